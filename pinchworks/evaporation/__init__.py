@@ -1,0 +1,1 @@
+"""Multiple-effect evaporators, alone and as part of the plant."""

@@ -1,0 +1,71 @@
+"""Words for the user whose numbers can still be put into the user's units."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+Dimension = Literal[
+    "temperature",
+    "temperature_difference",
+    "power",
+    "heat_capacity_flow",
+    "mass_flow",
+    "specific_heat",
+    "htc",
+    "fouling",
+    "area",
+    "energy",
+    "per_power",
+    "per_energy",
+]
+
+ENGINE_UNITS: dict[Dimension, str] = {
+    "temperature": "degC",
+    "temperature_difference": "K",
+    "power": "kW",
+    "heat_capacity_flow": "kW/K",
+    "mass_flow": "kg/s",
+    "specific_heat": "kJ/kg/K",
+    "htc": "kW/m2/K",
+    "fouling": "m2 K/kW",
+    "area": "m2",
+    "energy": "kWh",
+    "per_power": "1/kW",
+    "per_energy": "1/kWh",
+}
+
+
+class Amount(NamedTuple):
+    value: float
+    dimension: Dimension
+
+    def __str__(self) -> str:
+        return f"{self.value:.6g} {ENGINE_UNITS[self.dimension]}"
+
+
+class Message:
+    """A sentence in parts: `Message("H1 must reach ", Amount(40, "temperature"), ".")`."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, *parts: "str | Amount | Message") -> None:
+        self.parts = parts
+
+    def render(self, show: Callable[[Amount], str] = str) -> str:
+        return "".join(
+            part if isinstance(part, str) else part.render(show) if isinstance(part, Message) else show(part)
+            for part in self.parts
+        )
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return repr(self.render())
+
+
+class Refusal(Exception):
+    """The plant has no answer, for a reason that only solving could find. Names the stream or rule."""
+
+    def __init__(self, *parts: str | Amount | Message) -> None:
+        self.message = Message(*parts)
+        super().__init__(str(self.message))

@@ -1,0 +1,34 @@
+"""A plant as plain data, in the engine's units. Treat every object as read-only."""
+
+from pinchworks.model.costs import Alternative, CostLaw, Costs, Quote, Shells
+from pinchworks.model.evaporators import Effect, Evaporator, Feed, Liquor
+from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
+from pinchworks.model.plant import Plant
+from pinchworks.model.rules import Constraints, MatchRule, StreamRule
+from pinchworks.model.streams import Kind, Segment, Side, Stream, Utility
+
+__all__ = [
+    "Alternative",
+    "Branch",
+    "Constraints",
+    "CostLaw",
+    "Costs",
+    "Effect",
+    "Evaporator",
+    "Exchanger",
+    "Feed",
+    "Kind",
+    "Liquor",
+    "MatchRule",
+    "Network",
+    "Plant",
+    "Quote",
+    "Route",
+    "Segment",
+    "Shells",
+    "Side",
+    "Split",
+    "Stream",
+    "StreamRule",
+    "Utility",
+]

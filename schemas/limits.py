@@ -1,0 +1,17 @@
+"""How large a document may be. Each limit is far above real use; docs/limits.md lists them."""
+
+NAME_LENGTH = 200
+DESCRIPTION_LENGTH = 10_000
+LARGEST_NUMBER = 1e15
+SMALLEST_NUMBER = 1e-30
+HIGHEST_TEMPERATURE = 10_000.0  # degC
+TIME_LIMIT = 3600.0  # s
+
+STREAMS = 50_000
+SEGMENTS_PER_STREAM = 1000
+SEGMENTS = 500_000  # in the plant, with those that polynomials become
+POLYNOMIAL_TERMS = 8
+UTILITIES = 50
+WORDS = 1000  # in one list of tags or names
+RULES = 10_000  # of each kind
+COST_LAWS = 100

@@ -1,0 +1,1 @@
+"""The plant document, one module a section."""

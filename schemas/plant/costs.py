@@ -1,0 +1,64 @@
+"""The `costs` section."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from marshmallow.validate import Range
+
+from pinchworks.model import CostLaw, Costs, Shells
+from pinchworks.model.costs import capital_recovery_factor
+from schemas import limits
+from schemas.base import Section
+from schemas.faults import Fault
+from schemas.fields import NOT_NEGATIVE, POSITIVE, Flag, Items, Name, Number, Part, Quantity
+from schemas.units import current_units
+
+
+class CostLawSchema(Section):
+    when = Items(
+        Name("A name or tag."), "Words that must all be on the exchanger's two sides.", most=limits.WORDS
+    )
+    fixed = Number("Cost of any exchanger.", unit="money", validate=NOT_NEGATIVE)
+    per_area = Number(
+        "Multiplies (area per shell)^exponent for each shell, with area in `units.area`.",
+        validate=NOT_NEGATIVE,
+    )
+    exponent = Number("Of the area. Default 1.", validate=Range(0, 3, min_inclusive=False))
+    per_duty = Quantity("per_power", "Cost by duty, as for furnaces.", unit="money", validate=NOT_NEGATIVE)
+
+    def build(self, data: dict[str, Any]) -> CostLaw:
+        per_area = data.get("per_area", 0.0) / current_units().worth["area"] ** data.get("exponent", 1.0)
+        return CostLaw(**{**data, "per_area": per_area})
+
+
+class ShellsSchema(Section):
+    builds = Shells
+    xp = Number(
+        "The share of its greatest effectiveness that a 1-2 shell may use. Default 0.9.",
+        validate=Range(0.1, 1, max_inclusive=False),
+    )
+    correct_area = Flag("Divide the area by Ft. Default false.")
+
+
+class CostsSchema(Section):
+    currency = Name("A label for money; nothing is converted.")
+    hours_per_year = Number("Running time.", unit="h/y", validate=Range(0, 8784, min_inclusive=False))
+    annual_factor = Number("The share of capital charged each year.", validate=POSITIVE)
+    interest_rate = Number("A year, as a fraction: 0.1 is 10 %. With `years`.", validate=Range(0, 1))
+    years = Number("The life of the investment.", unit="y", validate=Range(0.01, 200))
+    shells = Part(ShellsSchema, "Build from 1-2 shells in series. Left out: pure counter-current.")
+    laws = Items(CostLawSchema, "The first law that fits an exchanger prices it.", most=limits.COST_LAWS)
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        for key, partner in (("interest_rate", "years"), ("years", "interest_rate")):
+            if key in given and partner not in given:
+                yield Fault((partner,), f"Missing: `{key}` needs `{partner}`.")
+        if "annual_factor" in given and "interest_rate" in given:
+            yield Fault(
+                ("annual_factor",), "Give `annual_factor`, or `interest_rate` with `years`, not both."
+            )
+
+    def build(self, data: dict[str, Any]) -> Costs:
+        if "interest_rate" in data:
+            data["annual_factor"] = capital_recovery_factor(data["interest_rate"], data["years"])
+        return Costs(**data)

@@ -1,0 +1,91 @@
+"""Who is who in a document as posted. It trusts nothing, so references are checked beside other faults."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from schemas import limits
+from schemas.faults import Fault, Path, did_you_mean
+
+
+def objects_at(document: Any, *path: str) -> Iterator[tuple[Path, Mapping[str, Any]]]:
+    """The objects in the list at `path`, each with its own path; nothing if there is no such list."""
+    for key in path:
+        document = document.get(key) if isinstance(document, Mapping) else None
+    if isinstance(document, list | tuple) and len(document) <= limits.STREAMS:
+        for index, item in enumerate(document):
+            if isinstance(item, Mapping):
+                yield (*path, index), item
+
+
+def words_at(item: Mapping[str, Any], key: str) -> Iterator[tuple[Path, str]]:
+    words = item.get(key)
+    if isinstance(words, list | tuple) and len(words) <= limits.WORDS:
+        yield from (((key, index), word) for index, word in enumerate(words) if isinstance(word, str))
+
+
+def duplicate_name_faults(named: Iterator[tuple[Path, Any]]) -> Iterator[Fault]:
+    seen: dict[str, Path] = {}
+    for path, name in named:
+        if isinstance(name, str) and seen.setdefault(name, path) is not path:
+            yield Fault((*path, "name"), f"'{name}' is already the name of {Fault(seen[name], '').pointer}.")
+
+
+class Entry(NamedTuple):
+    path: Path
+    name: Any
+    kind: str | None  # None where the document is too broken to tell
+    is_utility: bool
+    tags: tuple[str, ...]
+
+
+def _kind(item: Mapping[str, Any]) -> str | None:
+    if item.get("kind") in ("hot", "cold"):
+        return item["kind"]
+    start, end = item.get("t_supply"), item.get("t_target")
+    if "segments" in item:
+        end = next((part.get("t_target") for _, part in reversed(list(objects_at(item, "segments")))), None)
+    if isinstance(start, int | float) and isinstance(end, int | float) and start != end:
+        return "hot" if start > end else "cold"
+    return None
+
+
+class Directory:
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self.entries = [
+            Entry(
+                path,
+                item.get("name"),
+                _kind(item),
+                section == "utilities",
+                tuple(w for _, w in words_at(item, "tags")),
+            )
+            for section in ("streams", "utilities")
+            for path, item in objects_at(document, section)
+        ]
+
+    @cached_property
+    def by_name(self) -> dict[str, Entry]:
+        return {entry.name: entry for entry in self.entries if isinstance(entry.name, str)}
+
+    @cached_property
+    def _roles(self) -> dict[str, set[tuple[str | None, bool]]]:
+        roles: dict[str, set[tuple[str | None, bool]]] = {}
+        for entry in self.by_name.values():
+            for word in (entry.name, *entry.tags):
+                roles.setdefault(word, set()).add((entry.kind, entry.is_utility))
+        return roles
+
+    def duplicate_faults(self) -> Iterator[Fault]:
+        return duplicate_name_faults((entry.path, entry.name) for entry in self.entries)
+
+    def word_faults(
+        self, path: Path, word: str, kind: str | None = None, utilities: bool = True
+    ) -> Iterator[Fault]:
+        """A fault if the word picks no stream (or utility, where those count) of that kind."""
+        for found, is_utility in self._roles.get(word, ()):
+            if (utilities or not is_utility) and (kind is None or found in (kind, None)):
+                return
+        wanted = f"{kind + ' ' if kind else ''}stream{' or utility' if utilities else ''}"
+        hint = "" if word in self._roles else did_you_mean(word, self._roles)
+        yield Fault(path, f"'{word}' is not the name or tag of any {wanted}.{hint}")

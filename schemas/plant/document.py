@@ -1,0 +1,135 @@
+"""The whole plant document. The request of an analysis is a subclass that adds its options and needs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from marshmallow import ValidationError
+from marshmallow.validate import Length
+
+from pinchworks.messages import Message
+from pinchworks.model import Costs, Plant
+from pinchworks.model.costs import HOURS_IN_A_YEAR
+from schemas import limits
+from schemas.base import Section
+from schemas.faults import Fault, InvalidDocument, faults_in
+from schemas.fields import NOT_NEGATIVE, Items, Name, Part, Quantity, Text
+from schemas.plant.alternatives import AlternativeSchema, QuoteSchema
+from schemas.plant.constraints import ConstraintsSchema, idle_word_faults
+from schemas.plant.costs import CostsSchema
+from schemas.plant.directory import Directory, objects_at
+from schemas.plant.evaporators import EvaporatorSchema
+from schemas.plant.network import NetworkSchema, network_faults
+from schemas.plant.streams import StreamSchema
+from schemas.plant.units import UnitsSchema, units_of
+from schemas.plant.utilities import PRICES, UtilitySchema, build_utility, is_priced_by_use
+from schemas.units import Units, current_units, using
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    plant: Plant
+    options: dict[str, Any]  # the engine function's keyword arguments
+    units: Units
+
+
+class PlantSchema(Section):
+    name = Name("What to call the plant in reports.")
+    description = Text("Free text: sources, remarks.", validate=Length(max=limits.DESCRIPTION_LENGTH))
+    units = Part(UnitsSchema, "The units of this document and of its results.")
+    dt_min = Quantity("temperature_difference", "The least approach in any exchanger.", validate=NOT_NEGATIVE)
+    streams = Items(StreamSchema, "Process streams to heat and to cool.", most=limits.STREAMS)
+    utilities = Items(UtilitySchema, "Heating and cooling that can be bought.", most=limits.UTILITIES)
+    costs = Part(CostsSchema, "Running hours, annualisation and exchanger cost laws.")
+    constraints = Part(ConstraintsSchema, "Design rules, for `lp`, `evaluation` and `synthesis`.")
+    network = Part(NetworkSchema, "A network to evaluate, or to start a synthesis from.")
+    evaporators = Items(EvaporatorSchema, "Evaporator trains.")
+    baseline = Part(AlternativeSchema, "What `economics` compares against.")
+    alternatives = Items(AlternativeSchema, "What `economics` compares.")
+    quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.")
+
+    def read(self, document: Any) -> Request:
+        """Validates and converts a document, or raises `InvalidDocument` with every fault."""
+        try:
+            with using(units_of(document)):
+                request = self.load(document)
+        except ValidationError as error:
+            raise InvalidDocument(faults_in(error.messages)) from None
+        if _lacks_hours(document):
+            note = Message(
+                f"`costs.hours_per_year` is not given; annual costs assume {HOURS_IN_A_YEAR:g} hours."
+            )
+            return replace(request, plant=replace(request.plant, assumptions=(note,)))
+        return request
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        directory = Directory(given)
+        yield from directory.duplicate_faults()
+        yield from idle_word_faults(given, directory)
+        yield from network_faults(given, directory)
+
+    def build(self, data: dict[str, Any]) -> Request:
+        if sum(len(stream.segments) for stream in data.get("streams", ())) > limits.SEGMENTS:
+            raise ValidationError(f"The limit is {limits.SEGMENTS} segments in all.", "streams")
+        sections = {
+            key: value for key, value in data.items() if key not in ("description", "units", "options")
+        }
+        hours = data.get("costs", Costs()).hours_per_year
+        sections["utilities"] = tuple(build_utility(utility, hours) for utility in data.get("utilities", ()))
+        return Request(Plant(**sections), data.get("options", {}), current_units())
+
+
+class StreamPlantSchema(PlantSchema):
+    """A request for an analysis that reads the streams, and with them the evaporators."""
+
+    most_streams: ClassVar[int] = limits.STREAMS
+    needs_dt_min: ClassVar[bool] = True
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        yield from super().faults(valid, given)
+        if not given.get("streams") and not given.get("evaporators"):
+            yield Fault(("streams",), "Give at least one stream or evaporator.")
+        if self.most_streams < len(valid.get("streams", ())):
+            yield Fault(("streams",), f"The limit for this analysis is {self.most_streams} streams.")
+        if self.needs_dt_min and "dt_min" not in given and not _has_own_approaches(given):
+            yield Fault(("dt_min",), "Missing: give the least approach, or every stream and utility its own.")
+
+
+def _has_own_approaches(given: Mapping[str, Any]) -> bool:
+    return (
+        not given.get("evaporators")
+        and all("dt_contribution" in stream for _, stream in objects_at(given, "streams"))
+        and all("dt_contribution" in item or "dt_min" in item for _, item in objects_at(given, "utilities"))
+    )
+
+
+def _lacks_hours(given: Mapping[str, Any]) -> bool:
+    costs = given.get("costs")
+    has_hours = isinstance(costs, Mapping) and "hours_per_year" in costs
+    return not has_hours and any(is_priced_by_use(utility) for _, utility in objects_at(given, "utilities"))
+
+
+def missing_hours_faults(given: Mapping[str, Any]) -> Iterator[Fault]:
+    """For analyses whose answer is money, where a guess at the running hours would decide it."""
+    if _lacks_hours(given):
+        yield Fault(
+            ("costs", "hours_per_year"), "Missing: a price per energy or per tonne needs the running hours."
+        )
+
+
+def missing_cost_faults(given: Mapping[str, Any]) -> Iterator[Fault]:
+    """What a total annual cost cannot do without."""
+    yield from missing_hours_faults(given)
+    costs = given.get("costs")
+    costs = costs if isinstance(costs, Mapping) else {}
+    if not costs.get("laws"):
+        yield Fault(("costs", "laws"), "Missing: a total annual cost needs an exchanger cost law.")
+    if "annual_factor" not in costs and "interest_rate" not in costs:
+        yield Fault(("costs", "annual_factor"), "Missing: give it, or `interest_rate` with `years`.")
+    if not given.get("utilities"):
+        yield Fault(("utilities",), "Missing: a total annual cost needs priced utilities.")
+    for path, utility in objects_at(given, "utilities"):
+        if not any(key in utility for key in PRICES):
+            yield Fault(
+                (*path, "price"), "Missing: give `price`, `annual_price` or `price_per_tonne`; 0 if free."
+            )

@@ -1,0 +1,193 @@
+"""The `streams` section."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from marshmallow import ValidationError
+from numpy.polynomial import Polynomial
+
+from pinchworks.messages import Amount
+from pinchworks.model import Kind, Segment, Stream
+from pinchworks.model.specific_heat import chords, least_value
+from schemas import limits
+from schemas.base import Section
+from schemas.faults import Fault, Path
+from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
+from schemas.units import current_units
+
+HEAT_FIELDS = ("duty", "heat_capacity_flow", "mass_flow", "specific_heat")
+HEAT_AGREEMENT = 1e-3  # two statements of one duty may differ by this share, for rounding
+LEAST_SPAN = 1e-6  # K
+
+
+class SpecificHeat(Quantity):
+    """A constant, or polynomial coefficients; loaded as a float or as a polynomial in degC."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "specific_heat",
+            "With `mass_flow`: a constant, or the coefficients of a polynomial in the document's "
+            "temperature, lowest power first.",
+        )
+        self.coefficients = Items(Number("A coefficient."), "", least=1, most=limits.POLYNOMIAL_TERMS)
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if not isinstance(value, list):
+            return POSITIVE(super()._deserialize(value, attr, data))
+        units = current_units()
+        reading = Polynomial([units.zero, 1 / units.worth["temperature"]])
+        coefficients: Any = self.coefficients.deserialize(value)
+        return Polynomial(coefficients)(reading) * units.worth["specific_heat"]
+
+
+class HeatSchema(Section):
+    """The ways to say how much heat a stream or a segment carries."""
+
+    heat_capacity_flow = Quantity("heat_capacity_flow", "Mass flow times specific heat.", validate=POSITIVE)
+    duty = Quantity("power", "Heat given or taken; always positive.", validate=POSITIVE)
+    mass_flow = Quantity(
+        "mass_flow", "With `specific_heat`. A stream's also serves its segments.", validate=POSITIVE
+    )
+    specific_heat = SpecificHeat()
+    htc = Quantity("htc", "Film coefficient. A segment's overrides its stream's.", validate=POSITIVE)
+
+
+class SegmentSchema(HeatSchema):
+    t_target = Quantity("temperature", "Where it ends; where it starts, if isothermal.", required=True)
+
+
+class StreamSchema(HeatSchema):
+    name = Name("Unique among streams and utilities.", required=True)
+    kind = Choice(
+        ("hot", "cold"), "A hot stream gives heat. Needed only where the temperature does not change."
+    )
+    t_supply = Quantity("temperature", "Inlet temperature.", required=True)
+    t_target = Quantity("temperature", "Outlet temperature. Needed unless there are `segments`.")
+    segments = Items(SegmentSchema, "Its parts, from the inlet on.", least=1, most=limits.SEGMENTS_PER_STREAM)
+    fouling = Quantity("fouling", "Fouling resistance on this side.", validate=NOT_NEGATIVE)
+    dt_contribution = Quantity(
+        "temperature_difference",
+        "Its share of the approach. Default: half of `dt_min`.",
+        validate=NOT_NEGATIVE,
+    )
+    tags = Items(Name("A tag."), "Words by which rules and cost laws may pick it.", most=limits.WORDS)
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        parts: list[tuple[Path, Any, Any]] = [((), valid, given)]
+        if "segments" in given:
+            yield from _beside_segments(given)
+            if not valid.get("segments") or len(valid["segments"]) != len(given["segments"]):
+                return
+            pairs = enumerate(zip(valid["segments"], given["segments"], strict=True))
+            parts = [(("segments", index), *pair) for index, pair in pairs]
+        elif "t_target" not in given:
+            yield Fault(("t_target",), "Missing: give `t_target`, or `segments`.")
+        temperatures = [valid.get("t_supply"), *(part.get("t_target") for _, part, _ in parts)]
+        for (path, part, posted), start in zip(parts, temperatures, strict=False):
+            if isinstance(posted, Mapping):
+                yield from _heat_faults(path, _with_flow(part, valid), _with_flow(posted, given), start)
+        if None not in temperatures:
+            yield from _direction_faults(valid, given, temperatures, [path for path, _, _ in parts])
+
+    def build(self, data: dict[str, Any]) -> Stream:
+        segments: list[Segment] = []
+        start = data["t_supply"]
+        for part in data.get("segments", (data,)):
+            segments += _segments(_with_flow(part, data), start, None if part is data else part.get("htc"))
+            start = part["t_target"]
+        kind: Kind = data.get("kind", "hot" if data["t_supply"] > start else "cold")
+        return Stream(
+            data["name"],
+            kind,
+            data["t_supply"],
+            tuple(segments),
+            data.get("htc"),
+            data.get("fouling", 0.0),
+            data.get("dt_contribution"),
+            data.get("tags", ()),
+        )
+
+
+def _with_flow(part: Mapping[str, Any], stream: Mapping[str, Any]) -> Mapping[str, Any]:
+    if "specific_heat" in part and "mass_flow" not in part and "mass_flow" in stream:
+        return {**part, "mass_flow": stream["mass_flow"]}
+    return part
+
+
+def _beside_segments(given: Mapping[str, Any]) -> Iterator[Fault]:
+    for key in HEAT_FIELDS:
+        if key in given and key != "mass_flow":
+            yield Fault((key,), "With `segments`, give the heat on each segment.")
+
+
+def _stated_duties(part: Mapping[str, Any], start: float) -> dict[str, float]:
+    """The duty by each way that the part states it; the first is the one that counts."""
+    end = part["t_target"]
+    duties = {"duty": part["duty"]} if "duty" in part else {}
+    if "heat_capacity_flow" in part:
+        duties["heat_capacity_flow"] = part["heat_capacity_flow"] * abs(end - start)
+    if "mass_flow" in part and "specific_heat" in part:
+        heat = part["specific_heat"]
+        enthalpy = heat.integ(lbnd=start)(end) if isinstance(heat, Polynomial) else heat * (end - start)
+        duties["specific_heat"] = part["mass_flow"] * abs(float(enthalpy))
+    return duties
+
+
+def _heat_faults(
+    path: Path, part: Mapping[str, Any], given: Mapping[str, Any], start: float | None
+) -> Iterator[Fault]:
+    if not any(key in given for key in HEAT_FIELDS):
+        yield Fault(path, "Give `heat_capacity_flow`, `duty`, or `mass_flow` with `specific_heat`.")
+    for key, partner in (("mass_flow", "specific_heat"), ("specific_heat", "mass_flow")):
+        if key in given and partner not in given:
+            yield Fault((*path, partner), f"Missing: `{key}` needs `{partner}`.")
+    if start is None or "t_target" not in part:
+        return
+    end = part["t_target"]
+    if start == end:
+        for key in ("heat_capacity_flow", "specific_heat"):
+            if key in given:
+                yield Fault((*path, key), "The temperature does not change here, so give `duty` alone.")
+        return
+    if abs(end - start) < LEAST_SPAN:
+        yield Fault(
+            (*path, "t_target"), "Too near the inlet temperature; for a phase change make them equal."
+        )
+    heat = part.get("specific_heat")
+    if isinstance(heat, Polynomial) and least_value(heat, min(start, end), max(start, end)) <= 0:
+        yield Fault((*path, "specific_heat"), "The polynomial must be positive from inlet to outlet.")
+        return
+    duties = list(_stated_duties(part, start).items())
+    for key, duty in duties[1:]:
+        first_key, first = duties[0]
+        if abs(duty - first) > HEAT_AGREEMENT * first:
+            one, other = (current_units().show(Amount(value, "power")) for value in (first, duty))
+            yield Fault((*path, first_key), f"`{first_key}` gives {one}, but `{key}` gives {other}.")
+
+
+def _direction_faults(
+    valid: dict[str, Any], given: Mapping[str, Any], temperatures: list[Any], paths: list[Path]
+) -> Iterator[Fault]:
+    direction = 0.0
+    for path, start, end in zip(paths, temperatures, temperatures[1:], strict=False):
+        if direction * (end - start) < 0:
+            yield Fault((*path, "t_target"), "This segment turns back; a stream is either heated or cooled.")
+            return
+        direction = direction or end - start
+    if not direction and "kind" not in given:
+        yield Fault(("kind",), "Missing: the temperature does not change, so say `hot` or `cold`.")
+    elif direction and valid.get("kind") == ("hot" if direction > 0 else "cold"):
+        change = "rises" if direction > 0 else "falls"
+        yield Fault(("kind",), f"It is called {valid['kind']}, but its temperature {change}.")
+    if valid.get("t_target", temperatures[-1]) != temperatures[-1]:
+        yield Fault(("t_target",), "Differs from where the last segment ends.")
+
+
+def _segments(part: Mapping[str, Any], start: float, htc: float | None) -> list[Segment]:
+    heat = part.get("specific_heat")
+    if not isinstance(heat, Polynomial):
+        return [Segment(part["t_target"], next(iter(_stated_duties(part, start).values())), htc)]
+    try:
+        return chords(heat * part["mass_flow"], start, part["t_target"], htc)
+    except ValueError as error:
+        raise ValidationError(f"{str(error).capitalize()}.", "specific_heat") from None

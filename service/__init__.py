@@ -1,0 +1,1 @@
+"""The HTTP API, reports, the web page and the command line."""

@@ -1,0 +1,1 @@
+"""Celery tasks, the job store in Redis, and recovery."""
