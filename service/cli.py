@@ -1,0 +1,34 @@
+"""The `pinchworks` command. A subcommand is imported only when it is asked for, so help answers at once."""
+
+from importlib import import_module
+
+import click
+
+COMMANDS = {
+    "run": "Run an analysis on plant documents or stream tables.",
+    "serve": "Start the page, the API, the workers and their store.",
+    "api": "Start the API alone.",
+    "worker": "Start workers alone.",
+}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"service.commands.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="pinchworks", prog_name="pinchworks")
+def main() -> None:
+    """Heat integration: pinch targets, exchanger networks, evaporators and economics."""
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The subcommands of `pinchworks`, one a module, each named `command`."""
