@@ -1,0 +1,27 @@
+"""Pictures of a study, as SVG or PNG. Matplotlib is loaded with the first that is drawn."""
+
+from pkgutil import resolve_name
+
+from service.plots.catalogue import catalogue
+from service.plots.study import Study
+
+FORMATS = ("svg", "png")
+
+__all__ = ["FORMATS", "plots_of", "render_plot"]
+
+
+def plots_of(study: Study) -> list[tuple[str, str]]:
+    """The name, safe in a URL, and the title of each picture that this study has."""
+    return [(plot.name, plot.title) for plot in catalogue(study)]
+
+
+def render_plot(study: Study, name: str, file_format: str) -> bytes:
+    """Raises `KeyError` for a name that `plots_of` does not give, or an unknown format."""
+    plot = {plot.name: plot for plot in catalogue(study)}[name]
+    if file_format not in FORMATS:
+        raise KeyError(file_format)
+    from service.plots.style import house_style, to_bytes
+
+    draw = resolve_name(f"service.plots.{plot.drawer}")
+    with house_style():
+        return to_bytes(draw(study, plot.title, *plot.subjects), file_format)

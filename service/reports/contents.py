@@ -1,0 +1,68 @@
+"""All that is said about a study, for the report, the workbook and the summary alike."""
+
+from functools import cached_property
+
+from schemas.analyses import ANALYSES
+from service.plots.study import Study
+from service.plots.text import harmless, typeset
+from service.reports.outlines import OUTLINES
+from service.reports.tables import Cell, Column, Table, tables_of
+
+
+class Contents:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.analysis = ANALYSES[study.analysis]
+        self.outline = OUTLINES[study.analysis]
+        self.plant_name = harmless(study.request.get("name") or "Unnamed plant")
+        self.answer = [harmless(sentence) for sentence in self.outline.answer(study)]
+        self.method = [typeset(sentence) for sentence in self.outline.method]
+
+    @cached_property
+    def results(self) -> list[Table]:
+        return tables_of(self.analysis.result_schema(), self.study.result, self.study, "Figures")
+
+    @cached_property
+    def inputs(self) -> list[Table]:
+        return tables_of(self.analysis.request_schema(), self.study.request, self.study, "Plant")
+
+    @property
+    def figures(self) -> list[tuple[Column, Cell]]:
+        """The headline figures that this result has."""
+        known = {
+            f"{table.path}.{column.path}".lstrip("."): (column, column.cell(table.records[0]))
+            for table in self.results
+            if table.is_single
+            for column in table.columns
+        }
+        return [
+            (known[path][0].called(label), known[path][1])
+            for path, label in self.outline.figures
+            if path in known
+        ]
+
+    @property
+    def notices(self) -> list[tuple[str, list[str]]]:
+        """Violations, then warnings, under their headings."""
+        result = self.study.result
+        violations = [violation["detail"] for violation in result.get("violations") or ()]
+        headed = (("Violations", violations), ("Warnings", result["warnings"]))
+        return [(heading, [harmless(text) for text in texts]) for heading, texts in headed if texts]
+
+    @property
+    def main_tables(self) -> list[Table]:
+        known = {table.path: table for table in self.results}
+        return [known[pick.path].only(pick.columns) for pick in self.outline.main if pick.path in known]
+
+    @property
+    def other_tables(self) -> list[Table]:
+        """What neither the main tables nor the plots show."""
+        shown = {pick.path: pick.columns for pick in self.outline.main}
+        plotted = tuple(f"{path}." for path in self.outline.plotted)
+        tables = []
+        for table in self.results:
+            rest = [column.path for column in table.columns if column.path not in shown.get(table.path, ())]
+            if rest and not f"{table.path}.".startswith(plotted):
+                keys = [column.path for column in table.keys] if table.path in shown else []
+                tables.append(table.only(list(dict.fromkeys([*keys, *rest]))))
+        return tables

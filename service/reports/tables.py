@@ -1,0 +1,183 @@
+"""Turns a schema and the JSON that it describes into tables with units."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeGuard
+
+from marshmallow import Schema, fields
+
+from service.plots.study import Record, Study, value_at
+from service.plots.text import number, typeset
+from service.reports.labels import label_of
+
+Cell = str | float | bool | None
+_UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
+_OWNER = "^"  # starts the path of a column that names the row's parent
+_SAID_BY_THE_TABLES = ("units", "currency", "warnings")
+
+
+@dataclass(frozen=True)
+class Column:
+    path: str  # dotted, from the row's record
+    label: str
+    unit: str = ""
+    description: str = ""
+    is_temperature: bool = False
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def called(self, label: str) -> "Column":
+        return replace(self, label=label)
+
+    def cell(self, record: Record) -> Cell:
+        return _as_cell(value_at(record, self.path))
+
+
+@dataclass(frozen=True)
+class Table:
+    """A list of objects, or with `is_single` one object, which reads best as a column of figures."""
+
+    path: str  # dotted, from the top of the document
+    title: str
+    description: str
+    columns: tuple[Column, ...]
+    records: Sequence[Record]
+    is_single: bool = False
+
+    @property
+    def keys(self) -> tuple[Column, ...]:
+        """The leading columns, which tell one row from another."""
+        owners = sum(column.path.startswith(_OWNER) for column in self.columns)
+        return () if self.is_single else self.columns[: owners + 1]
+
+    def only(self, paths: Sequence[str]) -> "Table":
+        known = {column.path: column for column in self.columns}
+        return replace(self, columns=tuple(known[path] for path in paths if path in known))
+
+
+def is_number(cell: Cell) -> TypeGuard[float]:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def tables_of(schema: Schema, document: Record, study: Study, title: str) -> list[Table]:
+    """Every value in the document, once. What is empty or null throughout is left out."""
+    own = {name: field for name, field in _fields(schema).items() if name not in _SAID_BY_THE_TABLES}
+    top = Table("", title, "", (), [document], is_single=True)
+    return [table for table in _Walk(study).tables(top, own) if table.columns]
+
+
+def _fields(schema: Schema) -> dict[str, fields.Field]:
+    return {field.data_key or name: field for name, field in schema.fields.items()}
+
+
+def _row_schema(field: fields.Field) -> Schema | None:
+    is_table = isinstance(field, fields.List) and isinstance(field.inner, fields.Nested)
+    return field.inner.schema if is_table else None  # type: ignore[attr-defined]
+
+
+def _as_cell(value: Any) -> Cell:
+    if isinstance(value, list):
+        return ", ".join(_in_words(item) for item in value) or None
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_in_words(item)}" for key, item in value.items()) or None
+    return value
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, list):
+        return " → ".join(_in_words(step) for step in value) or "bypass"
+    if isinstance(value, dict):
+        branches = (
+            f"{number(100 * branch['fraction'])} %: {_in_words(branch['route'])}"
+            for branch in value["branches"]
+        )
+        return f"[{' | '.join(branches)}]"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+class _Walk:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+
+    def tables(self, table: Table, own: dict[str, fields.Field]) -> Iterator[Table]:
+        """The table, with a column for each plain field, and then the tables nested in it."""
+        columns, nested = list(table.columns), []
+        for path, field in self._leaves(own, flatten=not table.is_single):
+            if not any(value_at(record, path) not in (None, [], {}) for record in table.records):
+                continue
+            if isinstance(field, fields.Nested | fields.Dict) or _row_schema(field):
+                nested.append((path, field))
+            else:
+                columns.append(self._column(path, field))
+        filled = replace(table, columns=tuple(columns))
+        yield filled
+        for path, field in nested:
+            yield from self._nested(filled, path, field)
+
+    def _leaves(self, own: dict[str, fields.Field], flatten: bool) -> Iterator[tuple[str, fields.Field]]:
+        for name, field in own.items():
+            if name in _SAID_BY_THE_TABLES and isinstance(field, fields.Nested):
+                continue
+            if flatten and isinstance(field, fields.Nested):
+                inner = self._leaves(_fields(field.schema), flatten)
+                yield from ((f"{name}.{path}", leaf) for path, leaf in inner)
+            else:
+                yield name, field
+
+    def _nested(self, parent: Table, path: str, field: fields.Field) -> Iterator[Table]:
+        whole_path = f"{parent.path}.{path}".lstrip(".")
+        table = Table(whole_path, label_of(whole_path), _description(field), (), ())
+        if isinstance(field, fields.Nested):
+            single = replace(table, records=[value_at(parent.records[0], path)], is_single=True)
+            yield from self.tables(single, _fields(field.schema))
+            return
+        owners, keys = _owners(parent)
+        if isinstance(field, fields.Dict):
+            records = [
+                {**key, "name": name, "value": _in_words(value) if isinstance(value, list) else value}
+                for record, key in zip(parent.records, keys, strict=True)
+                for name, value in (value_at(record, path) or {}).items()
+            ]
+            value = replace(self._column(path, field.value_field or field), path="value")
+            yield replace(table, columns=(*owners, Column("name", "Name"), value), records=records)
+        elif schema := _row_schema(field):
+            records = [
+                {**key, **row} if key else row
+                for record, key in zip(parent.records, keys, strict=True)
+                for row in value_at(record, path) or ()
+            ]
+            yield from self.tables(replace(table, columns=owners, records=records), _fields(schema))
+
+    def _column(self, path: str, field: fields.Field) -> Column:
+        figure = field.inner if isinstance(field, fields.List) else field
+        dimension = getattr(figure, "dimension", None)
+        stated = typeset(getattr(figure, "unit", None) or "").replace("money", self.study.currency)
+        unit = " ".join(filter(None, (stated, self.study.unit(dimension) if dimension else "")))
+        return Column(path, label_of(path), unit, _description(field), dimension == "temperature")
+
+
+def _owners(parent: Table) -> tuple[tuple[Column, ...], list[Record]]:
+    """The columns, and their values for each row of the parent, that say whose a nested row is."""
+    if parent.is_single:
+        return (), [{}]
+    inherited = tuple(column for column in parent.columns if column.path.startswith(_OWNER))
+    own = [column for column in parent.columns if column not in inherited]
+    named = next((column for column in own if column.path == "name"), None)
+    noun = label_of(parent.path.rpartition(".")[2], singular=True)
+    owner = Column(f"{_OWNER}{len(inherited)}", noun if named else f"{noun} no.")
+    keys = [
+        {
+            **{column.path: record[column.path] for column in inherited},
+            owner.path: record["name"] if named else str(position),
+        }
+        for position, record in enumerate(parent.records, 1)
+    ]
+    return (*inherited, owner), keys
+
+
+def _description(field: fields.Field) -> str:
+    text = _UNIT_NOTE.sub("", field.metadata.get("description", ""))
+    return typeset(text.removesuffix(f" In {getattr(field, 'unit', None)}.").replace("`", ""))
