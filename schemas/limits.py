@@ -15,3 +15,19 @@ UTILITIES = 50
 WORDS = 1000  # in one list of tags or names
 RULES = 10_000  # of each kind
 COST_LAWS = 100
+
+TARGETING_SEGMENTS = 200_000  # each adds about five rows to the result
+SUPERTARGETING_STREAMS = 10_000
+SUPERTARGETING_SEGMENTS = 20_000
+SUPERTARGETING_POINTS = 2000
+
+EXCHANGERS = 2000  # in one network
+BRANCHES = 2000  # on one route, nested ones included
+SPLIT_DEPTH = 12  # splits within splits
+LEAST_FRACTION = 1e-9  # of a branch
+SHELLS = 10_000  # of one exchanger
+EVALUATION_STREAMS = 5000
+ZONES = 200_000  # the segments on both sides of every exchanger, over all networks of a request
+ALTERNATIVES = 200
+QUOTES = 1000
+SENSITIVITY_CHANGES = 50

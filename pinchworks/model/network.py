@@ -11,6 +11,7 @@ class Exchanger:
     cold: str
     duty: float | None = None
     area: float | None = None  # installed
+    shells: int | None = None  # installed; None: as many as its temperatures need
 
 
 @dataclass(frozen=True, slots=True)
