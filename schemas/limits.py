@@ -31,3 +31,20 @@ ZONES = 200_000  # the segments on both sides of every exchanger, over all netwo
 ALTERNATIVES = 200
 QUOTES = 1000
 SENSITIVITY_CHANGES = 50
+
+EVAPORATORS = 50
+EFFECTS = 20  # in one train
+LP_STREAMS = 500
+LP_SEGMENTS = 100_000
+MATCHES_STREAMS = 100  # for the fewest matches
+SUGAR_SHARES = 101
+
+BODY_BYTES = 32 * 2**20
+BATCH_BYTES = 128 * 2**20  # of a batch's body, and of the plants that a sweep becomes
+NESTING = 64
+BATCH_JOBS = 10_000
+LABELS = 20
+FAULTS_LISTED = 10_000
+PAGE = 1000  # jobs in one list
+WAIT = 300  # s, of `Prefer: wait`
+RUN_TIME = TIME_LIMIT + 600  # s, after which any job is stopped
