@@ -1,0 +1,7 @@
+"""Analyses from Python and from the command line, in this process or on a server."""
+
+from schemas.faults import InvalidDocument
+from service.client.analyses import analyse, build_plant, load_plant
+from service.client.errors import ClientError
+
+__all__ = ["ClientError", "InvalidDocument", "analyse", "build_plant", "load_plant"]

@@ -1,0 +1,37 @@
+"""What a client cannot do, in words for its user."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from schemas.faults import Fault, InvalidDocument
+
+FAULTS_SHOWN = 5
+
+
+class ClientError(Exception):
+    """A file cannot be used, or a server cannot be reached or turns the request down."""
+
+
+def describe_faults(invalid: InvalidDocument, document: Any = None) -> str:
+    """The faults in one line, each with its pointer and the name of the stream that it is in."""
+    shown = [_describe(fault, document) for fault in invalid.faults[:FAULTS_SHOWN]]
+    left = len(invalid.faults) - len(shown)
+    return " | ".join([*shown, f"and {left} more"] if left else shown)
+
+
+def _describe(fault: Fault, document: Any) -> str:
+    name = _nearest_name(fault, document)
+    place = f"{fault.pointer} ({name})" if name else fault.pointer
+    return f"{place}: {fault.detail}" if place else fault.detail
+
+
+def _nearest_name(fault: Fault, place: Any) -> str | None:
+    name = None
+    for step in fault.path:
+        try:
+            place = place[int(step) if isinstance(place, list) else step]
+        except (LookupError, TypeError, ValueError):
+            break
+        if isinstance(place, Mapping) and isinstance(place.get("name"), str):
+            name = place["name"]
+    return name

@@ -1,0 +1,128 @@
+"""Several files into one plant, section by section and in one set of units."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from marshmallow import Schema
+
+from schemas.faults import InvalidDocument, faults_in
+from schemas.plant.units import UnitsSchema, units_of
+from schemas.units import Units
+from service.client.conversion import Conversion
+from service.client.errors import ClientError, describe_faults
+
+JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
+JOINED_BY_FIELD = ("costs", "constraints", "options")
+FIRST_WINS = ("name", "description")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    document: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+
+
+def merge(sources: Sequence[Source], schema: Schema) -> tuple[dict[str, Any], list[str]]:
+    """The plant, and a warning for all that was assumed, converted or replaced on the way."""
+    warnings = [f"{source.name}: {warning}" for source in sources for warning in source.warnings]
+    if len(sources) == 1:
+        return sources[0].document, warnings
+    used = [_units_used(source, schema) for source in sources]
+    chosen = _choose_units(sources, used)
+    _check_one_currency(sources)
+    plant: dict[str, Any] = {"units": chosen} if chosen else {}
+    for source, entries in zip(sources, used, strict=True):
+        own, common = units_of(source.document), Units(chosen)
+        changes = [f"{unit} to {chosen[entry]}" for entry, unit in entries.items() if unit != chosen[entry]]
+        if changes:
+            warnings.append(f"{source.name}: converted {', '.join(changes)}.")
+        converted = replace(source, document=Conversion(own, common).section(schema, source.document))
+        warnings += _add(plant, converted)
+    return plant, warnings
+
+
+def _units_used(source: Source, schema: Schema) -> dict[str, str]:
+    """The entries of `units` that this file's numbers depend on, as the file means them."""
+    if errors := UnitsSchema().validate(source.document.get("units", {})):
+        raise ClientError(f"{source.name}: {describe_faults(InvalidDocument(faults_in(errors, ('units',))))}")
+    units = units_of(source.document)
+    survey = Conversion(units, units)
+    survey.section(schema, source.document)
+    return {entry: unit for entry, unit in units.names.items() if entry in survey.used}
+
+
+def _choose_units(sources: Sequence[Source], used: Sequence[dict[str, str]]) -> dict[str, str]:
+    """For each quantity, the unit of the first file that has numbers in it, or else that names one."""
+    chosen: dict[str, str] = {}
+    for source, entries in zip(sources, used, strict=True):
+        if _is_fragment(source.document):
+            _check_unambiguous(source, entries, sources)
+        chosen = entries | source.document.get("units", {}) | chosen
+    return chosen
+
+
+def _is_fragment(document: dict[str, Any]) -> bool:
+    return not document.keys() & {"units", "streams", "evaporators"}
+
+
+def _check_unambiguous(fragment: Source, entries: dict[str, str], sources: Sequence[Source]) -> None:
+    """Its author may have meant the default units, or those of the plant that it was written for."""
+    for other in sources:
+        for entry, unit in units_of(other.document).names.items():
+            if entries.get(entry, unit) != unit:
+                raise ClientError(
+                    f"{fragment.name} has no `units`, so its numbers could be in {entries[entry]} (the default) "
+                    f'or in {unit} (as {other.name}). Say which: add "units": {{"{entry}": "{unit}"}}, for example.'
+                )
+
+
+def _check_one_currency(sources: Sequence[Source]) -> None:
+    costs = {source.name: source.document.get("costs") for source in sources}
+    named = {str(c["currency"]): name for name, c in costs.items() if isinstance(c, dict) and "currency" in c}
+    if len(named) > 1:
+        where = " and ".join(f"{currency} in {name}" for currency, name in named.items())
+        raise ClientError(f"The files differ in `costs.currency`: {where}. Money is never converted.")
+
+
+def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
+    for key, new in source.document.items():
+        old = plant.get(key)
+        if key == "units" or (key in FIRST_WINS and key in plant):
+            continue
+        if key in JOINED_BY_NAME and isinstance(old, list) and isinstance(new, list):
+            plant[key], replaced = _join_by_name(old, new)
+            if replaced and key == "streams":
+                raise ClientError(
+                    f"{source.name} and an earlier file both have a stream '{replaced[0]}', with different "
+                    "data. Rename it if these are two streams, or take it out of one file."
+                )
+            replaced = [f"'{name}' in `{key}`" for name in replaced]
+        elif key in JOINED_BY_FIELD and isinstance(old, dict) and isinstance(new, dict):
+            plant[key] = old | new
+            replaced = [f"`{key}.{field}`" for field in new if old.get(field, new[field]) != new[field]]
+        else:
+            replaced = [f"`{key}`"] if plant.get(key, new) != new else []
+            plant[key] = new
+        if replaced:
+            yield f"{source.name}: replaces an earlier file's {', '.join(replaced)}."
+
+
+def _join_by_name(old: list[Any], new: list[Any]) -> tuple[list[Any], list[str]]:
+    """Both lists, and the names whose item changed. A name that one file repeats stays for the schema to find."""
+    joined, replaced = list(old), []
+    places = {_name(item): index for index, item in enumerate(old) if _name(item)}
+    for item in new:
+        index = places.pop(_name(item), None)
+        if index is None:
+            joined.append(item)
+        elif joined[index] != item:
+            joined[index] = item
+            replaced.append(item["name"])
+    return joined, replaced
+
+
+def _name(item: Any) -> str | None:
+    name = item.get("name") if isinstance(item, dict) else None
+    return name if isinstance(name, str) else None

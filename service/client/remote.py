@@ -1,0 +1,147 @@
+"""An analysis as a job on a server."""
+
+import json
+import time
+import uuid
+from http.client import HTTPException
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+from urllib.request import HTTPRedirectHandler, Request, build_opener
+
+from pinchworks.control import Cancelled
+from pinchworks.messages import Refusal
+from schemas.faults import Fault, InvalidDocument
+from service.client.errors import ClientError
+from service.client.running import Progress
+
+TIMEOUT = 60.0  # s, for one request
+PATIENCE = 60.0  # s: an accepted job outlives a restart of the server, so wait that long for it to return
+PAUSE = 0.25  # s, the least time between two looks at a job
+TEMPORARY = (429, 502, 503, 504)
+
+
+class Unavailable(ClientError):
+    """Trying again may help."""
+
+
+class NoRedirects(HTTPRedirectHandler):
+    """A redirect would carry the key to wherever it points."""
+
+    def redirect_request(self, *arguments: Any) -> None:
+        return None
+
+
+class Server:
+    def __init__(self, url: str, key: str | None) -> None:
+        if not _is_web_address(url):
+            raise ClientError(f"'{url}' is not a server's address, such as http://127.0.0.1:8000.")
+        if key and not (key.isascii() and key.isprintable()):
+            raise ClientError("The API key holds characters that a key cannot have.")
+        self.url, self._key = url.rstrip("/"), key
+
+    def job(self, method: str, path: str, body: Any = None, **headers: str) -> dict[str, Any]:
+        """Makes a request whose answer is a job."""
+        if self._key:
+            headers["Authorization"] = f"Bearer {self._key}"
+        data = None if body is None else json.dumps(body).encode()
+        request = Request(
+            self.url + path, data, {"Content-Type": "application/json", **headers}, method=method
+        )
+        try:
+            with build_opener(NoRedirects).open(request, timeout=TIMEOUT) as reply:
+                job = _object_in(reply.read())
+        except HTTPError as error:
+            with error:
+                raise self._rejection(error) from None
+        except (OSError, HTTPException) as error:
+            raise Unavailable(f"Cannot reach {self.url}: {getattr(error, 'reason', error)}.") from None
+        if not {"id", "status"} <= job.keys():
+            raise ClientError(f"{self.url} does not answer as a Pinchworks server does.")
+        return job
+
+    def _rejection(self, error: HTTPError) -> Exception:
+        problem = _object_in(error.read())
+        if error.code == 422 and problem.get("errors"):
+            return InvalidDocument(
+                Fault(_path(item["pointer"]), item["detail"]) for item in problem["errors"]
+            )
+        if error.code == 401:
+            lack = "does not accept this API key" if self._key else "needs an API key"
+            return ClientError(f"{self.url} {lack}; give one in PINCHWORKS_API_KEY.")
+        moved = error.headers.get("Location")
+        detail = f"it has moved to {moved}" if moved else problem.get("detail", error.reason)
+        kind = Unavailable if error.code in TEMPORARY else ClientError
+        return kind(f"{self.url} answered {error.code}: {detail}")
+
+
+class RemoteRun:
+    """The job is submitted by the first `wait`, under an idempotency key, so that an interrupt cannot lose it."""
+
+    def __init__(self, server: Server, analysis: str, document: dict[str, Any]) -> None:
+        self._server, self._analysis, self._document = server, analysis, document
+        self._submission = {"Idempotency-Key": str(uuid.uuid4())}
+        self._job: dict[str, Any] = {}
+
+    def wait(self) -> Progress | None:
+        if self._job:
+            self._refresh()
+        else:
+            self._submit()
+        if self._job["status"] not in ("queued", "running"):
+            return None
+        progress = self._job.get("progress") or {}
+        return Progress(self._job["status"], progress.get("fraction"), progress.get("best_cost"))
+
+    def stop(self) -> None:
+        if not self._job:
+            self._submit()
+        try:
+            self._server.job("POST", f"/v1/jobs/{self._job['id']}/cancel")
+        except Unavailable as error:
+            raise ClientError(f"{error} Job {self._job['id']} may still be running there.") from None
+
+    def result(self) -> dict[str, Any]:
+        if self._job.get("result") is not None:
+            return self._job["result"]
+        if self._job["status"] == "cancelled":
+            raise Cancelled
+        raise Refusal(self._job["error"]["detail"])
+
+    def _submit(self) -> None:
+        self._job = self._server.job("POST", f"/v1/{self._analysis}", self._document, **self._submission)
+
+    def _refresh(self) -> None:
+        start = time.monotonic()
+        while True:
+            try:
+                self._job = self._server.job("GET", f"/v1/jobs/{self._job['id']}", Prefer="wait=1")
+                break
+            except Unavailable as error:
+                if time.monotonic() - start > PATIENCE:
+                    raise ClientError(f"{error} Job {self._job['id']} may still be running there.") from None
+                time.sleep(PAUSE)
+        if self._job["status"] in ("queued", "running"):
+            time.sleep(max(0.0, start + PAUSE - time.monotonic()))
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return (
+            parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0 and url.isascii()
+        )
+    except ValueError:
+        return False
+
+
+def _object_in(data: bytes) -> dict[str, Any]:
+    try:
+        parsed = json.loads(data)
+    except ValueError:
+        return {}
+    return parsed if isinstance(parsed, dict) else {}
+
+
+def _path(pointer: str) -> tuple[str, ...]:
+    return tuple(step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:])

@@ -1,0 +1,112 @@
+"""What `pinchworks run` does with its arguments."""
+
+import json
+import os
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pinchworks.control import Cancelled
+from pinchworks.messages import Refusal
+from schemas.faults import Fault, InvalidDocument
+from service.client.analyses import analyse, analysis_named
+from service.client.errors import ClientError, describe_faults
+from service.client.files import read_source
+from service.client.merging import merge
+from service.commands.run_progress import ProgressBar
+from service.reports import Study, html_report, summary_text, workbook
+
+INTERRUPTED = 130  # what a shell reports for Ctrl-C
+
+
+class Failure(click.ClickException):
+    """One line, whatever the user's names hold."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__("".join(letter if letter.isprintable() else " " for letter in message))
+
+
+class Interrupted(Failure):
+    exit_code = INTERRUPTED
+
+
+@dataclass(frozen=True)
+class Order:
+    analysis: str
+    files: tuple[str, ...]
+    dt_min: float | None
+    options: dict[str, Any]
+    as_json: bool
+    report: Path | None
+    xlsx: Path | None
+    url: str | None
+    api_key: str | None
+    quiet: bool
+
+    def carry_out(self) -> None:
+        self._check_outputs()
+        try:
+            study = self._study()
+        except (ClientError, Refusal) as error:
+            raise Failure(str(error)) from None
+        except (Cancelled, KeyboardInterrupt):
+            raise Interrupted("Stopped before there was a result to keep.") from None
+        # The answer and the files do not depend on each other: a closed pipe or a full disk loses only one.
+        try:
+            click.echo(
+                json.dumps(study.result, indent=2) if self.as_json else summary_text(study).rstrip("\n")
+            )
+        finally:
+            _write(self.report, lambda: html_report(study).encode())
+            _write(self.xlsx, lambda: workbook(study))
+
+    def _check_outputs(self) -> None:
+        """Before the work, which may take an hour."""
+        taken = {os.path.realpath(name) for name in self.files}
+        for path in filter(None, (self.report, self.xlsx)):
+            if os.path.realpath(path) in taken:
+                raise Failure(f"Will not write over {path}: this command already reads or writes it.")
+            if not path.exists() and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+                raise Failure(f"Cannot write {path}: its folder is missing or read-only.")
+            taken.add(os.path.realpath(path))
+
+    def _study(self) -> Study:
+        schema = analysis_named(self.analysis).request_schema()
+        document, assumed = merge([read_source(name) for name in self.files], schema)
+        if self.dt_min is not None:
+            document["dt_min"] = self.dt_min
+        with closing(ProgressBar(sys.stderr, self.quiet)) as bar:
+            try:
+                study = analyse(
+                    self.analysis,
+                    document,
+                    options=self.options,
+                    url=self.url,
+                    api_key=self.api_key,
+                    on_progress=bar.show,
+                )
+            except InvalidDocument as invalid:
+                hinted = InvalidDocument(_with_hint(fault, document) for fault in invalid.faults)
+                raise Failure(describe_faults(hinted, document)) from None
+        study.result["warnings"][:0] = assumed
+        return study
+
+
+def _with_hint(fault: Fault, document: dict[str, Any]) -> Fault:
+    if fault.path == ("dt_min",) and "dt_min" not in document:
+        return fault._replace(detail=f"{fault.detail} Use --dt-min.")
+    return fault
+
+
+def _write(path: Path | None, content: Callable[[], bytes]) -> None:
+    if path is None:
+        return
+    try:
+        path.write_bytes(content())
+    except OSError as error:
+        raise Failure(f"Cannot write {path}: {error.strerror}.") from None
