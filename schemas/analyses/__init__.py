@@ -1,7 +1,16 @@
 """The table of analyses. Routes, OpenAPI, tasks, batches and the command line all follow from it."""
 
 from schemas.analyses.analysis import Analysis
+from schemas.analyses.evaluation import EVALUATION
+from schemas.analyses.evaporation import EVAPORATION
+from schemas.analyses.supertargeting import SUPERTARGETING
+from schemas.analyses.targeting import TARGETING
 
-_ROWS: tuple[Analysis, ...] = ()
+_ROWS: tuple[Analysis, ...] = (
+    TARGETING,
+    SUPERTARGETING,
+    EVALUATION,
+    EVAPORATION,
+)
 
 ANALYSES = {analysis.name: analysis for analysis in _ROWS}

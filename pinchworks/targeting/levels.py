@@ -1,0 +1,94 @@
+"""A plant's utilities on the shifted temperature scale, beside its streams."""
+
+import math
+
+import numpy as np
+
+from pinchworks.model import Kind, Utility
+from pinchworks.targeting.cascade import Cascade
+from pinchworks.targeting.grid import Grid, heat_below
+from pinchworks.targeting.pieces import Pieces
+
+KINDS: tuple[Kind, Kind] = ("hot", "cold")
+
+
+class Levels:
+    """The utilities, each a piece with a duty still to be found, on one grid with the streams.
+
+    A kind that the plant lacks gets a stand-in beyond every stream, so that the other can still be placed.
+    """
+
+    def __init__(self, cascade: Cascade, utilities: tuple[Utility, ...]) -> None:
+        self.cascade = cascade
+        kinds = {utility.kind for utility in utilities}
+        self.utilities = (*utilities, *(_stand_in(kind, cascade) for kind in KINDS if kind not in kinds))
+        self.pieces = _pieces(self.utilities, cascade)
+        self.is_hot = self.pieces.is_hot
+        self.grid = Grid(*(cascade.pieces + self.pieces).shifted(cascade.dt_min))
+        streams = len(cascade.pieces)
+        self.first, self.last = self.grid.first[streams:], self.grid.last[streams:]
+
+        duty = np.concatenate((cascade.pieces.duty, np.zeros(len(self.utilities))))
+        is_hot = np.concatenate((cascade.pieces.is_hot, self.is_hot))
+        self.hot_below = heat_below(self.grid.spread(duty * is_hot))
+        self.cold_below = heat_below(self.grid.spread(duty * ~is_hot))
+        flow = cascade.cold_utility + self.cold_below - self.hot_below
+        self.heat_flow = np.where(flow > cascade.noise, flow, 0.0)  # the grand composite curve on this grid
+
+    def of_kind(self, kind: Kind) -> list[int]:
+        """From the least extreme to the most: hot ones upwards, cold ones downwards."""
+        if kind == "hot":
+            return sorted(np.flatnonzero(self.is_hot).tolist(), key=lambda i: (self.last[i], self.first[i]))
+        return sorted(np.flatnonzero(~self.is_hot).tolist(), key=lambda i: (-self.first[i], -self.last[i]))
+
+    def share_below(self, level: int, nodes: np.ndarray) -> np.ndarray:
+        """How much of a utility's heat it gives or takes under each node."""
+        temperature = self.grid.temperature
+        low, high = temperature[self.first[level]], temperature[self.last[level]]
+        if low == high:
+            return (nodes >= self.last[level]).astype(float)
+        return np.minimum(np.maximum((temperature[nodes] - low) / (high - low), 0.0), 1.0)
+
+    def utility_heat_below(self, duties: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the hot utilities give under each node, and what the cold ones take."""
+        nodes = np.arange(len(self.heat_flow))
+        given, taken = np.zeros(len(nodes)), np.zeros(len(nodes))
+        for level in np.flatnonzero(duties).tolist():
+            heat = given if self.is_hot[level] else taken
+            heat += duties[level] * self.share_below(level, nodes)
+        return given, taken
+
+    def balanced_flow(self, duties: np.ndarray) -> np.ndarray:
+        """The heat that passes each node with these duties in place."""
+        given, taken = self.utility_heat_below(duties)
+        return self.cold_below + taken - self.hot_below - given
+
+
+def _stand_in(kind: Kind, cascade: Cascade) -> Utility:
+    beyond = cascade.grid.temperature[-1] + 1.0 if kind == "hot" else cascade.grid.temperature[0] - 1.0
+    return Utility(f"a {kind} utility", kind, float(beyond), float(beyond), dt_contribution=0.0)
+
+
+def _pieces(utilities: tuple[Utility, ...], cascade: Cascade) -> Pieces:
+    return Pieces(
+        cascade.pieces.owner[-1] + 1 + np.arange(len(utilities)),
+        np.array([utility.kind == "hot" for utility in utilities]),
+        np.array([min(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
+        np.array([max(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
+        np.zeros(len(utilities)),
+        np.array([1.0 / (utility.htc or math.nan) + utility.fouling for utility in utilities]),
+        np.array([_contribution(utility, cascade) for utility in utilities]),
+    )
+
+
+def _contribution(utility: Utility, cascade: Cascade) -> float:
+    """A utility with a whole approach of its own takes what the streams' share leaves of it."""
+    if utility.dt_min is None:
+        return cascade.dt_min / 2 if utility.dt_contribution is None else utility.dt_contribution
+    shares = served_contributions(utility, cascade)
+    return utility.dt_min - (float(shares.min()) if len(shares) else cascade.dt_min / 2)
+
+
+def served_contributions(utility: Utility, cascade: Cascade) -> np.ndarray:
+    """The share of the approach of each piece of the opposite kind."""
+    return cascade.pieces.contribution(cascade.dt_min)[cascade.pieces.is_hot != (utility.kind == "hot")]

@@ -1,0 +1,70 @@
+"""The fewest exchangers and shells, region by region between pinches."""
+
+import numpy as np
+
+from pinchworks.targeting.cascade import Cascade
+from pinchworks.targeting.grid import Grid
+
+
+class Regions:
+    """Which streams and utilities have heat between which pinches.
+
+    A piece's first and last regions are listed, as `stays`; those that it only runs through are counted,
+    since a plant can have as many regions as streams.
+    """
+
+    def __init__(self, grid: Grid, is_dry: np.ndarray, chosen: np.ndarray, owner: np.ndarray) -> None:
+        """`chosen` indexes the grid's pieces that carry heat, and `owner` says whose each of those is."""
+        self.bounds = np.concatenate(([0], np.flatnonzero(is_dry[1:-1]) + 1, [len(is_dry) - 1]))
+        self.count = len(self.bounds) - 1
+        self.lowest = np.searchsorted(self.bounds, grid.first[chosen], "right") - 1
+        self.highest = np.searchsorted(self.bounds, grid.last[chosen], "left") - 1
+        self.spans = self.highest > self.lowest
+        keys = np.concatenate(
+            (owner * self.count + self.lowest, (owner * self.count + self.highest)[self.spans])
+        )
+        stays, self._stay_of_end = np.unique(keys, return_inverse=True)
+        self._stay_owner, self._stay_region = np.divmod(stays, self.count)
+        self._owner = owner
+
+        # A region of isothermal streams alone takes no heat from a stream that passes its temperature.
+        self._is_wide = np.diff(grid.temperature[self.bounds]) > 0.0
+        entering = np.bincount(self.lowest[self.spans] + 1, minlength=self.count)
+        leaving = np.bincount(self.highest[self.spans], minlength=self.count)
+        self._passing = (entering - leaving).cumsum() * self._is_wide
+        self.members = self._passing + np.bincount(self._stay_region, minlength=self.count)
+
+    @property
+    def exchangers(self) -> int:
+        """In each region, one fewer than its members (Hohmann, 1971)."""
+        return int(np.maximum(self.members - 1, 0).sum())
+
+    def regions_of_each_owner(self) -> np.ndarray:
+        wide_below = np.concatenate(([0], self._is_wide.cumsum()))
+        passed = (wide_below[self.highest] - wide_below[self.lowest + 1]) * self.spans
+        return np.bincount(self._stay_owner) + np.bincount(self._owner, passed)
+
+    def shells(self, at_bounds: np.ndarray, at_low: np.ndarray, at_high: np.ndarray) -> int:
+        """Ahmad and Smith (1989): each member needs its region's shells over its own range, and at least one.
+
+        The arguments count shells in series from the cold end: to each bound, and to each piece's two ends.
+        """
+        whole = np.maximum(np.diff(at_bounds), 1.0)
+        in_lowest = np.minimum(at_high, at_bounds[self.lowest + 1]) - np.maximum(
+            at_low, at_bounds[self.lowest]
+        )
+        in_highest = np.minimum(at_high, at_bounds[self.highest + 1]) - at_bounds[self.highest]
+        by_end = np.maximum(np.concatenate((in_lowest, in_highest[self.spans])), 0.0)
+        by_stay = np.maximum(np.bincount(self._stay_of_end, by_end), 1.0)
+        needed = np.bincount(self._stay_region, by_stay, self.count) + (self._passing - 1) * whole
+        return int(np.maximum(np.ceil(needed - 1e-6), self.members - 1)[self.members > 1].sum())
+
+
+def exchangers_at_min_energy(cascade: Cascade) -> int:
+    """With one hot utility above the pinches and one cold utility below, where they are needed."""
+    owner = cascade.pieces.owner
+    regions = Regions(cascade.grid, cascade.heat_flow == 0.0, np.arange(len(owner)), owner)
+    members = regions.members.copy()
+    members[0] += cascade.cold_utility > 0.0
+    members[-1] += cascade.hot_utility > 0.0
+    return int(np.maximum(members - 1, 0).sum())

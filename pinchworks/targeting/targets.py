@@ -1,0 +1,169 @@
+"""Every target of a plant, with its problem table and curves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pinchworks import steam
+from pinchworks.evaporation.integration import with_train_streams
+from pinchworks.messages import Message
+from pinchworks.model import Constraints, Plant, Utility
+from pinchworks.targeting.balance import Balance
+from pinchworks.targeting.cascade import Cascade, heat_cascade
+from pinchworks.targeting.costing import CostClasses, annual_costs
+from pinchworks.targeting.grid import Curve, composite, heat_below
+from pinchworks.targeting.regions import exchangers_at_min_energy
+from pinchworks.targeting.results import (
+    Curves,
+    MinExchangers,
+    NoRecovery,
+    PlacedUtility,
+    ProblemTable,
+    Saving,
+    Targets,
+)
+
+LEAST_RAISED_STEAM = 100.0  # degC: an isothermal cold utility under this is air or water
+NO_UTILITIES = Message("No utilities are given, so there are no balanced curves, area, shells or costs.")
+INCOMPLETE = Message("With a utility missing, there are no balanced curves, area, shells or costs.")
+
+
+def find_targets(plant: Plant) -> Targets:
+    """Raises `Refusal`, with the stream and the temperature needed, if a utility is too cold or too warm."""
+    plant = with_train_streams(plant)
+    cascade = heat_cascade(plant)
+    targets = _energy_targets(plant, cascade)
+    if not plant.utilities and (cascade.hot_utility or cascade.cold_utility):
+        return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
+    balance = Balance(plant, cascade)
+    targets = replace(
+        targets,
+        utilities=_placed_utilities(balance),
+        utility_pinches=balance.utility_pinches,
+        warnings=[*targets.warnings, *balance.warnings],
+    )
+    if not balance.is_complete:
+        return replace(targets, warnings=[*targets.warnings, *balance.missing, INCOMPLETE])
+    return _with_costs(_with_equipment(targets, balance), balance)
+
+
+def unapplied_rules(plant: Plant) -> list[Message]:
+    if plant.constraints == Constraints():
+        return []
+    return [Message("Targets ignore `constraints`; `lp`, `evaluation` and `synthesis` keep to them.")]
+
+
+def _energy_targets(plant: Plant, cascade: Cascade) -> Targets:
+    recovered = cascade.heat_recovery
+    at_min_energy = exchangers_at_min_energy(cascade)
+    members = len(plant.streams) + bool(cascade.hot_utility) + bool(cascade.cold_utility)
+    return Targets(
+        dt_min=plant.dt_min,
+        hot_utility=cascade.hot_utility,
+        cold_utility=cascade.cold_utility,
+        heat_recovery=recovered,
+        no_recovery=NoRecovery(cascade.cold_duty, cascade.hot_duty),
+        saving=Saving(
+            *(100 * recovered / duty if duty else None for duty in (cascade.cold_duty, cascade.hot_duty))
+        ),
+        threshold=cascade.threshold,
+        pinches=cascade.pinches,
+        utility_pinches=[],
+        utilities=[],
+        min_exchangers=MinExchangers(min(members - 1, at_min_energy), at_min_energy, None),
+        area=None,
+        shells=None,
+        annual_operating_cost=None,
+        annual_capital_cost=None,
+        total_annual_cost=None,
+        problem_table=_problem_table(cascade),
+        curves=_curves(cascade),
+        warnings=unapplied_rules(plant),
+    )
+
+
+def _problem_table(cascade: Cascade) -> ProblemTable:
+    grid, surplus = cascade.grid, cascade.hot_rows - cascade.cold_rows
+    surplus[np.abs(surplus) < 1e-13 * cascade.hot_rows] = 0.0
+    columns = (
+        grid.temperature[1:],
+        grid.temperature[:-1],
+        surplus / np.where(grid.width > 0.0, grid.width, np.inf),
+        cascade.hot_rows,
+        cascade.cold_rows,
+        surplus,
+        cascade.heat_flow[:-1] - cascade.hot_utility,
+        cascade.heat_flow[:-1],
+    )
+    return ProblemTable(*(column[::-1] for column in columns))
+
+
+def _curves(cascade: Cascade) -> Curves:
+    grid, pieces = cascade.grid, cascade.pieces
+    actual, shifted = [], []
+    for chosen, rows, start in (
+        (pieces.is_hot, cascade.hot_rows, 0.0),
+        (~pieces.is_hot, cascade.cold_rows, cascade.cold_utility),
+    ):
+        actual.append(composite(pieces.low[chosen], pieces.high[chosen], pieces.duty[chosen], start))
+        corners = grid.ends_of(chosen)
+        shifted.append(Curve(grid.temperature[corners], start + heat_below(rows)[corners]))
+    return Curves(actual[0], actual[1], shifted[0], shifted[1], Curve(grid.temperature, cascade.heat_flow))
+
+
+def _placed_utilities(balance: Balance) -> list[PlacedUtility]:
+    placed = []
+    contributions = balance.levels.pieces.own_contribution.tolist()
+    for utility, duty, share in zip(balance.plant.utilities, balance.duties, contributions, strict=False):
+        shift = -share if utility.kind == "hot" else share
+        enthalpy = _specific_enthalpy(utility)
+        placed.append(
+            PlacedUtility(
+                utility.name,
+                utility.kind,
+                duty,
+                utility.t_supply,
+                utility.t_target,
+                utility.t_supply + shift,
+                utility.t_target + shift,
+                None if enthalpy is None else duty / enthalpy,
+                None if utility.annual_price is None else duty * utility.annual_price,
+            )
+        )
+    return placed
+
+
+def _specific_enthalpy(utility: Utility) -> float | None:
+    """As given; else the latent heat, if the utility is isothermal where steam could be."""
+    least = steam.TRIPLE_POINT if utility.kind == "hot" else LEAST_RAISED_STEAM
+    is_steam = least <= utility.t_supply == utility.t_target <= steam.HIGHEST_SATURATION
+    return utility.specific_enthalpy or (steam.latent_heat(utility.t_supply) if is_steam else None)
+
+
+def _with_equipment(targets: Targets, balance: Balance) -> Targets:
+    area = balance.area()
+    hot, cold = balance.composites
+    return replace(
+        targets,
+        min_exchangers=replace(targets.min_exchangers, with_placed_utilities=balance.regions.exchangers),
+        area=None if isinstance(area, Message) else area,
+        shells=balance.shells,
+        curves=replace(
+            targets.curves,
+            balanced_hot_composite=hot.curve,
+            balanced_cold_composite=cold.curve,
+            balanced_grand_composite=balance.grand_composite,
+        ),
+        warnings=[*targets.warnings, area] if isinstance(area, Message) else targets.warnings,
+    )
+
+
+def _with_costs(targets: Targets, balance: Balance) -> Targets:
+    costs = annual_costs(balance, CostClasses(balance.plant))
+    return replace(
+        targets,
+        annual_operating_cost=costs.operating,
+        annual_capital_cost=costs.capital,
+        total_annual_cost=costs.total,
+        warnings=[*targets.warnings, *costs.lacking] if balance.plant.costs.laws else targets.warnings,
+    )

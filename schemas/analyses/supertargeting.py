@@ -1,0 +1,109 @@
+"""`supertargeting`: its request, its result and its row in the table."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from marshmallow.validate import Range
+
+from pinchworks.supertargeting.approaches import DEFAULT_POINTS, DtMinRange
+from schemas import limits
+from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.targeting import TargetingRequestSchema
+from schemas.base import Output, Section
+from schemas.faults import Fault
+from schemas.fields import NOT_NEGATIVE, Count, Flag, Items, Name, Number, Part, Quantity, Text
+from schemas.plant.document import Request, missing_hours_faults
+
+QUICK_SWEEP = 100_000  # segments times values: about a second
+
+
+class DtMinRangeSchema(Section):
+    builds = DtMinRange
+    start = Quantity("temperature_difference", "The least value.", required=True, validate=NOT_NEGATIVE)
+    stop = Quantity("temperature_difference", "The greatest value.", required=True, validate=NOT_NEGATIVE)
+    points = Count(
+        f"Evenly spaced values, both ends included. Default {DEFAULT_POINTS}.",
+        validate=Range(2, limits.SUPERTARGETING_POINTS),
+    )
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        if "start" in valid and "stop" in valid and valid["stop"] <= valid["start"]:
+            yield Fault(("stop",), "Must be greater than `start`.")
+
+
+class SupertargetingOptionsSchema(Section):
+    dt_min_values = Items(
+        Quantity("temperature_difference", "A least approach.", validate=NOT_NEGATIVE),
+        "The values to try; the best is one of them.",
+        least=1,
+        most=limits.SUPERTARGETING_POINTS,
+    )
+    dt_min_range = Part(
+        DtMinRangeSchema, "A range to search; the best may lie between its points. Default: 1 to 40 K."
+    )
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        if "dt_min_values" in given and "dt_min_range" in given:
+            yield Fault(("dt_min_range",), "Give `dt_min_values` or `dt_min_range`, not both.")
+
+
+class SupertargetingRequestSchema(TargetingRequestSchema):
+    most_streams = limits.SUPERTARGETING_STREAMS
+    most_segments = limits.SUPERTARGETING_SEGMENTS
+    needs_dt_min = False
+    options = Part(SupertargetingOptionsSchema, "The values of `dt_min` to try.")
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        yield from super().faults(valid, given)
+        costs = given.get("costs")
+        if isinstance(costs, Mapping) and costs.get("laws"):
+            yield from missing_hours_faults(given)
+
+
+class UtilityDutySchema(Output):
+    name = Name("The utility.")
+    duty = Quantity("power", "Its load at least cost.")
+
+
+class SweepPointSchema(Output):
+    dt_min = Quantity("temperature_difference", "The least approach.")
+    feasible = Flag("Whether the utilities can serve the plant at this approach.")
+    reason = Text("Why they cannot; null if they can.", allow_none=True)
+    hot_utility = Quantity("power", "The least heating.")
+    cold_utility = Quantity("power", "The least cooling.")
+    heat_recovery = Quantity("power", "The most that the streams can exchange with each other.")
+    threshold = Flag("Whether the plant needs no heating, or no cooling.")
+    utilities = Items(UtilityDutySchema, "In the order given; empty if they cannot serve.")
+    exchangers = Count("The fewest, with no heat across a pinch of the process or of the placed utilities.")
+    shells = Count("The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
+    area = Quantity(
+        "area", "The area target, less equipment that has no `htc` and is priced by duty.", allow_none=True
+    )
+    capital_cost = Number("The installed cost of the exchangers.", unit="money", allow_none=True)
+    annual_capital_cost = Number("The capital cost, annualised.", unit="money/y", allow_none=True)
+    annual_operating_cost = Number("Of the placed utilities.", unit="money/y", allow_none=True)
+    total_annual_cost = Number("Operating and capital.", unit="money/y", allow_none=True)
+
+
+class SupertargetingResultSchema(ResultSchema):
+    points = Items(SweepPointSchema, "One for each value, in the order asked.")
+    best = Part(SweepPointSchema, "The least total annual cost. Null if no point has one.", allow_none=True)
+
+
+def _is_long(request: Request) -> bool:
+    options = request.options
+    values = len(options.get("dt_min_values", ())) or options.get("dt_min_range", DtMinRange()).points
+    return values * (200 + sum(len(stream.segments) for stream in request.plant.streams)) > QUICK_SWEEP
+
+
+SUPERTARGETING = Analysis(
+    name="supertargeting",
+    summary="Energy, area, exchangers and annual cost against dt_min, and the best dt_min.",
+    request_schema=SupertargetingRequestSchema,
+    result_schema=SupertargetingResultSchema,
+    engine="pinchworks.supertargeting.sweep:supertarget",
+    example="four-streams-costed",
+    headline=("best.dt_min", "best.hot_utility", "best.area", "best.total_annual_cost"),
+    takes_control=True,
+    is_long=_is_long,
+)

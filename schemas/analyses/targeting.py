@@ -1,0 +1,134 @@
+"""`targeting`: its request, its result and its row in the table."""
+
+from typing import Any, ClassVar
+
+from marshmallow import ValidationError
+
+from schemas import limits
+from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.base import Output, Section
+from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows
+from schemas.plant.document import Request, StreamPlantSchema
+
+
+class TargetingOptionsSchema(Section):
+    """Targeting has no settings."""
+
+
+class TargetingRequestSchema(StreamPlantSchema):
+    most_segments: ClassVar[int] = limits.TARGETING_SEGMENTS
+    options = Part(TargetingOptionsSchema, "Targeting has no options.")
+
+    def build(self, data: dict[str, Any]) -> Request:
+        if sum(len(stream.segments) for stream in data.get("streams", ())) > self.most_segments:
+            raise ValidationError(
+                f"The limit for this analysis is {self.most_segments} segments, "
+                "with those that polynomials become.",
+                "streams",
+            )
+        return super().build(data)
+
+
+class PinchSchema(Output):
+    shifted = Quantity("temperature", "On the shifted scale.")
+    hot = Quantity("temperature", "Of the hot streams there.")
+    cold = Quantity("temperature", "Of the cold streams there.")
+    isothermal_side = Choice(
+        ("above", "below", "apart"),
+        "Where the heat of isothermal streams at exactly this temperature belongs; `apart` if they balance "
+        "each other. Null if there are none.",
+        allow_none=True,
+    )
+
+
+class PlacedUtilitySchema(Output):
+    name = Name("The utility.")
+    kind = Choice(("hot", "cold"), "A hot utility gives heat.")
+    duty = Quantity("power", "Its load at least cost.")
+    t_supply = Quantity("temperature", "Inlet temperature.")
+    t_target = Quantity("temperature", "Outlet temperature.")
+    shifted_supply = Quantity("temperature", "Its inlet on the grand composite curve.")
+    shifted_target = Quantity("temperature", "Its outlet on the grand composite curve.")
+    mass_flow = Quantity(
+        "mass_flow",
+        "By its `specific_enthalpy`, or as saturated steam if it is isothermal. Null otherwise.",
+        allow_none=True,
+    )
+    annual_cost = Number("Negative for a credit. Null with no price.", unit="money/y", allow_none=True)
+
+
+class MinExchangersSchema(Output):
+    overall = Count("If heat may cross the pinches.")
+    at_min_energy = Count("With no heat across a pinch, and one utility of each kind that is needed.")
+    with_placed_utilities = Count(
+        "With every placed utility, and no heat across a utility pinch either.", allow_none=True
+    )
+
+
+class NoRecoverySchema(Output):
+    hot_utility = Quantity("power", "All that the cold streams take.")
+    cold_utility = Quantity("power", "All that the hot streams give.")
+
+
+class SavingSchema(Output):
+    heating_percent = Number("Of the heating. Null with no cold stream.", unit="%", allow_none=True)
+    cooling_percent = Number("Of the cooling. Null with no hot stream.", unit="%", allow_none=True)
+
+
+class IntervalSchema(Output):
+    shifted_high = Quantity("temperature", "Its top.")
+    shifted_low = Quantity("temperature", "Its foot; equal to its top for isothermal streams.")
+    net_heat_capacity_flow = Quantity("heat_capacity_flow", "Hot less cold; 0 for isothermal streams.")
+    hot_duty = Quantity("power", "What the hot streams give in it.")
+    cold_duty = Quantity("power", "What the cold streams take in it.")
+    surplus = Quantity("power", "Hot duty less cold duty.")
+    heat_flow_without_utility = Quantity("power", "Out of its foot, if nothing enters the cascade.")
+    heat_flow = Quantity("power", "Out of its foot, if `hot_utility` enters the cascade.")
+
+
+class CurvePointSchema(Output):
+    temperature = Quantity("temperature", "Shifted on the shifted and grand composite curves.")
+    heat = Quantity("power", "Enthalpy from the cold end; on a grand composite curve, the heat that passes.")
+
+
+class CurvesSchema(Output):
+    hot_composite = Rows(CurvePointSchema, "The hot streams.")
+    cold_composite = Rows(CurvePointSchema, "The cold streams, starting at `cold_utility`.")
+    shifted_hot_composite = Rows(CurvePointSchema, "The hot streams, lowered by their contributions.")
+    shifted_cold_composite = Rows(CurvePointSchema, "The cold streams, raised by their contributions.")
+    grand_composite = Rows(CurvePointSchema, "The heat that passes each shifted temperature.")
+    balanced_hot_composite = Rows(CurvePointSchema, "Hot streams and hot utilities.", allow_none=True)
+    balanced_cold_composite = Rows(CurvePointSchema, "Cold streams and cold utilities.", allow_none=True)
+    balanced_grand_composite = Rows(CurvePointSchema, "With the utilities in place.", allow_none=True)
+
+
+class TargetingResultSchema(ResultSchema):
+    dt_min = Quantity("temperature_difference", "The request's least approach.")
+    hot_utility = Quantity("power", "The least heating.")
+    cold_utility = Quantity("power", "The least cooling.")
+    heat_recovery = Quantity("power", "The most that the streams can exchange with each other.")
+    no_recovery = Part(NoRecoverySchema, "The utilities needed if no heat is recovered.")
+    saving = Part(SavingSchema, "The heat recovered, as a share of `no_recovery`.")
+    threshold = Flag("Whether the plant needs no heating, or no cooling.")
+    pinches = Items(PinchSchema, "Hottest first. For a threshold problem, the end where no heat flows.")
+    utility_pinches = Items(PinchSchema, "The further pinches that the placed utilities make.")
+    utilities = Items(PlacedUtilitySchema, "In the order given.")
+    min_exchangers = Part(MinExchangersSchema, "The fewest exchangers, heaters and coolers included.")
+    area = Quantity("area", "The area target. Null where an `htc` or a utility is missing.", allow_none=True)
+    shells = Count("The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
+    annual_operating_cost = Number("Of the placed utilities.", unit="money/y", allow_none=True)
+    annual_capital_cost = Number("The target for the exchangers.", unit="money/y", allow_none=True)
+    total_annual_cost = Number("Operating and capital.", unit="money/y", allow_none=True)
+    problem_table = Rows(IntervalSchema, "The shifted temperature intervals, hottest first.")
+    curves = Part(CurvesSchema, "Corners from cold to hot. The balanced ones need the utilities.")
+
+
+TARGETING = Analysis(
+    name="targeting",
+    summary="Least heating and cooling, pinches, curves, utility loads, exchangers, area and shells.",
+    request_schema=TargetingRequestSchema,
+    result_schema=TargetingResultSchema,
+    engine="pinchworks.targeting:find_targets",
+    example="four-streams",
+    headline=("hot_utility", "cold_utility", "heat_recovery", "area", "total_annual_cost"),
+)
