@@ -14,12 +14,13 @@ from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault, InvalidDocument, faults_in
 from schemas.fields import NOT_NEGATIVE, Items, Name, Part, Quantity, Text
-from schemas.plant.alternatives import AlternativeSchema, QuoteSchema
+from schemas.plant.alternatives import AlternativeSchema, QuoteSchema, alternative_faults
 from schemas.plant.constraints import ConstraintsSchema, idle_word_faults
 from schemas.plant.costs import CostsSchema
 from schemas.plant.directory import Directory, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
-from schemas.plant.network import NetworkSchema, network_faults
+from schemas.plant.network import NetworkSchema
+from schemas.plant.network_references import network_faults
 from schemas.plant.streams import StreamSchema
 from schemas.plant.units import UnitsSchema, units_of
 from schemas.plant.utilities import PRICES, UtilitySchema, build_utility, is_priced_by_use
@@ -43,10 +44,10 @@ class PlantSchema(Section):
     costs = Part(CostsSchema, "Running hours, annualisation and exchanger cost laws.")
     constraints = Part(ConstraintsSchema, "Design rules, for `lp`, `evaluation` and `synthesis`.")
     network = Part(NetworkSchema, "A network to evaluate, or to start a synthesis from.")
-    evaporators = Items(EvaporatorSchema, "Evaporator trains.")
+    evaporators = Items(EvaporatorSchema, "Evaporator trains.", most=limits.EVAPORATORS)
     baseline = Part(AlternativeSchema, "What `economics` compares against.")
-    alternatives = Items(AlternativeSchema, "What `economics` compares.")
-    quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.")
+    alternatives = Items(AlternativeSchema, "What `economics` compares.", most=limits.ALTERNATIVES)
+    quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.", most=limits.QUOTES)
 
     def read(self, document: Any) -> Request:
         """Validates and converts a document, or raises `InvalidDocument` with every fault."""
@@ -67,6 +68,7 @@ class PlantSchema(Section):
         yield from directory.duplicate_faults()
         yield from idle_word_faults(given, directory)
         yield from network_faults(given, directory)
+        yield from alternative_faults(given, directory)
 
     def build(self, data: dict[str, Any]) -> Request:
         if sum(len(stream.segments) for stream in data.get("streams", ())) > limits.SEGMENTS:

@@ -1,30 +1,52 @@
-"""The `network` section."""
+"""The `network` section: each object by itself. `network_references` checks how they fit together."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
-from marshmallow import fields, post_dump
+from marshmallow import ValidationError, fields, post_dump
+from marshmallow.validate import Range
 
 from pinchworks.model import Branch, Exchanger, Network, Split
+from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
-from schemas.fields import POSITIVE, ByName, Items, Name, Number, Quantity
-from schemas.plant.directory import Directory
+from schemas.fields import POSITIVE, ByName, Count, Items, Name, Number, Quantity
+from schemas.plant.network_references import size_fault
+
+FRACTION_SLACK = 1e-6
 
 
 class Step(fields.Field):
     """An exchanger's name, or a split."""
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str | Split:
-        return value if isinstance(value, str) else SplitSchema().load(value)
+        if isinstance(value, str):
+            return value
+        if not isinstance(value, Mapping):
+            raise ValidationError("Must be an exchanger's name, or an object with `branches`.")
+        return _split_schema().load(value)
 
     def _serialize(self, value: Any, attr: Any, obj: Any, **kwargs: Any) -> Any:
-        return value if isinstance(value, str) else SplitSchema().dump(value)
+        return value if isinstance(value, str) else _split_schema().dump(value)
+
+
+class WholeRoute(Items):
+    """A stream's route. One that is too large or too deep is refused unread."""
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if detail := size_fault(value):
+            raise ValidationError(detail)
+        return super()._deserialize(value, attr, data, **kwargs)
 
 
 class BranchSchema(Section):
     builds = Branch
-    fraction = Number("Its share of the flow that enters the split.", required=True, validate=POSITIVE)
+    fraction = Number(
+        "Its share of the flow that enters the split.",
+        required=True,
+        validate=Range(limits.LEAST_FRACTION, 1, error="Must be from {min} to {max}."),
+    )
     route = Items(Step(), "Its steps; empty for a bypass.", required=True)
 
 
@@ -32,14 +54,47 @@ class SplitSchema(Section):
     builds = Split
     branches = Items(BranchSchema, "Parallel branches, which remix by enthalpy.", least=1, required=True)
 
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        branches = valid.get("branches", ())
+        fractions: list[Any] = [
+            branch.fraction if isinstance(branch, Branch) else branch.get("fraction") for branch in branches
+        ]
+        complete = fractions and None not in fractions and len(fractions) == len(given["branches"])
+        if complete and abs(sum(fractions) - 1) > FRACTION_SLACK:
+            yield Fault(
+                ("branches",), f"The fractions add up to {sum(fractions):.9g}; they must add up to 1."
+            )
+
+
+@cache
+def _split_schema() -> SplitSchema:
+    return SplitSchema()
+
 
 class ExchangerSchema(Section):
     builds = Exchanger
     name = Name("Unique in the network.", required=True)
     hot = Name("The stream or utility that gives heat.", required=True)
     cold = Name("The stream or utility that takes it.", required=True)
-    duty = Quantity("power", "With a duty the exchanger is sized.", validate=POSITIVE)
-    area = Quantity("area", "Installed area. With it alone the exchanger is rated.", validate=POSITIVE)
+    duty = Quantity(
+        "power",
+        "With a duty the exchanger is sized. A heater or cooler with neither duty nor area takes what its "
+        "stream has left.",
+        validate=POSITIVE,
+    )
+    area = Quantity(
+        "area",
+        "Installed area. With it alone the exchanger is rated; with a duty too, its apparent U is found.",
+        validate=POSITIVE,
+    )
+    shells = Count(
+        "Installed shells in series, with `area` and `costs.shells`. Default: as many as it needs.",
+        validate=Range(1, limits.SHELLS),
+    )
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        if "shells" in given and "area" not in given:
+            yield Fault(("area",), "Missing: installed `shells` need the installed `area`.")
 
     @post_dump
     def _ready_to_post(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
@@ -48,11 +103,12 @@ class ExchangerSchema(Section):
 
 class NetworkSchema(Section):
     builds = Network
-    exchangers = Items(ExchangerSchema, "Every exchanger, heater and cooler.", required=True)
-    routes = ByName(
-        Items(Step(), "Steps."), "For each process stream, its steps from inlet to outlet.", required=True
+    exchangers = Items(
+        ExchangerSchema, "Every exchanger, heater and cooler.", most=limits.EXCHANGERS, required=True
     )
-
-
-def network_faults(document: Mapping[str, Any], directory: Directory) -> Iterator[Fault]:
-    yield from ()
+    routes = ByName(
+        WholeRoute(Step(), "Steps."),
+        "For each process stream, its steps from inlet to outlet.",
+        most=limits.STREAMS,
+        required=True,
+    )

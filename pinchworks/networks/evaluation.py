@@ -1,0 +1,61 @@
+"""A sized network, held against the pinch targets."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from pinchworks.control import Control
+from pinchworks.evaporation.integration import with_train_streams
+from pinchworks.messages import Message
+from pinchworks.model import Plant
+from pinchworks.networks.blame import blame_at
+from pinchworks.networks.results import Blame, Cause, Diagnosis, Evaluation, PinchBlame
+from pinchworks.networks.sizing import size_with_courses
+from pinchworks.networks.topology import find_loops, utility_paths
+from pinchworks.targeting import heat_cascade
+
+MOST_PINCHES = 20  # at which blame is shared out
+MOST_LISTED = 200  # loops, and utility paths
+
+
+def evaluate(plant: Plant, control: Control | None = None) -> Evaluation:
+    """Sizes, prices, checks and diagnoses `plant.network`."""
+    plant = with_train_streams(plant)
+    sized, courses = size_with_courses(plant, control or Control())
+    cascade = heat_cascade(plant)
+    first, *others = (
+        PinchBlame(pinch.shifted, blame_at(plant, courses, sized.exchangers, pinch, cascade.noise))
+        for pinch in cascade.pinches[:MOST_PINCHES]
+    )
+    shares = {share.exchanger: share.heat for share in first.blame}
+    for exchanger in sized.exchangers:
+        exchanger.cross_pinch = shares.get(exchanger.name, 0.0)
+    loop_count, loops = find_loops(sized.exchangers, MOST_LISTED)
+    paths = list(islice(utility_paths(sized.exchangers), MOST_LISTED + 1))
+    excess = sized.totals.hot_utility - cascade.hot_utility
+    diagnosis = Diagnosis(
+        hot_utility_target=cascade.hot_utility,
+        cold_utility_target=cascade.cold_utility,
+        excess_heating=excess if abs(excess) > cascade.noise else 0.0,
+        across_pinch=_due_to("across_pinch", first.blame),
+        coolers_above=_due_to("cooler_above", first.blame),
+        heaters_below=_due_to("heater_below", first.blame),
+        mixing=_due_to("mixing", first.blame),
+        missed_targets=_due_to("missed_target", first.blame),
+        blame=first.blame,
+        other_pinches=others,
+        loop_count=loop_count,
+        loops=loops,
+        utility_paths=paths[:MOST_LISTED],
+    )
+    for found, most, what in (
+        (len(cascade.pinches), MOST_PINCHES, "pinches"),
+        (loop_count, MOST_LISTED, "loops"),
+        (len(paths), MOST_LISTED, "utility paths"),
+    ):
+        if found > most:
+            sized.warnings.append(Message(f"The diagnosis lists only the first {most} {what}."))
+    return Evaluation(**vars(sized), pinches=cascade.pinches, diagnosis=diagnosis)
+
+
+def _due_to(cause: Cause, blame: Sequence[Blame]) -> float:
+    return sum(share.heat for share in blame if share.cause == cause)
