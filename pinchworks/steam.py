@@ -3,10 +3,12 @@
 import seuif97
 
 from pinchworks.messages import Amount, Refusal
+from pinchworks.model import Utility
 
 TRIPLE_POINT = 0.01
 # The latent heat vanishes at 373.946 degC; just below that it is too small to divide by.
 HIGHEST_SATURATION = 373.0
+HOTTEST_VAPOUR = 800.0
 
 
 def _saturated(temperature: float) -> float:
@@ -31,3 +33,38 @@ def liquid_enthalpy(temperature: float) -> float:
 def latent_heat(temperature: float) -> float:
     """Heat of vaporisation at a saturation temperature: 2256.5 kJ/kg at 100 degC."""
     return vapour_enthalpy(temperature) - liquid_enthalpy(temperature)
+
+
+def superheated_enthalpy(saturation: float, superheat: float) -> float:
+    """Vapour at the pressure of a saturation temperature, and so many degrees hotter."""
+    saturated = vapour_enthalpy(saturation)
+    if superheat <= 0.0:
+        return saturated
+    # A hair above saturation the library may still answer for the liquid.
+    return max(saturated, seuif97.pt2h(saturation_pressure(saturation), saturation + superheat))
+
+
+def compression(
+    saturation: float, enthalpy: float, delivery: float, efficiency: float
+) -> tuple[float, float]:
+    """Isentropic work and real outlet temperature, of vapour raised to the pressure that boils at `delivery`.
+
+    From saturation at 54 degC to 98 degC the work is 348 kJ/kg.
+    """
+    pressure = saturation_pressure(delivery)
+    entropy = seuif97.ph2s(saturation_pressure(saturation), enthalpy)
+    work = seuif97.ps2h(pressure, entropy) - enthalpy
+    outlet = seuif97.ph2t(pressure, enthalpy + work / efficiency)
+    if work <= -1.0 or not 0.0 < outlet <= HOTTEST_VAPOUR:
+        raise Refusal("the compressed vapour would be hotter than ", Amount(HOTTEST_VAPOUR, "temperature"))
+    return max(work, 0.0), outlet
+
+
+def mass_flow_of(utility: Utility, duty: float) -> float | None:
+    """By its `specific_enthalpy`; else a hot utility at one temperature is taken for saturated steam."""
+    if utility.specific_enthalpy is not None:
+        return duty / utility.specific_enthalpy
+    condenses = utility.kind == "hot" and utility.t_supply == utility.t_target
+    if condenses and TRIPLE_POINT <= utility.t_supply <= HIGHEST_SATURATION:
+        return duty / latent_heat(utility.t_supply)
+    return None

@@ -1,11 +1,60 @@
 """Evaporator trains as the rest of the plant sees them."""
 
-from pinchworks.messages import Refusal
-from pinchworks.model import Plant
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from pinchworks.evaporation.checks import effect_title
+from pinchworks.evaporation.results import SolvedTrain
+from pinchworks.evaporation.trains import solve_evaporators
+from pinchworks.messages import Amount, Message, Refusal
+from pinchworks.model import Evaporator, Kind, Plant, Segment, Stream
+from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags
 
 
-def with_train_streams(plant: Plant) -> Plant:
-    """The plant with its trains replaced by their loads and vapours. Every reader of streams starts here."""
-    if plant.evaporators:
-        raise Refusal("This analysis cannot take evaporators.")
-    return plant
+def with_train_streams(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
+    """The plant with its trains replaced by their loads and vapours. Every reader of streams starts here.
+
+    The trains' warnings join `assumptions`. A caller that has solved the trains already passes them in.
+    """
+    if not plant.evaporators:
+        return plant
+    streams, notes = list(plant.streams), list(plant.assumptions)
+    for train, state in zip(plant.evaporators, solved or solve_evaporators(plant).evaporators, strict=True):
+        if train.recover_last_vapour and not state.recovered_duty and _is_in_a_network(plant, train):
+            raise Refusal(effect_title(train, len(train.effects)), " leaves no last vapour for the network.")
+        streams += _streams(train, state)
+        notes += (*state.warnings, *approach_doubts(plant, train, state))
+    return replace(plant, streams=tuple(streams), evaporators=(), assumptions=tuple(notes))
+
+
+def train_stream(train: Evaporator, name: str, kind: Kind, temperature: float, duty: float) -> Stream:
+    tags = vapour_tags(train.name) if kind == "hot" else LOAD_TAGS
+    return Stream(name, kind, temperature, (Segment(temperature, duty),), htc=train.htc, tags=tags)
+
+
+def _streams(train: Evaporator, state: SolvedTrain) -> Iterator[Stream]:
+    yield train_stream(train, load_name(train.name), "cold", state.effects[0].temperature, state.steam_duty)
+    for effect in state.effects:
+        if effect.bleed:
+            name = bleed_name(train.name, effect.number)
+            yield train_stream(train, name, "hot", effect.temperature, effect.bleed_duty)
+    if state.recovered_duty:
+        temperature = train.compress_to or state.effects[-1].temperature
+        yield train_stream(train, last_vapour_name(train.name), "hot", temperature, state.recovered_duty)
+
+
+def approach_doubts(plant: Plant, train: Evaporator, state: SolvedTrain) -> Iterator[Message]:
+    """The load stands at its vapour's temperature, which is too low if the rise eats the whole approach."""
+    rise = state.effects[0].solids_rise + state.effects[0].head_rise
+    if rise > plant.dt_min:
+        yield Message(
+            effect_title(train, 1), " boils ", Amount(rise, "temperature_difference"),
+            f" above its vapour, which is more than `dt_min`: check what heats '{load_name(train.name)}'.",
+        )  # fmt: skip
+
+
+def _is_in_a_network(plant: Plant, train: Evaporator) -> bool:
+    cases = (plant, plant.baseline, *plant.alternatives)
+    return any(
+        case and case.network and last_vapour_name(train.name) in case.network.routes for case in cases
+    )

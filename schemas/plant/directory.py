@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
+from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags
 from schemas import limits
 from schemas.faults import Fault, Path, did_you_mean
 
@@ -50,6 +52,21 @@ def _kind(item: Mapping[str, Any]) -> str | None:
     return None
 
 
+def _train_entries(document: Mapping[str, Any]) -> Iterator[tuple[Entry, bool]]:
+    """The streams that trains become, and whether each flows before `lp` has chosen the bleeds."""
+    for path, train in islice(objects_at(document, "evaporators"), limits.EVAPORATORS):
+        name = train.get("name")
+        if not isinstance(name, str):
+            continue
+        yield Entry(path, load_name(name), "cold", False, LOAD_TAGS), True
+        for (_, index), effect in islice(objects_at(train, "effects"), limits.EFFECTS):
+            if effect.get("bleed") or effect.get("optimize_bleed"):
+                bleed = Entry(path, bleed_name(name, int(index) + 1), "hot", False, vapour_tags(name))
+                yield bleed, bool(effect.get("bleed"))
+        if train.get("recover_last_vapour", "compress_to" in train):
+            yield Entry(path, last_vapour_name(name), "hot", False, vapour_tags(name)), True
+
+
 class Directory:
     def __init__(self, document: Mapping[str, Any]) -> None:
         self.entries = [
@@ -63,6 +80,10 @@ class Directory:
             for section in ("streams", "utilities")
             for path, item in objects_at(document, section)
         ]
+        trains = list(_train_entries(document))
+        self.entries += [entry for entry, flows in trains if flows]
+        # Rules may name a bleed that is still to be chosen; a network may not.
+        self._reserved = [entry for entry, flows in trains if not flows]
 
     @cached_property
     def by_name(self) -> dict[str, Entry]:
@@ -71,13 +92,13 @@ class Directory:
     @cached_property
     def _roles(self) -> dict[str, set[tuple[str | None, bool]]]:
         roles: dict[str, set[tuple[str | None, bool]]] = {}
-        for entry in self.by_name.values():
+        for entry in (*self.by_name.values(), *self._reserved):
             for word in (entry.name, *entry.tags):
                 roles.setdefault(word, set()).add((entry.kind, entry.is_utility))
         return roles
 
     def duplicate_faults(self) -> Iterator[Fault]:
-        return duplicate_name_faults((entry.path, entry.name) for entry in self.entries)
+        return duplicate_name_faults((entry.path, entry.name) for entry in self.entries + self._reserved)
 
     def word_faults(
         self, path: Path, word: str, kind: str | None = None, utilities: bool = True
