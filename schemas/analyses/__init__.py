@@ -1,6 +1,7 @@
 """The table of analyses. Routes, OpenAPI, tasks, batches and the command line all follow from it."""
 
 from schemas.analyses.analysis import Analysis
+from schemas.analyses.economics import ECONOMICS
 from schemas.analyses.evaluation import EVALUATION
 from schemas.analyses.evaporation import EVAPORATION
 from schemas.analyses.supertargeting import SUPERTARGETING
@@ -11,6 +12,7 @@ _ROWS: tuple[Analysis, ...] = (
     SUPERTARGETING,
     EVALUATION,
     EVAPORATION,
+    ECONOMICS,
 )
 
 ANALYSES = {analysis.name: analysis for analysis in _ROWS}

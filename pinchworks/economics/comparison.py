@@ -1,0 +1,213 @@
+"""Alternatives against a baseline."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple, get_args
+
+from pinchworks.control import Cancelled, Control
+from pinchworks.economics.investment import Investment, price_changes
+from pinchworks.economics.quotes import fit_law, fit_warnings
+from pinchworks.economics.results import (
+    Appraisal,
+    Case,
+    Economics,
+    Parameter,
+    RankedBy,
+    Sensitivity,
+    UtilitySaving,
+)
+from pinchworks.economics.returns import cash_flow, returns_of
+from pinchworks.evaporation.integration import with_train_streams
+from pinchworks.messages import Message, Refusal
+from pinchworks.model import Alternative, Costs, Plant, Utility
+from pinchworks.networks import SizedNetwork, size
+from pinchworks.networks.costing import listed, scaled, total
+
+SENSITIVITY_CHANGES = (-0.5, -0.25, 0.25, 0.5)
+SECONDS_IN_AN_HOUR = 3600.0
+
+
+class _Operation(NamedTuple):
+    given: Alternative
+    duties: Mapping[str, float]  # of every utility
+    network: SizedNetwork | None
+    case: Case
+
+
+class _StopOnly(Control):
+    """Lets one network's rating be stopped, without its progress passing for that of the whole."""
+
+    def __init__(self, control: Control) -> None:
+        self.control = control
+
+    def should_stop(self) -> bool:
+        return self.control.should_stop()
+
+
+def compare(
+    plant: Plant,
+    *,
+    sensitivity_changes: Sequence[float] = SENSITIVITY_CHANGES,
+    control: Control | None = None,
+) -> Economics:
+    """Appraises and ranks `plant.alternatives` against `plant.baseline`, and fits a law to `plant.quotes`."""
+    law = fit_law(plant.quotes) if plant.quotes else None
+    warnings = list(fit_warnings(law)) if law else []
+    if plant.baseline is None:
+        if plant.alternatives:
+            raise Refusal("The alternatives need a `baseline` to be compared with.")
+        return Economics(None, [], [], None, law, warnings)
+    options, control = (plant.baseline, *plant.alternatives), control or Control()
+    if any(option.network for option in options):
+        plant = with_train_streams(plant)
+    operations = []
+    for index, option in enumerate(options):
+        if control.should_stop():
+            raise Cancelled
+        control.report(index / len(options))
+        operations.append(_operate(plant, option, _StopOnly(control)))
+    baseline, *others = operations
+    appraisals = [_appraise(plant, baseline, other, sensitivity_changes) for other in others]
+    ranked_by: RankedBy = "payback_years" if plant.costs.years is None else "npv"
+    ranking = _rank(appraisals, ranked_by)
+    ranks = {name: rank for rank, name in enumerate(ranking, 1)}
+    appraisals = [replace(appraisal, rank=ranks.get(appraisal.name)) for appraisal in appraisals]
+    warnings += (*plant.assumptions, *_warnings(plant, operations, appraisals))
+    return Economics(baseline.case, appraisals, ranking, ranked_by, law, warnings)
+
+
+def _operate(plant: Plant, option: Alternative, control: Control) -> _Operation:
+    network, given = None, option.duties or {}
+    if option.network:
+        try:
+            network = size(replace(plant, network=option.network, assumptions=()), control)
+        except Refusal as refusal:
+            raise Refusal(f"In '{option.name}': ", refusal.message) from None
+        given = {utility.name: utility.duty for utility in network.utilities}
+    duties = {utility.name: given.get(utility.name, 0.0) for utility in plant.utilities}
+    case = Case(
+        option.name,
+        network.feasible if network else None,
+        network.violations if network else [],
+        sum(duties[utility.name] for utility in plant.utilities if utility.kind == "hot"),
+        sum(duties[utility.name] for utility in plant.utilities if utility.kind == "cold"),
+        total(scaled(duties[utility.name], utility.annual_price) for utility in plant.utilities),
+        option.annual_maintenance,
+    )
+    return _Operation(option, duties, network, case)
+
+
+def _saving(utility: Utility, before: float, after: float, hours: float) -> UtilitySaving:
+    saved = 0.0 if math.isclose(before, after, rel_tol=1e-9) else before - after
+    energy, enthalpy, emission = saved * hours, utility.specific_enthalpy, utility.emission_factor
+    return UtilitySaving(
+        utility.name,
+        before,
+        after,
+        energy,
+        None if enthalpy is None else energy * SECONDS_IN_AN_HOUR / enthalpy / 1e3,
+        scaled(saved, utility.annual_price),
+        None if emission is None else energy * emission / 1e3,
+    )
+
+
+def _investment(costs: Costs, baseline: _Operation, other: _Operation) -> Investment:
+    """Net of what staying with the baseline would cost."""
+    priced = price_changes(costs, baseline.network, other.network) if other.network else Investment(None, [])
+    cost = priced.cost if other.given.investment is None else other.given.investment
+    return Investment(None if cost is None else cost - (baseline.given.investment or 0.0), priced.changes)
+
+
+def _appraise(plant: Plant, baseline: _Operation, other: _Operation, changes: Sequence[float]) -> Appraisal:
+    costs = plant.costs
+    utilities = [
+        _saving(utility, baseline.duties[utility.name], other.duties[utility.name], costs.hours_per_year)
+        for utility in plant.utilities
+    ]
+    on_utilities = total(saving.annual_saving for saving in utilities)
+    on_maintenance = baseline.case.annual_maintenance - other.case.annual_maintenance
+    annual_saving = total((on_utilities, on_maintenance))
+    emissions = [saving.co2_saved for saving in utilities if saving.co2_saved is not None]
+    investment = _investment(costs, baseline, other)
+    return Appraisal(
+        **vars(other.case),
+        **vars(returns_of(investment.cost, annual_saving, costs)),
+        utilities=utilities,
+        utility_saving=on_utilities,
+        maintenance_saving=on_maintenance,
+        annual_saving=annual_saving,
+        co2_saved=sum(emissions) if emissions else None,
+        investment=investment.cost,
+        changes=investment.changes,
+        cash_flow=cash_flow(investment.cost, annual_saving, costs),
+        sensitivity=list(_sensitivity(investment.cost, on_utilities, on_maintenance, costs, changes)),
+    )
+
+
+def _sensitivity(
+    investment: float | None,
+    on_utilities: float | None,
+    on_maintenance: float,
+    costs: Costs,
+    changes: Sequence[float],
+) -> Iterator[Sensitivity]:
+    if investment is None or on_utilities is None:
+        return
+    for parameter in get_args(Parameter):
+        for change in changes:
+            outlay = investment * (1 + change * (parameter == "investment"))
+            saving = on_utilities * (1 + change * (parameter == "energy_price")) + on_maintenance
+            returns = vars(returns_of(outlay, saving, costs))
+            yield Sensitivity(
+                **returns, parameter=parameter, change=change, investment=outlay, annual_saving=saving
+            )
+
+
+def _rank(appraisals: Sequence[Appraisal], ranked_by: RankedBy) -> list[str]:
+    """The names of those that are sound and fully priced, best first."""
+
+    def demerit(appraisal: Appraisal) -> tuple[float, float]:
+        payback = appraisal.payback_years
+        by_payback = math.inf if payback is None else payback
+        first = -(appraisal.npv or 0.0) if ranked_by == "npv" else by_payback
+        return first, -(appraisal.annual_saving or 0.0)
+
+    eligible = (
+        appraisal
+        for appraisal in appraisals
+        if appraisal.feasible is not False and None not in (appraisal.investment, appraisal.annual_saving)
+    )
+    return [appraisal.name for appraisal in sorted(eligible, key=demerit)]
+
+
+def _warnings(
+    plant: Plant, operations: Sequence[_Operation], appraisals: Sequence[Appraisal]
+) -> Iterator[Message]:
+    baseline, *others = operations
+    if baseline.case.violations:
+        first = baseline.case.violations[0].detail
+        yield Message(f"The baseline '{baseline.case.name}' is itself unsound; see its `violations`. ", first)
+    for other, appraisal in zip(others, appraisals, strict=True):
+        yield from _alternative_warnings(baseline, other, appraisal)
+    savings = [saving for appraisal in appraisals for saving in appraisal.utilities if saving.energy_saved]
+    if names := list(dict.fromkeys(saving.name for saving in savings if saving.annual_saving is None)):
+        yield Message(f"No price is given for {listed(names)}, so savings that involve it are null.")
+    has_factors = any(utility.emission_factor is not None for utility in plant.utilities)
+    if has_factors and (names := list(dict.fromkeys(s.name for s in savings if s.co2_saved is None))):
+        yield Message(f"The CO2 saved leaves out {listed(names)}, for want of an `emission_factor`.")
+    for operation in operations:
+        for warning in operation.network.warnings if operation.network else ():
+            yield Message(f"In '{operation.case.name}': ", warning)
+
+
+def _alternative_warnings(baseline: _Operation, other: _Operation, appraisal: Appraisal) -> Iterator[Message]:
+    name = other.case.name
+    if other.case.violations:
+        yield Message(f"'{name}' is unsound, and is not ranked. ", other.case.violations[0].detail)
+    if appraisal.investment is None:
+        unpriced = [change.name for change in appraisal.changes if change.cost is None]
+        why = f", and {listed(unpriced)} cannot be priced" if unpriced else ""
+        yield Message(f"'{name}' has no `investment`{why}: it has no returns, and is not ranked.")
+    elif other.network and not baseline.network and other.given.investment is None:
+        yield Message(f"The baseline has no network, so every exchanger of '{name}' is priced as new.")
