@@ -38,6 +38,8 @@ LP_STREAMS = 500
 LP_SEGMENTS = 100_000
 MATCHES_STREAMS = 100  # for the fewest matches
 SUGAR_SHARES = 101
+MILL_STREAMS = 100  # beside those that the mill model builds
+MILL_EVAPORATORS = 5
 
 BODY_BYTES = 32 * 2**20
 BATCH_BYTES = 128 * 2**20  # of a batch's body, and of the plants that a sweep becomes
@@ -48,3 +50,11 @@ FAULTS_LISTED = 10_000
 PAGE = 1000  # jobs in one list
 WAIT = 300  # s, of `Prefer: wait`
 RUN_TIME = TIME_LIMIT + 600  # s, after which any job is stopped
+
+IMPORT_BYTES = 10 * 2**20  # of the files in one import
+IMPORT_UNPACKED_BYTES = 64 * 2**20  # of a workbook's parts
+IMPORT_CELLS = 1_000_000  # counted from A1 to each sheet's last row and column
+IMPORT_ROWS = 200_000
+IMPORT_LOOSE_TEXTS = 50_000  # cells of text that are in no table
+IMPORT_TABLES = 200
+IMPORT_FILES = 10

@@ -1,0 +1,164 @@
+"""Puts the tables' rows together as a plant document, and has the plant schema check it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from schemas import limits
+from schemas.faults import Fault, InvalidDocument
+from schemas.plant.document import PlantSchema
+from schemas.tables.cells import Place, excerpt
+from schemas.tables.costs import read_laws
+from schemas.tables.findings import Findings, refusal
+from schemas.tables.layout import NAMES, Setting, Table
+from schemas.tables.measures import Amount, Measures, in_units
+from schemas.tables.rows import Entry, Row, data_rows
+from schemas.tables.streams import read_streams
+from schemas.tables.utilities import read_utilities
+from schemas.units import HOUR, Units
+
+_MATCHES = {"forbidden": "forbidden_matches", "required": "required_matches"}
+
+
+def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -> dict[str, Any]:
+    """The document. Its faults are in `measures.findings`."""
+    findings = measures.findings
+    for table in tables:
+        for column in table.columns:
+            if column.heading.unit and not (column.heading.role or "dt_").startswith("dt_"):
+                measures.stated.setdefault(column.heading.unit.dimension, column.heading.unit)
+    rows = [row for table in tables for row in data_rows(table, measures)]
+    streams = read_streams([row for row in rows if row.table.subject != "laws" and not row.said.is_utility])
+    if len(streams) > limits.STREAMS:
+        raise refusal(f"The file has {len(streams)} streams; the limit is {limits.STREAMS}.")
+    utilities = read_utilities([row for row in rows if row.said.is_utility])
+    laws, is_yearly = read_laws([row for row in rows if row.table.subject == "laws"], utilities)
+    _settle_names(streams, utilities)
+    given = _read_settings(settings, rows, measures)
+    chosen = measures.document_units()
+    sections = {
+        "dt_min": given["dt_min"].value if "dt_min" in given else None,
+        "streams": [entry.fields for entry in streams],
+        "utilities": [entry.fields for entry in utilities],
+        "costs": _costs(given, laws, is_yearly, measures),
+        "constraints": _constraints(streams + utilities),
+    }
+    sections = {key: value for key, value in sections.items() if value not in (None, [], {})}
+    plant = ({"units": chosen} if chosen else {}) | in_units(sections, Units(chosen))
+    try:
+        PlantSchema().read(plant)
+    except InvalidDocument as invalid:
+        entries = {"streams": streams, "utilities": utilities, "laws": laws}
+        for fault in invalid.faults:
+            findings.refuse(_place_of(fault, entries, given), fault.detail)
+    _note_gaps(plant, findings)
+    return plant
+
+
+def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
+    """Gives a name to what has none, and a name of its own to what may share one."""
+    entries = streams + utilities
+    counts = Counter(entry.fields["name"] for entry in entries)
+    taken, numbers = set(counts), Counter[str]()
+    first_of: dict[tuple[str, str], Row] = {}
+    for index, entry in enumerate(entries):
+        name, row = entry.fields["name"], entry.rows[0]
+        if name and counts[name] == 1:
+            continue
+        zone = row.text("zone")
+        first = first_of.setdefault((zone, name), row)
+        may_repeat = row.table.is_from("openpinch") or row.table.is_from("openhens")
+        if name and first is not row and not may_repeat:
+            row.findings.refuse(
+                row.place(*NAMES),
+                f"'{excerpt(name)}' is already the name in {first.place()}. "
+                "Rename it, or put the segments of one stream in consecutive rows.",
+            )
+        stem = f"{name} " if name else str(entry.kind)[0].upper() + "U" * (index >= len(streams))
+        fresh = f"{name} ({zone})" if name and zone and not row.table.is_from("openhens") else name
+        while fresh in taken:
+            numbers[stem] += 1
+            fresh = f"{stem}{numbers[stem]}"
+        taken.add(fresh)
+        entry.fields["name"] = fresh
+        note = "Renamed, since other rows have the same name." if name else "Given a name, such as H1 or C1."
+        row.findings.warn(note, row.place())
+
+
+def _read_settings(settings: list[Setting], rows: list[Row], measures: Measures) -> dict[str, Amount]:
+    found = [
+        (str(heading.role), measures.read(cell, heading, place, place)) for place, heading, cell in settings
+    ]
+    found += [("dt_min", row.amount("dt_min")) for row in rows if row.table.subject == "streams"]
+    given: dict[str, Amount] = {}
+    for role, amount in found:
+        if amount and not math.isclose(amount.value, (first := given.setdefault(role, amount)).value):
+            hint = " For each stream's share of the approach, head a column ΔTcont." * (role == "dt_min")
+            measures.findings.refuse(
+                amount.place, f"`{role}` differs from that in {first.place}. Keep one.{hint}"
+            )
+    for role, amount in given.items():
+        measures.findings.warn(f"Read as `{role}`.", amount.place)
+    return given
+
+
+def _costs(
+    given: dict[str, Amount], laws: list[Entry], is_yearly: bool, measures: Measures
+) -> dict[str, Any]:
+    costs: dict[str, Any] = {"currency": measures.currency} if measures.currency else {}
+    for role, amount in given.items():
+        if role != "dt_min":
+            costs[role] = amount.value / HOUR if role == "hours_per_year" else amount.value
+    for key, partner in (("interest_rate", "years"), ("years", "interest_rate")):
+        if key in costs and partner not in costs:
+            measures.findings.warn(f"Left out, since `{key}` needs `{partner}`.", given[key].place)
+            del costs[key]
+    if is_yearly:
+        for key in costs.keys() & {"interest_rate", "annual_factor"}:
+            measures.findings.refuse(given[key].place, "The cost laws are for a year already. Delete this.")
+        costs.setdefault("annual_factor", 1.0)
+        measures.findings.warn("The cost laws are for a year, so `annual_factor` is 1.")
+    return costs | ({"laws": [law.fields for law in laws]} if laws else {})
+
+
+def _constraints(entries: list[Entry]) -> dict[str, Any]:
+    kinds = {entry.fields["name"]: entry.kind for entry in entries}
+    rules = {key: list(dict.fromkeys(_pairs(entries, role, kinds))) for role, key in _MATCHES.items()}
+    return {key: [{"hot": hot, "cold": cold} for hot, cold in pairs] for key, pairs in rules.items() if pairs}
+
+
+def _pairs(entries: list[Entry], role: str, kinds: dict[str, str | None]) -> Iterator[tuple[str, str]]:
+    for entry in entries:
+        for row in entry.rows if role in entry.rows[0].columns else ():
+            for word in row.words(role):
+                name, other = entry.fields["name"], word.strip("[]\"' ")
+                if kinds.get(other) in (None, entry.kind):
+                    note = f"'{excerpt(word)}' is not a stream of the other kind, so this {role} match was left out."
+                    row.findings.warn(note, row.place(role))
+                else:
+                    yield (name, other) if entry.kind == "hot" else (other, name)
+
+
+def _place_of(fault: Fault, entries: dict[str, list[Entry]], given: dict[str, Amount]) -> Place | None:
+    """The cell that a fault of the document came from."""
+    path: tuple[Any, ...] = fault.path[1:] if fault.path[:1] == ("costs",) else fault.path
+    if path and path[0] in given:
+        return given[path[0]].place
+    if len(path) < 2 or path[0] not in entries:
+        return None
+    rows, path = entries[path[0]][path[1]].rows, path[2:]
+    row, path = (rows[path[1]], path[2:]) if path[:1] == ("segments",) and path[1:] else (rows[0], path)
+    return row.place(*(NAMES if path[:1] == ("name",) else path[:1]))
+
+
+def _note_gaps(plant: dict[str, Any], findings: Findings) -> None:
+    sides = plant.get("streams", []) + plant.get("utilities", [])
+    if not sides and not findings.faults:
+        findings.refuse(None, "The table has a header but no streams. Add a row for each stream.")
+    elif "streams" not in plant:
+        findings.warn("The file has utilities but no streams.")
+    if "dt_min" not in plant:
+        is_needed = not all("dt_contribution" in side or "dt_min" in side for side in sides)
+        advice = "add it before an analysis" if is_needed else "each row's own contribution stands for it"
+        findings.warn(f"The file gives no `dt_min`; {advice}.")

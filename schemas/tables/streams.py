@@ -1,0 +1,226 @@
+"""Rows into streams: their segments, kinds and signs."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from pinchworks.model import Kind
+from schemas.tables.cells import excerpt
+from schemas.tables.heat import Statement, choose_heat, statements
+from schemas.tables.layout import Table
+from schemas.tables.rows import Entry, Row
+from schemas.tables.vocabulary import squeezed
+
+# The sign of a hot and of a cold stream's heat, in each way of writing it.
+_CONVENTIONS: tuple[dict[Kind, int], ...] = (
+    {"hot": 1, "cold": 1},
+    {"hot": -1, "cold": 1},
+    {"hot": 1, "cold": -1},
+    {"hot": -1, "cold": -1},
+)
+_OF_WHOLE_STREAMS = ("fouling", "dt_contribution")
+
+
+@dataclass
+class Piece:
+    """One row's stretch of a stream."""
+
+    row: Row
+    name: str
+    zone: str
+    start: float
+    end: float
+    heat: Statement
+    signed: Statement  # the one whose sign may tell hot from cold
+    film: dict[str, float]
+    kind: Kind | None
+
+
+def read_streams(rows: list[Row]) -> list[Entry]:
+    by_table: dict[Table, list[Piece | None]] = {}
+    for row in rows:
+        by_table.setdefault(row.table, []).append(_piece(row))
+    chains: list[list[Piece]] = []
+    for found in by_table.values():
+        own = _chains(found)
+        _settle_signs([piece for chain in own for piece in chain])
+        _check_direction([chain[0] for chain in own])
+        chains += own
+    zones = {chain[0].zone for chain in chains}
+    if len(zones - {""}) > 1:
+        rows[0].findings.warn("Zones became tags. All zones are one plant, so heat may pass between them.")
+    return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain)]
+
+
+def _piece(row: Row) -> Piece | None:
+    start, end = row.required("t_supply", "inlet temperature"), row.required("t_target", "outlet temperature")
+    found = statements(row, abs(end.value - start.value) if start and end else 1.0)
+    film = row.film()
+    if start is None or end is None or row.unread - {"htc", "fouling", "dt_contribution"}:
+        return None
+    heat = choose_heat(row, found, start, end)
+    if heat is None:
+        return None
+    if not heat.duty:
+        row.findings.warn("Left out, having no duty.", row.place())
+        return None
+    if any(
+        row.has(role) and row.text(role).strip("0.,") for role in ("price", "annual_price", "price_per_tonne")
+    ):
+        row.findings.warn("Only utilities have a price; this stream's was not read.", row.place())
+    kind: Kind | None = None if start.value == end.value else "hot" if start.value > end.value else "cold"
+    if kind and row.said.kind not in (None, kind):
+        row.findings.refuse(
+            row.place("kind"),
+            f"It is called {row.said.kind}, but its temperature {'falls' if kind == 'hot' else 'rises'}. "
+            "Mend the kind, or swap the temperatures.",
+        )
+    return Piece(
+        row, row.name, row.text("zone"), start.value, end.value, heat, found[-1], film, kind or row.said.kind
+    )
+
+
+def _chains(pieces: list[Piece | None]) -> list[list[Piece]]:
+    """Consecutive rows of one name, each starting where the last ended, are one stream."""
+    chains: list[list[Piece]] = []
+    last: Piece | None = None
+    kind: Kind | None = None
+    for piece in pieces:
+        if piece is None:
+            last = None
+            continue
+        if last and piece.row.table.is_from("openpinch"):
+            piece.zone = piece.zone or last.zone
+        if last and _continues(last, kind, piece):
+            piece.name = last.name
+            chains[-1].append(piece)
+            kind = kind or piece.kind
+        else:
+            chains.append([piece])
+            kind = piece.kind
+        last = piece
+    for chain in chains:
+        kind = next((piece.kind for piece in chain if piece.kind), None)
+        for piece in chain:
+            piece.kind = kind
+    return chains
+
+
+def _continues(last: Piece, kind: Kind | None, piece: Piece) -> bool:
+    row = piece.row
+    if not last.name or piece.name not in ("", last.name) or piece.zone not in ("", last.zone):
+        return False
+    if row.table.is_from("openhens"):
+        return False
+    turns = kind and piece.kind and kind != piece.kind
+    if piece.start != last.end or turns:
+        if piece.name and not row.table.is_from("openpinch"):
+            problem = "turns back" if piece.start == last.end else "does not start where the last one ends"
+            row.findings.refuse(
+                row.place("t_target" if piece.start == last.end else "t_supply"),
+                f"This row of '{excerpt(piece.name)}' {problem}, so it is not the next segment. "
+                "Mend the temperature, or give the row a name of its own.",
+            )
+            piece.name = ""
+        return False
+    if any(piece.film.get(role) not in (None, last.film.get(role)) for role in _OF_WHOLE_STREAMS):
+        row.findings.warn(
+            "Kept as a stream of its own, since its contribution or fouling differs.", row.place()
+        )
+        piece.name = f"{last.name} (row {row.number + 1})"
+        return False
+    piece.film = {role: last.film[role] for role in _OF_WHOLE_STREAMS if role in last.film} | piece.film
+    reason = (
+        "the row above has its name" if piece.name else "it has no name and starts where the row above ends"
+    )
+    row.findings.warn(f"Read as a further segment, since {reason}.", row.place())
+    return True
+
+
+def _settle_signs(pieces: list[Piece]) -> None:
+    """Checks that the signs follow one convention, which then tells the kind of isothermal rows."""
+    by_column: dict[int | None, list[Piece]] = {}
+    for piece in pieces:
+        by_column.setdefault(piece.signed.factors[-1].place.column, []).append(piece)
+    for group in by_column.values():
+        if all(piece.signed.sign > 0 for piece in group):
+            continue
+        findings = group[0].row.findings
+        known = [(piece, piece.kind) for piece in group if piece.kind]
+        breaches = [
+            [piece for piece, kind in known if piece.signed.sign != way[kind]] for way in _CONVENTIONS
+        ]
+        if group[0].row.table.is_from("openpinch") and not breaches[0]:
+            continue
+        for piece in min(breaches, key=len):
+            findings.refuse(
+                piece.signed.factors[-1].place,
+                "The sign does not fit the temperatures and the other rows' signs. "
+                "Check which temperature is the inlet, or drop all signs.",
+            )
+        fitting = [way for way, breach in zip(_CONVENTIONS, breaches, strict=True) if not breach]
+        fitting = [way for way in fitting if {piece.signed.sign for piece in group} <= set(way.values())]
+        findings.warn("The heat is signed; its size was read, and temperatures tell hot from cold.")
+        for piece in group:
+            kinds = {kind for way in fitting for kind, sign in way.items() if sign == piece.signed.sign}
+            if piece.kind is None and len(kinds) == 1:
+                piece.kind = kinds.pop()
+                findings.warn(f"Read as {piece.kind}, by the sign of its duty.", piece.row.place())
+
+
+def _settle_kind(chain: list[Piece]) -> bool:
+    first, row = chain[0], chain[0].row
+    if first.kind is None and row.section.kind:
+        first.kind = row.section.kind
+        row.findings.warn(f"Read as {first.kind}, by the heading above it.", row.place())
+    elif first.kind is None and row.table.is_from("openpinch"):
+        first.kind = "cold" if first.signed.sign > 0 else "hot"
+        row.findings.warn(f"Read as {first.kind}, by the sign of its duty, as OpenPinch does.", row.place())
+    elif first.kind is None:
+        row.findings.refuse(
+            row.place("kind", "t_target"),
+            "The temperature does not change, so it may be hot or cold. Write which in a column headed Kind.",
+        )
+    return first.kind is not None
+
+
+def _check_direction(pieces: list[Piece]) -> None:
+    """H1 heated and C1 cooled: the columns may be the other way round, as Ts and Te are for start and end."""
+    lettered = [
+        (piece, piece.name[0].upper()) for piece in pieces if re.fullmatch(r"[HhCc][-_ ]?\d+", piece.name)
+    ]
+    if {(letter, piece.kind) for piece, letter in lettered} != {("H", "cold"), ("C", "hot")}:
+        return
+    row = lettered[0][0].row
+    place = row.table.place(row.table.header_row, row.columns["t_supply"][0])
+    if squeezed(row.columns["t_supply"][0].heading.label) == "te" and not row.said.kind:
+        row.findings.refuse(
+            place, "As the inlet, this heats every H and cools every C. Head them Tin and Tout."
+        )
+    else:
+        row.findings.warn(
+            "Streams named H are heated and those named C cooled; check that this is the inlet.", place
+        )
+
+
+def _entry(chain: list[Piece], tags_zones: bool) -> Entry:
+    first = chain[0]
+    fields: dict[str, Any] = {"name": first.name}
+    if first.start == chain[-1].end:
+        fields["kind"] = first.kind
+    fields["t_supply"] = first.start
+    if len(chain) == 1:
+        fields |= {"t_target": first.end, **first.heat.fields, **first.film}
+    else:
+        htcs = {piece.film.get("htc") for piece in chain}
+        fields["segments"] = [
+            {"t_target": piece.end, **piece.heat.fields}
+            | ({"htc": piece.film["htc"]} if len(htcs) > 1 and "htc" in piece.film else {})
+            for piece in chain
+        ]
+        fields |= {role: value for role, value in first.film.items() if role != "htc" or len(htcs) == 1}
+    tags = [word for piece in chain for word in piece.row.words("tags")]
+    tags += [first.zone] if tags_zones and first.zone else []
+    if tags:
+        fields["tags"] = list(dict.fromkeys(tags))
+    return Entry(fields, [piece.row for piece in chain], first.kind)

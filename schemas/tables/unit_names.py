@@ -1,0 +1,129 @@
+"""Units as people write them: kW/m²·K, kcal/(h.m2.ºC), W m-2 K-1, $/kW-y, 10^6 Btu/h."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from schemas.units import BTU, HOUR, KCAL, POUND, POWER, READING_AT_ZERO_CELSIUS, SQUARE_FOOT
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    dimension: str
+    worth: float = 1.0  # in kJ, s, kg, K, m2 and years
+    zero: float = 0.0  # a temperature's reading at 0 degC
+    degree: float = 1.0  # the size of the degree in it
+    area: float = 1.0  # the size of the unit of area in it
+    currency: str | None = None
+    doubt: str | None = None  # a warning to give wherever it is used
+
+
+# An atom's bases: Energy, Second, Mass, Kelvin, Area, Year, Currency. "P", power, is E/S.
+_ATOMS: dict[str, tuple[str, float]] = {
+    spelling: (base, worth)
+    for base, spellings in {
+        "P": {name.lower(): worth for name, worth in POWER.items() if "/" not in name}
+        | {"kwth kilowatt kilowatts": 1.0, "mwth": 1e3, "btuh": BTU / HOUR, "watt watts": 1e-3},
+        "E": {
+            "j": 1e-3, "kj": 1.0, "mj": 1e3, "gj": 1e6, "kwh": HOUR, "mwh": 1e3 * HOUR,
+            "cal": KCAL / 1e3, "kcal": KCAL, "mcal": 1e3 * KCAL, "gcal mmkcal": 1e6 * KCAL,
+            "btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU,
+        },
+        "S": {"s sec seg": 1.0, "min": 60.0, "h hr hrs hour hours hora horas": HOUR, "d day dia": 24 * HOUR},
+        "M": {"g": 1e-3, "kg": 1.0, "t ton tonne tonnes": 1e3, "lb lbs lbm": POUND, "klb": 1e3 * POUND},
+        "K": {"c k": 1.0, "f": 5 / 9},
+        "A": {"m2": 1.0, "ft2": SQUARE_FOOT},
+        "Y": {"y yr year years a ano anos": 1.0},
+        "C": {"$ us$ r$ € £ usd brl eur gbp": 1.0, "k$ k€": 1e3},
+    }.items()
+    for names, worth in spellings.items()
+    for spelling in names.split()
+}  # fmt: skip
+_DIMENSIONS = {
+    (frozenset(over), frozenset(under)): dimension
+    for dimension, (over, under) in {
+        "temperature": ("K", ""), "power": ("E", "S"), "heat_capacity_flow": ("E", "SK"),
+        "mass_flow": ("M", "S"), "specific_heat": ("E", "MK"), "specific_enthalpy": ("E", "M"),
+        "htc": ("E", "SAK"), "fouling": ("SAK", "E"), "energy": ("E", ""), "emission": ("M", "E"),
+        "per_energy": ("C", "E"), "per_power": ("CS", "E"), "per_power_year": ("CS", "EY"),
+        "per_mass": ("C", "M"), "money": ("C", ""), "per_year": ("C", "Y"),
+        "per_area": ("C", "A"), "per_area_year": ("C", "AY"),
+        "time": ("S", ""), "time_a_year": ("S", "Y"), "years": ("Y", ""),
+    }.items()
+}  # fmt: skip
+_ZEROS = {"c": 0.0, "k": READING_AT_ZERO_CELSIUS["K"], "f": READING_AT_ZERO_CELSIUS["degF"]}
+_ATOM = re.compile("|".join(map(re.escape, sorted(_ATOMS, key=len, reverse=True))) + "|/")
+_SCALE = re.compile(r"[x×*]? ?(?:10\^|1e\+?)(\d)[ x×*]*")
+_SPELLINGS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"^(in|em) ", ""),
+        (r"celsius|centigrade", "c"),
+        (r"kelvin", "k"),
+        (r"fahrenheit", "f"),
+        (r"(delta_?)?(degrees?|deg\.?|graus?|°|(?<![a-z])o|(?<=kg)o)[ _]?(?=[ckf]\b)", " "),
+        (r"(?<![a-z])(per|por)(?![a-z])", "/"),
+        (r"(m|ft)(\^|\*\*)?-?2", r"\g<1>2"),
+        (r"\^?-1", " "),
+        (r"co2e?", ""),
+        (r"[-()\[\]{}.·⋅∙*×_, ]+", " "),
+    )
+]
+_DOUBTS = {"ton": "'ton' was read as the metric tonne."}
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit | None:
+    """Nothing for what is not surely one unit, such as MBtu, whose M is a thousand or a million."""
+    if len(text) > 48:
+        return None
+    text = re.sub("10(?=[³⁴-⁹])", "10^", re.sub("[º˚⁰]", "°", text))
+    plain = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").strip(" ()[]")
+    if plain == "%":
+        return Unit("share", 0.01)
+    first, *others = [_parse_one(part) for part in re.split(" or | ou ", plain)]
+    if first is None or any(other is None or replace(other, zero=first.zero) != first for other in others):
+        return None
+    if any(other != first for other in others):
+        return Unit("temperature", doubt="The header allows °C or K; temperatures were read as °C.")
+    return first
+
+
+def _parse_one(text: str) -> Unit | None:
+    scale = _SCALE.match(text)
+    text = text[scale.end() :] if scale else text
+    for pattern, plain in _SPELLINGS:
+        text = pattern.sub(plain, text)
+    atoms = _ATOM.findall(text)
+    if not atoms or "".join(atoms) != text.replace(" ", ""):
+        return None
+    if len(atoms) > 1 and text.strip().isalnum():  # a word, like "Ts"
+        return None
+    divide = atoms.index("/") if "/" in atoms else 1
+    signed = [(atom, 1 if index < divide else -1) for index, atom in enumerate(atoms) if atom != "/"]
+    unit = _product(signed)
+    if unit is None or not scale:
+        return unit
+    return None if unit.dimension == "temperature" else replace(unit, worth=unit.worth * 10 ** int(scale[1]))
+
+
+def _product(atoms: list[tuple[str, int]]) -> Unit | None:
+    powers: Counter[str] = Counter()
+    worth, degree, area, zero, currency, doubt = 1.0, 1.0, 1.0, 0.0, None, None
+    for atom, sign in atoms:
+        base, size = _ATOMS[atom]
+        powers.update({"E": sign, "S": -sign} if base == "P" else {base: sign})
+        worth *= size**sign
+        doubt = _DOUBTS.get(atom, doubt)
+        if base == "K":
+            degree, zero = size, _ZEROS[atom]
+        elif base == "A":
+            area = size
+        elif base == "C":
+            currency = atom.removeprefix("k").upper()
+    dimension = _DIMENSIONS.get((frozenset(+powers), frozenset(-powers)))
+    if dimension is None or any(abs(power) > 1 for power in powers.values()):
+        return None
+    return Unit(dimension, worth, zero if dimension == "temperature" else 0.0, degree, area, currency, doubt)
