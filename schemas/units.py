@@ -27,7 +27,7 @@ def _per_degree(numerators: Mapping[str, float]) -> dict[str, float]:
     return {
         f"{name}/{degree}": worth / size
         for name, worth in numerators.items()
-        for degree, size in DEGREE.items()
+        for degree, size in sorted(DEGREE.items())  # K first: the first choice is the default
     }
 
 

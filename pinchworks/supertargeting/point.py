@@ -6,7 +6,8 @@ from pinchworks.messages import Message, Refusal
 from pinchworks.model import Plant
 from pinchworks.targeting.balance import Balance
 from pinchworks.targeting.cascade import Cascade
-from pinchworks.targeting.costing import CostClasses, annual_costs
+from pinchworks.targeting.cost_classes import CostClasses
+from pinchworks.targeting.costing import annual_costs
 from pinchworks.targeting.pieces import Pieces
 from pinchworks.targeting.regions import exchangers_at_min_energy
 
@@ -70,7 +71,7 @@ class PointFinder:
         if isinstance(area, Message):
             warnings.append(area if costs.area is None else PARTIAL_AREA)
         return replace(
-            _energy_point(balance.cascade, balance.regions.exchangers),
+            _energy_point(balance.cascade, balance.exchangers),
             utilities=[
                 UtilityDuty(utility.name, duty)
                 for utility, duty in zip(self.plant.utilities, balance.duties, strict=True)

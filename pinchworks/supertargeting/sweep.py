@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pinchworks.control import Cancelled, Control
 from pinchworks.evaporation.integration import with_train_streams
@@ -11,7 +11,7 @@ from pinchworks.model import Plant
 from pinchworks.supertargeting.approaches import DtMinRange
 from pinchworks.supertargeting.point import Point, PointFinder
 from pinchworks.targeting.shortfall import listed
-from pinchworks.targeting.targets import unapplied_rules
+from pinchworks.targeting.targets import standing_warnings
 
 RESOLUTION = 1e-3  # K
 VALLEYS = 3  # of the grid, that are searched
@@ -33,9 +33,10 @@ def supertarget(
     control: Control | None = None,
 ) -> Sweep:
     """Tries the listed values, or else searches the range. A value that cannot be served is marked."""
-    plant, watcher = with_train_streams(plant), control or Control()
-    finder = PointFinder(plant)
     values = dt_min_values or (dt_min_range or DtMinRange()).values()
+    # The trains do not depend on dt_min, but their warnings do, and are worst at the least.
+    plant = with_train_streams(replace(plant, dt_min=min(values)))
+    finder, watcher = PointFinder(plant), control or Control()
 
     def at(dt_min: float) -> Point:
         if watcher.should_stop():
@@ -49,7 +50,7 @@ def supertarget(
     refined = [] if dt_min_values else [_refine(points, valley, at) for valley in _valleys(points)]
     cheapest = min([*points, *refined], key=_cost)
     best = None if cheapest.total_annual_cost is None else cheapest
-    return Sweep(points, best, [*unapplied_rules(plant), *_warnings(plant, points, best)])
+    return Sweep(points, best, [*standing_warnings(plant), *_warnings(plant, points, best)])
 
 
 def _cost(point: Point) -> float:

@@ -6,11 +6,10 @@ import numpy as np
 
 from pinchworks.messages import Message
 from pinchworks.model import Plant, Shells, Side
+from pinchworks.targeting.approach import place_utilities
 from pinchworks.targeting.cascade import Cascade, Pinch, pinches_at
 from pinchworks.targeting.grid import Curve
-from pinchworks.targeting.levels import Levels
-from pinchworks.targeting.placement import place
-from pinchworks.targeting.regions import Regions
+from pinchworks.targeting.regions import Regions, exchangers_at_min_energy
 from pinchworks.targeting.shortfall import Need, listed
 from pinchworks.targeting.vertical import Composite, Vertical
 
@@ -22,8 +21,7 @@ class Balance:
 
     def __init__(self, plant: Plant, cascade: Cascade) -> None:
         self.plant, self.cascade = plant, cascade
-        self.levels = Levels(cascade, plant.utilities)
-        self._all_duties, self.warnings = place(self.levels, plant.streams)
+        self.levels, self._all_duties, self.warnings = place_utilities(plant, cascade)
         self.duties: list[float] = self._all_duties[: len(plant.utilities)].tolist()
         self.missing = [
             Need(self.levels, self.levels.utilities[level].kind, plant.streams).missing()
@@ -73,6 +71,10 @@ class Balance:
         return Regions(self.levels.grid, self._is_dry, self._in_use, self.pieces.owner)
 
     @cached_property
+    def exchangers(self) -> int:
+        return max(self.regions.exchangers, exchangers_at_min_energy(self.cascade))
+
+    @cached_property
     def composites(self) -> tuple[Composite, Composite]:
         return Composite(self.pieces[self.pieces.is_hot]), Composite(self.pieces[~self.pieces.is_hot])
 
@@ -95,9 +97,8 @@ class Balance:
             at_nodes = np.interp(composite.heat, heat, in_series)
             at_low[chosen], at_high[chosen] = at_nodes[composite.grid.first], at_nodes[composite.grid.last]
         hot_below = self.levels.hot_below + self.levels.utility_heat_below(self._all_duties)[0]
-        return self.regions.shells(
-            np.interp(hot_below[self.regions.bounds], heat, in_series), at_low, at_high
-        )
+        at_bounds = np.interp(hot_below[self.regions.bounds], heat, in_series)
+        return max(self.regions.shells(at_bounds, at_low, at_high), self.exchangers)
 
     @cached_property
     def conductance(self) -> np.ndarray:

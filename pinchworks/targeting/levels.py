@@ -16,13 +16,14 @@ class Levels:
     """The utilities, each a piece with a duty still to be found, on one grid with the streams.
 
     A kind that the plant lacks gets a stand-in beyond every stream, so that the other can still be placed.
+    A utility's own dt_min is set against the streams' least contribution; if `generous`, their greatest.
     """
 
-    def __init__(self, cascade: Cascade, utilities: tuple[Utility, ...]) -> None:
+    def __init__(self, cascade: Cascade, utilities: tuple[Utility, ...], generous: bool = False) -> None:
         self.cascade = cascade
         kinds = {utility.kind for utility in utilities}
         self.utilities = (*utilities, *(_stand_in(kind, cascade) for kind in KINDS if kind not in kinds))
-        self.pieces = _pieces(self.utilities, cascade)
+        self.pieces = _pieces(self.utilities, cascade, generous)
         self.is_hot = self.pieces.is_hot
         self.grid = Grid(*(cascade.pieces + self.pieces).shifted(cascade.dt_min))
         streams = len(cascade.pieces)
@@ -34,6 +35,14 @@ class Levels:
         self.cold_below = heat_below(self.grid.spread(duty * ~is_hot))
         flow = cascade.cold_utility + self.cold_below - self.hot_below
         self.heat_flow = np.where(flow > cascade.noise, flow, 0.0)  # the grand composite curve on this grid
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether each utility stands at one shifted temperature for all the streams that it may serve."""
+        shares = [
+            _served_shares(utility, self.cascade) for utility in self.utilities if utility.dt_min is not None
+        ]
+        return all(least == greatest for least, greatest in shares)
 
     def of_kind(self, kind: Kind) -> list[int]:
         """From the least extreme to the most: hot ones upwards, cold ones downwards."""
@@ -69,7 +78,7 @@ def _stand_in(kind: Kind, cascade: Cascade) -> Utility:
     return Utility(f"a {kind} utility", kind, float(beyond), float(beyond), dt_contribution=0.0)
 
 
-def _pieces(utilities: tuple[Utility, ...], cascade: Cascade) -> Pieces:
+def _pieces(utilities: tuple[Utility, ...], cascade: Cascade, generous: bool) -> Pieces:
     return Pieces(
         cascade.pieces.owner[-1] + 1 + np.arange(len(utilities)),
         np.array([utility.kind == "hot" for utility in utilities]),
@@ -77,18 +86,18 @@ def _pieces(utilities: tuple[Utility, ...], cascade: Cascade) -> Pieces:
         np.array([max(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
         np.zeros(len(utilities)),
         np.array([1.0 / (utility.htc or math.nan) + utility.fouling for utility in utilities]),
-        np.array([_contribution(utility, cascade) for utility in utilities]),
+        np.array([_contribution(utility, cascade, generous) for utility in utilities]),
     )
 
 
-def _contribution(utility: Utility, cascade: Cascade) -> float:
+def _contribution(utility: Utility, cascade: Cascade, generous: bool) -> float:
     """A utility with a whole approach of its own takes what the streams' share leaves of it."""
     if utility.dt_min is None:
         return cascade.dt_min / 2 if utility.dt_contribution is None else utility.dt_contribution
-    shares = served_contributions(utility, cascade)
-    return utility.dt_min - (float(shares.min()) if len(shares) else cascade.dt_min / 2)
+    return utility.dt_min - _served_shares(utility, cascade)[generous]
 
 
-def served_contributions(utility: Utility, cascade: Cascade) -> np.ndarray:
-    """The share of the approach of each piece of the opposite kind."""
-    return cascade.pieces.contribution(cascade.dt_min)[cascade.pieces.is_hot != (utility.kind == "hot")]
+def _served_shares(utility: Utility, cascade: Cascade) -> tuple[float, float]:
+    """The least and the greatest contribution among the streams of the opposite kind."""
+    shares = cascade.pieces.contribution(cascade.dt_min)[cascade.pieces.is_hot != (utility.kind == "hot")]
+    return (float(shares.min()), float(shares.max())) if len(shares) else (0.0, 0.0)

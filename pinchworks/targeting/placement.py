@@ -43,9 +43,48 @@ class Tariff:
         first_two = [heating, self.price] if self.holds_least_heating else [self.price, heating]
         return [*first_two, self.rank]
 
+    def warnings(self, duties: np.ndarray) -> list[Message]:
+        levels, utilities = self.levels, self.levels.utilities
+        warnings = []
+        for kind in self.unpriced:
+            order = levels.of_kind(kind)
+            if len(order) > 1 and duties[order].any():
+                names = listed(
+                    [utilities[level].name for level in order if utilities[level].annual_price is None]
+                )
+                first = "coolest" if kind == "hot" else "warmest"
+                warnings.append(
+                    Message(f"No price is given for {names}, so the {first} {kind} utility is used first.")
+                )
+        if len(self.leaks):
+            hot, cold = (utilities[level].name for level in self.leaks[0])
+            warnings.append(
+                Message(
+                    f"At these prices it would pay to buy '{hot}' only to pass its heat to '{cold}'. "
+                    "The utilities are placed at the least heating instead."
+                )
+            )
+        extra = float(duties[levels.is_hot].sum()) - levels.cascade.hot_utility
+        if extra > 100 * levels.cascade.noise:
+            warnings.append(
+                Message(
+                    "At these utilities' temperatures and prices, the best placement takes ",
+                    Amount(extra, "power"),
+                    " more heating, and as much more cooling, than the targets.",
+                )
+            )
+        bound = [
+            utility.name for utility, duty in zip(utilities, duties, strict=True) if duty and utility.only_for
+        ]
+        if bound:
+            warnings.append(
+                Message(f"Targets ignore `only_for` on {listed(bound)}; `lp` and `synthesis` keep to it.")
+            )
+        return warnings
 
-def place(levels: Levels, streams: Sequence[Stream]) -> tuple[np.ndarray, list[Message]]:
-    """A duty for each level, and warnings. Refuses a plant that its utilities cannot serve."""
+
+def place(levels: Levels, streams: Sequence[Stream]) -> np.ndarray:
+    """A duty for each level. Refuses a plant that its utilities cannot serve."""
     tariff = Tariff(levels)
     duties = _cheapest_first(levels, tariff)
     if duties is None:
@@ -58,7 +97,7 @@ def place(levels: Levels, streams: Sequence[Stream]) -> tuple[np.ndarray, list[M
     if duties is None:
         _refuse([Need(levels, kind, streams).too_wide() for kind in KINDS])
         raise Refusal("The utilities cannot serve the streams at these temperatures.")
-    return duties, _warnings(tariff, duties)
+    return duties
 
 
 def _refuse(complaints: list[Message | None]) -> None:
@@ -89,43 +128,3 @@ def _cheapest_first(levels: Levels, tariff: Tariff) -> np.ndarray | None:
                 duties[order[position]] = duty
                 room[position:] = [left - duty for left in room[position:]]
     return duties
-
-
-def _warnings(tariff: Tariff, duties: np.ndarray) -> list[Message]:
-    levels, utilities = tariff.levels, tariff.levels.utilities
-    warnings = []
-    for kind in tariff.unpriced:
-        order = levels.of_kind(kind)
-        if len(order) > 1 and duties[order].any():
-            names = listed(
-                [utilities[level].name for level in order if utilities[level].annual_price is None]
-            )
-            first = "coolest" if kind == "hot" else "warmest"
-            warnings.append(
-                Message(f"No price is given for {names}, so the {first} {kind} utility is used first.")
-            )
-    if len(tariff.leaks):
-        hot, cold = (utilities[level].name for level in tariff.leaks[0])
-        warnings.append(
-            Message(
-                f"At these prices it would pay to buy '{hot}' only to pass its heat to '{cold}'. "
-                "The utilities are placed at the least heating instead."
-            )
-        )
-    extra = float(duties[levels.is_hot].sum()) - levels.cascade.hot_utility
-    if extra > 100 * levels.cascade.noise:
-        warnings.append(
-            Message(
-                "At these utilities' temperatures and prices, the best placement takes ",
-                Amount(extra, "power"),
-                " more heating, and as much more cooling, than the targets.",
-            )
-        )
-    bound = [
-        utility.name for utility, duty in zip(utilities, duties, strict=True) if duty and utility.only_for
-    ]
-    if bound:
-        warnings.append(
-            Message(f"Targets ignore `only_for` on {listed(bound)}; `lp` and `synthesis` keep to it.")
-        )
-    return warnings

@@ -64,7 +64,35 @@ def exchangers_at_min_energy(cascade: Cascade) -> int:
     """With one hot utility above the pinches and one cold utility below, where they are needed."""
     owner = cascade.pieces.owner
     regions = Regions(cascade.grid, cascade.heat_flow == 0.0, np.arange(len(owner)), owner)
-    members = regions.members.copy()
-    members[0] += cascade.cold_utility > 0.0
-    members[-1] += cascade.hot_utility > 0.0
-    return int(np.maximum(members - 1, 0).sum())
+    needed = regions.members - 1
+    if cascade.cold_utility:
+        needed[0] = max(needed[0] + 1, _unavoidable(cascade, 0, regions.bounds[1], cascade.pieces.is_hot))
+    if cascade.hot_utility:
+        top = regions.bounds[-1]
+        needed[-1] = max(
+            needed[-1] + 1, _unavoidable(cascade, top, regions.bounds[-2], ~cascade.pieces.is_hot)
+        )
+    return int(np.maximum(needed, 0).sum())
+
+
+def _unavoidable(cascade: Cascade, end: int, pinch: int, is_served: np.ndarray) -> int:
+    """A second bound for the region at an end of the cascade, where one fewer than its members may not do.
+
+    Below the pinch: a cooler for each hot stream that ends colder than any cold stream starts, and for each
+    cold stream the fewest hot streams that hold its heat. Above it, the mirror image.
+    """
+    grid, pieces = cascade.grid, cascade.pieces
+    first, last = (np.clip(nodes, min(end, pinch), max(end, pinch)) for nodes in (grid.first, grid.last))
+    inside = last > first
+    span = np.where(grid.is_flat, 1.0, grid.temperature[grid.last] - grid.temperature[grid.first])
+    heat = pieces.duty * np.where(
+        grid.is_flat, inside, (grid.temperature[last] - grid.temperature[first]) / span
+    )
+    from_end = first - end if end < pinch else end - last
+    beyond = (
+        inside & is_served & (from_end < from_end[inside & ~is_served].min(initial=len(grid.temperature)))
+    )
+    served, others = (np.bincount(pieces.owner, heat * chosen) for chosen in (is_served, ~is_served))
+    held = np.sort(served[served > 0.0])[::-1].cumsum()
+    partners = np.searchsorted(held, others[others > 0.0] - cascade.noise) + 1
+    return max(len(np.unique(pieces.owner[beyond])), 1) + int(partners.sum())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pinchworks.evaporation.results import SolvedTrain
 from pinchworks.messages import Message
 from pinchworks.model import Kind
 from pinchworks.targeting.cascade import Pinch
@@ -88,4 +89,5 @@ class Targets:
     total_annual_cost: float | None
     problem_table: ProblemTable
     curves: Curves
+    evaporators: tuple[SolvedTrain, ...]
     warnings: list[Message]

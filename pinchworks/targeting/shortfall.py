@@ -30,11 +30,15 @@ class Need:
         last, first = int(levels.last[self.level]), int(levels.first[self.level])
         self.entry = len(self.nodes) - 1 - last if self.is_hot else first
 
+    @property
+    def is_in_reach(self) -> bool:
+        return bool(self.due[: self.entry + 1].max() <= 2 * self.levels.cascade.noise)
+
     def out_of_reach(self) -> Message | None:
         """The complaint, if even the most extreme utility arrives too cold or too warm."""
-        if self.due[: self.entry + 1].max() <= 2 * self.levels.cascade.noise:
+        if self.is_in_reach:
             return None
-        names, shifted = self._onset()
+        names, shifted = self.onset()
         best = "hottest" if self.is_hot else "coldest"
         return Message(
             f"No utility is {self.kind} enough for {names}: one of {self.bound} ",
@@ -45,7 +49,7 @@ class Need:
         )
 
     def missing(self) -> Message:
-        names, shifted = self._onset()
+        names, shifted = self.onset()
         return Message(
             f"No {self.kind} utility is given; {names} would need one of {self.bound} ",
             Amount(shifted + self.sign * self.levels.cascade.dt_min / 2, "temperature"),
@@ -71,7 +75,7 @@ class Need:
             " would serve.",
         )
 
-    def _onset(self) -> tuple[str, float]:
+    def onset(self) -> tuple[str, float]:
         """The streams that first go short with no utility at all, and the shifted temperature there."""
         step = max(int(np.argmax(self.due > self.levels.cascade.noise / 2)), 1)
         before, after = self.due[step - 1], self.due[step]

@@ -6,11 +6,14 @@ import numpy as np
 
 from pinchworks import steam
 from pinchworks.evaporation.integration import with_train_streams
+from pinchworks.evaporation.results import SolvedTrain
+from pinchworks.evaporation.trains import solve_evaporators
 from pinchworks.messages import Message
 from pinchworks.model import Constraints, Plant, Utility
 from pinchworks.targeting.balance import Balance
 from pinchworks.targeting.cascade import Cascade, heat_cascade
-from pinchworks.targeting.costing import CostClasses, annual_costs
+from pinchworks.targeting.cost_classes import CostClasses
+from pinchworks.targeting.costing import annual_costs
 from pinchworks.targeting.grid import Curve, composite, heat_below
 from pinchworks.targeting.regions import exchangers_at_min_energy
 from pinchworks.targeting.results import (
@@ -24,15 +27,17 @@ from pinchworks.targeting.results import (
 )
 
 LEAST_RAISED_STEAM = 100.0  # degC: an isothermal cold utility under this is air or water
+RULES_IGNORED = Message("Targets ignore `constraints`; `lp`, `evaluation` and `synthesis` keep to them.")
 NO_UTILITIES = Message("No utilities are given, so there are no balanced curves, area, shells or costs.")
 INCOMPLETE = Message("With a utility missing, there are no balanced curves, area, shells or costs.")
 
 
 def find_targets(plant: Plant) -> Targets:
     """Raises `Refusal`, with the stream and the temperature needed, if a utility is too cold or too warm."""
-    plant = with_train_streams(plant)
+    trains = solve_evaporators(plant).evaporators
+    plant = with_train_streams(plant, trains)
     cascade = heat_cascade(plant)
-    targets = _energy_targets(plant, cascade)
+    targets = _energy_targets(plant, cascade, trains)
     if not plant.utilities and (cascade.hot_utility or cascade.cold_utility):
         return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
     balance = Balance(plant, cascade)
@@ -47,13 +52,11 @@ def find_targets(plant: Plant) -> Targets:
     return _with_costs(_with_equipment(targets, balance), balance)
 
 
-def unapplied_rules(plant: Plant) -> list[Message]:
-    if plant.constraints == Constraints():
-        return []
-    return [Message("Targets ignore `constraints`; `lp`, `evaluation` and `synthesis` keep to them.")]
+def standing_warnings(plant: Plant) -> list[Message]:
+    return [*plant.assumptions, *([] if plant.constraints == Constraints() else [RULES_IGNORED])]
 
 
-def _energy_targets(plant: Plant, cascade: Cascade) -> Targets:
+def _energy_targets(plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, ...]) -> Targets:
     recovered = cascade.heat_recovery
     at_min_energy = exchangers_at_min_energy(cascade)
     members = len(plant.streams) + bool(cascade.hot_utility) + bool(cascade.cold_utility)
@@ -78,7 +81,8 @@ def _energy_targets(plant: Plant, cascade: Cascade) -> Targets:
         total_annual_cost=None,
         problem_table=_problem_table(cascade),
         curves=_curves(cascade),
-        warnings=unapplied_rules(plant),
+        evaporators=trains,
+        warnings=standing_warnings(plant),
     )
 
 
@@ -145,7 +149,7 @@ def _with_equipment(targets: Targets, balance: Balance) -> Targets:
     hot, cold = balance.composites
     return replace(
         targets,
-        min_exchangers=replace(targets.min_exchangers, with_placed_utilities=balance.regions.exchangers),
+        min_exchangers=replace(targets.min_exchangers, with_placed_utilities=balance.exchangers),
         area=None if isinstance(area, Message) else area,
         shells=balance.shells,
         curves=replace(

@@ -6,6 +6,7 @@ from marshmallow import ValidationError
 
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.base import Output, Section
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows
 from schemas.plant.document import Request, StreamPlantSchema
@@ -119,6 +120,7 @@ class TargetingResultSchema(ResultSchema):
     annual_operating_cost = Number("Of the placed utilities.", unit="money/y", allow_none=True)
     annual_capital_cost = Number("The target for the exchangers.", unit="money/y", allow_none=True)
     total_annual_cost = Number("Operating and capital.", unit="money/y", allow_none=True)
+    evaporators = Items(SolvedTrainSchema, "The trains whose loads and vapours are in the cascade.")
     problem_table = Rows(IntervalSchema, "The shifted temperature intervals, hottest first.")
     curves = Part(CurvesSchema, "Corners from cold to hot. The balanced ones need the utilities.")
 
