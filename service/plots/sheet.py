@@ -14,6 +14,7 @@ Point = tuple[float, float]
 MARGIN = 14.0
 HEAD = 48.0  # what the title and its subtitle take
 TEXT = 7.5
+SLANT = 50  # degrees
 
 
 def add_heading(figure: Figure, title: str, subtitle: str) -> None:
@@ -69,6 +70,10 @@ class Sheet:
         """One line, whose digits and capitals are centred on the height given."""
         style = {"ha": align, "size": size, "color": colour, "weight": "bold" if bold else "normal"}
         self._texts.append((at[0], at[1] + 0.365 * size, text, style))
+
+    def slanted_text(self, start: Point, text: str, colour: str) -> None:
+        style = {"size": TEXT, "color": colour, "rotation": SLANT, "rotation_mode": "anchor"}
+        self._texts.append((*start, text, style))
 
     def figure(self, width: float, height: float, title: str, subtitle: str) -> Figure:
         figure = Figure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))

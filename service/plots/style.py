@@ -22,8 +22,8 @@ GREEN, GREEN_TINT = "#2e7d55", "#e2f1e8"
 ALERT, ALERT_TINT = "#a34e00", "#ffd98a"
 INK, MUTED, RULE, FAINT = "#1c2430", "#5b6675", "#b8c0cb", "#e9ecf1"
 SERIES = (COLD, HOT, GREEN, "#b9770e", "#7d3c98", "#117a8b", MUTED, "#c2185b")
-DASHES = ("-", "--", "-.", ":")  # series differ by more than colour
 PINCH_DASH = (0, (5, 3))
+COLD_DASH = (0, (7, 1.2))  # tells a cold curve from a hot one in black and white
 
 POINTS_PER_INCH = 72
 PNG_DPI = 200

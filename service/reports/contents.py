@@ -37,7 +37,7 @@ class Contents:
         }
         return [
             (known[path][0].called(label), known[path][1])
-            for path, label in self.outline.figures
+            for path, label in self.outline.figures.items()
             if path in known
         ]
 
@@ -46,23 +46,25 @@ class Contents:
         """Violations, then warnings, under their headings."""
         result = self.study.result
         violations = [violation["detail"] for violation in result.get("violations") or ()]
+        for case in filter(None, (result.get("baseline"), *result.get("alternatives", ()))):
+            violations += [f"{case['name']}: {violation['detail']}" for violation in case["violations"]]
         headed = (("Violations", violations), ("Warnings", result["warnings"]))
         return [(heading, [harmless(text) for text in texts]) for heading, texts in headed if texts]
 
     @property
     def main_tables(self) -> list[Table]:
         known = {table.path: table for table in self.results}
-        return [known[pick.path].only(pick.columns) for pick in self.outline.main if pick.path in known]
+        return [known[path].only(first.split()) for path, first in self.outline.main.items() if path in known]
 
     @property
     def other_tables(self) -> list[Table]:
         """What neither the main tables nor the plots show."""
-        shown = {pick.path: pick.columns for pick in self.outline.main}
-        plotted = tuple(f"{path}." for path in self.outline.plotted)
+        shown = {path: first.split() for path, first in self.outline.main.items()}
+        left_out = tuple(f"{path}." for path in self.outline.workbook_only)
         tables = []
         for table in self.results:
             rest = [column.path for column in table.columns if column.path not in shown.get(table.path, ())]
-            if rest and not f"{table.path}.".startswith(plotted):
+            if rest and not f"{table.path}.".startswith(left_out):
                 keys = [column.path for column in table.keys] if table.path in shown else []
                 tables.append(table.only(list(dict.fromkeys([*keys, *rest]))))
         return tables

@@ -1,5 +1,132 @@
-"""The outline of each analysis's report."""
+"""What each analysis's report says first. Whatever an outline leaves out still appears, after it."""
 
-from service.reports.outline import Outline
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 
-OUTLINES: dict[str, Outline] = {}
+from service.plots.study import Study
+from service.reports import answers, methods
+
+
+@dataclass(frozen=True)
+class Outline:
+    title: str
+    answer: Callable[[Study], Iterable[str]]
+    figures: Mapping[str, str]  # the path of each headline figure, and its label
+    main: Mapping[str, str]  # the path of each main table, and those of its columns that come first
+    method: tuple[str, ...]
+    workbook_only: tuple[str, ...] = ()  # tables that the plots or the notices show already
+
+
+_EFFECTS = "^0 number temperature liquor_flow solids vapour_flow bleed duty area"
+_NETWORK_FIGURES = {
+    "totals.total_annual_cost": "Total annual cost",
+    "totals.annual_operating_cost": "Utilities",
+    "totals.annual_capital_cost": "Capital, annualised",
+    "totals.hot_utility": "Heating",
+    "diagnosis.hot_utility_target": "Heating target",
+    "totals.cold_utility": "Cooling",
+    "totals.heat_recovery": "Heat recovered",
+    "totals.area": "Area",
+}
+_NETWORK_TABLES = {
+    "exchangers": "name hot cold duty t_hot_in t_hot_out t_cold_in t_cold_out approach area",
+    "utilities": "name kind duty mass_flow annual_cost",
+    "diagnosis.blame": "cause exchanger stream heat",
+}
+
+OUTLINES = {
+    "targeting": Outline(
+        "Energy targets",
+        answers.targeting,
+        {
+            "hot_utility": "Least heating",
+            "cold_utility": "Least cooling",
+            "heat_recovery": "Heat recovered",
+            "dt_min": "ΔTmin",
+            "min_exchangers.at_min_energy": "Fewest exchangers at least energy",
+            "area": "Area target",
+            "annual_operating_cost": "Utilities",
+            "total_annual_cost": "Total annual cost",
+        },
+        {
+            "pinches": "shifted hot cold isothermal_side",
+            "utilities": "name kind duty t_supply t_target mass_flow annual_cost",
+        },
+        methods.TARGETING,
+        ("curves",),
+    ),
+    "supertargeting": Outline(
+        "Cost against ΔTmin",
+        answers.supertargeting,
+        {
+            "best.dt_min": "Best ΔTmin",
+            "best.total_annual_cost": "Total annual cost",
+            "best.annual_operating_cost": "Utilities",
+            "best.annual_capital_cost": "Capital, annualised",
+            "best.hot_utility": "Least heating",
+            "best.cold_utility": "Least cooling",
+            "best.area": "Area target",
+            "best.exchangers": "Exchangers",
+        },
+        {
+            "points": "dt_min feasible hot_utility cold_utility area exchangers annual_operating_cost "
+            "annual_capital_cost total_annual_cost"
+        },
+        methods.SUPERTARGETING,
+        ("points.utilities",),
+    ),
+    "evaluation": Outline(
+        "Network evaluation",
+        answers.evaluation,
+        _NETWORK_FIGURES,
+        _NETWORK_TABLES,
+        methods.EVALUATION,
+        ("exchangers.profile", "violations"),
+    ),
+    "lp": Outline(
+        "Least-cost heat flows",
+        answers.lp,
+        {
+            "hot_utility": "Heating",
+            "cold_utility": "Cooling",
+            "steam_flow": "Steam",
+            "utility_cost": "Utilities",
+            "match_count": "Matches",
+            "match_bound": "Bound on the matches",
+        },
+        {
+            "utilities": "name kind duty mass_flow annual_cost",
+            "evaporators.effects": _EFFECTS,
+            "matches": "hot cold duty",
+        },
+        methods.LP,
+        ("intervals.matches",),
+    ),
+    "evaporation": Outline(
+        "Evaporators",
+        answers.evaporation,
+        {"steam_flow": "Steam", "steam_duty": "Heat from steam", "total_area": "Area"},
+        {
+            "evaporators": "name feed_flow feed_solids product_flow product_solids steam_flow steam_economy total_area",
+            "evaporators.effects": _EFFECTS,
+        },
+        methods.EVAPORATION,
+    ),
+    "economics": Outline(
+        "Economic appraisal",
+        answers.economics,
+        {
+            "best.investment": "Investment",
+            "best.annual_saving": "Annual saving",
+            "best.payback_years": "Payback",
+            "best.npv": "Net present value",
+        },
+        {
+            "alternatives": "name rank investment annual_saving payback_years npv irr co2_saved",
+            "alternatives.utilities": "^0 name baseline_duty duty energy_saved tonnes_saved annual_saving",
+            "fitted_law.residuals": "area cost fitted_cost residual relative_residual",
+        },
+        methods.ECONOMICS,
+        ("alternatives.cash_flow", "alternatives.violations", "baseline.violations"),
+    ),
+}

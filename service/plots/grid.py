@@ -1,0 +1,256 @@
+"""The grid diagram: hot streams on top running right, cold ones below running left."""
+
+from collections.abc import Iterable
+
+from matplotlib.figure import Figure
+
+from service.plots.grid_key import NAME_SIZE, RADIUS, UTILITY_SIZE, Key, add_symbol
+from service.plots.grid_layout import Bundle, Stop, Track
+from service.plots.grid_network import GridNetwork
+from service.plots.sheet import HEAD, MARGIN, TEXT, Sheet
+from service.plots.study import Study
+from service.plots.style import ALERT, COLD, HOT, INK, MUTED, PINCH_DASH, RULE, fitted, width_of
+from service.plots.text import degrees, number
+
+LEAST_WIDTH = 520.0
+NAME_ROOM = 150.0
+STREAM_SIZE = 8.5
+TEMPERATURE_SIZE = 7.0
+STREAM_WEIGHT = 1.6
+RAMP = 5.0  # half the width of the slope on which a branch leaves its stream
+JOG = 5.0  # between the level stretches of links whose ends are in different columns
+BELOW = 10.0  # a line of text under a symbol
+MOST_LABELLED = 800  # lanes and exchangers: beyond this no one reads the labels, and they take too long
+COLOURS = {"hot": HOT, "cold": COLD}
+
+
+def draw(study: Study, title: str) -> Figure:
+    return _Grid(study).figure(title)
+
+
+class _Grid:
+    def __init__(self, study: Study) -> None:
+        self.study, self.sheet = study, Sheet()
+        self.network = GridNetwork(study)
+        self.layout = self.network.layout
+        exchangers = list(self.network.exchangers.values())
+        self.key = Key(exchangers, any(map(self.network.heat_lost, self.network.exchangers)))
+        self.is_labelled = len(exchangers) + self.layout.tracks[-1].lanes.stop <= MOST_LABELLED
+        self.links = [
+            (stop, stop.partner) for track, stop in self.layout.ends if track.kind == "hot" and stop.partner
+        ]
+        self._measure_across()
+        self._measure_down()
+
+    def figure(self, title: str) -> Figure:
+        self._draw_pinches()
+        self._draw_links()
+        for track in self.layout.tracks:
+            self._draw_stream(track)
+        if self.is_labelled:
+            self._draw_labels()
+        bottom = self.key.draw(self.sheet, self.foot + 26, self.width, self.is_labelled)
+        units = self.study.unit
+        subtitle = (
+            f"Temperatures in {units('temperature')}; duties in {units('power')}, under each exchanger; "
+            f"heat capacity flows (CP) in {units('heat_capacity_flow')}."
+        )
+        if not self.is_labelled:
+            subtitle = "Too large to label: the table of exchangers has every name, duty and temperature."
+        return self.sheet.figure(self.width, bottom + MARGIN, title, subtitle)
+
+    def _measure_across(self) -> None:
+        streams, exchangers = self.network.streams.values(), self.network.exchangers
+        ends = [stream[end] for stream in streams for end in ("t_supply", "t_outlet")]
+        inner = [self.network.temperatures(stop.exchanger, track.kind)[1] for track, stop in self.layout.ends]
+        temperature = max(width_of(text, TEMPERATURE_SIZE) for text in _longest(map(degrees, ends + inner)))
+        under = [text for name in exchangers for text in self._under(name)]
+        duty = max((width_of(text, TEXT, True) for text in _longest(under)), default=0.0)
+        self.names = {name: fitted(name, NAME_ROOM, STREAM_SIZE, True) for name in self._named_streams()}
+        names = max((width_of(name, STREAM_SIZE, True) for name in self.names.values()), default=0.0)
+        self.remarks = {name: self._remark(name) for name in self.names}
+        remarks = max((width_of(text, TEXT, True) for text in _longest(self.remarks.values())), default=0.0)
+        self.left = MARGIN + names + temperature + 20
+        beyond = temperature + 22 + remarks + MARGIN
+        columns = self.layout.columns + 1
+        self.pitch = max(
+            2 * RADIUS + temperature + 3, duty + 4, 40, (LEAST_WIDTH - self.left - beyond) / columns
+        )
+        self.right = self.left + self.pitch * (columns - 0.4)
+        self.width = max(LEAST_WIDTH, self.right + beyond)
+
+    def _named_streams(self) -> list[str]:
+        return list(self.network.streams) if self.is_labelled else []
+
+    def _measure_down(self) -> None:
+        """Each lane is as deep as its labels need."""
+        lanes = self.layout.tracks[-1].lanes.stop
+        above, below = [12.0] * lanes, [RADIUS + 1] * lanes
+        for track, stop in self.layout.ends:
+            if not stop.partner:
+                above[stop.lane] = RADIUS + 11
+            if track.kind == "cold" or not stop.partner:
+                depth = RADIUS + 2 + BELOW * len(self._under(stop.exchanger))
+                below[stop.lane] = max(below[stop.lane], depth)
+        first_cold = sum(len(track.lanes) for track in self.layout.tracks if track.kind == "hot")
+        jogs = sum(hot.column != cold.column for hot, cold in self.links)
+        self.top = y = self.first_jog = HEAD + 22
+        self.heights = []
+        for lane in range(lanes):
+            if lane == first_cold:
+                self.first_jog = y + 4 + JOG
+                y += 10 + JOG * jogs
+            self.heights.append(y + above[lane])
+            y += above[lane] + below[lane] + 1
+        self.foot = y + 2
+
+    def _x(self, column: float) -> float:
+        return self.left + (column + 0.8) * self.pitch
+
+    def _under(self, exchanger: str) -> list[str]:
+        lost = self.network.heat_lost(exchanger)
+        return [number(self.network.exchangers[exchanger]["duty"]), *([f"({number(lost)})"] if lost else [])]
+
+    def _remark(self, name: str) -> str:
+        stream = self.network.streams[name]
+        if name in self.network.off_target:
+            if stream["t_outlet"] == stream["t_target"]:
+                return f"! {number(stream['exchanged'])} of {self.study.show(stream['duty'], 'power')}"
+            return f"! target {degrees(stream['t_target'])}"
+        if stream["heat_capacity_flow"] is not None:
+            return number(stream["heat_capacity_flow"])
+        return "latent" if stream["t_supply"] == stream["t_target"] else "varies"
+
+    def _draw_pinches(self) -> None:
+        for column, pinch in zip(self.layout.pinch_columns, self.network.pinches, strict=True):
+            x = self._x(column)
+            self.sheet.line([(x, self.top), (x, self.foot)], INK, 1.2, PINCH_DASH)
+            self.sheet.text((x, self.top - 16), "Pinch", size=STREAM_SIZE, bold=True)
+            self.sheet.text((x, self.top - 6), degrees(pinch["hot"]), colour=HOT, bold=True)
+            self.sheet.text((x, self.foot + 6), degrees(pinch["cold"]), colour=COLD, bold=True)
+
+    def _draw_links(self) -> None:
+        level = self.first_jog
+        for hot, cold in self.links:
+            points = [(self._x(end.column), self.heights[end.lane]) for end in (hot, cold)]
+            if hot.column != cold.column:
+                points[1:1] = [(points[0][0], level), (points[1][0], level)]
+                level += JOG
+            is_marked = self.network.exchangers[hot.exchanger]["offends"] or self.network.heat_lost(
+                hot.exchanger
+            )
+            self.sheet.line(points, *((ALERT, 1.5) if is_marked else (INK, 0.8)))
+
+    def _extent(self, track: Track) -> tuple[float, float]:
+        """A stream that stays on one side of a pinch stops at it, or short of it if it does not reach it."""
+        first, last = self.network.zones_of(track)
+        left, right = self.left, self.right
+        if first > 0:
+            left = self._x(self.layout.pinch_columns[first - 1])
+            left += 0 if self.network.touches_pinch(track, first - 1) else 6
+        if last < len(self.network.pinches):
+            right = self._x(self.layout.pinch_columns[last])
+            right -= 0 if self.network.touches_pinch(track, last) else 6
+        return left, right
+
+    def _draw_stream(self, track: Track) -> None:
+        y, colour = self.heights[track.lanes[0]], COLOURS[track.kind]
+        left, right = self._extent(track)
+        ends = [(left, y), (right, y)]
+        self.sheet.arrow(ends if track.kind == "hot" else ends[::-1], colour, STREAM_WEIGHT)
+        for start, stop in ((self.left, left - 4), (right + 4, self.right)):
+            if start < stop:
+                self.sheet.line([(start, y), (stop, y)], RULE, 0.6, (0, (1, 4)))
+        for bundle in track.bundles:
+            fork, join, trunk = self._x(bundle.fork.column), self._x(bundle.join.column), bundle.fork.lane
+            for lane, _ in bundle.branches[1:]:
+                xs = (fork - RAMP, fork + RAMP, join - RAMP, join + RAMP)
+                ys = (self.heights[each] for each in (trunk, lane, lane, trunk))
+                self.sheet.line(list(zip(xs, ys, strict=True)), colour, STREAM_WEIGHT)
+        for stop in track.stops:
+            if stop.role == "end":
+                record = self.network.exchangers[stop.exchanger]
+                centre = (self._x(stop.column), self.heights[stop.lane])
+                wastes = self.network.heat_lost(stop.exchanger) > 0
+                add_symbol(self.sheet, centre, record["role"], record["offends"], wastes, RADIUS)
+
+    def _draw_labels(self) -> None:
+        self.sheet.text((self.width - MARGIN, self.top - 6), "CP", "right", colour=MUTED, bold=True)
+        for track in self.layout.tracks:
+            self._label_stream(track)
+            for bundle in track.bundles:
+                self._label_split(track, bundle)
+        for track, stop in self.layout.ends:
+            self._label_exchanger(track, stop)
+
+    def _label_stream(self, track: Track) -> None:
+        stream, y = self.network.streams[track.name], self.heights[track.lanes[0]]
+        colour, offends = COLOURS[track.kind], stream["offends"]
+        name = self.names[track.name]
+        self.sheet.text((MARGIN, y), name, "left", STREAM_SIZE, colour, bold=True)
+        if offends:
+            self.sheet.text((MARGIN - 3, y), "!", "right", STREAM_SIZE, ALERT, bold=True)
+        missed = track.name in self.network.off_target
+        remark = self.remarks[track.name]
+        self.sheet.text((self.width - MARGIN, y), remark, "right", TEXT, ALERT if missed else MUTED, missed)
+        ends = [degrees(stream["t_supply"]), degrees(stream["t_outlet"])]
+        texts = ends if track.kind == "hot" else ends[::-1]
+        places = zip(self._extent(track), (self.left, self.right), (-1, 1), texts, strict=True)
+        for x, edge, outwards, text in places:
+            if x == edge:
+                align = "left" if outwards > 0 else "right"
+                self.sheet.text((x + 4 * outwards, y), text, align, TEMPERATURE_SIZE, colour)
+            else:
+                column = round((x - self._x(0)) / self.pitch)
+                self._write_over(column - outwards / 2, track.lanes[0], text, colour)
+
+    def _label_split(self, track: Track, bundle: Bundle) -> None:
+        parts, mixes = (bundle.fork, bundle.join) if track.kind == "hot" else (bundle.join, bundle.fork)
+        onwards = 0.5 if track.kind == "hot" else -0.5
+        for lane, fraction in bundle.branches:
+            share = number(100 * fraction, 2) if 0.001 <= fraction < 0.995 else f"{100 * fraction:.1f}"
+            self._write_over(parts.column + onwards, lane, f"{share.replace('100.0', '100')}%", INK)
+        if following := _next_exchanger(track, mixes, parts.role):
+            mixed = self.network.temperatures(following, track.kind)[0]
+            self._write_over(mixes.column + onwards, mixes.lane, degrees(mixed), COLOURS[track.kind])
+
+    def _label_exchanger(self, track: Track, stop: Stop) -> None:
+        record = self.network.exchangers[stop.exchanger]
+        x, y = self._x(stop.column), self.heights[stop.lane]
+        self.sheet.text((x, y), self.key.exchanger_marks[stop.exchanger], size=NAME_SIZE)
+        if _downstream(track, stop):
+            outlet = degrees(self.network.temperatures(stop.exchanger, track.kind)[1])
+            onwards = 0.5 if track.kind == "hot" else -0.5
+            self._write_over(stop.column + onwards, stop.lane, outlet, COLOURS[track.kind])
+        if not stop.partner:
+            utility = self.key.utility_marks[record["cold" if track.kind == "hot" else "hot"]]
+            self.sheet.text((x, y - RADIUS - 6), utility, size=UTILITY_SIZE, colour=MUTED)
+        if track.kind == "cold" or not stop.partner:
+            for line, text in enumerate(self._under(stop.exchanger)):
+                place = (x, y + RADIUS + 6.5 + BELOW * line)
+                self.sheet.text(place, text, colour=ALERT if line else INK, bold=True)
+
+    def _write_over(self, column: float, lane: int, text: str, colour: str) -> None:
+        """Between two columns, where no link passes."""
+        self.sheet.text((self._x(column), self.heights[lane] - 6), text, size=TEMPERATURE_SIZE, colour=colour)
+
+
+def _longest(texts: Iterable[str]) -> list[str]:
+    """Enough of many numbers to find the widest, since measuring is slow."""
+    return sorted(set(texts), key=lambda text: (len(text), text))[-40:]
+
+
+def _downstream(track: Track, stop: Stop) -> list[Stop]:
+    return stop.after if track.kind == "hot" else stop.before
+
+
+def _next_exchanger(track: Track, mixer: Stop, parting: str) -> str | None:
+    """One that takes the stream as it leaves a mixer, perhaps after it parts again."""
+    ahead = list(_downstream(track, mixer))
+    while ahead:
+        stop = ahead.pop()
+        if stop.role == "end":
+            return stop.exchanger
+        if stop.role == parting:
+            ahead += _downstream(track, stop)
+    return None

@@ -1,0 +1,281 @@
+"""The composite curves and the grand composite curve."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from service.plots.chart import HEIGHT, add_legend, chart, label_axes, spread
+from service.plots.study import Record, Study
+from service.plots.style import (
+    COLD,
+    COLD_DASH,
+    COLD_TINT,
+    GREEN,
+    GREEN_TINT,
+    HOT,
+    HOT_TINT,
+    INK,
+    MUTED,
+    PINCH_DASH,
+    fitted,
+)
+from service.plots.text import counted, degrees, number
+
+Variant = Literal["", "shifted_", "balanced_"]
+MOST_PINCHES_DRAWN = 20
+MOST_PINCHES_LABELLED = 4
+LABEL = 8.0
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1.0, "alpha": 0.85}
+
+
+def composite_curves(study: Study, title: str, targets: Record, variant: Variant) -> Figure:
+    figure = chart(title, _subtitle(study, targets))
+    axes = figure.add_subplot()
+    hot, cold = (_points(targets["curves"][f"{variant}{kind}_composite"]) for kind in ("hot", "cold"))
+    and_utilities = " and utilities" if variant == "balanced_" else ""
+    entries: list[tuple[Any, str]] = []
+    for curve, colour, dash, name in (
+        (hot, HOT, "-", "Hot streams"),
+        (cold, COLD, COLD_DASH, "Cold streams"),
+    ):
+        if curve.size:
+            entries.append((axes.plot(*curve, color=colour, ls=dash, zorder=3)[0], name + and_utilities))
+    scale = "Shifted temperature" if variant == "shifted_" else "Temperature"
+    label_axes(axes, f"Enthalpy ({study.unit('power')})", f"{scale} ({study.unit('temperature')})")
+    axes.margins(0.02, 0.06)
+    if variant != "balanced_":
+        _mark_targets(axes, study, targets)
+    if _mark_pinches(axes, study, targets, variant):
+        entries.append((Line2D([], [], color=INK, ls=PINCH_DASH, lw=1), "Pinch"))
+    add_legend(figure, entries)
+    return figure
+
+
+def grand_composite_curve(study: Study, title: str, targets: Record) -> Figure:
+    used = [utility for utility in targets["utilities"] if utility["duty"] > 0]
+    figure = chart(title, _subtitle(study, targets), max(HEIGHT, 130 + 24 * (len(used) + 2)))
+    axes = figure.add_subplot()
+    heat, temperature = _points(targets["curves"]["grand_composite"])
+    entries: list[tuple[Any, str]] = [(axes.plot(heat, temperature, color=INK, zorder=3)[0], "Process")]
+    notes = _place_utilities(axes, study, used) if used else _open_ends(study, targets, heat, temperature)
+    for kind, colour, dash in (("hot", HOT, "-"), ("cold", COLD, COLD_DASH)):
+        if any(utility["kind"] == kind for utility in used):
+            entries.append((Line2D([], [], color=colour, ls=dash, lw=2.4), f"{kind.title()} utility"))
+    if _shade_pockets(axes, heat, temperature):
+        entries.append((Patch(color=GREEN_TINT), "Recovered in pockets"))
+    for pinch in _true_pinches(targets)[:MOST_PINCHES_LABELLED]:
+        axes.plot(0, pinch["shifted"], "o", color=INK, mfc="white", ms=6, zorder=5, clip_on=False)
+        notes.append(
+            (0, pinch["shifted"], f"Pinch\n{study.show(pinch['shifted'], 'temperature')} shifted", INK)
+        )
+    axes.margins(0.04, 0.06)
+    axes.set_xlim(left=0)
+    label_axes(
+        axes, f"Net heat flow ({study.unit('power')})", f"Shifted temperature ({study.unit('temperature')})"
+    )
+    _write_beside(axes, notes)
+    add_legend(figure, entries)
+    return figure
+
+
+def _points(curve: Sequence[Record]) -> NDArray[np.float64]:
+    return np.array([[point["heat"] for point in curve], [point["temperature"] for point in curve]], float)
+
+
+def _subtitle(study: Study, targets: Record) -> str:
+    heating, cooling = (study.show(targets[key], "power") for key in ("hot_utility", "cold_utility"))
+    approach = study.show(targets["dt_min"], "temperature_difference")
+    start = f"At ΔTmin {approach}: least" if "dt_min" in study.request else "Least"
+    end = "; a threshold problem" if targets["threshold"] else ""
+    return f"{start} heating {heating}, least cooling {cooling}{end}."
+
+
+def _true_pinches(targets: Record) -> list[Record]:
+    """Without the bare end of a threshold problem."""
+    table = targets["problem_table"]
+    bare = {
+        end
+        for end, duty in (
+            (table[0]["shifted_high"], "hot_utility"),
+            (table[-1]["shifted_low"], "cold_utility"),
+        )
+        if not targets[duty]
+    }
+    return [
+        pinch for pinch in targets["pinches"] if not np.isclose(pinch["shifted"], list(bare), atol=1e-6).any()
+    ]
+
+
+def _mark_targets(axes: Axes, study: Study, targets: Record) -> None:
+    """Three bands, each named above the plot, where no curve can cross its label."""
+    bands = [
+        (name, targets[key], colour, tint)
+        for name, key, colour, tint in (
+            ("Cooling", "cold_utility", COLD, COLD_TINT),
+            ("Recovery", "heat_recovery", GREEN, GREEN_TINT),
+            ("Heating", "hot_utility", HOT, HOT_TINT),
+        )
+        if targets[key] > 0
+    ]
+    edges = np.cumsum([0, *(duty for _, duty, _, _ in bands)])
+    middles = (edges[:-1] + edges[1:]) / 2
+    places = spread(middles.tolist(), 0.24 * edges[-1], 0.07 * edges[-1], 0.93 * edges[-1])
+    over = axes.get_xaxis_transform()
+    for (name, duty, colour, tint), start, middle, place in zip(bands, edges, middles, places, strict=False):
+        axes.axvspan(start, start + duty, color=tint, alpha=0.55, lw=0, zorder=0)
+        axes.plot(
+            [start, start + duty],
+            [1, 1],
+            transform=over,
+            color=colour,
+            lw=2.5,
+            solid_capstyle="butt",
+            clip_on=False,
+        )
+        axes.plot([middle, place], [1, 1.035], transform=over, color=colour, lw=0.7, clip_on=False)
+        text = f"{name}\n{study.show(duty, 'power')}"
+        axes.text(
+            place,
+            1.045,
+            text,
+            transform=over,
+            ha="center",
+            va="bottom",
+            color=colour,
+            size=LABEL,
+            weight="bold",
+        )
+
+
+def _heat_at(curve: NDArray[np.float64], temperature: float) -> tuple[float, float]:
+    """Where a composite curve reaches a temperature, and where it leaves it."""
+    heat, temperatures = curve
+    level = heat[np.isclose(temperatures, temperature, rtol=0, atol=1e-6)]
+    if level.size:
+        return float(level.min()), float(level.max())
+    between = float(np.interp(temperature, temperatures, heat))
+    return between, between
+
+
+def _pinch_heat(targets: Record, pinch: Record) -> float:
+    """The enthalpy at which the shifted curves touch."""
+    curves = [_points(targets["curves"][f"shifted_{kind}_composite"]) for kind in ("hot", "cold")]
+    reached, left = zip(*(_heat_at(curve, pinch["shifted"]) for curve in curves if curve.size), strict=True)
+    return min(left) if pinch["isothermal_side"] == "below" else max(reached)
+
+
+def _hot_utility_below(targets: Record, pinch: Record) -> float:
+    """A flue gas may glide through the pinch, which moves the pinch along the balanced curves."""
+    return sum(
+        float(
+            np.interp(pinch["shifted"], (used["shifted_target"], used["shifted_supply"]), (0, used["duty"]))
+        )
+        for used in targets["utilities"]
+        if used["kind"] == "hot" and used["shifted_target"] < pinch["shifted"] - 1e-6
+    )
+
+
+def _mark_pinches(axes: Axes, study: Study, targets: Record, variant: Variant) -> bool:
+    pinches = _true_pinches(targets)
+    heats = [_pinch_heat(targets, pinch) for pinch in pinches[:MOST_PINCHES_DRAWN]]
+    if variant == "balanced_":
+        heats = [
+            heat + _hot_utility_below(targets, pinch) for heat, pinch in zip(heats, pinches, strict=False)
+        ]
+    axes.vlines(heats, 0, 1, transform=axes.get_xaxis_transform(), color=INK, lw=0.9, linestyles=[PINCH_DASH])
+    if not pinches:
+        return False
+    lines = [
+        study.show(pinch["shifted"], "temperature")
+        if variant == "shifted_"
+        else f"{degrees(pinch['hot'])} / {study.show(pinch['cold'], 'temperature')}"
+        for pinch in pinches[:MOST_PINCHES_LABELLED]
+    ]
+    if len(pinches) > len(lines):
+        lines.append(f"and {number(len(pinches) - len(lines))} more")
+    heading = "Pinch" if len(pinches) == 1 else counted(len(pinches), "pinch", "pinches")
+    # The curves climb to the right, which leaves the top left and the bottom right clear.
+    is_left = heats[0] < 0.5 * axes.get_xlim()[1]
+    axes.annotate(
+        "\n".join([heading, *lines]),
+        (heats[0] if is_left else heats[-1], 0.98 if not is_left else 0.03),
+        xycoords=axes.get_xaxis_transform(),
+        xytext=(5 if is_left else -5, 0),
+        textcoords="offset points",
+        ha="left" if is_left else "right",
+        va="bottom" if is_left else "top",
+        size=LABEL,
+        weight="bold",
+        bbox=BACKING,
+        zorder=4,
+    )
+    return True
+
+
+Note = tuple[float, float, str, str]  # heat, temperature, words and colour
+
+
+def _place_utilities(axes: Axes, study: Study, used: Sequence[Record]) -> list[Note]:
+    """Each kind is stacked outwards from the pinch, so that a utility starts where the milder ones end."""
+    notes = []
+    for kind, colour, dash, sign in (("hot", HOT, "-", 1), ("cold", COLD, COLD_DASH, -1)):
+        start = 0.0
+        for utility in sorted(
+            (u for u in used if u["kind"] == kind), key=lambda u: sign * u["shifted_supply"]
+        ):
+            heats = (start, start + utility["duty"])
+            temperatures = (utility["shifted_target"], utility["shifted_supply"])
+            axes.plot(heats, temperatures, color=colour, ls=dash, lw=2.4, solid_capstyle="butt", zorder=4)
+            words = f"{fitted(utility['name'], 120, LABEL)}\n{study.show(utility['duty'], 'power')}"
+            notes.append((heats[1], temperatures[1], words, colour))
+            start = heats[1]
+    return notes
+
+
+def _open_ends(
+    study: Study, targets: Record, heat: NDArray[np.float64], temperature: NDArray[np.float64]
+) -> list[Note]:
+    ends = (("Heating", "hot_utility", -1, HOT), ("Cooling", "cold_utility", 0, COLD))
+    return [
+        (heat[end], temperature[end], f"{name}\n{study.show(targets[key], 'power')}", colour)
+        for name, key, end, colour in ends
+        if targets[key] > 0
+    ]
+
+
+def _shade_pockets(axes: Axes, heat: NDArray[np.float64], temperature: NDArray[np.float64]) -> bool:
+    """A pocket is where the curve lies beyond the least heat flow on its far side from the pinch."""
+    pinch = int(np.argmin(heat))
+    outlines = []
+    for side in (slice(None, pinch + 1), slice(None, pinch - 1 if pinch else None, -1)):
+        flows, temperatures = heat[side], temperature[side]
+        floor = np.minimum.accumulate(flows)
+        inside = np.flatnonzero(flows > floor + 1e-9 * heat.max())
+        for run in np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1) if inside.size else ():
+            last, level = run[-1], floor[run[0]]
+            share = (flows[last] - level) / (flows[last] - flows[last + 1])
+            mouth = temperatures[last] + share * (temperatures[last + 1] - temperatures[last])
+            corners = np.column_stack((flows[run[0] - 1 : last + 1], temperatures[run[0] - 1 : last + 1]))
+            outlines.append(np.vstack((corners, (level, mouth))))
+    axes.add_collection(PolyCollection(outlines, color=GREEN_TINT, lw=0, zorder=1), autolim=False)
+    return bool(outlines)
+
+
+def _write_beside(axes: Axes, notes: Sequence[Note]) -> None:
+    """In a column right of the plot, each on a leader from its point."""
+    low, high = axes.get_ylim()
+    right = axes.get_xlim()[1]
+    axes.set(xlim=(0, right), ylim=(low, high))
+    gap = 23 * (high - low) / (axes.figure.bbox.height * 72 / axes.figure.dpi - 125)
+    places = spread([temperature for _, temperature, _, _ in notes], gap, low + gap / 3, high - gap / 3)
+    for (heat, temperature, words, colour), place in zip(notes, places, strict=True):
+        leader = ([heat, right, 1.04 * right], [temperature, temperature, place])
+        axes.plot(*leader, color=MUTED, lw=0.6, ls=(0, (1, 2.5)), clip_on=False)
+        axes.text(1.05 * right, place, words, va="center", color=colour, size=LABEL)
