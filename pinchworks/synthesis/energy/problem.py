@@ -1,0 +1,114 @@
+"""The plant by number: streams first, then utilities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pinchworks.highs import Floats
+from pinchworks.model import MatchRule, Plant, Side, Stream
+from pinchworks.synthesis.energy.curves import WHOLE, Curve, Span, least_gap
+
+APPROACH_TOLERANCE = 5e-7  # K
+BALANCE_TOLERANCE = 1e-7  # share of a stream's duty
+SMALLEST_APPROACH = 1e-4  # K; sides that touch would need an infinite area
+TOKEN_DUTY = 1e-4  # of the smallest stream, for a required match that names no duty
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    rule: MatchRule
+    hots: frozenset[int]
+    colds: frozenset[int]
+    duty: float
+
+    def picks(self, hot: int, cold: int) -> bool:
+        return hot in self.hots and cold in self.colds
+
+
+class Problem:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.sides: tuple[Side, ...] = (*plant.streams, *plant.utilities)
+        self.streams = range(len(plant.streams))
+        self.utilities = range(len(plant.streams), len(self.sides))
+        self.is_hot = [side.kind == "hot" for side in self.sides]
+        self.hots = [stream for stream in self.streams if self.is_hot[stream]]
+        self.colds = [stream for stream in self.streams if not self.is_hot[stream]]
+        self.duties = [stream.duty for stream in plant.streams]
+        self.total_duty = sum(self.duties)
+        self.curves = [Curve(side) for side in self.sides]
+        self.shares_of_approach = [
+            max(plant.contribution(side), SMALLEST_APPROACH / 2) for side in self.sides
+        ]
+        self.prices = {
+            number: utility.annual_price or 0.0
+            for number, utility in zip(self.utilities, plant.utilities, strict=True)
+        }
+        self.allowed = self._allowed()
+        self.requirements = [self._requirement(rule) for rule in plant.constraints.required_matches]
+        self.limits = [_limits(plant, stream) for stream in plant.streams]
+        self.has_limits = bool(plant.constraints.stream_rules)
+
+    def _allowed(self) -> np.ndarray:
+        """Whether two sides may share an exchanger; symmetric."""
+        allowed = np.zeros((len(self.sides),) * 2, dtype=bool)
+        colds = [(number, side) for number, side in enumerate(self.sides) if side.kind == "cold"]
+        for hot in np.flatnonzero(self.is_hot):
+            for cold, side in colds:
+                allowed[hot, cold] = self.plant.may_match(self.sides[hot], side)
+        return allowed | allowed.T
+
+    def _requirement(self, rule: MatchRule) -> Requirement:
+        hots, colds = (
+            frozenset(n for n, side in enumerate(self.sides) if side.kind == kind and word in side.words)
+            for kind, word in (("hot", rule.hot), ("cold", rule.cold))
+        )
+        return Requirement(rule, hots, colds, rule.min_duty or TOKEN_DUTY * min(self.duties))
+
+    def is_utility(self, side: int) -> bool:
+        return side >= len(self.duties)
+
+    def pair(self, one: int, other: int) -> tuple[int, int]:
+        """The hot side first."""
+        return (one, other) if self.is_hot[one] else (other, one)
+
+    def scale(self, hot: int, cold: int) -> float:
+        """The most that two sides could exchange."""
+        return min(self.duties[side] for side in (hot, cold) if not self.is_utility(side))
+
+    def approach(self, hot: int, cold: int) -> float:
+        if self.is_utility(hot) or self.is_utility(cold):
+            return max(self.plant.least_approach(self.sides[hot], self.sides[cold]), SMALLEST_APPROACH)
+        return self.shares_of_approach[hot] + self.shares_of_approach[cold]
+
+    def margin(self, hot: int, hot_span: Span, cold: int, cold_span: Span) -> float:
+        """What an exchanger has to spare on its approach, in K."""
+        return least_gap(self.curves[hot], hot_span, self.curves[cold], cold_span) - self.approach(hot, cold)
+
+    def utility_margin(self, utility: int, stream: int, span: Span) -> float:
+        if self.is_hot[utility]:
+            return self.margin(utility, WHOLE, stream, span)
+        return self.margin(stream, span, utility, WHOLE)
+
+    def utilities_for(self, stream: int) -> list[int]:
+        """Those that the rules let it use, cheapest first."""
+        return sorted((u for u in self.utilities if self.allowed[u, stream]), key=self.prices.__getitem__)
+
+    def serves(self, utility: int, stream: int, span: Span) -> bool:
+        return self.utility_margin(utility, stream, span) >= -APPROACH_TOLERANCE / 2
+
+    def span_of(self, stream: int, low: float, high: float) -> Span:
+        """The stretch between two heats, both counted from the stream's cold end."""
+        low, high = low / self.duties[stream], high / self.duties[stream]
+        return (1 - high, 1 - low) if self.is_hot[stream] else (low, high)
+
+    def shifted(self, stream: int, temperatures: Floats) -> Floats:
+        """Rounded, so that temperatures which tie on paper tie here."""
+        shift = self.shares_of_approach[stream]
+        return np.round(temperatures + (-shift if self.is_hot[stream] else shift), 9)
+
+
+def _limits(plant: Plant, stream: Stream) -> tuple[float, float, float]:
+    """Exchangers, series and branches."""
+    rule = plant.constraints.limits_for(stream)
+    return rule.max_exchangers or np.inf, rule.max_series or np.inf, rule.max_branches or np.inf
