@@ -49,6 +49,7 @@ LABELS = 20
 FAULTS_LISTED = 10_000
 PAGE = 1000  # jobs in one list
 WAIT = 300  # s, of `Prefer: wait`
+WAITING_CLIENTS = 2000  # in an API process; one more is answered at once, as if it had not asked to wait
 RUN_TIME = TIME_LIMIT + 600  # s, after which any job is stopped
 
 IMPORT_BYTES = 10 * 2**20  # of the files in one import

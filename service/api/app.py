@@ -1,0 +1,61 @@
+"""The Flask application."""
+
+import logging
+import re
+import time
+from uuid import uuid4
+
+from flask import Flask, Response, g, request
+
+from schemas.limits import BODY_BYTES
+from service import page
+from service.api.access import PROBES, Gate
+from service.api.backend import Backend
+from service.api.problems import handle_errors
+from service.routes import batches, docs, examples, files, jobs, operations
+from worker.logs import log
+from worker.settings import Settings
+
+# Whatever a user's text has put into a picture or a report, it can neither run nor fetch.
+INERT = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; frame-ancestors 'self'"
+REQUEST_ID = re.compile(r"[A-Za-z0-9_.:-]{1,100}")
+
+
+def create_app(settings: Settings, *, is_exposed: bool = False) -> Flask:
+    """`is_exposed`: it listens on more than the loopback address."""
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = BODY_BYTES
+    app.url_map.merge_slashes = False
+    app.extensions["pinchworks"] = Backend(settings)
+    app.before_request(_start)
+    app.before_request(Gate(settings, is_exposed=is_exposed).admit)
+    app.after_request(_finish)
+    handle_errors(app)
+    for module in (jobs, files, batches, examples, operations, docs, page):
+        app.register_blueprint(module.blueprint)
+    return app
+
+
+def _start() -> None:
+    given = request.headers.get("X-Request-Id", "")
+    g.request_id = given if REQUEST_ID.fullmatch(given) else uuid4().hex
+    g.started_at = time.monotonic()
+    g.subject = {name: value for name, value in (request.view_args or {}).items() if name.endswith("_id")}
+
+
+def _finish(response: Response) -> Response:
+    response.headers["X-Request-Id"] = g.request_id
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Content-Security-Policy", INERT)
+    response.headers.setdefault("Cache-Control", "no-store")
+    log(
+        "request",
+        logging.DEBUG if request.path in (*PROBES, "/metrics") else logging.INFO,
+        request_id=g.request_id,
+        **g.subject,
+        method=request.method,
+        path=request.path,  # never the query or the headers, which may hold secrets
+        status=response.status_code,
+        seconds=round(time.monotonic() - g.started_at, 4),
+    )
+    return response

@@ -1,0 +1,105 @@
+"""What `pinchworks serve`, `api` and `worker` do."""
+
+import os
+import socket
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from redis import RedisError
+
+from service.processes.embedded_store import embedded_store
+from service.processes.environment import prepare_environment
+from service.processes.parts import address_of, api_part, listen, worker_parts
+from service.processes.supervisor import CannotStart, Supervisor
+from worker.logs import start_logging
+from worker.settings import PREFIX, Settings, is_loopback
+from worker.store.connection import Connection, Queue
+
+BANNER = """
+Pinchworks is ready at {url}  (the API's reference: {url}/docs)
+Jobs are kept in {place}. Ctrl-C stops it. A first request:
+
+  curl -s{key} {url}/v1/examples/four-streams | curl -s{key} -d @- -H 'Prefer: wait=10' {url}/v1/targeting
+"""
+
+
+def serve(host: str, port: int, allow_no_keys: bool, data_dir: Path, processes: int | None) -> None:
+    settings = _start(data_dir)
+    _check_exposure(host, settings, allow_no_keys)
+    with ExitStack() as stack:
+        store = None if settings.redis_url else stack.enter_context(embedded_store(data_dir, settings))
+        listener = stack.enter_context(listen(host, port))
+        supervisor = stack.enter_context(Supervisor())
+        if store:
+            os.environ[f"{PREFIX}REDIS_URL"] = store.url
+            supervisor.start(store.part)
+            supervisor.run_until(_answers(Connection(store.url)))
+        supervisor.start(api_part(listener), *worker_parts(processes))
+        supervisor.run_until(lambda: _is_ready(listener))
+        if not supervisor.is_stopping:
+            place = data_dir if store else f"the Redis of {PREFIX}REDIS_URL"
+            key = ' -H "Authorization: Bearer $KEY"' if settings.api_keys else ""
+            print(BANNER.format(url=address_of(listener), place=place, key=key), flush=True)
+        supervisor.run()
+
+
+def serve_api(host: str, port: int, allow_no_keys: bool) -> None:
+    _check_exposure(host, _start_apart(), allow_no_keys)
+    with listen(host, port) as listener, Supervisor() as supervisor:
+        supervisor.start(api_part(listener))
+        print(f"The Pinchworks API listens at {address_of(listener)}", flush=True)
+        supervisor.run()
+
+
+def serve_workers(processes: int | None, queues: Sequence[Queue]) -> None:
+    _start_apart()
+    with Supervisor() as supervisor:
+        supervisor.start(*worker_parts(processes, queues))
+        supervisor.run()
+
+
+def _start(data_dir: Path | None = None) -> Settings:
+    settings = Settings.from_environment()
+    start_logging(settings.log_level)
+    prepare_environment(data_dir)
+    # Celery warns of root because of pickle, which it is not set to accept.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
+    return settings
+
+
+def _start_apart() -> Settings:
+    settings = _start()
+    if not settings.redis_url:
+        raise CannotStart(f"Set {PREFIX}REDIS_URL to the Redis to use, or run `pinchworks serve`.")
+    return settings
+
+
+def _check_exposure(host: str, settings: Settings, allow_no_keys: bool) -> None:
+    if not (is_loopback(host) or settings.api_keys or allow_no_keys):
+        raise CannotStart(
+            f"On {host} anyone on the network could use this server. "
+            f"Set {PREFIX}API_KEYS, or pass --allow-no-keys."
+        )
+
+
+def _answers(connection: Connection) -> Callable[[], bool]:
+    def answers() -> bool:
+        try:
+            return connection.redis.ping()
+        except RedisError:
+            return False
+
+    return answers
+
+
+def _is_ready(listener: socket.socket) -> bool:
+    client = HTTPConnection(address_of(listener).removeprefix("http://"), timeout=1.0)
+    try:
+        client.request("GET", "/readyz")
+        return client.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+    finally:
+        client.close()

@@ -1,0 +1,12 @@
+"""`python -m service.processes.warm_up` compiles the search into its cache, ahead of the first start."""
+
+from service.processes.environment import prepare_environment
+
+if __name__ == "__main__":
+    prepare_environment()
+
+    from worker.logs import start_logging
+    from worker.pool import warm_up
+
+    start_logging("info")
+    warm_up()

@@ -1,0 +1,1 @@
+"""The routes of the HTTP API, one blueprint a file."""

@@ -1,0 +1,101 @@
+"""The engine's `Control` in a worker. The engine touches only memory; the process's pulse talks to Redis."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import orjson
+from redis import RedisError
+
+from pinchworks.control import Control
+from schemas.limits import RUN_TIME
+from schemas.problems import problem
+from worker.store.attempts import Attempt
+
+SHUTDOWN_GRACE = 3.0  # s for a job to finish before it goes back to its queue
+
+
+class SharedControl(Control):
+    """What a job and its assistants have in common: the board, which an outage only makes stale."""
+
+    def __init__(self, attempt: Attempt, patience: float) -> None:
+        self.attempt = attempt
+        self._patience = patience
+        self._stopped_at = math.inf
+        self._notes: dict[str, dict[str, Any]] = {}
+
+    def should_stop(self) -> bool:
+        return self._stopped_at < math.inf
+
+    def stop(self) -> None:
+        self._stopped_at = min(self._stopped_at, time.monotonic())
+
+    @property
+    def is_deaf(self) -> bool:
+        """Told to stop, and still at work."""
+        return time.monotonic() - self._stopped_at > self._patience
+
+    def post(self, key: str, note: dict[str, Any]) -> None:
+        with suppress(RedisError):
+            self.attempt.post(key, note)
+
+    def notes(self) -> dict[str, dict[str, Any]]:
+        with suppress(RedisError):
+            self._notes = self.attempt.notes()
+        return self._notes
+
+    def beat(self, closing_for: float | None) -> None:
+        """Called a few times a second, with the seconds since the worker began to shut down, if it has."""
+        raise NotImplementedError
+
+
+class JobControl(SharedControl):
+    def __init__(self, attempt: Attempt, patience: float, lease: float, wake: Callable[[int], None]) -> None:
+        super().__init__(attempt, patience)
+        self._lease, self._wake = lease, wake
+        self._started_at = time.monotonic()
+        self._brief: dict[str, Any] | None = None  # until the store has it
+        self.fraction = 0.0
+        self.best_cost: float | None = None
+        self.is_leaving = False  # then what the engine returns is not the job's answer
+
+    def report(self, fraction: float, best_cost: float | None = None) -> None:
+        self.fraction = min(float(fraction), 1.0) if fraction > 0 else 0.0
+        if best_cost is not None and math.isfinite(best_cost):
+            self.best_cost = float(best_cost)
+
+    def recruit(self, brief: dict[str, Any]) -> None:
+        self._brief = brief
+        with suppress(RedisError):
+            self._invite()
+
+    def beat(self, closing_for: float | None) -> None:
+        if closing_for is not None and closing_for > SHUTDOWN_GRACE and not self.should_stop():
+            self.is_leaving = True
+            self.stop()
+        if self.is_leaving:
+            self.attempt.give_back()
+        elif time.monotonic() - self._started_at > RUN_TIME:
+            detail = f"The job was stopped at the limit of {RUN_TIME:g} s."
+            self.attempt.finish("failed", error=orjson.dumps(problem("too-slow", detail)))
+        if self.attempt.renew(self._lease, self.fraction, self.best_cost) != "go_on":
+            self.stop()
+        self._invite()
+
+    def _invite(self) -> None:
+        if (brief := self._brief) is not None:
+            self._wake(self.attempt.invite(brief))
+            if self._brief is brief:
+                self._brief = None
+
+
+class AssistantControl(SharedControl):
+    def __init__(self, attempt: Attempt, patience: float, is_wanted: Callable[[], bool]) -> None:
+        super().__init__(attempt, patience)
+        self._is_wanted = is_wanted
+
+    def beat(self, closing_for: float | None) -> None:
+        if closing_for is not None or not self._is_wanted():
+            self.stop()

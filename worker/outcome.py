@@ -1,0 +1,74 @@
+"""Runs an analysis, and turns whatever comes of it into the fields of an ended job."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import orjson
+
+from pinchworks.control import Cancelled, Control
+from pinchworks.messages import Refusal
+from schemas.analyses import ANALYSES
+from schemas.faults import InvalidDocument
+from schemas.problems import invalid_problem, problem
+from worker.logs import log_exception
+from worker.store.attempts import Attempt
+from worker.store.records import UnknownFormat, check_format
+
+# From an analysis's name, request and result to the names and titles of its plots.
+ListPlots = Callable[[str, dict[str, Any], dict[str, Any]], Sequence[tuple[str, str]]]
+
+
+class Outcome(NamedTuple):
+    status: str
+    fields: dict[str, bytes]
+
+
+def run_analysis(attempt: Attempt, control: Control, list_plots: ListPlots) -> Outcome:
+    try:
+        check_format(attempt.format)
+        analysis, document = ANALYSES[attempt.analysis], orjson.loads(attempt.request)
+        result = analysis.run(analysis.read(document), control)
+        headline = {
+            "values": {path: _value_at(result, path) for path in analysis.headline},
+            "units": result["units"],
+            "currency": result["currency"],
+        }
+        fields = {
+            "result": result,
+            "headline": headline,
+            "plots": _plots(attempt, list_plots, document, result),
+        }
+        return Outcome("succeeded", {name: _json(value) for name, value in fields.items()})
+    except Cancelled:
+        return Outcome("cancelled", {})
+    except Refusal as refusal:
+        error = problem("no-answer", str(refusal))
+    except InvalidDocument as invalid:  # accepted by an API of another version
+        error = invalid_problem(invalid.faults)
+    except UnknownFormat as unknown:
+        error = problem("unknown-format", str(unknown))
+    except Exception:
+        log_exception("job raised", job_id=attempt.job_id, request_id=attempt.request_id)
+        error = problem("internal-error", "The fault is ours. The worker's log has it, under this job's id.")
+    return Outcome("failed", {"error": orjson.dumps(error)})
+
+
+def _plots(attempt: Attempt, list_plots: ListPlots, document: Any, result: Any) -> list[list[str]]:
+    try:
+        return [list(plot) for plot in list_plots(attempt.analysis, document, result)]
+    except Exception:  # a result without pictures is still worth having
+        log_exception("could not list plots", job_id=attempt.job_id, request_id=attempt.request_id)
+        return []
+
+
+def _json(value: Any) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _value_at(value: Any, path: str) -> Any:
+    for step in path.split("."):
+        if isinstance(value, list):
+            value = value[int(step)] if -len(value) <= int(step) < len(value) else None
+        elif value is not None:
+            value = value[step]
+    return value

@@ -1,0 +1,100 @@
+#!lua flags=allow-oom
+-- Every change to the store is one call of one operation, so it happens whole or not at all.
+-- A full store refuses only new jobs (see submit.lua): those it has accepted must still end.
+--
+-- Keys, all under "pinchworks:":
+--   job:ID, batch:ID        hash    the record
+--   index:OWNER:TERM        zset    job ids by age, for each of a job's terms and for its status
+--   idempotency:OWNER:KEY   string  "ID FINGERPRINT"; goes with its record
+--   queue:NAME              zset    queued jobs, next first
+--   leases                  zset    running jobs, by when they count as lost
+--   ended                   zset    ended jobs, by when they ended
+--   processes:NAME          zset    worker processes, by when they count as gone
+--   searches                hash    for each job that wants assistants, its newest invitation
+--   board:ID                hash    the notes that such a job and its assistants share
+--   webhooks                zset    records with a webhook to send, by when it is due
+--   metrics                 hash    counters
+local PREFIX = 'pinchworks:'
+local operations = {}
+
+-- Milliseconds by the store's clock, so that the hosts' clocks need not agree.
+local clock = redis.call('TIME')
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+local function key(...)
+  return PREFIX .. table.concat({...}, ':')
+end
+
+local function fields_of(record, names)
+  local values, found = redis.call('HMGET', record, unpack(names)), {key = record}
+  for i, name in ipairs(names) do found[name] = values[i] end
+  return found
+end
+
+local function read_job(id)
+  local job = fields_of(key('job', id), {
+    'id', 'owner', 'analysis', 'queue', 'rank', 'sequence', 'terms', 'status', 'attempts', 'holder',
+    'cancel_requested', 'created_at', 'started_at', 'batch_id', 'webhook_url', 'idempotency_key'})
+  return job.id and job
+end
+
+local function count(amount, ...)
+  redis.call('HINCRBYFLOAT', key('metrics'), table.concat({...}, ' '), amount)
+end
+
+local function observe(histogram, job, since)
+  local seconds, bucket = math.max(now - since, 0) / 1000, '+Inf'
+  for _, bound in ipairs({$BUCKETS}) do
+    if seconds <= bound then bucket = bound break end
+  end
+  count(1, histogram, job.analysis, bucket)
+  count(seconds, histogram, job.analysis, 'sum')
+end
+
+local function set_status(job, status)
+  redis.call('ZREM', key('index', job.owner, 'status', job.status), job.id)
+  redis.call('ZADD', key('index', job.owner, 'status', status), job.sequence, job.id)
+  redis.call('HSET', job.key, 'status', status)
+  if job.batch_id then
+    redis.call('HINCRBY', key('batch', job.batch_id), job.status, -1)
+    redis.call('HINCRBY', key('batch', job.batch_id), status, 1)
+  end
+  job.status = status
+end
+
+local function release(job)
+  redis.call('ZREM', key('queue', job.queue), job.id)
+  redis.call('ZREM', key('leases'), job.id)
+  redis.call('HDEL', key('searches'), job.id)
+  redis.call('HDEL', job.key, 'brief')
+  redis.call('DEL', key('board', job.id))
+end
+
+local function announce_end(kind, id, webhook_url)
+  redis.call('HSET', key(kind, id), 'ended_at', now)
+  if webhook_url then redis.call('ZADD', key('webhooks'), now, kind .. ':' .. id) end
+  redis.call('PUBLISH', key('endings'), id)
+end
+
+local function end_job(job, status)
+  if job.status == 'running' then observe('run', job, job.started_at) end
+  count(1, 'ended', job.analysis, status)
+  release(job)
+  set_status(job, status)
+  redis.call('ZADD', key('ended'), now, job.id)
+  announce_end('job', job.id, job.webhook_url)
+  if job.batch_id then
+    local batch = fields_of(key('batch', job.batch_id), {'queued', 'running', 'webhook_url'})
+    if batch.queued + batch.running == 0 then announce_end('batch', job.batch_id, batch.webhook_url) end
+  end
+end
+
+local function live_processes(queue)
+  return redis.call('ZCOUNT', key('processes', queue), now, '+inf')
+end
+
+-- How many more Celery messages it takes to wake a process for each piece of work.
+local function calls_needed(queue, pieces)
+  local unanswered = redis.call('LLEN', key('calls', queue))
+  return math.max(0, math.min(pieces, math.max(live_processes(queue), 1) - unanswered))
+end
