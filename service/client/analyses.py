@@ -10,11 +10,12 @@ from pinchworks.model import Plant
 from schemas.analyses import ANALYSES
 from schemas.analyses.analysis import Analysis
 from schemas.faults import did_you_mean
+from schemas.fields import Part
 from schemas.plant.document import PlantSchema
 from service.client.errors import ClientError
 from service.client.files import read_source
 from service.client.local import LocalRun
-from service.client.merging import merge
+from service.client.merging import Source, merge
 from service.client.remote import RemoteRun, Server
 from service.client.running import Progress, Run, follow
 from service.reports import Study
@@ -27,12 +28,35 @@ def analysis_named(name: str) -> Analysis:
     return ANALYSES[name]
 
 
-def load_plant(path: str | PathLike[str], *more: str | PathLike[str]) -> dict[str, Any]:
-    """One plant document from plant documents and stream tables. What was assumed comes as Python warnings."""
-    document, assumed = merge([read_source(each) for each in (path, *more)], PlantSchema())
+def load_plant(
+    path: str | PathLike[str],
+    *more: str | PathLike[str],
+    dt_min: float | None = None,
+    decimal_mark: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """One plant document from documents and stream tables. What was assumed comes as Python warnings."""
+    sources = [
+        read_source(each, decimal_mark=decimal_mark, sheet=sheet, encoding=encoding) for each in (path, *more)
+    ]
+    document, assumed = merge(sources, _widest_schema(sources), dt_min)
     for sentence in assumed:
         warnings.warn(sentence, stacklevel=2)
     return document
+
+
+def _widest_schema(sources: list[Source]) -> PlantSchema:
+    """That of an analysis which knows the files' options, since those may need converting too."""
+    options = [source.document.get("options") for source in sources]
+    given = {key for each in options if isinstance(each, dict) for key in each}
+    schemas = (row.request_schema() for row in ANALYSES.values())
+    return max(schemas, key=lambda schema: len(given & _option_names(schema)))
+
+
+def _option_names(schema: PlantSchema) -> set[str]:
+    field = schema.fields.get("options")
+    return set(field.schema.fields) if isinstance(field, Part) else set()
 
 
 def build_plant(document: Mapping[str, Any]) -> Plant:

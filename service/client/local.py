@@ -1,6 +1,5 @@
 """An analysis in this process. A search gets a thread for every core: its compiled code frees the GIL."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pkgutil import resolve_name
@@ -11,12 +10,9 @@ from pinchworks.control import Cancelled, Control
 from schemas.analyses.analysis import Analysis
 from schemas.plant.document import Request
 from service.client.running import Progress
+from service.processes.environment import usable_cores
 
 TICK = 0.1  # s
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Assistant(Control):

@@ -15,6 +15,8 @@ from service.client.errors import ClientError, describe_faults
 JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
 JOINED_BY_FIELD = ("costs", "constraints", "options")
 FIRST_WINS = ("name", "description")
+# How the importer warns of a section that a table lacks, and that something else may supply.
+GAPS = {"dt_min": "The file gives no `dt_min`", "streams": "The file has utilities but no streams"}
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,28 @@ class Source:
     warnings: tuple[str, ...] = ()
 
 
-def merge(sources: Sequence[Source], schema: Schema) -> tuple[dict[str, Any], list[str]]:
+def merge(
+    sources: Sequence[Source], schema: Schema, dt_min: float | None = None
+) -> tuple[dict[str, Any], list[str]]:
     """The plant, and a warning for all that was assumed, converted or replaced on the way."""
-    warnings = [f"{source.name}: {warning}" for source in sources for warning in source.warnings]
-    if len(sources) == 1:
-        return sources[0].document, warnings
+    try:
+        plant, changes = _combine(sources, schema) if len(sources) > 1 else (sources[0].document, [])
+    except RecursionError:
+        raise ClientError("A file is nested too deeply.") from None
+    if dt_min is not None:
+        plant["dt_min"] = dt_min
+    filled = tuple(start for section, start in GAPS.items() if section in plant)
+    assumed = [
+        f"{source.name}: {text}"
+        for source in sources
+        for text in source.warnings
+        if not text.startswith(filled)
+    ]
+    return plant, assumed + changes
+
+
+def _combine(sources: Sequence[Source], schema: Schema) -> tuple[dict[str, Any], list[str]]:
+    warnings: list[str] = []
     used = [_units_used(source, schema) for source in sources]
     chosen = _choose_units(sources, used)
     _check_one_currency(sources)
@@ -73,8 +92,8 @@ def _check_unambiguous(fragment: Source, entries: dict[str, str], sources: Seque
         for entry, unit in units_of(other.document).names.items():
             if entries.get(entry, unit) != unit:
                 raise ClientError(
-                    f"{fragment.name} has no `units`, so its numbers could be in {entries[entry]} (the default) "
-                    f'or in {unit} (as {other.name}). Say which: add "units": {{"{entry}": "{unit}"}}, for example.'
+                    f"{fragment.name} has no `units`, so its numbers could be in {entries[entry]} (the "
+                    f"default) or in {unit} (as in {other.name}). Say which in its `units.{entry}`."
                 )
 
 
@@ -98,6 +117,8 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
                     f"{source.name} and an earlier file both have a stream '{replaced[0]}', with different "
                     "data. Rename it if these are two streams, or take it out of one file."
                 )
+            if key == "streams" and (repeated := len(old) + len(new) - len(plant[key])):
+                yield f"{source.name}: {repeated} of its streams repeat an earlier file's, and count once."
             replaced = [f"'{name}' in `{key}`" for name in replaced]
         elif key in JOINED_BY_FIELD and isinstance(old, dict) and isinstance(new, dict):
             plant[key] = old | new
@@ -110,7 +131,7 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
 
 
 def _join_by_name(old: list[Any], new: list[Any]) -> tuple[list[Any], list[str]]:
-    """Both lists, and the names whose item changed. A name that one file repeats stays for the schema to find."""
+    """Both lists, and the names whose item changed. A name that one file repeats stays, as a fault."""
     joined, replaced = list(old), []
     places = {_name(item): index for index, item in enumerate(old) if _name(item)}
     for item in new:

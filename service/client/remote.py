@@ -76,7 +76,7 @@ class Server:
 
 
 class RemoteRun:
-    """The job is submitted by the first `wait`, under an idempotency key, so that an interrupt cannot lose it."""
+    """The first `wait` submits the job, under an idempotency key so that an interrupt cannot lose it."""
 
     def __init__(self, server: Server, analysis: str, document: dict[str, Any]) -> None:
         self._server, self._analysis, self._document = server, analysis, document

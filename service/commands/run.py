@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from service.processes.environment import prepare_environment
+
 OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 
@@ -49,6 +51,9 @@ def _value_of(text: str) -> Any:
 @click.argument("analysis")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--dt-min", type=float, metavar="DEGREES", help="The least approach, in the plant's degrees.")
+@click.option("--sheet", metavar="NAME", help="The sheet to read, if several have streams.")
+@click.option("--decimal-mark", type=click.Choice(["point", "comma"]), help="If a table leaves it open.")
+@click.option("--encoding", metavar="NAME", help="Of a text table, if it is misread.")
 @click.option("--objective", metavar="NAME", help="synthesis: energy or cost. lp: utility_cost or matches.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="How long a search may take.")
 @click.option("--seed", type=int, help="The seed of a search.")
@@ -85,6 +90,7 @@ def command(
       pinchworks run targeting streams.xlsx --dt-min 10 --report report.html
       pinchworks run synthesis streams.csv costs.json --objective cost
     """
+    prepare_environment()
     from service.commands.run_order import Order
 
     shortcuts = {"objective": objective, "time_limit": time_limit, "seed": seed}

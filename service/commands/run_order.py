@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Callable
 from contextlib import closing
@@ -22,6 +23,7 @@ from service.commands.run_progress import ProgressBar
 from service.reports import Study, html_report, summary_text, workbook
 
 INTERRUPTED = 130  # what a shell reports for Ctrl-C
+TABLE_OPTION = re.compile("`(decimal_mark|sheet|encoding)`")
 
 
 class Failure(click.ClickException):
@@ -40,6 +42,9 @@ class Order:
     analysis: str
     files: tuple[str, ...]
     dt_min: float | None
+    decimal_mark: str | None
+    sheet: str | None
+    encoding: str | None
     options: dict[str, Any]
     as_json: bool
     report: Path | None
@@ -53,7 +58,7 @@ class Order:
         try:
             study = self._study()
         except (ClientError, Refusal) as error:
-            raise Failure(str(error)) from None
+            raise Failure(TABLE_OPTION.sub(_as_flag, str(error))) from None
         except (Cancelled, KeyboardInterrupt):
             raise Interrupted("Stopped before there was a result to keep.") from None
         # The answer and the files do not depend on each other: a closed pipe or a full disk loses only one.
@@ -77,9 +82,8 @@ class Order:
 
     def _study(self) -> Study:
         schema = analysis_named(self.analysis).request_schema()
-        document, assumed = merge([read_source(name) for name in self.files], schema)
-        if self.dt_min is not None:
-            document["dt_min"] = self.dt_min
+        settings = {"decimal_mark": self.decimal_mark, "sheet": self.sheet, "encoding": self.encoding}
+        document, assumed = merge([read_source(name, **settings) for name in self.files], schema, self.dt_min)
         with closing(ProgressBar(sys.stderr, self.quiet)) as bar:
             try:
                 study = analyse(
@@ -95,6 +99,10 @@ class Order:
                 raise Failure(describe_faults(hinted, document)) from None
         study.result["warnings"][:0] = assumed
         return study
+
+
+def _as_flag(option: re.Match[str]) -> str:
+    return "--" + option[1].replace("_", "-")
 
 
 def _with_hint(fault: Fault, document: dict[str, Any]) -> Fault:

@@ -1,0 +1,28 @@
+// The columns of a table. Those that few plants need stay out of the way until they are used or at fault.
+
+import { isObject, pathOf, pointerOf, valueAt } from "../plant.js";
+import { currentFaults } from "./faults.js";
+import { view } from "./view.js";
+
+const FIRST = ["name", "kind", "t_supply", "t_target", "heat_capacity_flow", "duty", "mass_flow", "specific_heat"];
+const USUAL = {
+  streams: ["name", "kind", "t_supply", "t_target", "heat_capacity_flow", "duty", "htc"],
+  utilities: ["name", "kind", "t_supply", "t_target", "htc", "price", "annual_price"],
+};
+
+export const hasRareColumns = (path) => Object.hasOwn(USUAL, path.at(-1));
+
+const rank = (key) => (FIRST.includes(key) ? FIRST.indexOf(key) : FIRST.length);
+
+export function columnsOf(path, fields) {
+  const all = Object.keys(fields).sort((one, other) => rank(one) - rank(other));
+  if (!hasRareColumns(path) || view.widened.has(pointerOf(path))) return all;
+  const rows = (valueAt(path) ?? []).flatMap((item) => [item, item.segments].flat()).filter(isObject);
+  const faulty = currentFaults().filter(({ pointer }) => pointer.startsWith(`${pointerOf(path)}/`));
+  const wanted = new Set([
+    ...USUAL[path.at(-1)],
+    ...rows.flatMap(Object.keys),
+    ...faulty.map(({ pointer }) => pathOf(pointer).at(-1)),
+  ]);
+  return all.filter((key) => wanted.has(key));
+}

@@ -1,0 +1,69 @@
+// One control for one value of the plant.
+
+import { html } from "../dom.js";
+import { prettyJson, typeset } from "../format.js";
+import { edit, isObject, pointerOf, valueAt } from "../plant.js";
+import { defaultUnit, itemOf } from "../spec.js";
+import { isNumeric, textFrom, valueFrom } from "./values.js";
+
+/** Whether its value fits in one line of text. */
+export function isSimple(schema) {
+  if (schema.type === "array") return ["string", "number", "integer"].includes(itemOf(schema).type);
+  return schema.type !== "object";
+}
+
+export function control(path, schema, attributes) {
+  const make = schema.enum || schema.type === "boolean" ? choice : textBox;
+  const element = make(path, schema, { "data-pointer": pointerOf(path), ...attributes });
+  element.addEventListener("input", () => edit(path, valueFrom(element.value, schema)));
+  return element;
+}
+
+function textBox(path, schema, attributes) {
+  const isProse = path.at(-1) === "description";
+  const box = html(isProse ? "textarea" : "input", {
+    class: isNumeric(schema) ? "number" : "words",
+    autocomplete: "off",
+    spellcheck: String(isProse),
+    ...attributes,
+  });
+  // Shows how the text was read, once the user has moved on.
+  const show = () => (box.value = textFrom(valueAt(path), schema));
+  box.addEventListener("change", show);
+  show();
+  return box;
+}
+
+function choice(path, schema, attributes) {
+  const current = textFrom(valueAt(path), schema);
+  const isUnit = path[0] === "units";
+  const labels = new Map([
+    ["", isUnit ? `Default: ${typeset(defaultUnit(path[1]))}` : "–"],
+    ...(schema.enum?.map((word) => [word, isUnit ? typeset(word) : word.replaceAll("_", " ")]) ?? [["true", "yes"], ["false", "no"]]),
+  ]);
+  if (!labels.has(current)) labels.set(current, current);
+  const options = [...labels].map(([value, label]) => html("option", { value, selected: value === current }, label));
+  return html("select", attributes, options);
+}
+
+/** For whatever has no form. Text that is not JSON makes the box invalid, and leaves the plant as it was. */
+export function jsonBox(path, attributes) {
+  const value = valueAt(path);
+  const text = value === undefined ? "" : prettyJson(value);
+  const rows = Math.min(22, Math.max(3, text.split("\n").length + 1));
+  const pointer = path.length ? pointerOf(path) : undefined;
+  const box = html("textarea", { class: "json", rows, spellcheck: "false", wrap: "off", "data-pointer": pointer, ...attributes }, text);
+  const complaint = html("p", { class: "fault", role: "status" });
+  box.addEventListener("input", () => {
+    try {
+      const parsed = box.value.trim() ? JSON.parse(box.value) : undefined;
+      if (!path.length && !isObject(parsed)) throw new SyntaxError("A plant is one object, in braces.");
+      box.setCustomValidity("");
+      edit(path, parsed);
+    } catch (error) {
+      box.setCustomValidity(`This is not applied yet. ${error.message}`);
+    }
+    complaint.textContent = box.validationMessage;
+  });
+  return [box, complaint];
+}

@@ -1,0 +1,88 @@
+// The plant document being edited: exactly what is posted. An edit touches its own path and nothing else.
+
+import { keep, recall } from "./memory.js";
+
+const MOST_UNDOS = 100;
+const MOST_UNDO_CHARACTERS = 50e6;
+
+export const state = { plant: null, analysis: "targeting" };
+
+const listeners = [];
+let undos = [];
+let lastPointer = null;
+let setAside = {}; // the options of the analyses that are not chosen
+
+/** Listeners get `{path, reshaped}`; `reshaped` asks for a redraw, and an empty path means a new plant. */
+export const onChange = (listener) => listeners.push(listener);
+
+const announce = (path, reshaped) => listeners.forEach((listener) => listener({ path, reshaped }));
+
+export const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
+
+export const pointerOf = (path) => path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
+
+export const pathOf = (pointer) => pointer.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+
+export const valueAt = (path) => path.reduce((place, step) => place?.[step], state.plant);
+
+/** Undefined removes the field, and with it any object that only held it. The item of a list stays. */
+export function write(path, value) {
+  if (!path.length) return void (state.plant = value ?? {});
+  const [above, key] = [path.slice(0, -1), path.at(-1)];
+  if (value !== undefined) {
+    if (!valueAt(above)) write(above, {});
+    valueAt(above)[key] = value;
+  } else if (valueAt(above)) {
+    delete valueAt(above)[key];
+    if (typeof above.at(-1) === "string" && !Object.keys(valueAt(above)).length) write(above, undefined);
+  }
+}
+
+/** Typing on in one field is one step to undo. */
+function remember(pointer) {
+  if (state.plant && (pointer === null || pointer !== lastPointer)) {
+    const snapshot = JSON.stringify(state);
+    undos = [...undos, snapshot].slice(-Math.min(MOST_UNDOS, Math.ceil(MOST_UNDO_CHARACTERS / snapshot.length)));
+  }
+  lastPointer = pointer;
+}
+
+export function edit(path, value) {
+  remember(pointerOf(path));
+  write(path, value);
+  announce(path, false);
+}
+
+/** Makes the writes of `change`, all at or under this path, as one step. */
+export function reshape(path, change) {
+  remember(null);
+  change();
+  announce(path, true);
+}
+
+export function openPlant(plant, analysis = state.analysis) {
+  setAside = {};
+  reshape([], () => Object.assign(state, { plant, analysis }));
+}
+
+export function chooseAnalysis(analysis) {
+  reshape(["options"], () => {
+    setAside[state.analysis] = state.plant.options;
+    write(["options"], setAside[analysis]);
+    state.analysis = analysis;
+  });
+}
+
+export const canUndo = () => undos.length > 0;
+
+export function undo() {
+  Object.assign(state, JSON.parse(undos.pop()));
+  lastPointer = null;
+  announce([], true);
+}
+
+export function restoreDraft() {
+  addEventListener("pagehide", () => keep("draft", state.plant && JSON.stringify(state)));
+  const draft = JSON.parse(recall("draft"));
+  if (draft) openPlant(draft.plant, draft.analysis);
+}

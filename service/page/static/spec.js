@@ -1,0 +1,62 @@
+// What /openapi.json says of the analyses and their fields. The forms and tables are built from it.
+
+import { getJson } from "./api.js";
+import { typeset } from "./format.js";
+import { valueAt } from "./plant.js";
+
+let spec;
+
+/** By name: `{summary, request}`, where `request` holds the schema of each section. */
+export const analyses = new Map();
+
+function resolved({ $ref, allOf, ...own }) {
+  const base = $ref ? spec.components.schemas[$ref.split("/").at(-1)] : allOf?.[0];
+  return base ? { ...resolved(base), ...own } : own;
+}
+
+export const itemOf = (schema) => resolved(schema.items ?? {});
+
+export function fieldsOf(schema) {
+  return Object.fromEntries(Object.entries(schema?.properties ?? {}).map(([key, field]) => [key, resolved(field)]));
+}
+
+export async function loadSpec() {
+  spec = await getJson("/openapi.json");
+  const names = spec.paths["/v1/jobs"].get.parameters.find((parameter) => parameter.name === "analysis").schema.enum;
+  for (const name of names) {
+    const { summary, requestBody } = spec.paths[`/v1/${name}`].post;
+    analyses.set(name, { summary, request: fieldsOf(resolved(requestBody.content["application/json"].schema)) });
+  }
+}
+
+/** Every analysis takes the same sections, but for its options. */
+export const sectionSchema = (name) => analyses.get("targeting").request[name];
+
+export const degree = () => (valueAt(["units", "temperature"]) === "degF" ? "degF" : "K");
+
+export function defaultUnit(quantity) {
+  if (quantity === "heat_capacity_flow") return `${unit("power")}/${degree()}`;
+  return fieldsOf(sectionSchema("units"))[quantity].enum[0];
+}
+
+const unit = (quantity) => String(valueAt(["units", quantity]) ?? defaultUnit(quantity));
+
+// The description of a number ends in a sentence that gives its unit.
+const UNIT_SENTENCES = [
+  [/ ?In degrees of `units\.temperature`\.$/, degree],
+  [/ ?In the inverse of `units\.(\w+)`\.$/, (quantity) => `1/(${unit(quantity)})`],
+  [/ ?Per `units\.(\w+)`\.$/, (quantity) => `per ${unit(quantity)}`],
+  [/ ?In `units\.(\w+)`\.$/, unit],
+  [/ In `costs\.currency`(\S*)\.$/, (per) => `${valueAt(["costs", "currency"]) ?? "money"}${per}`],
+  [/ In (\S+)\.$/, (fixed) => fixed],
+];
+
+/** A field's description, and its unit in the plant being edited. */
+export function meaningOf(schema) {
+  const description = schema.description ?? "";
+  for (const [sentence, unitFrom] of UNIT_SENTENCES) {
+    const found = description.match(sentence);
+    if (found) return { hint: description.slice(0, found.index), unit: typeset(unitFrom(found[1])) };
+  }
+  return { hint: description, unit: schema.items ? meaningOf(itemOf(schema)).unit : "" };
+}
