@@ -4,6 +4,8 @@ from schemas.analyses.analysis import Analysis
 from schemas.analyses.economics import ECONOMICS
 from schemas.analyses.evaluation import EVALUATION
 from schemas.analyses.evaporation import EVAPORATION
+from schemas.analyses.lp import LP
+from schemas.analyses.sugar_mill import SUGAR_MILL
 from schemas.analyses.supertargeting import SUPERTARGETING
 from schemas.analyses.targeting import TARGETING
 
@@ -13,6 +15,8 @@ _ROWS: tuple[Analysis, ...] = (
     EVALUATION,
     EVAPORATION,
     ECONOMICS,
+    LP,
+    SUGAR_MILL,
 )
 
 ANALYSES = {analysis.name: analysis for analysis in _ROWS}

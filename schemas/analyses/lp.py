@@ -62,7 +62,8 @@ class LpIntervalSchema(Output):
         allow_none=True,
     )
     marginal_heating = Number(
-        "Hot utility for each unit of more demand here. Null if nothing is hot enough.", allow_none=True
+        "Rise of the least heating for each unit of more demand here. Null if nothing is hot enough.",
+        allow_none=True,
     )
     matches = Items(LpMatchSchema, "Heat that the cold sides take in this interval, by who gives it.")
 
@@ -80,7 +81,9 @@ class LpUtilitySchema(Output):
 class LpTotalsSchema(Output):
     hot_utility = Quantity("power", "Heating bought.")
     cold_utility = Quantity("power", "Cooling bought.")
-    utility_cost = Number("Null if a utility in use has no price.", unit="money/y", allow_none=True)
+    utility_cost = Number(
+        "Of the utilities that have a price; null if none has.", unit="money/y", allow_none=True
+    )
 
 
 class LpResultSchema(ResultSchema, LpTotalsSchema):

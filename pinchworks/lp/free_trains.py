@@ -1,0 +1,151 @@
+"""Trains whose bleeds the model chooses: their balances, as rows made linear about a point."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pinchworks import steam
+from pinchworks.evaporation import SolvedTrain, solve_train
+from pinchworks.evaporation.balances import Point, design_evaporation, heat_gaps, stages_at
+from pinchworks.evaporation.integration import train_stream
+from pinchworks.evaporation.solving import USUAL_DROP, USUAL_LATENT_HEAT, jacobian
+from pinchworks.highs import Floats, Program, Solver
+from pinchworks.model import Evaporator, Stream
+from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
+
+ACCURACY = 1e-8  # of the linear rows, as a share of the train's heat
+LEAST_DRIVING_FORCE = 0.1  # K
+LEAST_LOAD = 1e-5  # as a share of the train's heat
+
+
+@dataclass(frozen=True, slots=True)
+class FreeTrain:
+    train: Evaporator  # with every temperature
+    start: SolvedTrain
+
+    @classmethod
+    def of(cls, train: Evaporator) -> "FreeTrain":
+        """Temperatures that are not given are found with the given bleeds, and then held."""
+        if train.mode == "temperatures":
+            unbled = tuple(replace(e, bleed=0.0) if e.optimize_bleed else e for e in train.effects)
+            return cls(train, solve_train(replace(train, effects=unbled)))
+        start = solve_train(train)
+        pairs = zip(train.effects, start.effects, strict=True)
+        effects = tuple(replace(effect, temperature=found.temperature) for effect, found in pairs)
+        return cls(replace(train, effects=effects, product_solids=start.product_solids), start)
+
+    @property
+    def heat(self) -> float:
+        """The size of its flows of heat."""
+        return self.start.evaporation * USUAL_LATENT_HEAT + self.start.steam_duty
+
+    def streams(self) -> Iterator[Stream]:
+        """All that it may have, each with a stand-in duty."""
+        train, effects, duty = self.train, self.start.effects, self.start.steam_duty
+        yield train_stream(train, load_name(train.name), "cold", effects[0].temperature, duty)
+        for effect, state in zip(train.effects, effects, strict=True):
+            if effect.optimize_bleed or effect.bleed:
+                yield train_stream(
+                    train, bleed_name(train.name, state.number), "hot", state.temperature, duty
+                )
+        if train.recover_last_vapour:
+            temperature = train.compress_to or effects[-1].temperature
+            yield train_stream(train, last_vapour_name(train.name), "hot", temperature, duty)
+
+
+class TrainRows:
+    """Columns are the vapours, then the bleeds, as usual latent heat in the model's unit."""
+
+    def __init__(
+        self,
+        free: FreeTrain,
+        program: Program,
+        duties: Mapping[str, int],
+        unit: float,
+        bounded: Collection[int],
+    ) -> None:
+        """`duties` has the column of each stream's duty; `bounded`, the effects held to their areas."""
+        self.train, self.unit, self.size = free.train, unit, free.heat / unit
+        self.per_flow = USUAL_LATENT_HEAT / unit
+        self.bounded = sorted(bounded)
+        states, count = free.start.effects, len(free.start.effects)
+        self.temperatures = [state.temperature for state in states]
+        self.least_forces = [min(LEAST_DRIVING_FORCE, state.driving_force) for state in states]
+        self.at = self.per_flow * np.array([(state.vapour_flow, state.bleed) for state in states]).T.ravel()
+        is_fixed = np.array([False] * count + [not effect.optimize_bleed for effect in self.train.effects])
+        self.lower, self.upper = np.where(is_fixed, self.at, 0.0), np.where(is_fixed, self.at, math.inf)
+        self.columns = program.add_columns(2 * count, lower=self.lower, upper=self.upper)
+        self._add_flow_rows(program, duties)
+        self.rows = program.add_rows(2 * count + len(self.bounded))
+        self.is_equation = np.arange(len(self.rows)) < count
+        program.add_entries(self.rows[0], duties[load_name(self.train.name)], -1.0)
+        self.slacks = program.add_columns(len(self.rows) - count, upper=0.0)
+        program.add_entries(self.rows[count:], self.slacks, -1.0)
+
+    def _add_flow_rows(self, program: Program, duties: Mapping[str, int]) -> None:
+        train, (vapours, bleeds) = self.train, np.split(self.columns, 2)
+        boiled = self.per_flow * train.feed.mass_flow * design_evaporation(train)
+        program.add_row(vapours, 1.0, lower=boiled, upper=boiled)
+        program.add_row(duties[load_name(train.name)], 1.0, lower=LEAST_LOAD * self.size)
+        for index, temperature in enumerate(self.temperatures):
+            program.add_row([vapours[index], bleeds[index]], [1.0, -1.0], lower=0.0)
+            if (duty := duties.get(bleed_name(train.name, index + 1))) is not None:
+                worth = steam.latent_heat(temperature) / USUAL_LATENT_HEAT
+                program.add_row([duty, bleeds[index]], [-1.0, worth], lower=0.0, upper=0.0)
+        if train.recover_last_vapour:
+            worth = steam.latent_heat(train.compress_to or self.temperatures[-1]) / USUAL_LATENT_HEAT
+            columns = [duties[last_vapour_name(train.name)], vapours[-1], bleeds[-1]]
+            program.add_row(columns, [-1.0, worth, -worth], lower=0.0, upper=0.0)
+
+    def _exact(self, values: Floats) -> Floats:
+        """The load; the gaps, which must be zero; the lacks of driving force and area, at most zero."""
+        train, (vapours, bleeds) = self.train, (values / self.per_flow).reshape(2, -1).tolist()
+        stages = stages_at(
+            train, Point(self.temperatures, vapours, train.feed.mass_flow, design_evaporation(train))
+        )
+        per_kelvin = self.size * self.unit / USUAL_DROP
+        forces = zip(self.least_forces, stages, strict=True)
+        passed = [
+            (effect.area or 0.0) * s.u * s.driving_force
+            for effect, s in zip(train.effects, stages, strict=True)
+        ]
+        heats = (
+            stages[0].duty,
+            *heat_gaps(stages, bleeds),
+            *(per_kelvin * (least - stage.driving_force) for least, stage in forces),
+            *(stages[index].duty - passed[index] for index in self.bounded),
+        )
+        return np.array(heats) / self.unit
+
+    def linearise(self, solver: Solver, values: Floats | None = None, *, is_reined: bool = False) -> None:
+        """About the model's `values`, or the start. Reined, the next step is at most half of the last."""
+        if values is not None:
+            at, reach = values[self.columns], np.abs(values[self.columns] - self.at).max() / 2
+            self.at = at
+            if is_reined:
+                reach = max(reach, 1e-5 * self.size)
+                solver.set_bounds(self.columns, *np.clip([at - reach, at + reach], self.lower, self.upper))
+        exact = self._exact(self.at)
+        self.slopes = jacobian(self._exact, self.at, exact, 1e-6 * self.size)
+        self.slopes[np.abs(self.slopes) < 1e-8] = 0.0
+        self.bounds = self.slopes @ self.at - exact
+        solver.set_entries(self.rows[:, None], self.columns, self.slopes)
+        solver.set_row_bounds(self.rows, np.where(self.is_equation, self.bounds, -math.inf), self.bounds)
+
+    def is_accurate(self, values: Floats) -> bool:
+        """Whether the rows that matter at these values agree with the exact balances."""
+        exact, linear = self._exact(values[self.columns]), self.slopes @ values[self.columns] - self.bounds
+        tolerance = ACCURACY * self.size
+        matters = self.is_equation | (np.maximum(exact, linear) > -tolerance)
+        return bool((np.abs(exact - linear)[matters] <= tolerance).all())
+
+    def chosen(self, values: Floats) -> Evaporator:
+        bleeds = values[np.split(self.columns, 2)[1]]
+        flows = np.where(bleeds > 1e-9 * self.size, bleeds / self.per_flow, 0.0).tolist()
+        pairs = zip(self.train.effects, flows, strict=True)
+        effects = tuple(
+            replace(effect, bleed=flow) if effect.optimize_bleed else effect for effect, flow in pairs
+        )
+        return replace(self.train, effects=effects)

@@ -1,0 +1,143 @@
+"""The mill's streams, trains and products at one sugar share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pinchworks import steam
+from pinchworks.model import Evaporator, Feed, Segment, Stream, Utility
+from pinchworks.sugar_mill.figures import Line, Mill
+
+LINES = ("sugar", "alcohol")  # also the names of the trains
+PANS, MUST, JUICE = "vacuum pans", "must boiling", "juice to fermentation"
+HYDROUS, ANHYDROUS = "hydrous distillation", "anhydrous distillation"
+STEAM, WATER = "exhaust steam", "water"
+
+
+def juice_names(line: str) -> tuple[str, str]:
+    return f"raw juice, {line}", f"clear juice, {line}"
+
+
+STREAM_NAMES = (
+    *(name for line in LINES for name in juice_names(line)),
+    PANS,
+    MUST,
+    JUICE,
+    HYDROUS,
+    ANHYDROUS,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Products:
+    sugar: float
+    molasses: float
+    must: float
+    must_solids: float | None
+    must_water: float  # added; negative where it is boiled off
+    alcohol: float
+    hydrous_volume: float  # m3/h
+    anhydrous_volume: float
+
+
+@dataclass(frozen=True, slots=True)
+class Flowsheet:
+    streams: tuple[Stream, ...]
+    evaporators: tuple[Evaporator, ...]
+    products: Products
+
+
+def own_utilities(mill: Mill) -> tuple[Utility, Utility]:
+    return (
+        Utility(STEAM, "hot", mill.steam_temperature, mill.steam_temperature),
+        Utility(WATER, "cold", mill.water_temperature, mill.water_temperature),
+    )
+
+
+def build_flowsheet(mill: Mill, sugar_share: float, dt_min: float) -> Flowsheet:
+    canes = (mill.cane_flow * sugar_share, mill.cane_flow * (1.0 - sugar_share))
+    lines = list(zip(LINES, (mill.sugar_line, mill.alcohol_line), canes, strict=True))
+    syrup, thick_juice = (
+        cane * line.clear_juice / 1e3 * line.solids / line.product_solids for _, line, cane in lines
+    )
+    juice = thick_juice * mill.fermentation.juice_share
+    products = _products(mill, syrup, juice)
+    streams = (
+        *(stream for name, line, cane in lines for stream in _juices(name, line, cane)),
+        *_cooled_juice(mill, juice),
+        *_loads(mill, products, dt_min),
+    )
+    trains = tuple(_train(mill, name, line, cane) for name, line, cane in lines if cane)
+    return Flowsheet(streams, trains, products)
+
+
+def _products(mill: Mill, syrup: float, juice: float) -> Products:
+    fermentation, still = mill.fermentation, mill.distillation
+    molasses = syrup * mill.pans.molasses_yield
+    mixed = must = juice + molasses
+    must_solids = None
+    if mixed:
+        solids = (juice * mill.alcohol_line.product_solids + molasses * mill.pans.molasses_solids) / mixed
+        must_solids = min(max(solids, fermentation.least_solids), fermentation.most_solids)
+        must = mixed * (solids / must_solids)
+    alcohol = must * fermentation.wine_yield / still.wine_per_alcohol
+    return Products(
+        sugar=syrup * mill.pans.sugar_yield,
+        molasses=molasses,
+        must=must,
+        must_solids=must_solids,
+        must_water=must - mixed,
+        alcohol=alcohol,
+        hydrous_volume=3.6 * alcohol * still.hydrous_share / still.hydrous_density,
+        anhydrous_volume=3.6 * alcohol * (1.0 - still.hydrous_share) / still.anhydrous_density,
+    )
+
+
+def _sensible(name: str, start: float, end: float, heat_capacity_flow: float) -> Iterator[Stream]:
+    if heat_capacity_flow and abs(start - end) > 1e-6:
+        yield Stream.linear(name, start, end, heat_capacity_flow)
+
+
+def _juices(name: str, line: Line, cane: float) -> Iterator[Stream]:
+    raw, clear = juice_names(name)
+    per_juice = cane / 1e3 * line.specific_heat
+    yield from _sensible(raw, line.raw_temperature, line.heated_temperature, line.raw_juice * per_juice)
+    yield from _sensible(clear, line.clear_temperature, line.feed_temperature, line.clear_juice * per_juice)
+
+
+def _cooled_juice(mill: Mill, juice: float) -> Iterator[Stream]:
+    fermentation, last = mill.fermentation, mill.alcohol_line.effects[-1].temperature
+    assert last is not None
+    heat_capacity_flow = juice * (1.0 + fermentation.returned_share) * fermentation.specific_heat
+    return _sensible(JUICE, last, fermentation.temperature, heat_capacity_flow)
+
+
+def _loads(mill: Mill, products: Products, dt_min: float) -> Iterator[Stream]:
+    exhaust, still = steam.latent_heat(mill.steam_temperature), mill.distillation
+    boiling = mill.fermentation.boiling_temperature
+    loads = (
+        (PANS, mill.pans.temperature, products.sugar * mill.pans.steam_use * exhaust),
+        (MUST, boiling, -products.must_water * steam.latent_heat(boiling)),
+        (HYDROUS, still.temperature, products.hydrous_volume / 3.6 * still.hydrous_steam_use * exhaust),
+        # Placed where only exhaust steam reaches, so that analyses which ignore rules keep it there too.
+        (
+            ANHYDROUS,
+            mill.steam_temperature - dt_min,
+            products.anhydrous_volume / 3.6 * still.anhydrous_steam_use * exhaust,
+        ),
+    )
+    return (Stream(name, "cold", at, (Segment(at, duty),)) for name, at, duty in loads if duty > 0.0)
+
+
+def _train(mill: Mill, name: str, line: Line, cane: float) -> Evaporator:
+    return Evaporator(
+        name=name,
+        feed=Feed(cane * line.clear_juice / 1e3, line.feed_temperature, line.solids),
+        product_solids=line.product_solids,
+        steam_temperature=mill.steam_temperature,
+        effects=line.effects,
+        balance=line.balance,
+        liquid_level=line.liquid_level,
+        recover_last_vapour=line.recover_last_vapour,
+        compress_to=line.compress_to,
+        isentropic_efficiency=line.isentropic_efficiency,
+    )
