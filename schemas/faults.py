@@ -20,6 +20,14 @@ class Fault(NamedTuple):
         return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in self.path)
 
 
+class CellFault(Fault):
+    """A fault in a table, where no pointer reaches. `detail` names the place too."""
+
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+
 class InvalidDocument(Exception):
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(faults)

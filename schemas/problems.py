@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from marshmallow import Schema
-
-from schemas.faults import Fault
-from schemas.fields import Count, Items, Text
+from schemas.faults import CellFault, Fault
 from schemas.limits import FAULTS_LISTED
 
 KINDS = {
@@ -28,20 +25,6 @@ KINDS = {
 }
 
 
-class FaultSchema(Schema):
-    pointer = Text("Where in the body, as a JSON pointer; empty for the whole request.", required=True)
-    parameter = Text("The query parameter or header, if the fault is in one.")
-    detail = Text("What is wrong there.", required=True)
-
-
-class ProblemSchema(Schema):
-    type = Text("The kind of problem, for programs: `urn:pinchworks:problem:` and a word.", required=True)
-    title = Text("The kind of problem, for people.", required=True)
-    status = Count("The HTTP status that goes with it.", required=True)
-    detail = Text("What happened this time.", required=True)
-    errors = Items(FaultSchema, "Every fault of a request that is not valid.")
-
-
 def problem(kind: str, detail: str, **more: Any) -> dict[str, Any]:
     status, title = KINDS[kind]
     return {
@@ -53,12 +36,19 @@ def problem(kind: str, detail: str, **more: Any) -> dict[str, Any]:
     }
 
 
+def _cell(fault: Fault) -> dict[str, Any]:
+    if not isinstance(fault, CellFault):
+        return {}
+    place = {"sheet": fault.sheet, "row": fault.row, "column": fault.column}
+    return {key: value for key, value in place.items() if value is not None}
+
+
 def invalid_problem(faults: Sequence[Fault], *, in_parameters: bool = False) -> dict[str, Any]:
     """With `in_parameters`, a fault's path starts with the name of a query parameter or header."""
     errors = [
         {"pointer": "", "parameter": str(fault.path[0]), "detail": fault.detail}
         if in_parameters
-        else {"pointer": fault.pointer, "detail": fault.detail}
+        else {"pointer": fault.pointer, **_cell(fault), "detail": fault.detail}
         for fault in faults[:FAULTS_LISTED]
     ]
     place = errors[0].get("parameter") or errors[0]["pointer"]

@@ -1,7 +1,6 @@
 """Stream tables as engineers save them, read into plant documents."""
 
-from schemas.tables.findings import CellFault
 from schemas.tables.importer import ImportedPlant, import_plant
 from schemas.tables.template import template_workbook
 
-__all__ = ["CellFault", "ImportedPlant", "import_plant", "template_workbook"]
+__all__ = ["ImportedPlant", "import_plant", "template_workbook"]

@@ -134,7 +134,7 @@ def _pairs(entries: list[Entry], role: str, kinds: dict[str, str | None]) -> Ite
             for word in row.words(role):
                 name, other = entry.fields["name"], word.strip("[]\"' ")
                 if kinds.get(other) in (None, entry.kind):
-                    note = f"'{excerpt(word)}' is not a stream of the other kind, so this {role} match was left out."
+                    note = f"'{excerpt(word)}' is not a stream of the other kind, so it was left out."
                     row.findings.warn(note, row.place(role))
                 else:
                     yield (name, other) if entry.kind == "hot" else (other, name)

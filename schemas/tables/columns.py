@@ -48,6 +48,8 @@ def _drop(table: Table, *roles: str) -> None:
 
 
 def _settle_temperatures(table: Table, findings: Findings) -> None:
+    for column in table.having("t_level"):
+        _give_role(table, column, None if table.having("t_supply", "t_either") else "t_supply")
     unsure = table.having("t_either")
     lacking = [role for role in ("t_supply", "t_target") if not table.having(role)]
     labels = {squeezed(column.heading.label) for column in unsure}
@@ -146,7 +148,8 @@ def _require_heat(table: Table, findings: Findings) -> None:
     for column in table.having("specific_heat"):
         findings.refuse(
             table.place(table.header_row, column),
-            "This is a specific heat, and no column gives the mass flow. Add one, or give CP (kW/K) or the duty.",
+            "This is a specific heat, and no column gives the mass flow. "
+            "Add one, or give CP (kW/K) or the duty.",
         )
     if not table.having("specific_heat"):
         findings.refuse(

@@ -12,7 +12,8 @@ _ANY = ("", "exchange", "exchanger", "exchangers", "process", "all", "trocador",
 
 def read_laws(rows: list[Row], utilities: list[Entry]) -> tuple[list[Entry], bool]:
     """The laws, the most particular first, and whether they give a cost for each year."""
-    laws, yearly = [], set()
+    laws = []
+    yearly: set[bool] = set()
     for row in rows:
         fields = _terms(row, yearly)
         if len(yearly) > 1:

@@ -3,19 +3,12 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from schemas.faults import Fault, InvalidDocument
+from schemas.faults import CellFault, Fault, InvalidDocument
+from schemas.limits import FAULTS_LISTED
 from schemas.tables.cells import Place, Sheet, column_letters
 
-MOST_LISTED = 200
+MOST_WARNINGS = 200
 MOST_NAMED = 12  # in one sentence
-
-
-class CellFault(Fault):
-    """A fault that also says where it is in a table. `detail` says the same in words."""
-
-    sheet: str | None = None
-    row: int | None = None
-    column: str | None = None
 
 
 def refusal(detail: str) -> InvalidDocument:
@@ -50,7 +43,7 @@ class Findings:
     def warnings(self) -> list[str]:
         sentences = [
             f"{_capital(_rows(places))}: {text}" if places else text
-            for text, places in islice(self.notes.items(), MOST_LISTED)
+            for text, places in islice(self.notes.items(), MOST_WARNINGS)
         ]
         rest = len(self.notes) - len(sentences)
         return sentences + ([f"{rest} more warnings are not listed."] if rest else [])
@@ -59,10 +52,8 @@ class Findings:
         if not self.faults:
             return
         ordered = sorted(self.faults, key=lambda fault: _reading_order(fault[0]))
-        faults = [_fault(*fault) for fault in ordered[:MOST_LISTED]]
-        if len(ordered) > MOST_LISTED:
-            faults.append(Fault((), f"{len(ordered) - MOST_LISTED} more faults are not listed."))
-        raise InvalidDocument(faults)
+        # One more than is listed, which tells the reader that there are more.
+        raise InvalidDocument(_fault(*fault) for fault in ordered[: FAULTS_LISTED + 1])
 
 
 def _reading_order(place: Place | None) -> tuple[str, int, int]:

@@ -47,10 +47,9 @@ def statements(row: Row, span: float) -> list[Statement]:
         found.append(Statement(abs(mass.value * heat.value) * span, fields, (mass, heat)))
     if duty := row.amount("duty"):
         found.append(Statement(abs(duty.value), {"duty": abs(duty.value)}, (duty,)))
-    elif row.has("mass_flow") and (latent := row.amount("specific_enthalpy")) and latent.value:
-        if mass := row.amount("mass_flow"):
-            power = abs(mass.value * latent.value)
-            found.append(Statement(power, {"duty": power}, (mass, latent)))
+    elif (latent := row.amount("specific_enthalpy")) and latent.value and (mass := row.amount("mass_flow")):
+        power = abs(mass.value * latent.value)
+        found.append(Statement(power, {"duty": power}, (mass, latent)))
     return found
 
 
@@ -69,8 +68,8 @@ def choose_heat(row: Row, found: list[Statement], start: Amount, end: Amount) ->
             first, second = (best, other) if found.index(best) < found.index(other) else (other, best)
             row.findings.refuse(
                 second.factors[-1].place,
-                f"This gives {second.duty:.6g} kW, but '{first.factors[-1].place.heading}' gives {first.duty:.6g} kW. "
-                "Mend or empty one of them, and check their units.",
+                f"This gives {second.duty:.6g} kW, but '{first.factors[-1].place.heading}' gives "
+                f"{first.duty:.6g} kW. Mend or empty one of them, and check their units.",
             )
             return None
     heading = best.factors[-1].place.heading

@@ -13,7 +13,7 @@ from schemas.tables.figures import figure_in, is_blank
 from schemas.tables.findings import Findings, refusal
 from schemas.tables.headings import Heading, heading_in
 from schemas.tables.unit_names import parse_unit
-from schemas.tables.vocabulary import Class, class_of, role_of, squeezed
+from schemas.tables.vocabulary import Class, class_of, squeezed
 
 NAMES = ("name", "stream", "utility", "label", "description", "number")  # the best first
 TEXTS = (*NAMES, "zone", "kind", "active", "tags", "forbidden", "required", "when")
@@ -57,7 +57,7 @@ class Table:
 
     @cached_property
     def subject(self) -> str:
-        if not self.having(*TEMPERATURES):
+        if self.having("per_area") and not self.having(*TEMPERATURES):
             return "laws"
         is_named_so = self.having("utility") and not self.having("name", "stream", "label")
         lacks_heat = self.having("utility", "price", "annual_price", "price_per_tonne") and not self.having(
@@ -151,8 +151,8 @@ class Surveyor:
                 self.allowance -= 1
                 if self.allowance < 0:
                     raise refusal(
-                        f"The file has more than the limit of {limits.IMPORT_LOOSE_TEXTS} cells of text outside "
-                        "any table that is known. Copy the streams, with their header, to a new file."
+                        f"The file has more than the limit of {limits.IMPORT_LOOSE_TEXTS} cells of text "
+                        "outside any table that is known. Copy the streams and their header to a new file."
                     )
                 layout.settings += _settings_at(layout, row, index)
         return texts if len(layout.settings) == before else [c for c in cells if isinstance(c, str) and c]
@@ -211,8 +211,8 @@ def _settings_at(layout: Layout, row: int, index: int) -> Iterator[Setting]:
 def _is_complete(headings: list[Heading]) -> bool:
     roles = [heading.role for heading in headings]
     temperatures = sum(role in TEMPERATURES for role in roles)
-    is_priced = temperatures == 1 and "utility" in roles
-    return (
+    is_priced = "utility" in roles and (temperatures or "t_level" in roles)
+    return bool(
         temperatures >= 2 or is_priced or ("per_area" in roles and ("fixed" in roles or "exponent" in roles))
     )
 
@@ -273,13 +273,24 @@ def _take_units(table: Table, row: int, findings: Findings) -> bool:
     """Whether a row under the header belongs to it, as units or as symbols. Units go to their columns."""
     texts = {column: text_of(table.sheet.cell(row, column.number)) for column in table.numeric}
     texts = {column: text for column, text in texts.items() if not is_blank(text.strip("[]()"))}
-    is_symbols = sum(role_of(text) == column.heading.role for column, text in texts.items()) >= 2
-    if not any(parse_unit(text) for text in texts.values()) or is_symbols:
-        return is_symbols or (table.is_from("openhens") and bool(texts))
+    is_symbols = sum(heading_in(text).role in TEMPERATURES for text in texts.values()) >= 2
+    has_units = any(map(parse_unit, texts.values()))
+    if texts and table.is_from("openhens") and (is_symbols or not has_units):
+        return True
+    is_unnamed = table.having(*NAMES) and not any(
+        table.sheet.cell(row, column.number) != "" for column in table.having(*NAMES)
+    )
+    if not (is_symbols or has_units or (is_unnamed and "/" in "".join(texts.values()))):
+        return False
     for column, text in texts.items():
-        heading, unit = column.heading, parse_unit(text)
+        heading, symbol = column.heading, heading_in(text)
+        unit = symbol.unit if is_symbols and symbol.role else parse_unit(text)
+        if is_symbols and not unit and not symbol.unknown_unit and (symbol.role or text.isalpha()):
+            continue
         if unit and heading.unit and unit != heading.unit:
-            findings.refuse(table.place(row, column), f"'{text}' is not the header's unit. Keep one of them.")
+            findings.refuse(
+                table.place(row, column), f"'{excerpt(text)}' is not the header's unit. Keep one of them."
+            )
         heading = heading.with_unit(unit) if unit else heading._replace(unknown_unit=text)
         table.columns[table.columns.index(column)] = Column(column.number, heading)
     del table.numeric

@@ -164,7 +164,7 @@ class Measures:
 
     @cached_property
     def _mentioned(self) -> dict[str, set[Unit]]:
-        """Units in titles and notes, as in "temperatures in °F"; not those of a figure, as in "a 5 MW boiler"."""
+        """Units in titles and notes, as in "all in °F"; not those of a figure, as in "a 5 MW boiler"."""
         found: dict[str, set[Unit]] = {}
         for remark in self.remarks:
             words = re.findall(r"[^\s,;:()\[\]]+", remark[:300])

@@ -46,10 +46,12 @@ def read_streams(rows: list[Row]) -> list[Entry]:
         _settle_signs([piece for chain in own for piece in chain])
         _check_direction([chain[0] for chain in own])
         chains += own
+    # A heading says nothing of kinds where a row under it belies it.
+    mixed = {c[0].row.table for c in chains if c[0].row.section.kind not in (None, c[0].kind) and c[0].kind}
     zones = {chain[0].zone for chain in chains}
     if len(zones - {""}) > 1:
         rows[0].findings.warn("Zones became tags. All zones are one plant, so heat may pass between them.")
-    return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain)]
+    return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain, mixed)]
 
 
 def _piece(row: Row) -> Piece | None:
@@ -168,9 +170,9 @@ def _settle_signs(pieces: list[Piece]) -> None:
                 findings.warn(f"Read as {piece.kind}, by the sign of its duty.", piece.row.place())
 
 
-def _settle_kind(chain: list[Piece]) -> bool:
+def _settle_kind(chain: list[Piece], mixed: set[Table]) -> bool:
     first, row = chain[0], chain[0].row
-    if first.kind is None and row.section.kind:
+    if first.kind is None and row.section.kind and row.table not in mixed:
         first.kind = row.section.kind
         row.findings.warn(f"Read as {first.kind}, by the heading above it.", row.place())
     elif first.kind is None and row.table.is_from("openpinch"):
@@ -185,22 +187,24 @@ def _settle_kind(chain: list[Piece]) -> bool:
 
 
 def _check_direction(pieces: list[Piece]) -> None:
-    """H1 heated and C1 cooled: the columns may be the other way round, as Ts and Te are for start and end."""
-    lettered = [
-        (piece, piece.name[0].upper()) for piece in pieces if re.fullmatch(r"[HhCc][-_ ]?\d+", piece.name)
-    ]
-    if {(letter, piece.kind) for piece, letter in lettered} != {("H", "cold"), ("C", "hot")}:
+    """Te and Ts are entrada and saída, but may be end and start. Kinds, or names like H1, tell which."""
+    if not pieces or any(piece.row.said.kind for piece in pieces):
         return
-    row = lettered[0][0].row
-    place = row.table.place(row.table.header_row, row.columns["t_supply"][0])
-    if squeezed(row.columns["t_supply"][0].heading.label) == "te" and not row.said.kind:
+    lettered = {(p.name[0].upper(), p.kind) for p in pieces if re.fullmatch(r"[HhCc][-_ ]?\d+", p.name)}
+    is_reversed = lettered == {("H", "cold"), ("C", "hot")}
+    row = pieces[0].row
+    inlet, outlet = row.columns["t_supply"][0], row.columns["t_target"][0]
+    labels = {squeezed(column.heading.label) for column in row.table.columns}
+    looks_english = (
+        outlet.number < inlet.number and labels & {"name", "stream"} and ("H", "hot") not in lettered
+    )
+    place = row.table.place(row.table.header_row, inlet)
+    if {"te", "ts"} <= labels and (is_reversed or looks_english):
         row.findings.refuse(
-            place, "As the inlet, this heats every H and cools every C. Head them Tin and Tout."
+            place, "This may be the inlet (entrada) or the end. Head the two columns Tin and Tout."
         )
-    else:
-        row.findings.warn(
-            "Streams named H are heated and those named C cooled; check that this is the inlet.", place
-        )
+    elif is_reversed:
+        row.findings.warn("Every H is heated and every C cooled; check that this is the inlet.", place)
 
 
 def _entry(chain: list[Piece], tags_zones: bool) -> Entry:

@@ -5,9 +5,10 @@ from typing import Any
 
 import xlsxwriter
 
+_SPAN = ("Supply temperature", "Target temperature")
 _SHEETS: dict[str, list[tuple[Any, ...]]] = {
     "Streams": [
-        ("Name", "Kind", "Supply temperature", "Target temperature", "Heat capacity flow", "Duty", "Film coefficient"),
+        ("Name", "Kind", *_SPAN, "Heat capacity flow", "Duty", "Film coefficient"),
         ("", "", "°C", "°C", "kW/K", "kW", "kW/m2/K"),
         ("Reactor product", "hot", 190, 45, 14, "", 0.8),
         ("Column overhead", "hot", 105, 105, "", 900, 2),
@@ -16,7 +17,7 @@ _SHEETS: dict[str, list[tuple[Any, ...]]] = {
         ("Reboiler", "cold", 135, 135, "", 1100, 2.5),
     ],
     "Utilities": [
-        ("Utility", "Kind", "Supply temperature", "Target temperature", "Price", "Film coefficient"),
+        ("Utility", "Kind", *_SPAN, "Price", "Film coefficient"),
         ("", "", "°C", "°C", "$/MWh", "kW/m2/K"),
         ("Steam", "hot", 200, 200, 35, 5),
         ("Cooling water", "cold", 20, 30, 2, 1.5),
@@ -35,12 +36,12 @@ _SHEETS: dict[str, list[tuple[Any, ...]]] = {
     ],
     "Help": [
         ("How to fill in this workbook",),
-        ("Replace the example rows with your own. Only the sheet of streams is needed; delete the others freely.",),
-        ("Give each stream its heat capacity flow or its duty. The units are in the second row; change them at will.",),
+        ("Replace the example rows with your own. Only the streams are needed; delete what you lack.",),
+        ("Give each stream its heat capacity flow or its duty. You may change the units in the second row.",),
         ("A stream that condenses or boils has two equal temperatures, a duty and a kind.",),
-        ("Consecutive rows of one name are the segments of one stream; each starts where the last one ends.",),
+        ("Consecutive rows of one name are segments of one stream, each starting where the last ends.",),
         ("Film coefficients are needed for areas and costs, not for energy targets.",),
-        ("An exchanger costs fixed + per area × area ^ exponent. Name a stream under When to give it its own law.",),
+        ("An exchanger costs fixed + per area × area ^ exponent. Name a stream under When for its own law.",),
     ],
 }  # fmt: skip
 _ROWS_WITH_CHOICES = 500

@@ -24,8 +24,9 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What Excel writes as "CSV" on Windows, for MS-DOS and for Macintosh.
-_CODE_PAGES = ("cp1252", "cp850", "mac-roman")
-_USUAL_LETTERS = re.compile("[°º][CFK]|m²|(?<=[a-z])[áâãçéêíóôõú]|[ÁÉÓáéó](?=[a-z]{2})")
+# The Greek page is the one that has a Δ.
+_CODE_PAGES = ("cp1252", "cp850", "mac-roman", "cp1253")
+_USUAL_LETTERS = re.compile("[°º][CFK]|m²|Δ[HT]|(?<=[a-z])[áâãçéêíóôõú]|[ÁÉÓáéó](?=[a-z]{2})")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3\xce][\x80-\xbf]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 SPACES = " "
@@ -72,23 +73,31 @@ def _guess_encoding(data: bytes, findings: Findings) -> str:
 
 
 def split_text(text: str, name: str | None) -> Sheet:
+    # A sheet that was formatted to its end is saved with a million rows of separators.
+    last_line_end = re.compile(r"[\r\n]").search(text, len(text.rstrip(" \t\r\n,;")))
+    text = text[: last_line_end.start()] if last_line_end else text
     if max(text.count("\n"), text.count("\r")) > limits.IMPORT_ROWS:
         raise refusal(f"The file has more than the limit of {limits.IMPORT_ROWS} rows.")
     declared = re.match(r'"?sep=([^\w"\r\n])"?[;,\t]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _header_score(text, mark))
+    too_large = refusal(f"The file has more than the limit of {limits.IMPORT_CELLS} cells.")
     if text.count(separator) > limits.IMPORT_CELLS:
-        raise refusal(f"The file has more than the limit of {limits.IMPORT_CELLS} cells.")
+        raise too_large
     rows: list[list[Cell]] = []
+    width = 0
     try:
         for row in _rows(text, separator):
             if separator != SPACES and any(_swallows_a_row(cell, separator) for cell in row):
                 raise csv.Error
             rows.append([cell.strip() for cell in row])
+            width = max(width, len(row))
+            if len(rows) * width > limits.IMPORT_CELLS:
+                raise too_large
     except csv.Error:
         raise refusal(
-            f"Row {len(rows) + 1} has a quotation mark that is not closed, or an overlong cell. Mend that row."
+            f"Row {len(rows) + 1} has a quotation mark that is not closed, or an overlong cell. Mend it."
         ) from None
     return Sheet(name, rows, separator)
 

@@ -107,6 +107,12 @@ def plain(value: Any) -> Any:
     return value.strip() if isinstance(value, str) else [DATE]
 
 
+def plain_row(row: list[Any]) -> list[Any]:
+    while row and row[-1] == "":
+        row.pop()
+    return [plain(value) for value in row]
+
+
 def open_markup(data: bytes, most_bytes: int) -> Markup | None:
     if not data.startswith(b"PK"):
         return None
@@ -131,7 +137,7 @@ def read_sheets(data: bytes, most_bytes: int, room: int) -> Iterator[dict[str, A
         room -= height * width
         if room < 0:
             raise Refused(too_large(about.name, f"row {height} and column {width}"))
-        rows = [[plain(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        rows = [plain_row(row) for row in sheet.to_python(skip_empty_area=False)]
         for (row, column), problem in problems.items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))

@@ -9,8 +9,14 @@ from pinchworks.model import Kind
 
 _T = "(?:temperatur[ae]s?|temp|t)"
 _DT = "(?:delta|d)t"
-_IN = "supply|sup|source|inlet|input|in|initial|inicial|ini|start|from|entrada|ent|suprimento|fornecimento|origem"
-_OUT = "target|targ|tar|tgt|outlet|output|out|final|fin|end|exit|return|saida|sai|alvo|destino|objetivo|meta|retorno"
+_IN = (
+    "supply|sup|source|inlet|input|in|initial|ini|start|from"
+    "|inicial|entrada|ent|suprimento|fornecimento|origem"
+)
+_OUT = (
+    "target|targ|tar|tgt|outlet|output|out|final|fin|end|exit|return"
+    "|saida|sai|alvo|destino|objetivo|meta|retorno"
+)
 _STREAM = "(?:process|hot|cold)?streams?|correntes?(?:quentes?|frias?|processo)?"
 
 
@@ -22,13 +28,14 @@ def _temperature(words: str, letters: str) -> str:
 # Matched against `squeezed` labels, in this order. Most roles are the plant document's fields.
 _ROLES = {
     "t_either": f"{_T}[so]",  # Ts is supply or saída; To is original or outlet
+    "t_level": f"(?:saturation|sat)?{_T}(?:saturacao|sat)?",  # a utility's one temperature
     "t_supply": _temperature(_IN, "ie01"),
     "t_target": _temperature(_OUT, "tf2"),
     "name": f"(?:{_STREAM}|utility)?names?|nome(?:corrente|utilidade)?",
     "stream": _STREAM,
     "utility": "(?:is)?utilit(?:y|ies)|utilidades?",
     "label": f"(?:{_STREAM})?(?:id|tag|label|code)|identificacao|identificador|codigo|sigla",
-    "description": f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluid|fluido",
+    "description": f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluid|fluido|hot|cold",
     "number": f"(?:{_STREAM})?(?:number|no|nr|num|n°?)|(?:numero|no|n°?)(?:corrente)?|item",
     "zone": "subsystem|(?:process)?zone|process|zona|setor|subsistema",
     "kind": f"(?:{_STREAM}|utility)?(?:kind|type)|tipo(?:corrente|utilidade)?|designation|category|categoria"

@@ -48,5 +48,5 @@ def _sheet(name: str, rows: list[list[Any]], is_hidden: bool, hidden_rows: list[
         for row in range(top + 1, min(bottom + 1, len(rows)))
     )
     # Ranges that overlap, as only a damaged file's do, could cover more cells than there are.
-    merged_from = dict(islice(covered, sum(map(len, rows))))
+    merged_from = dict(islice(covered, limits.IMPORT_CELLS))
     return Sheet(excerpt(name), cells, None, is_hidden, frozenset(hidden_rows), merged_from)

@@ -12,7 +12,7 @@ from service import page
 from service.api.access import PROBES, Gate
 from service.api.backend import Backend
 from service.api.problems import handle_errors
-from service.routes import batches, docs, examples, files, jobs, operations
+from service.routes import batches, docs, examples, files, imports, jobs, operations
 from worker.logs import log
 from worker.settings import Settings
 
@@ -31,7 +31,7 @@ def create_app(settings: Settings, *, is_exposed: bool = False) -> Flask:
     app.before_request(Gate(settings, is_exposed=is_exposed).admit)
     app.after_request(_finish)
     handle_errors(app)
-    for module in (jobs, files, batches, examples, operations, docs, page):
+    for module in (jobs, files, batches, imports, examples, operations, docs, page):
         app.register_blueprint(module.blueprint)
     return app
 

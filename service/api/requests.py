@@ -27,7 +27,7 @@ _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?(\d{1,12})', re.IGNORECASE | re.ASCI
 @contextmanager
 def json_body(most_bytes: int) -> Iterator[Any]:
     """The body, whatever its Content-Type says. NaN gets through, for the schema to say where it is."""
-    data = _read(most_bytes)
+    data = read_body(most_bytes)
     with _large_bodies if len(data) > LARGE_BODY else nullcontext():
         yield _parse(data)
 
@@ -53,7 +53,7 @@ def idempotency_key() -> str | None:
     return key
 
 
-def _read(most_bytes: int) -> bytes:
+def read_body(most_bytes: int) -> bytes:
     too_large = Problem("too-large", f"The limit for this body is {most_bytes // 2**20} MiB.")
     # One byte more, because a body sent in chunks is cut at the limit without a word.
     request.max_content_length = most_bytes + 1
