@@ -14,7 +14,7 @@ MOST_BOXES = 22
 WIDTH = 500.0
 ROW = 29.0
 BOX = (104.0, 14.0)
-SCALE_X, COLUMNS_X = 62.0, (160.0, 340.0)
+SCALE_X, COLUMNS_X, NOTES_X = 62.0, (160.0, 340.0), 420.0
 
 
 def draw(study: Study, title: str, targets: Record) -> Figure:
@@ -30,13 +30,13 @@ def draw(study: Study, title: str, targets: Record) -> Figure:
         is_pinch = flows[index] == 0 and 0 < index < len(table)
         sheet.text((SCALE_X + 12, y), degrees(temperatures[index]), "right", bold=is_pinch)
         if is_pinch:
-            sheet.text((WIDTH - MARGIN, y), "Pinch", "right", bold=True)
+            sheet.text((NOTES_X, y), "Pinch", "left", bold=True)
     headings = ("With no heating", "With the least heating")
     for x, heading, column in zip(COLUMNS_X, headings, (flows - flows[0], flows), strict=True):
         sheet.text((x, HEAD + 14), heading, size=8.5, bold=True)
         _draw_column(sheet, x, heights, column[kept].tolist(), decimals)
     for y, words, colour in ((heights[0], "Heating", HOT), (heights[-1], "Cooling", COLD)):
-        sheet.text((WIDTH - MARGIN, y), words, "right", colour=colour, bold=True)
+        sheet.text((NOTES_X, y), words, "left", colour=colour, bold=True)
     subtitle = (
         f"Each interval's surplus (+) or deficit (−) and the heat passed down, in {study.unit('power')}."
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from service.plots.study import Record, Study
-from service.plots.text import harmless
+from service.plots.text import harmless, number
 
 PROFILES_ON_A_SHEET = 12
 PROFILE_SHEETS_IN_REPORT = 4
@@ -31,9 +31,9 @@ def plots_in_report(study: Study) -> list[tuple[str, str]]:
 
 def _targets(targets: Record, in_report: bool = True) -> Iterator[Plot]:
     """`in_report` is for those beyond the two that every reader expects."""
-    curves = "targets:composite_curves"
+    curves = "composites:draw"
     yield Plot("composite-curves", "Composite curves", curves, (targets, ""))
-    yield Plot("grand-composite-curve", "Grand composite curve", "targets:grand_composite_curve", (targets,))
+    yield Plot("grand-composite-curve", "Grand composite curve", "grand_composite:draw", (targets,))
     yield Plot(
         "shifted-composite-curves", "Shifted composite curves", curves, (targets, "shifted_"), in_report
     )
@@ -80,7 +80,10 @@ def _trains(result: Record) -> Iterator[Plot]:
 
 def _matches(result: Record) -> Iterator[Plot]:
     if result["matches"]:
-        yield Plot("matches", "Who heats whom", "matches:matrix")
+        yield Plot("matches", "Who heats whom", "matches:matrix", (result["matches"],))
+
+
+def _marginal_cost(result: Record) -> Iterator[Plot]:
     if any(interval["marginal_heating"] is not None for interval in result["intervals"]):
         yield Plot("marginal-cost", "Marginal cost of heat", "matches:marginal_cost")
 
@@ -96,13 +99,25 @@ def _money(result: Record) -> Iterator[Plot]:
         yield Plot("cost-law", "Cost law fitted to the quotes", "money:cost_law")
 
 
+def _mill(result: Record) -> Iterator[Plot]:
+    cases = result["cases"]
+    yield Plot("steam-against-sugar-share", "Steam against sugar share", "mill:steam")
+    if len(cases) > 1 and any(case["bleeds"] for case in cases):
+        yield Plot("bleeds-against-sugar-share", "Bleeds against sugar share", "mill:bleeds")
+    for place, case in enumerate(cases, 1):
+        is_best = case["sugar_share"] == result["best"]["sugar_share"]
+        share = f", at a sugar share of {number(100 * case['sugar_share'])} %"
+        for plot in (*_trains(case), *_matches(case)):
+            yield plot._replace(name=f"case-{place}-{plot.name}", title=plot.title + share, in_report=is_best)
+
+
 _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "targeting": (_targets,),
     "supertargeting": (_sweep,),
     "evaluation": (_grid, _profiles),
     "synthesis": (_grid, _targets_beside, _profiles),
-    "lp": (_matches, _trains),
+    "lp": (_matches, _marginal_cost, _trains),
     "evaporation": (_trains,),
     "economics": (_money,),
-    "sugar-mill": (),
+    "sugar-mill": (_mill,),
 }

@@ -55,7 +55,7 @@ def scale_for(values: Sequence[float], unit: str) -> tuple[float, str]:
     """A divisor for sums of money on an axis, and the unit that results."""
     largest = max(map(abs, values), default=0.0)
     for size, word in ((1e9, "billion"), (1e6, "million"), (1e3, "thousand")):
-        if largest >= 3 * size:
+        if largest >= size:
             return size, f"{word} {unit}"
     return 1.0, unit
 

@@ -19,7 +19,9 @@ TEMPERATURE_SIZE = 7.0
 STREAM_WEIGHT = 1.6
 RAMP = 5.0  # half the width of the slope on which a branch leaves its stream
 JOG = 5.0  # between the level stretches of links whose ends are in different columns
-BELOW = 10.0  # a line of text under a symbol
+LANE = 22.0
+BELOW = 9.5  # a line of text under a symbol
+TAG = 9.0  # a utility's name over one
 MOST_LABELLED = 800  # lanes and exchangers: beyond this no one reads the labels, and they take too long
 COLOURS = {"hot": HOT, "cold": COLD}
 
@@ -74,7 +76,7 @@ class _Grid:
         beyond = temperature + 22 + remarks + MARGIN
         columns = self.layout.columns + 1
         self.pitch = max(
-            2 * RADIUS + temperature + 3, duty + 4, 40, (LEAST_WIDTH - self.left - beyond) / columns
+            2 * RADIUS + temperature + 1, duty + 4, 38, (LEAST_WIDTH - self.left - beyond) / columns
         )
         self.right = self.left + self.pitch * (columns - 0.4)
         self.width = max(LEAST_WIDTH, self.right + beyond)
@@ -85,31 +87,39 @@ class _Grid:
     def _measure_down(self) -> None:
         """Each lane is as deep as its labels need."""
         lanes = self.layout.tracks[-1].lanes.stop
-        above, below = [12.0] * lanes, [RADIUS + 1] * lanes
+        tagged = {(stop.lane, stop.column) for _, stop in self.layout.ends if not stop.partner}
+        steps = [LANE] * (lanes + 1)  # down to each lane from the one above, and to the foot
+        for lane, _ in tagged:
+            steps[lane] = LANE + TAG
         for track, stop in self.layout.ends:
-            if not stop.partner:
-                above[stop.lane] = RADIUS + 11
             if track.kind == "cold" or not stop.partner:
-                depth = RADIUS + 2 + BELOW * len(self._under(stop.exchanger))
-                below[stop.lane] = max(below[stop.lane], depth)
+                depth = BELOW * len(self._under(stop.exchanger)) + TAG * (
+                    (stop.lane + 1, stop.column) in tagged
+                )
+                steps[stop.lane + 1] = max(steps[stop.lane + 1], LANE + depth + 1)
         first_cold = sum(len(track.lanes) for track in self.layout.tracks if track.kind == "hot")
         jogs = sum(hot.column != cold.column for hot, cold in self.links)
-        self.top = y = self.first_jog = HEAD + 22
+        self.top = self.first_jog = HEAD + 22
+        y = self.top - RADIUS
         self.heights = []
         for lane in range(lanes):
+            y += steps[lane]
             if lane == first_cold:
-                self.first_jog = y + 4 + JOG
-                y += 10 + JOG * jogs
-            self.heights.append(y + above[lane])
-            y += above[lane] + below[lane] + 1
-        self.foot = y + 2
+                y += TAG + JOG * (jogs + 1)
+                self.first_jog = y - RADIUS - TAG - JOG * (jogs + 1)
+            self.heights.append(y)
+        self.foot = y + steps[-1] - RADIUS
 
     def _x(self, column: float) -> float:
         return self.left + (column + 0.8) * self.pitch
 
     def _under(self, exchanger: str) -> list[str]:
         lost = self.network.heat_lost(exchanger)
-        return [number(self.network.exchangers[exchanger]["duty"]), *([f"({number(lost)})"] if lost else [])]
+        duty = self.network.exchangers[exchanger]["duty"]
+        return [
+            number(duty, 4 if duty >= 1 else 3),
+            *([f"({number(lost, 3 if lost >= 1 else 2)})"] if lost else []),
+        ]
 
     def _remark(self, name: str) -> str:
         stream = self.network.streams[name]

@@ -21,8 +21,7 @@ SHADES = LinearSegmentedColormap.from_list("duty", ["#eef6f1", "#8fcba8"])
 OTHERS = None  # stands for the sides that are too many to show
 
 
-def matrix(study: Study, title: str) -> Figure:
-    matches = study.result["matches"]
+def matrix(study: Study, title: str, matches: list[Record]) -> Figure:
     rows, columns = _largest(matches, "hot", MOST_ROWS), _largest(matches, "cold", MOST_COLUMNS)
     duties: dict[tuple[int, int], float] = defaultdict(float)
     for match in matches:
@@ -50,7 +49,7 @@ def matrix(study: Study, title: str) -> Figure:
         sheet.box(centre, (pitch, ROW), to_hex(SHADES(math.sqrt(duty / largest))), "white", 0.8)
         sheet.text(centre, number(duty))
     reach = max(left + pitch * (column + 0.5) + name.real for column, name in enumerate(slanted))
-    subtitle = f"Heat passed, in {study.unit('power')}, from the hot side of each row to the cold side of each column."
+    subtitle = f"Heat passed, in {study.unit('power')}, from each hot row to each cold column."
     return sheet.figure(max(LEAST_WIDTH, max(right, reach) + MARGIN), foot + MARGIN, title, subtitle)
 
 

@@ -9,10 +9,9 @@ from matplotlib.ticker import PercentFormatter
 
 from service.plots.chart import add_legend, chart, label_axes, scale_for
 from service.plots.study import Record, Study
-from service.plots.style import COLD, HOT, INK, MUTED, SERIES
+from service.plots.style import COLD, HOT, INK, MARKERS, MUTED, SERIES
 from service.plots.text import number
 
-MARKERS = "osD^v<>P"
 PARAMETERS = {"energy_price": ("Energy prices", HOT, "o-"), "investment": ("Investment", COLD, "s--")}
 
 
@@ -46,7 +45,7 @@ def cash_flow(study: Study, title: str) -> Figure:
 
 def _with_payback(option: Record) -> str:
     payback = option["payback_years"]
-    remark = "no payback" if payback is None else f"{number(payback, 3)} y"
+    remark = "no payback" if payback is None else f"payback {number(payback, 2)} y"
     return f"{option['name']} ({'unsound' if option['feasible'] is False else remark})"
 
 

@@ -24,7 +24,7 @@ def one(study: Study, title: str, exchanger: Record) -> Figure:
     least, required = (
         study.show(exchanger[key], "temperature_difference") for key in ("approach", "required_approach")
     )
-    facts.append(f"least approach {least} of {required} required")
+    facts.append(f"least approach {least} ({required} required)")
     figure = chart(title, ", ".join(facts) + ("; breaks a rule." if exchanger["offends"] else "."), 310)
     axes = figure.add_subplot()
     hot, cold, approach = _draw(axes, exchanger)
@@ -49,7 +49,8 @@ def one(study: Study, title: str, exchanger: Record) -> Figure:
 
 def several(study: Study, title: str, exchangers: list[Record]) -> Figure:
     rows = math.ceil(len(exchangers) / ACROSS)
-    subtitle = f"Temperature ({study.unit('temperature')}) against heat passed since the hot end ({study.unit('power')})."
+    degree, power = study.unit("temperature"), study.unit("power")
+    subtitle = f"Temperature ({degree}) against heat passed ({power}). Beside each name, its least approach."
     height = 80 + PANEL_HEIGHT * rows
     figure = chart(title, subtitle, height)
     figure.set_layout_engine("none")  # fitting a dozen panels would take longer than drawing them

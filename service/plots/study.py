@@ -25,7 +25,7 @@ class Study:
 
     @property
     def currency(self) -> str:
-        return harmless(self.result.get("currency") or "money")
+        return harmless(self.result.get("currency") or "currency units")
 
     def unit(self, dimension: Dimension) -> str:
         return typeset(self.units.label(dimension))

@@ -1,6 +1,7 @@
 """How every figure looks, and how it becomes a file."""
 
 import io
+import logging
 import math
 import re
 import threading
@@ -22,12 +23,13 @@ GREEN, GREEN_TINT = "#2e7d55", "#e2f1e8"
 ALERT, ALERT_TINT = "#a34e00", "#ffd98a"
 INK, MUTED, RULE, FAINT = "#1c2430", "#5b6675", "#b8c0cb", "#e9ecf1"
 SERIES = (COLD, HOT, GREEN, "#b9770e", "#7d3c98", "#117a8b", MUTED, "#c2185b")
+MARKERS = "osD^v<>P"  # series differ by more than colour
 PINCH_DASH = (0, (5, 3))
 COLD_DASH = (0, (7, 1.2))  # tells a cold curve from a hot one in black and white
 
 POINTS_PER_INCH = 72
 PNG_DPI = 200
-MOST_PIXELS = 16_000_000
+MOST_PIXELS = 12_000_000
 LONGEST_SIDE = 16_000  # pixels
 
 _FALLBACK_FONTS = (
@@ -66,6 +68,10 @@ _SETTINGS: dict[str, Any] = {
 }
 
 _drawing = threading.Lock()
+# Fallback fonts have no bold face, and matplotlib would say so in the service's log.
+logging.getLogger("matplotlib.font_manager").addFilter(
+    lambda record: "font weight" not in record.getMessage()
+)
 
 
 @cache

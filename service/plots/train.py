@@ -69,22 +69,19 @@ def _draw_vapour(sheet: Sheet, study: Study, effect: Record, x: float, is_last: 
     sheet.line([(x, TOP), (x, VAPOUR_Y)], HOT, WEIGHT)
     sheet.text((x - 4, TOP - 11), number(effect["vapour_flow"]), "right", colour=HOT)
     if effect["bleed"]:
+        passed_on = max(0.0, round(effect["vapour_flow"] - effect["bleed"], 9))
         sheet.arrow([(x, VAPOUR_Y), (x, BLEED_Y)], GREEN, WEIGHT)
         lines = [f"Bleed {number(effect['bleed'])}", study.show(effect["bleed_duty"], "power")]
         _write(sheet, x, BLEED_Y - 2 * LINE + 3, lines, "center", GREEN)
+        sheet.text((x + 6, VAPOUR_Y - 7), number(passed_on), "left", colour=HOT)
     if not is_last:
         down = x + PITCH / 2 - 3
         points = [(x, VAPOUR_Y), (down, VAPOUR_Y), (down, HEATING_Y), (x + PITCH - HALF_WIDTH, HEATING_Y)]
         sheet.arrow(points, HOT, WEIGHT)
-        if effect["bleed"]:
-            sheet.text(
-                (x + 6, VAPOUR_Y - 7), number(effect["vapour_flow"] - effect["bleed"]), "left", colour=HOT
-            )
 
 
 def _draw_last_vapour(sheet: Sheet, study: Study, train: Record, x: float, width: float) -> None:
     sheet.arrow([(x, VAPOUR_Y), (width - MARGIN, VAPOUR_Y)], HOT, WEIGHT)
-    sheet.text((x + 6, VAPOUR_Y - 7), number(train["last_vapour_flow"]), "left", colour=HOT)
     lines = ["To the condenser", study.show(train["condenser_duty"], "power")]
     if train["recovered_duty"]:
         lines = ["To the plant", study.show(train["recovered_duty"], "power")]

@@ -34,17 +34,14 @@ def targeting(study: Study) -> Iterator[str]:
 def supertargeting(study: Study) -> Iterator[str]:
     best, points = study.result["best"], study.result["points"]
     if best:
-        yield (
-            f"The total annual cost is least at a ΔTmin of {study.show(best['dt_min'], 'temperature_difference')}: "
-            f"{study.money(best['total_annual_cost'], '/y')}, with {study.show(best['hot_utility'], 'power')} "
-            "of heating."
-        )
+        approach = study.show(best["dt_min"], "temperature_difference")
+        cost, heating = study.money(best["total_annual_cost"], "/y"), study.show(best["hot_utility"], "power")
+        yield f"The total annual cost is least at a ΔTmin of {approach}: {cost}, with {heating} of heating."
     else:
-        heating = [point["hot_utility"] for point in points]
-        yield (
-            f"Over {counted(len(points), 'value')} of ΔTmin the least heating runs from {number(min(heating))} "
-            f"to {study.show(max(heating), 'power')}. None has a total annual cost, so none is best."
-        )
+        duties = [point["hot_utility"] for point in points]
+        span = f"from {number(min(duties))} to {study.show(max(duties), 'power')}"
+        yield f"Over {counted(len(points), 'value')} of ΔTmin the least heating runs {span}."
+        yield "No value has a total annual cost, so none is best."
     if unserved := sum(not point["feasible"] for point in points):
         yield f"The utilities cannot serve the plant at {unserved:,} of the {counted(len(points), 'value')}."
 
@@ -62,10 +59,9 @@ def evaluation(study: Study) -> Iterator[str]:
     if abs(excess) <= NOTICEABLE * (totals["hot_utility"] + totals["heat_recovery"]):
         yield f"It takes {heating} of heating, which meets the target."
     else:
-        yield (
-            f"It takes {heating} of heating, {study.show(abs(excess), 'power')} "
-            f"{'above' if excess > 0 else 'below'} the target of {study.show(diagnosis['hot_utility_target'], 'power')}."
-        )
+        side, target = "above" if excess > 0 else "below", diagnosis["hot_utility_target"]
+        gap = f"{study.show(abs(excess), 'power')} {side} the target of {study.show(target, 'power')}"
+        yield f"It takes {heating} of heating, {gap}."
     if totals["total_annual_cost"] is not None:
         yield f"Its total annual cost is {study.money(totals['total_annual_cost'], '/y')}."
 
@@ -83,11 +79,22 @@ def lp(study: Study) -> Iterator[str]:
     added = result["constraint_cost"]
     if added["hot_utility"] > NOTICEABLE * result["hot_utility"]:
         yield f"The constraints add {study.show(added['hot_utility'], 'power')} of heating."
+    if not result["proven_optimal"]:
+        yield "This is the best found; it is not proven optimal."
+
+
+def sugar_mill(study: Study) -> Iterator[str]:
+    best, cases, unserved = (study.result[key] for key in ("best", "cases", "unserved"))
+    which = "The mill needs least steam at" if len(cases) > 1 else "The mill's steam at"
     yield (
-        "This is the optimum."
-        if result["proven_optimal"]
-        else "This is the best found; it is not proven optimal."
+        f"{which} a sugar share of {number(100 * best['sugar_share'])} %: {number(best['steam_per_tonne'])} kg "
+        f"a tonne of cane, or {study.show(best['hot_utility'], 'power')}."
     )
+    if len(cases) > 1:
+        most = max(case["steam_per_tonne"] for case in cases)
+        yield f"Over the {len(cases)} shares it needs up to {number(most)} kg."
+    if unserved:
+        yield f"It cannot run at {counted(len(unserved), 'other share')}."
 
 
 def evaporation(study: Study) -> Iterator[str]:
@@ -104,10 +111,9 @@ def economics(study: Study) -> Iterator[str]:
     result = study.result
     if best := result["best"]:
         verb = "saves" if best["annual_saving"] >= 0 else "loses"
-        yield (
-            f"“{best['name']}” ranks first of {counted(len(result['alternatives']), 'alternative')}: it {verb} "
-            f"{study.money(abs(best['annual_saving']), '/y')} for an investment of {study.money(best['investment'])}."
-        )
+        saving, investment = study.money(abs(best["annual_saving"]), "/y"), study.money(best["investment"])
+        among = counted(len(result["alternatives"]), "alternative")
+        yield f"“{best['name']}” ranks first of {among}: it {verb} {saving} for an investment of {investment}."
         yield from _returns(study, best)
     elif result["alternatives"]:
         yield "No alternative can be ranked: each is unsound, or its saving or investment is unknown."

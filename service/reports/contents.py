@@ -63,8 +63,13 @@ class Contents:
         left_out = tuple(f"{path}." for path in self.outline.workbook_only)
         tables = []
         for table in self.results:
-            rest = [column.path for column in table.columns if column.path not in shown.get(table.path, ())]
-            if rest and not f"{table.path}.".startswith(left_out):
-                keys = [column.path for column in table.keys] if table.path in shown else []
-                tables.append(table.only(list(dict.fromkeys([*keys, *rest]))))
+            keys = [column.path for column in table.keys]
+            rest = [
+                column.path
+                for column in table.columns
+                if not f"{table.path}.{column.path}.".startswith(left_out)
+                and column.path not in shown.get(table.path, ())
+            ]
+            if rest and (table.path not in shown or set(rest) - set(keys)):
+                tables.append(table.only([*keys, *rest]))
         return tables

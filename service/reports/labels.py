@@ -11,21 +11,28 @@ _WORDS = {
     "u": "U",
     "ft": "Ft",
     "xp": "Xp",
-    "lmtd": "log mean ΔT",
     "npv": "NPV",
     "irr": "IRR",
     "co2": "CO2",
+    "t_hot_in": "hot in",
+    "t_hot_out": "hot out",
+    "t_cold_in": "cold in",
+    "t_cold_out": "cold out",
+    "t_outlet": "outlet temperature",
+    "log_mean": "log mean ΔT",
+    "payback_years": "payback",
+    "discounted_payback_years": "discounted payback",
+    "law": "cost law (from 0)",
+    "laws": "cost laws",
+    "rms": "RMS",
     "dt": "ΔT",
     "min": "least",
     "max": "most",
 }
-_PATHS: dict[str, str] = {}
 
 
 def label_of(path: str, singular: bool = False) -> str:
     """`totals.hot_utility` becomes "Totals: hot utility"."""
-    if path in _PATHS and not singular:
-        return _PATHS[path]
     names = [
         _WORDS.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_"))
         for name in path.split(".")

@@ -17,7 +17,7 @@ class Outline:
     workbook_only: tuple[str, ...] = ()  # tables that the plots or the notices show already
 
 
-_EFFECTS = "^0 number temperature liquor_flow solids vapour_flow bleed duty area"
+_EFFECTS = "number temperature liquor_flow solids vapour_flow bleed duty area"
 _NETWORK_FIGURES = {
     "totals.total_annual_cost": "Total annual cost",
     "totals.annual_operating_cost": "Utilities",
@@ -107,10 +107,28 @@ OUTLINES = {
         answers.evaporation,
         {"steam_flow": "Steam", "steam_duty": "Heat from steam", "total_area": "Area"},
         {
-            "evaporators": "name feed_flow feed_solids product_flow product_solids steam_flow steam_economy total_area",
+            "evaporators": "name feed_flow feed_solids product_flow product_solids steam_flow steam_economy",
             "evaporators.effects": _EFFECTS,
         },
         methods.EVAPORATION,
+    ),
+    "sugar-mill": Outline(
+        "Sugar and alcohol mill",
+        answers.sugar_mill,
+        {
+            "best.sugar_share": "Best sugar share",
+            "best.steam_per_tonne": "Steam for each tonne of cane",
+            "best.steam_flow": "Steam",
+            "best.hot_utility": "Heating",
+            "cane_flow": "Cane crushed",
+        },
+        {
+            "cases": "sugar_share hot_utility steam_flow steam_per_tonne products.sugar products.alcohol",
+            "cases.bleeds": "evaporator effect temperature mass_flow duty",
+            "unserved": "sugar_share reason",
+        },
+        methods.SUGAR_MILL,
+        ("cases.plant", "cases.matches"),
     ),
     "economics": Outline(
         "Economic appraisal",
@@ -123,7 +141,7 @@ OUTLINES = {
         },
         {
             "alternatives": "name rank investment annual_saving payback_years npv irr co2_saved",
-            "alternatives.utilities": "^0 name baseline_duty duty energy_saved tonnes_saved annual_saving",
+            "alternatives.utilities": "name baseline_duty duty energy_saved tonnes_saved annual_saving",
             "fitted_law.residuals": "area cost fitted_cost residual relative_residual",
         },
         methods.ECONOMICS,

@@ -30,8 +30,10 @@ def printed_value(column: Column, value: Cell) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):
-        return harmless(shortened(value, CELL_LENGTH))
-    return degrees(value) if column.is_temperature else number(value)
+        return (
+            value.replace("_", " ") if column.kind == "keyword" else harmless(shortened(value, CELL_LENGTH))
+        )
+    return degrees(value) if column.kind == "temperature" else number(value)
 
 
 def printed_columns(table: Table, most_rows: int, is_exact: bool = False) -> list[PrintedColumn]:
@@ -63,7 +65,7 @@ def folded(columns: Sequence[PrintedColumn], keys: int, room: int) -> Iterator[l
 def _printed(column: Column, values: list[Cell], is_exact: bool) -> PrintedColumn:
     numbers = [value for value in values if is_number(value)]
     decimals = column_decimals(numbers, 8 if is_exact else 4)
-    if column.is_temperature and not is_exact:
+    if column.kind == "temperature" and not is_exact:
         decimals = min(decimals, 2)
     cells = [fixed(value, decimals) if is_number(value) else printed_value(column, value) for value in values]
     return PrintedColumn(column, cells, bool(numbers))

@@ -3,16 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeGuard
+from functools import cached_property
+from typing import Any, Literal, TypeGuard
 
 from marshmallow import Schema, fields
 
+from schemas.fields import Choice, Number
+from schemas.plant.document import PlantSchema
 from service.plots.study import Record, Study, value_at
 from service.plots.text import number, typeset
 from service.reports.labels import label_of
 
 Cell = str | float | bool | None
 _UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
+_READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
 _OWNER = "^"  # starts the path of a column that names the row's parent
 _SAID_BY_THE_TABLES = ("units", "currency", "warnings")
 
@@ -23,7 +27,7 @@ class Column:
     label: str
     unit: str = ""
     description: str = ""
-    is_temperature: bool = False
+    kind: Literal["plain", "temperature", "percent", "keyword"] = "plain"
 
     @property
     def heading(self) -> str:
@@ -33,7 +37,8 @@ class Column:
         return replace(self, label=label)
 
     def cell(self, record: Record) -> Cell:
-        return _as_cell(value_at(record, self.path))
+        value = _as_cell(value_at(record, self.path))
+        return 100 * value if self.kind == "percent" and is_number(value) else value
 
 
 @dataclass(frozen=True)
@@ -47,15 +52,21 @@ class Table:
     records: Sequence[Record]
     is_single: bool = False
 
-    @property
+    @cached_property
     def keys(self) -> tuple[Column, ...]:
         """The leading columns, which tell one row from another."""
+        if self.is_single:
+            return ()
         owners = sum(column.path.startswith(_OWNER) for column in self.columns)
-        return () if self.is_single else self.columns[: owners + 1]
+        one = self.columns[: owners + 1]
+        distinct = {tuple(column.cell(record) for column in one) for record in self.records}
+        return one if len(distinct) == len(self.records) else self.columns[: owners + 2]
 
     def only(self, paths: Sequence[str]) -> "Table":
+        """These columns, after any that name the rows' parents."""
         known = {column.path: column for column in self.columns}
-        return replace(self, columns=tuple(known[path] for path in paths if path in known))
+        wanted = dict.fromkeys([*(path for path in known if path.startswith(_OWNER)), *paths])
+        return replace(self, columns=tuple(known[path] for path in wanted if path in known))
 
 
 def is_number(cell: Cell) -> TypeGuard[float]:
@@ -121,6 +132,8 @@ class _Walk:
         for name, field in own.items():
             if name in _SAID_BY_THE_TABLES and isinstance(field, fields.Nested):
                 continue
+            if isinstance(field, fields.Dict) and field.value_field is None:
+                field = fields.Nested(PlantSchema)  # the one free-form object is a plant that was built
             if flatten and isinstance(field, fields.Nested):
                 inner = self._leaves(_fields(field.schema), flatten)
                 yield from ((f"{name}.{path}", leaf) for path, leaf in inner)
@@ -141,7 +154,11 @@ class _Walk:
                 for record, key in zip(parent.records, keys, strict=True)
                 for name, value in (value_at(record, path) or {}).items()
             ]
-            value = replace(self._column(path, field.value_field or field), path="value")
+            value = replace(
+                self._column(path, field.value_field or field),
+                path="value",
+                label=label_of(path.rpartition(".")[2], singular=True),
+            )
             yield replace(table, columns=(*owners, Column("name", "Name"), value), records=records)
         elif schema := _row_schema(field):
             records = [
@@ -156,26 +173,29 @@ class _Walk:
         dimension = getattr(figure, "dimension", None)
         stated = typeset(getattr(figure, "unit", None) or "").replace("money", self.study.currency)
         unit = " ".join(filter(None, (stated, self.study.unit(dimension) if dimension else "")))
-        return Column(path, label_of(path), unit, _description(field), dimension == "temperature")
+        column = Column(path, label_of(path), unit, _description(field))
+        if isinstance(field, Choice):
+            return replace(column, kind="keyword")
+        if isinstance(field, Number) and path.rpartition(".")[2] in _READ_AS_PERCENT:
+            description = re.sub(r",? as a fraction", "", column.description)
+            return replace(column, unit="%", description=description, kind="percent")
+        return replace(column, kind="temperature") if dimension == "temperature" else column
 
 
 def _owners(parent: Table) -> tuple[tuple[Column, ...], list[Record]]:
     """The columns, and their values for each row of the parent, that say whose a nested row is."""
     if parent.is_single:
         return (), [{}]
-    inherited = tuple(column for column in parent.columns if column.path.startswith(_OWNER))
-    own = [column for column in parent.columns if column not in inherited]
-    named = next((column for column in own if column.path == "name"), None)
     noun = label_of(parent.path.rpartition(".")[2], singular=True)
-    owner = Column(f"{_OWNER}{len(inherited)}", noun if named else f"{noun} no.")
-    keys = [
-        {
-            **{column.path: record[column.path] for column in inherited},
-            owner.path: record["name"] if named else str(position),
-        }
-        for position, record in enumerate(parent.records, 1)
+    owners = tuple(
+        replace(key, path=f"{_OWNER}{place}", label=noun if key.path == "name" else key.label)
+        for place, key in enumerate(parent.keys)
+    )
+    values = [
+        {owner.path: value_at(record, key.path) for owner, key in zip(owners, parent.keys, strict=True)}
+        for record in parent.records
     ]
-    return (*inherited, owner), keys
+    return owners, values
 
 
 def _description(field: fields.Field) -> str:

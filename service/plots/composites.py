@@ -1,17 +1,15 @@
-"""The composite curves and the grand composite curve."""
+"""The composite curves: real, shifted, or balanced by the utilities."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from service.plots.chart import HEIGHT, add_legend, chart, label_axes, spread
+from service.plots.chart import add_legend, chart, label_axes, spread
 from service.plots.study import Record, Study
 from service.plots.style import (
     COLD,
@@ -22,23 +20,22 @@ from service.plots.style import (
     HOT,
     HOT_TINT,
     INK,
-    MUTED,
     PINCH_DASH,
-    fitted,
 )
 from service.plots.text import counted, degrees, number
 
+Array = NDArray[np.float64]
 Variant = Literal["", "shifted_", "balanced_"]
 MOST_PINCHES_DRAWN = 20
 MOST_PINCHES_LABELLED = 4
 LABEL = 8.0
-BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1.0, "alpha": 0.85}
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1.0, "alpha": 0.55}
 
 
-def composite_curves(study: Study, title: str, targets: Record, variant: Variant) -> Figure:
-    figure = chart(title, _subtitle(study, targets))
+def draw(study: Study, title: str, targets: Record, variant: Variant) -> Figure:
+    figure = chart(title, subtitle_of(study, targets))
     axes = figure.add_subplot()
-    hot, cold = (_points(targets["curves"][f"{variant}{kind}_composite"]) for kind in ("hot", "cold"))
+    hot, cold = (points_of(targets["curves"][f"{variant}{kind}_composite"]) for kind in ("hot", "cold"))
     and_utilities = " and utilities" if variant == "balanced_" else ""
     entries: list[tuple[Any, str]] = []
     for curve, colour, dash, name in (
@@ -58,38 +55,11 @@ def composite_curves(study: Study, title: str, targets: Record, variant: Variant
     return figure
 
 
-def grand_composite_curve(study: Study, title: str, targets: Record) -> Figure:
-    used = [utility for utility in targets["utilities"] if utility["duty"] > 0]
-    figure = chart(title, _subtitle(study, targets), max(HEIGHT, 130 + 24 * (len(used) + 2)))
-    axes = figure.add_subplot()
-    heat, temperature = _points(targets["curves"]["grand_composite"])
-    entries: list[tuple[Any, str]] = [(axes.plot(heat, temperature, color=INK, zorder=3)[0], "Process")]
-    notes = _place_utilities(axes, study, used) if used else _open_ends(study, targets, heat, temperature)
-    for kind, colour, dash in (("hot", HOT, "-"), ("cold", COLD, COLD_DASH)):
-        if any(utility["kind"] == kind for utility in used):
-            entries.append((Line2D([], [], color=colour, ls=dash, lw=2.4), f"{kind.title()} utility"))
-    if _shade_pockets(axes, heat, temperature):
-        entries.append((Patch(color=GREEN_TINT), "Recovered in pockets"))
-    for pinch in _true_pinches(targets)[:MOST_PINCHES_LABELLED]:
-        axes.plot(0, pinch["shifted"], "o", color=INK, mfc="white", ms=6, zorder=5, clip_on=False)
-        notes.append(
-            (0, pinch["shifted"], f"Pinch\n{study.show(pinch['shifted'], 'temperature')} shifted", INK)
-        )
-    axes.margins(0.04, 0.06)
-    axes.set_xlim(left=0)
-    label_axes(
-        axes, f"Net heat flow ({study.unit('power')})", f"Shifted temperature ({study.unit('temperature')})"
-    )
-    _write_beside(axes, notes)
-    add_legend(figure, entries)
-    return figure
-
-
-def _points(curve: Sequence[Record]) -> NDArray[np.float64]:
+def points_of(curve: Sequence[Record]) -> Array:
     return np.array([[point["heat"] for point in curve], [point["temperature"] for point in curve]], float)
 
 
-def _subtitle(study: Study, targets: Record) -> str:
+def subtitle_of(study: Study, targets: Record) -> str:
     heating, cooling = (study.show(targets[key], "power") for key in ("hot_utility", "cold_utility"))
     approach = study.show(targets["dt_min"], "temperature_difference")
     start = f"At ΔTmin {approach}: least" if "dt_min" in study.request else "Least"
@@ -97,7 +67,7 @@ def _subtitle(study: Study, targets: Record) -> str:
     return f"{start} heating {heating}, least cooling {cooling}{end}."
 
 
-def _true_pinches(targets: Record) -> list[Record]:
+def true_pinches(targets: Record) -> list[Record]:
     """Without the bare end of a threshold problem."""
     table = targets["problem_table"]
     bare = {
@@ -154,7 +124,7 @@ def _mark_targets(axes: Axes, study: Study, targets: Record) -> None:
         )
 
 
-def _heat_at(curve: NDArray[np.float64], temperature: float) -> tuple[float, float]:
+def _heat_at(curve: Array, temperature: float) -> tuple[float, float]:
     """Where a composite curve reaches a temperature, and where it leaves it."""
     heat, temperatures = curve
     level = heat[np.isclose(temperatures, temperature, rtol=0, atol=1e-6)]
@@ -166,7 +136,7 @@ def _heat_at(curve: NDArray[np.float64], temperature: float) -> tuple[float, flo
 
 def _pinch_heat(targets: Record, pinch: Record) -> float:
     """The enthalpy at which the shifted curves touch."""
-    curves = [_points(targets["curves"][f"shifted_{kind}_composite"]) for kind in ("hot", "cold")]
+    curves = [points_of(targets["curves"][f"shifted_{kind}_composite"]) for kind in ("hot", "cold")]
     reached, left = zip(*(_heat_at(curve, pinch["shifted"]) for curve in curves if curve.size), strict=True)
     return min(left) if pinch["isothermal_side"] == "below" else max(reached)
 
@@ -183,7 +153,7 @@ def _hot_utility_below(targets: Record, pinch: Record) -> float:
 
 
 def _mark_pinches(axes: Axes, study: Study, targets: Record, variant: Variant) -> bool:
-    pinches = _true_pinches(targets)
+    pinches = true_pinches(targets)
     heats = [_pinch_heat(targets, pinch) for pinch in pinches[:MOST_PINCHES_DRAWN]]
     if variant == "balanced_":
         heats = [
@@ -217,65 +187,3 @@ def _mark_pinches(axes: Axes, study: Study, targets: Record, variant: Variant) -
         zorder=4,
     )
     return True
-
-
-Note = tuple[float, float, str, str]  # heat, temperature, words and colour
-
-
-def _place_utilities(axes: Axes, study: Study, used: Sequence[Record]) -> list[Note]:
-    """Each kind is stacked outwards from the pinch, so that a utility starts where the milder ones end."""
-    notes = []
-    for kind, colour, dash, sign in (("hot", HOT, "-", 1), ("cold", COLD, COLD_DASH, -1)):
-        start = 0.0
-        for utility in sorted(
-            (u for u in used if u["kind"] == kind), key=lambda u: sign * u["shifted_supply"]
-        ):
-            heats = (start, start + utility["duty"])
-            temperatures = (utility["shifted_target"], utility["shifted_supply"])
-            axes.plot(heats, temperatures, color=colour, ls=dash, lw=2.4, solid_capstyle="butt", zorder=4)
-            words = f"{fitted(utility['name'], 120, LABEL)}\n{study.show(utility['duty'], 'power')}"
-            notes.append((heats[1], temperatures[1], words, colour))
-            start = heats[1]
-    return notes
-
-
-def _open_ends(
-    study: Study, targets: Record, heat: NDArray[np.float64], temperature: NDArray[np.float64]
-) -> list[Note]:
-    ends = (("Heating", "hot_utility", -1, HOT), ("Cooling", "cold_utility", 0, COLD))
-    return [
-        (heat[end], temperature[end], f"{name}\n{study.show(targets[key], 'power')}", colour)
-        for name, key, end, colour in ends
-        if targets[key] > 0
-    ]
-
-
-def _shade_pockets(axes: Axes, heat: NDArray[np.float64], temperature: NDArray[np.float64]) -> bool:
-    """A pocket is where the curve lies beyond the least heat flow on its far side from the pinch."""
-    pinch = int(np.argmin(heat))
-    outlines = []
-    for side in (slice(None, pinch + 1), slice(None, pinch - 1 if pinch else None, -1)):
-        flows, temperatures = heat[side], temperature[side]
-        floor = np.minimum.accumulate(flows)
-        inside = np.flatnonzero(flows > floor + 1e-9 * heat.max())
-        for run in np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1) if inside.size else ():
-            last, level = run[-1], floor[run[0]]
-            share = (flows[last] - level) / (flows[last] - flows[last + 1])
-            mouth = temperatures[last] + share * (temperatures[last + 1] - temperatures[last])
-            corners = np.column_stack((flows[run[0] - 1 : last + 1], temperatures[run[0] - 1 : last + 1]))
-            outlines.append(np.vstack((corners, (level, mouth))))
-    axes.add_collection(PolyCollection(outlines, color=GREEN_TINT, lw=0, zorder=1), autolim=False)
-    return bool(outlines)
-
-
-def _write_beside(axes: Axes, notes: Sequence[Note]) -> None:
-    """In a column right of the plot, each on a leader from its point."""
-    low, high = axes.get_ylim()
-    right = axes.get_xlim()[1]
-    axes.set(xlim=(0, right), ylim=(low, high))
-    gap = 23 * (high - low) / (axes.figure.bbox.height * 72 / axes.figure.dpi - 125)
-    places = spread([temperature for _, temperature, _, _ in notes], gap, low + gap / 3, high - gap / 3)
-    for (heat, temperature, words, colour), place in zip(notes, places, strict=True):
-        leader = ([heat, right, 1.04 * right], [temperature, temperature, place])
-        axes.plot(*leader, color=MUTED, lw=0.6, ls=(0, (1, 2.5)), clip_on=False)
-        axes.text(1.05 * right, place, words, va="center", color=colour, size=LABEL)
