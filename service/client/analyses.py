@@ -82,11 +82,16 @@ def analyse(
     """
     row = analysis_named(analysis)
     request = _plain(document)
-    own = request.get("options", {})
-    if options and isinstance(own, dict):
-        request["options"] = own | _plain(options)
+    if options:
+        request["options"] = _overlaid(request.get("options"), _plain(options))
     run: Run = RemoteRun(Server(url, api_key), analysis, request) if url else LocalRun(row, row.read(request))
     return Study(analysis, request, follow(run, on_progress))
+
+
+def _overlaid(old: Any, new: Any) -> Any:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return old | {key: _overlaid(old.get(key), value) for key, value in new.items()}
 
 
 def _plain(data: Mapping[str, Any]) -> dict[str, Any]:

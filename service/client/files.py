@@ -19,7 +19,7 @@ RESULT_FIELDS = {"units", "currency", "warnings"}
 
 def read_source(path: str | PathLike[str], **table_options: str | None) -> Source:
     """A plant document is not checked here, since it may be whole only with the other files."""
-    name = str(path)
+    name = Path(path).name  # warnings go into reports, which are handed on
     try:
         data = Path(path).read_bytes()
         document = _document_in(data, table_options.get("encoding"))
@@ -28,9 +28,9 @@ def read_source(path: str | PathLike[str], **table_options: str | None) -> Sourc
             # The importer has settled a table's units, even where they are the defaults.
             return Source(name, {"units": {}, **imported.plant}, tuple(imported.warnings))
     except OSError as error:
-        raise ClientError(f"Cannot read {name}: {error.strerror}.") from None
+        raise ClientError(f"Cannot read {path}: {error.strerror}.") from None
     except InvalidDocument as invalid:
-        raise ClientError(f"{name}: {describe_faults(invalid)}") from None
+        raise ClientError(f"{path}: {describe_faults(invalid)}") from None
     return Source(name, _network_in(name, document) if document.keys() >= RESULT_FIELDS else document)
 
 

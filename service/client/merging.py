@@ -73,12 +73,14 @@ def _units_used(source: Source, schema: Schema) -> dict[str, str]:
 
 
 def _choose_units(sources: Sequence[Source], used: Sequence[dict[str, str]]) -> dict[str, str]:
-    """For each quantity, the unit of the first file that has numbers in it, or else that names one."""
+    """For each quantity, the unit of the first file that names one or has numbers in it."""
     chosen: dict[str, str] = {}
     for source, entries in zip(sources, used, strict=True):
         if _is_fragment(source.document):
             _check_unambiguous(source, entries, sources)
-        chosen = entries | source.document.get("units", {}) | chosen
+        # Streams give their results in their own file's power unit, even if they have no duty in it.
+        power = {"power": units_of(source.document).names["power"]} if "streams" in source.document else {}
+        chosen = entries | power | source.document.get("units", {}) | chosen
     return chosen
 
 
@@ -98,8 +100,8 @@ def _check_unambiguous(fragment: Source, entries: dict[str, str], sources: Seque
 
 
 def _check_one_currency(sources: Sequence[Source]) -> None:
-    costs = {source.name: source.document.get("costs") for source in sources}
-    named = {str(c["currency"]): name for name, c in costs.items() if isinstance(c, dict) and "currency" in c}
+    costs = [(source.name, source.document.get("costs")) for source in sources]
+    named = {str(c["currency"]): name for name, c in costs if isinstance(c, dict) and "currency" in c}
     if len(named) > 1:
         where = " and ".join(f"{currency} in {name}" for currency, name in named.items())
         raise ClientError(f"The files differ in `costs.currency`: {where}. Money is never converted.")
