@@ -23,7 +23,7 @@ Row = tuple[str, float, float, float]  # name, supply, target, heat capacity flo
 Work = Callable[[], float]
 
 DT_MIN = 10.0
-PATIENCE = 25  # s of wall time for one figure
+PATIENCE = 30  # s of wall time for one figure
 UTILITIES = [
     {"name": "furnace", "kind": "hot", "t_supply": 600, "t_target": 600, "htc": 0.2, "annual_price": 200},
     {"name": "steam", "kind": "hot", "t_supply": 250, "t_target": 250, "htc": 5, "annual_price": 120},
@@ -173,7 +173,7 @@ def main() -> None:
         print(json.dumps(measure_here(tool, int(count), int(decimals))))
         return
     # Whole degrees leave few intervals, which suits the peers best.
-    for count, decimals in ((1000, 0), (10_000, 0), (1000, 2)):
+    for count, decimals in ((1000, 0), (10_000, 0)):
         compare(arguments.peers, count, decimals)
     for title, tool, counts in (
         ("Growth, with no two temperatures alike", "pinchworks", (1000, 10_000, 100_000)),

@@ -67,7 +67,7 @@ class PointFinder:
 
     def _priced(self, balance: Balance) -> Point:
         costs = annual_costs(balance, self.classes)
-        area, warnings = balance.area(), [*balance.warnings, *costs.lacking]
+        area, warnings = balance.area, [*balance.warnings, *costs.lacking]
         if isinstance(area, Message):
             warnings.append(area if costs.area is None else PARTIAL_AREA)
         return replace(

@@ -8,12 +8,13 @@ from pinchworks.control import Cancelled, Control
 from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Plant
-from pinchworks.supertargeting.approaches import DtMinRange
+from pinchworks.supertargeting.approaches import DEFAULT_POINTS, DtMinRange
 from pinchworks.supertargeting.point import Point, PointFinder
 from pinchworks.targeting.shortfall import listed
 from pinchworks.targeting.targets import standing_warnings
 
 RESOLUTION = 1e-3  # K
+WIDEST = 160.0  # K
 VALLEYS = 3  # of the grid, that are searched
 FIRST_CUTS = 16  # of the stretch round a valley; exchangers come and go in steps, which hide dips
 
@@ -47,6 +48,8 @@ def supertarget(
     for done, value in enumerate(values):
         watcher.report(done / (len(values) + (0 if dt_min_values else VALLEYS * FIRST_CUTS)))
         points.append(at(value))
+    if not dt_min_values and dt_min_range is None:
+        _widen(points, at)
     refined = [] if dt_min_values else [_refine(points, valley, at) for valley in _valleys(points)]
     cheapest = min([*points, *refined], key=_cost)
     best = None if cheapest.total_annual_cost is None else cheapest
@@ -55,6 +58,12 @@ def supertarget(
 
 def _cost(point: Point) -> float:
     return math.inf if point.total_annual_cost is None else point.total_annual_cost
+
+
+def _widen(points: list[Point], at: Callable[[float], Point]) -> None:
+    """Doubles the default range while the cheapest point is in its last quarter."""
+    while (stop := points[-1].dt_min) < WIDEST and min(points, key=_cost).dt_min > 0.75 * stop:
+        points += map(at, DtMinRange(stop, 2 * stop, DEFAULT_POINTS // 2 + 1).values()[1:])
 
 
 def _valleys(points: list[Point]) -> list[int]:

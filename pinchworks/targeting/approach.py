@@ -24,25 +24,36 @@ TOO_MANY_CLASSES = Message(
 
 def place_utilities(plant: Plant, cascade: Cascade) -> tuple[Levels, np.ndarray, list[Message]]:
     """The levels, their duties, and warnings. Refuses a plant that its utilities cannot serve."""
-    levels, warnings = _with_cooling_grace(Levels(cascade, plant.utilities), plant.streams)
+    levels = Levels(cascade, plant.utilities)
+    try:
+        return _place(levels, plant.streams)
+    except Refusal:
+        eased = _with_cooling_grace(levels, plant.streams)
+        if eased is None:
+            raise
+    levels, duties, warnings = _place(eased[0], plant.streams)
+    return levels, duties, [eased[1], *warnings]
+
+
+def _place(levels: Levels, streams: Sequence[Stream]) -> tuple[Levels, np.ndarray, list[Message]]:
     if levels.is_exact:
-        duties = place(levels, plant.streams)
-    else:
-        levels, duties, is_exact = _place_by_class(levels, plant.streams)
-        warnings += [] if is_exact else [TOO_MANY_CLASSES]
-    return levels, duties, [*warnings, *Tariff(levels).warnings(duties)]
+        tariff = Tariff(levels)
+        duties = place(tariff, streams)
+        return levels, duties, tariff.warnings(duties)
+    levels, duties, is_exact = _place_by_class(levels, streams)
+    return levels, duties, [*Tariff(levels).warnings(duties), *([] if is_exact else [TOO_MANY_CLASSES])]
 
 
-def _with_cooling_grace(levels: Levels, streams: Sequence[Stream]) -> tuple[Levels, list[Message]]:
+def _with_cooling_grace(levels: Levels, streams: Sequence[Stream]) -> tuple[Levels, Message] | None:
     need, dt_min = Need(levels, "cold", streams), levels.cascade.dt_min
     utility = need.utility
     if utility.dt_min is not None or utility.dt_contribution is not None or need.is_in_reach:
-        return levels, []
+        return None
     names, shifted = need.onset()
     needed = shifted - dt_min / 2
     lack = utility.t_supply - needed
     if lack > COOLING_GRACE * dt_min + 1e-9:
-        return levels, []
+        return None
     closer = replace(utility, dt_contribution=dt_min / 2 - lack)
     warning = Message(
         f"'{utility.name}' cools {names} only with an approach ",
@@ -51,7 +62,7 @@ def _with_cooling_grace(levels: Levels, streams: Sequence[Stream]) -> tuple[Leve
         Amount(needed, "temperature"),
         ".",
     )
-    return Levels(levels.cascade, tuple(closer if u is utility else u for u in levels.utilities)), [warning]
+    return Levels(levels.cascade, tuple(closer if u is utility else u for u in levels.utilities)), warning
 
 
 def _place_by_class(strict: Levels, streams: Sequence[Stream]) -> tuple[Levels, np.ndarray, bool]:
@@ -67,12 +78,12 @@ def _place_by_class(strict: Levels, streams: Sequence[Stream]) -> tuple[Levels, 
     exact = None if bound is None or model.is_too_large else model.solve(objectives)
     if exact is not None and (safe is None or _is_better(exact, safe, objectives, tolerance)):
         return generous, exact, True
-    return strict, place(strict, streams) if safe is None else safe, not model.is_too_large
+    return strict, place(Tariff(strict), streams) if safe is None else safe, not model.is_too_large
 
 
 def _placed_or_none(levels: Levels, streams: Sequence[Stream]) -> np.ndarray | None:
     try:
-        return place(levels, streams)
+        return place(Tariff(levels), streams)
     except Refusal:
         return None
 

@@ -107,6 +107,7 @@ class Balance:
         ft = self._in_shells[1] if shells and shells.correct_area else 1.0
         return self.vertical.duty / (self.vertical.log_mean * ft)
 
+    @cached_property
     def area(self) -> float | Message:
         """Townsend and Linnhoff (1984), or why there is no such target."""
         if self.vertical.touches:

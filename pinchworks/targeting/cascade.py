@@ -61,7 +61,7 @@ class Cascade:
 
 def heat_cascade(plant: Plant) -> Cascade:
     """The cascade alone. It reads no utility, and so refuses none."""
-    return Cascade(Pieces.of(with_train_streams(plant).streams), plant.dt_min)
+    return Cascade(Pieces.of(with_train_streams(plant).streams, with_resistance=False), plant.dt_min)
 
 
 def pinches_at(is_dry: np.ndarray, grid: Grid, pieces: Pieces, dt_min: float) -> list[Pinch]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pinchworks.messages import Message
+from pinchworks.model import CostLaw
 from pinchworks.targeting.balance import Balance
 from pinchworks.targeting.cost_classes import NO_LAW, CostClasses, Matches, pairings
 from pinchworks.targeting.shortfall import listed
@@ -57,13 +58,20 @@ def _capital_cost(balance: Balance, classes: CostClasses) -> tuple[float, float 
         return Message(f"The capital cost needs the laws to make at most {MOST_CLASSES} classes of stream.")
     if balance.vertical.touches:
         return Message("The composite curves touch, so the capital cost has no bound.")
+    if (
+        classes.count == 2
+        and (law := classes.law_of_pair.max()) != NO_LAW
+        and isinstance(balance.area, float)
+    ):
+        duty = float(balance.vertical.duty.sum())
+        return _price(classes.costs.laws[law], balance, balance.exchangers, duty, balance.area), balance.area
     outcomes = [_priced(matches, balance, classes) for matches in pairings(balance, classes)]
     priced = [outcome for outcome in outcomes if not isinstance(outcome, Message)]
     return min(priced, key=lambda outcome: outcome[0]) if priced else outcomes[0]
 
 
 def _priced(matches: Matches, balance: Balance, classes: CostClasses) -> tuple[float, float | None] | Message:
-    """Each law prices its share of the exchangers, all of one size."""
+    """Each law prices its share of the exchangers."""
     laws, law_of_pair = classes.costs.laws, classes.law_of_pair
     class_of_piece = classes.of_owner[balance.pieces.owner]
     is_used = matches.duty > 0.0
@@ -75,12 +83,17 @@ def _priced(matches: Matches, balance: Balance, classes: CostClasses) -> tuple[f
         names = balance.names_of(np.isnan(balance.pieces.resistance) & is_involved)
         return Message(f"The capital cost needs an `htc` for {names}, or a law with no `per_area`.")
 
-    shells = (balance.shells or 1) / balance.exchangers if classes.costs.shells else 1.0
     investment = 0.0
     for index in np.unique(law_of_pair[is_used]).tolist():
         chosen = is_used & (law_of_pair == index)
         count, duty, area = (
             float(table[chosen].sum()) for table in (matches.exchangers, matches.duty, matches.area)
         )
-        investment += count * laws[index].price(duty / count, area / count, shells)
+        investment += _price(laws[index], balance, count, duty, area)
     return investment, float(matches.area[is_used & ~matches.lacks_htc].sum()) or None
+
+
+def _price(law: CostLaw, balance: Balance, count: float, duty: float, area: float) -> float:
+    """Of so many exchangers, all of one size and with the plant's mean number of shells."""
+    shells = (balance.shells or 1) / balance.exchangers if balance.plant.costs.shells else 1.0
+    return count * law.price(duty / count, area / count, shells)

@@ -70,8 +70,6 @@ def heat_below(rows: np.ndarray) -> np.ndarray:
     return np.concatenate(([0.0], rows.cumsum()))
 
 
-def composite(low: np.ndarray, high: np.ndarray, duty: np.ndarray, start: float = 0.0) -> Curve:
-    if not len(duty):
-        return Curve(np.empty(0), np.empty(0))
+def composite(low: np.ndarray, high: np.ndarray, duty: np.ndarray, start: float) -> Curve:
     grid = Grid(low, high)
     return Curve(grid.temperature, start + heat_below(grid.spread(duty)))

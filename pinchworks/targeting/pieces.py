@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pinchworks.model import Stream
+from pinchworks.model import Segment, Stream
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,22 +21,20 @@ class Pieces:
     own_contribution: np.ndarray  # NaN where it follows dt_min
 
     @classmethod
-    def of(cls, streams: Sequence[Stream]) -> "Pieces":
+    def of(cls, streams: Sequence[Stream], *, with_resistance: bool = True) -> "Pieces":
         segments = [segment for stream in streams for segment in stream.segments]
         counts = np.array([len(stream.segments) for stream in streams], dtype=np.intp)
         owner = np.repeat(np.arange(len(streams)), counts)
         end = np.array([segment.t_target for segment in segments], dtype=float)
         start = np.roll(end, 1)
         start[np.cumsum(counts) - counts] = [stream.t_supply for stream in streams]
-        htc = _column([segment.htc for segment in segments])
-        htc = np.where(np.isnan(htc), _column([stream.htc for stream in streams])[owner], htc)
         return cls(
             owner,
             np.array([stream.kind == "hot" for stream in streams], dtype=bool)[owner],
             np.minimum(start, end),
             np.maximum(start, end),
             np.array([segment.duty for segment in segments], dtype=float),
-            1.0 / htc + np.array([stream.fouling for stream in streams], dtype=float)[owner],
+            _resistance(streams, segments, owner) if with_resistance else np.full(len(owner), np.nan),
             _column([stream.dt_contribution for stream in streams])[owner],
         )
 
@@ -59,6 +57,12 @@ class Pieces:
 
 
 _COLUMNS = tuple(field.name for field in fields(Pieces))
+
+
+def _resistance(streams: Sequence[Stream], segments: list[Segment], owner: np.ndarray) -> np.ndarray:
+    htc = _column([segment.htc for segment in segments])
+    htc = np.where(np.isnan(htc), _column([stream.htc for stream in streams])[owner], htc)
+    return 1.0 / htc + np.array([stream.fouling for stream in streams], dtype=float)[owner]
 
 
 def _column(values: list[float | None]) -> np.ndarray:

@@ -83,9 +83,9 @@ class Tariff:
         return warnings
 
 
-def place(levels: Levels, streams: Sequence[Stream]) -> np.ndarray:
+def place(tariff: Tariff, streams: Sequence[Stream]) -> np.ndarray:
     """A duty for each level. Refuses a plant that its utilities cannot serve."""
-    tariff = Tariff(levels)
+    levels = tariff.levels
     duties = _cheapest_first(levels, tariff)
     if duties is None:
         _refuse([Need(levels, kind, streams).out_of_reach() for kind in KINDS])

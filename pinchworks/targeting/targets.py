@@ -11,10 +11,11 @@ from pinchworks.evaporation.trains import solve_evaporators
 from pinchworks.messages import Message
 from pinchworks.model import Constraints, Plant, Utility
 from pinchworks.targeting.balance import Balance
-from pinchworks.targeting.cascade import Cascade, heat_cascade
+from pinchworks.targeting.cascade import Cascade
 from pinchworks.targeting.cost_classes import CostClasses
 from pinchworks.targeting.costing import annual_costs
 from pinchworks.targeting.grid import Curve, composite, heat_below
+from pinchworks.targeting.pieces import Pieces
 from pinchworks.targeting.regions import exchangers_at_min_energy
 from pinchworks.targeting.results import (
     Curves,
@@ -36,10 +37,12 @@ def find_targets(plant: Plant) -> Targets:
     """Raises `Refusal`, with the stream and the temperature needed, if a utility is too cold or too warm."""
     trains = solve_evaporators(plant).evaporators
     plant = with_train_streams(plant, trains)
-    cascade = heat_cascade(plant)
+    cascade = Cascade(Pieces.of(plant.streams, with_resistance=bool(plant.utilities)), plant.dt_min)
     targets = _energy_targets(plant, cascade, trains)
-    if not plant.utilities and (cascade.hot_utility or cascade.cold_utility):
-        return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
+    if not plant.utilities:
+        if cascade.hot_utility or cascade.cold_utility:
+            return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
+        cascade = Cascade(Pieces.of(plant.streams), plant.dt_min)  # balanced as it is, so it has an area
     balance = Balance(plant, cascade)
     targets = replace(
         targets,
@@ -105,13 +108,17 @@ def _problem_table(cascade: Cascade) -> ProblemTable:
 def _curves(cascade: Cascade) -> Curves:
     grid, pieces = cascade.grid, cascade.pieces
     actual, shifted = [], []
-    for chosen, rows, start in (
-        (pieces.is_hot, cascade.hot_rows, 0.0),
-        (~pieces.is_hot, cascade.cold_rows, cascade.cold_utility),
+    for chosen, rows, start, sign in (
+        (pieces.is_hot, cascade.hot_rows, 0.0, 1.0),
+        (~pieces.is_hot, cascade.cold_rows, cascade.cold_utility, -1.0),
     ):
-        actual.append(composite(pieces.low[chosen], pieces.high[chosen], pieces.duty[chosen], start))
         corners = grid.ends_of(chosen)
-        shifted.append(Curve(grid.temperature[corners], start + heat_below(rows)[corners]))
+        curve = Curve(grid.temperature[corners], start + heat_below(rows)[corners])
+        shifted.append(curve)
+        if np.isnan(pieces.own_contribution[chosen]).all():
+            actual.append(Curve(curve.temperature + sign * cascade.dt_min / 2, curve.heat))
+        else:
+            actual.append(composite(pieces.low[chosen], pieces.high[chosen], pieces.duty[chosen], start))
     return Curves(actual[0], actual[1], shifted[0], shifted[1], Curve(grid.temperature, cascade.heat_flow))
 
 
@@ -145,7 +152,7 @@ def _specific_enthalpy(utility: Utility) -> float | None:
 
 
 def _with_equipment(targets: Targets, balance: Balance) -> Targets:
-    area = balance.area()
+    area = balance.area
     hot, cold = balance.composites
     return replace(
         targets,

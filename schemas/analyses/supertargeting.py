@@ -39,7 +39,9 @@ class SupertargetingOptionsSchema(Section):
         most=limits.SUPERTARGETING_POINTS,
     )
     dt_min_range = Part(
-        DtMinRangeSchema, "A range to search; the best may lie between its points. Default: 1 to 40 K."
+        DtMinRangeSchema,
+        "A range to search; the best may lie between its points. "
+        "Default: 1 to 40 K, widened while the cost still falls.",
     )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
