@@ -14,7 +14,8 @@ from schemas.analyses.analysis import Analysis
 from schemas.base import Output, Section
 from schemas.faults import Fault, InvalidDocument, faults_in
 from schemas.fields import Choice, Count, Items, Part, Text
-from schemas.jobs import STATUSES, Labels, WebhookSchema, time_field, webhook_url
+from schemas.jobs import Labels, WebhookSchema, time_field, webhook_url
+from schemas.statuses import STATUSES
 from schemas.submission import NewJob, new_job
 from schemas.sweep import changed, place_in, settings_in
 

@@ -4,16 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from marshmallow import ValidationError, fields, validate
+from marshmallow import Schema, ValidationError, fields, validate
 
 from schemas import limits
 from schemas.analyses import ANALYSES
 from schemas.base import Output, Section
 from schemas.fields import ByName, Choice, Count, Flag, Items, Name, Number, Part, Text
-from schemas.problems import ProblemSchema
+from schemas.statuses import STATUSES
 
-ENDED = ("succeeded", "failed", "cancelled")
-STATUSES = ("queued", "running", *ENDED)
 LABEL_NAME = "[A-Za-z0-9_.-]{1,63}"
 
 
@@ -97,6 +95,23 @@ class ListQuery(Query):
 
 def time_field(description: str, **options: Any) -> Text:
     return Text(f"{description} UTC.", metadata={"format": "date-time"}, **options)
+
+
+class FaultSchema(Schema):
+    pointer = Text("Where in the body, as a JSON pointer; empty for the whole request.", required=True)
+    parameter = Text("The query parameter or header, if the fault is in one.")
+    sheet = Text("The sheet, if the fault is in an imported workbook.")
+    row = Count("The row, from 1, if the fault is in an imported table.")
+    column = Text("The column's letters, if the fault is in one cell of an imported table.")
+    detail = Text("What is wrong there.", required=True)
+
+
+class ProblemSchema(Schema):
+    type = Text("The kind of problem, for programs: `urn:pinchworks:problem:` and a word.", required=True)
+    title = Text("The kind of problem, for people.", required=True)
+    status = Count("The HTTP status that goes with it.", required=True)
+    detail = Text("What happened this time.", required=True)
+    errors = Items(FaultSchema, "Every fault of a request that is not valid.")
 
 
 class ProgressSchema(Output):

@@ -1,6 +1,7 @@
 """One process of a worker's pool: it takes jobs, assists searches, and has a pulse."""
 
 import os
+import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -42,7 +43,7 @@ class Process:
         self._closing_for = closing_for
         self._lease = settings.lease_seconds
         self._connection = Connection(settings.redis_url, timeout=max(self._lease / 2, 3.0))
-        self._name = uuid4().hex
+        self._name = f"{socket.gethostname()} {uuid4().hex}"
         self._control: SharedControl | None = None
         self._declined: set[Invitation] = set()  # its assistant returned: there is nothing more to do there
         threading.Thread(target=self._pulse, name="pulse", daemon=True).start()

@@ -8,6 +8,8 @@ from ipaddress import ip_address
 from typing import Any, Self
 from urllib.parse import urlsplit
 
+from redis.connection import parse_url
+
 PREFIX = "PINCHWORKS_"
 LOG_LEVELS = ("debug", "info", "warning", "error")
 
@@ -39,8 +41,10 @@ class Settings:
         return cls(**given)
 
     def __post_init__(self) -> None:
-        if self.redis_url and not self.redis_url.startswith(("redis://", "rediss://", "unix://")):
-            raise BadSetting(f"{PREFIX}REDIS_URL must start with redis://, rediss:// or unix://.")
+        try:
+            parse_url(self.redis_url or "redis://")
+        except ValueError:  # its own words may quote the password
+            raise BadSetting(f"{PREFIX}REDIS_URL must be a redis://, rediss:// or unix:// URL.") from None
         if self.webhook_hosts and not self.webhook_secret:
             raise BadSetting(f"{PREFIX}WEBHOOK_HOSTS needs {PREFIX}WEBHOOK_SECRET, to sign with.")
         if self.log_level.lower() not in LOG_LEVELS:

@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from schemas.analyses import ANALYSES
-from schemas.jobs import ENDED
+from schemas.statuses import ENDED
 from worker.store import upkeep
 from worker.store.connection import BUCKETS, QUEUES, Connection
 

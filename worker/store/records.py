@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import orjson
 
-from schemas.jobs import ENDED, STATUSES
+from schemas.statuses import ENDED, STATUSES
 
 FORMAT = "1"  # of the record, and of the request and the result in it
 

@@ -1,4 +1,5 @@
-def build_document() -> dict:
-    from schemas.analyses import ANALYSES
+"""The OpenAPI document, generated from the schemas and the table of analyses."""
 
-    return {"paths": {f"/v1/{name}": {} for name in ANALYSES}}
+from service.api.openapi.document import build_document
+
+__all__ = ["build_document"]

@@ -1,0 +1,47 @@
+# `make run` and `make test` need only Python 3.11 or later; everything goes into .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+PIN := $(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 pyproject.toml
+
+.PHONY: run install test test-browser lint openapi requirements
+
+run: $(VENV)/installed  # make run ARGS="--port 8080"
+	exec $(BIN)/pinchworks serve $(ARGS)
+
+install: $(VENV)/installed-dev
+	$(BIN)/python -m service.processes.warm_up
+
+test: install
+	$(BIN)/pytest -n 2 -m "not browser" $(ARGS)
+
+test-browser: install  # needs chromium on the PATH
+	$(BIN)/pytest -m browser $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+openapi: $(VENV)/installed
+	$(BIN)/python -m service.api.openapi > $(VENV)/openapi.yaml
+	mv $(VENV)/openapi.yaml openapi.yaml
+
+requirements: $(VENV)/installed-dev  # after a change to the dependencies in pyproject.toml
+	$(PIN) --output-file requirements.txt
+	$(PIN) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/python
+	@echo "Installing into $(VENV); the first time takes a minute or two."
+	$(PIP) install --requirement requirements.txt --editable .
+	touch $@
+
+$(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
+	$(PIP) install --requirement requirements-dev.txt
+	touch $@

@@ -1,0 +1,7136 @@
+# Generated from the schemas by `make openapi`.
+openapi: 3.1.0
+info:
+  description: 'Heat integration: pinch targets, exchanger networks, evaporators and economics.
+
+
+    Post a plant document to an analysis and you get a job. With `Prefer: wait=10` the same answer holds its
+
+    result; otherwise read the job at its `Location`. Results are in the document''s `units`. Errors are
+
+    `application/problem+json`, and a 422 lists every fault with a JSON pointer.
+
+    '
+  license:
+    name: MIT
+    identifier: MIT
+  title: Pinchworks
+  version: 1.0.0
+tags:
+- name: analyses
+  description: Each takes the same plant document and answers with a job.
+- name: jobs
+  description: Results, and the plots, reports and workbooks made from them.
+- name: batches
+  description: Many jobs in one request.
+- name: plants
+  description: Plant documents to start from.
+- name: server
+  description: Probes and metrics.
+security:
+- key: []
+- {}
+paths:
+  /v1/targeting:
+    post:
+      operationId: submit_targeting
+      tags:
+      - analyses
+      summary: Least heating and cooling, pinches, curves, utility loads, exchangers, area and shells.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TargetingRequest'
+            examples:
+              four-streams:
+                value:
+                  name: Four-stream textbook problem
+                  description: Smith (2005), as quoted by Arroteia (2019), table 1. The utilities are ours.
+                  units:
+                    power: MW
+                  dt_min: 10
+                  streams:
+                  - name: C1
+                    t_supply: 20
+                    t_target: 180
+                    heat_capacity_flow: 0.2
+                  - name: H2
+                    t_supply: 250
+                    t_target: 40
+                    heat_capacity_flow: 0.15
+                  - name: C3
+                    t_supply: 140
+                    t_target: 230
+                    heat_capacity_flow: 0.3
+                  - name: H4
+                    t_supply: 200
+                    t_target: 80
+                    heat_capacity_flow: 0.25
+                  utilities:
+                  - name: high-pressure steam
+                    kind: hot
+                    t_supply: 240
+                    t_target: 240
+                    annual_price: 120000
+                  - name: low-pressure steam
+                    kind: hot
+                    t_supply: 180
+                    t_target: 180
+                    annual_price: 80000
+                  - name: water
+                    kind: cold
+                    t_supply: 20
+                    t_target: 30
+                    annual_price: 10000
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TargetingJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TargetingJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/supertargeting:
+    post:
+      operationId: submit_supertargeting
+      tags:
+      - analyses
+      summary: Energy, area, exchangers and annual cost against dt_min, and the best dt_min.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SupertargetingRequest'
+            examples:
+              four-streams-costed:
+                value:
+                  name: Four-stream textbook problem, with costs
+                  description: The streams of Smith (2005), as quoted by Arroteia (2019), table 1. The film coefficients,
+                    utilities and costs are ours.
+                  units:
+                    power: MW
+                    htc: W/m2/K
+                  dt_min: 10
+                  streams:
+                  - name: C1
+                    t_supply: 20
+                    t_target: 180
+                    heat_capacity_flow: 0.2
+                    htc: 600
+                  - name: H2
+                    t_supply: 250
+                    t_target: 40
+                    heat_capacity_flow: 0.15
+                    htc: 1000
+                  - name: C3
+                    t_supply: 140
+                    t_target: 230
+                    heat_capacity_flow: 0.3
+                    htc: 800
+                  - name: H4
+                    t_supply: 200
+                    t_target: 80
+                    heat_capacity_flow: 0.25
+                    htc: 800
+                  utilities:
+                  - name: steam
+                    kind: hot
+                    t_supply: 270
+                    t_target: 270
+                    htc: 3000
+                    annual_price: 120000
+                  - name: water
+                    kind: cold
+                    t_supply: 10
+                    t_target: 20
+                    htc: 1000
+                    annual_price: 10000
+                  costs:
+                    currency: USD
+                    interest_rate: 0.1
+                    years: 5
+                    laws:
+                    - fixed: 40000
+                      per_area: 500
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SupertargetingJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SupertargetingJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/evaluation:
+    post:
+      operationId: submit_evaluation
+      tags:
+      - analyses
+      summary: Size or rate a network, check it, price it, and find where it wastes heat.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EvaluationRequest'
+            examples:
+              hydrocracker-published-network:
+                value:
+                  name: Hydrocracker, with its published network
+                  description: Nogueira (2015), UFRJ, tables 5.2 and 5.3, sections 5.5 and 5.6. The fuel and air
+                    temperatures, the utilities' approaches and the least duty of each recommended match are ours.
+                    The network is the final one of that study, with a small furnace (F4) that closes C05.
+                  units:
+                    power: Gcal/h
+                    heat_capacity_flow: kcal/h/K
+                    htc: kcal/h/m2/K
+                    energy: Gcal
+                  dt_min: 10
+                  streams:
+                  - name: H01
+                    t_supply: 387
+                    t_target: 206
+                    heat_capacity_flow: 390311
+                    htc: 262
+                    tags:
+                    - high_pressure
+                  - name: H02
+                    t_supply: 385
+                    t_target: 265
+                    heat_capacity_flow: 464038
+                    htc: 761
+                    tags:
+                    - high_pressure
+                  - name: H03
+                    t_supply: 171
+                    segments:
+                    - t_target: 123
+                      heat_capacity_flow: 26914
+                    - t_target: 50
+                      heat_capacity_flow: 12670
+                    htc: 761
+                    tags:
+                    - high_pressure
+                    - overhead
+                  - name: H04
+                    t_supply: 265
+                    t_target: 243
+                    heat_capacity_flow: 323311
+                    htc: 849
+                    tags:
+                    - high_pressure
+                    - overhead
+                  - name: H05
+                    t_supply: 168
+                    t_target: 50
+                    heat_capacity_flow: 817660
+                    htc: 761
+                    tags:
+                    - high_pressure
+                    - overhead
+                  - name: H07
+                    t_supply: 324
+                    t_target: 60
+                    heat_capacity_flow: 21922
+                    htc: 653
+                    tags:
+                    - low_pressure
+                  - name: H08
+                    t_supply: 323
+                    t_target: 42
+                    heat_capacity_flow: 43013
+                    htc: 868
+                    tags:
+                    - low_pressure
+                  - name: H09
+                    t_supply: 277
+                    t_target: 199
+                    heat_capacity_flow: 181455
+                    htc: 857
+                    tags:
+                    - low_pressure
+                  - name: H10
+                    t_supply: 208
+                    t_target: 128
+                    heat_capacity_flow: 149993
+                    htc: 838
+                    tags:
+                    - low_pressure
+                  - name: H12
+                    t_supply: 236
+                    t_target: 42
+                    heat_capacity_flow: 49766
+                    htc: 849
+                    tags:
+                    - low_pressure
+                  - name: H15
+                    t_supply: 237
+                    t_target: 157
+                    heat_capacity_flow: 71250
+                    htc: 1023
+                    tags:
+                    - low_pressure
+                  - name: H16
+                    t_supply: 98
+                    t_target: 38
+                    heat_capacity_flow: 4950
+                    htc: 1066
+                    tags:
+                    - low_pressure
+                  - name: H18
+                    t_supply: 160
+                    t_target: 42
+                    heat_capacity_flow: 114369
+                    htc: 822
+                    tags:
+                    - low_pressure
+                  - name: H22
+                    t_supply: 344
+                    t_target: 324
+                    heat_capacity_flow: 155401
+                    htc: 653
+                    tags:
+                    - low_pressure
+                  - name: C01
+                    t_supply: 110
+                    t_target: 367
+                    heat_capacity_flow: 307409
+                    htc: 533
+                    tags:
+                    - high_pressure
+                  - name: C02
+                    t_supply: 179
+                    t_target: 373
+                    heat_capacity_flow: 351610
+                    htc: 623
+                    tags:
+                    - high_pressure
+                  - name: C03
+                    t_supply: 56
+                    t_target: 228
+                    heat_capacity_flow: 107563
+                    htc: 749
+                    tags:
+                    - low_pressure
+                  - name: C04
+                    t_supply: 235
+                    t_target: 360
+                    heat_capacity_flow: 395698
+                    htc: 777
+                    tags:
+                    - low_pressure
+                  - name: C05
+                    t_supply: 310
+                    t_target: 323
+                    heat_capacity_flow: 241775
+                    htc: 749
+                    tags:
+                    - low_pressure
+                    - reboiler
+                  - name: C06
+                    t_supply: 230
+                    t_target: 236
+                    heat_capacity_flow: 861698
+                    htc: 730
+                    tags:
+                    - low_pressure
+                    - reboiler
+                  - name: C07
+                    t_supply: 52
+                    t_target: 147
+                    heat_capacity_flow: 67404
+                    htc: 746
+                    tags:
+                    - low_pressure
+                  - name: C08
+                    t_supply: 237
+                    t_target: 246
+                    heat_capacity_flow: 973805
+                    htc: 810
+                    tags:
+                    - low_pressure
+                    - reboiler
+                  - name: C09
+                    t_supply: 38
+                    t_target: 63
+                    heat_capacity_flow: 6016
+                    htc: 997
+                    tags:
+                    - low_pressure
+                  - name: C10
+                    t_supply: 98
+                    t_target: 100
+                    heat_capacity_flow: 625474
+                    htc: 877
+                    tags:
+                    - low_pressure
+                    - reboiler
+                  - name: C11
+                    t_supply: 160
+                    t_target: 165
+                    heat_capacity_flow: 2263501
+                    htc: 749
+                    tags:
+                    - low_pressure
+                    - reboiler
+                  - name: C12
+                    t_supply: 80
+                    t_target: 110
+                    heat_capacity_flow: 29886
+                    htc: 364
+                    tags:
+                    - low_pressure
+                  - name: C13
+                    t_supply: 70
+                    t_target: 110
+                    heat_capacity_flow: 131273
+                    htc: 333
+                    tags:
+                    - low_pressure
+                  utilities:
+                  - name: fuel
+                    kind: hot
+                    t_supply: 1000
+                    t_target: 1000
+                    price: 22
+                    only_for:
+                    - C01
+                    - C02
+                    - C04
+                    - C05
+                  - name: steam
+                    kind: hot
+                    t_supply: 255
+                    t_target: 254
+                    dt_min: 8
+                    htc: 2000
+                    price: 100
+                  - name: air
+                    kind: cold
+                    t_supply: 40
+                    t_target: 40
+                    price: 0.74
+                  - name: water
+                    kind: cold
+                    t_supply: 32
+                    t_target: 42
+                    dt_min: 6
+                    htc: 1300
+                    price: 3
+                  costs:
+                    currency: USD
+                    hours_per_year: 8500
+                    interest_rate: 0.11
+                    years: 15
+                    shells:
+                      xp: 0.9
+                      correct_area: false
+                    laws:
+                    - when:
+                      - fuel
+                      - high_pressure
+                      per_duty: 779664
+                    - when:
+                      - fuel
+                      per_duty: 270398
+                    - when:
+                      - air
+                      - high_pressure
+                      per_duty: 128566
+                    - when:
+                      - air
+                      per_duty: 74575
+                    - when:
+                      - high_pressure
+                      per_area: 235515
+                      exponent: 0.6
+                    - per_area: 14155
+                      exponent: 0.6
+                  constraints:
+                    forbidden_matches:
+                    - hot: overhead
+                      cold: reboiler
+                    - hot: high_pressure
+                      cold: low_pressure
+                    - hot: low_pressure
+                      cold: high_pressure
+                    required_matches:
+                    - hot: H01
+                      cold: C01
+                      min_duty: 1
+                    - hot: H02
+                      cold: C02
+                      min_duty: 1
+                    - hot: H09
+                      cold: C06
+                      min_duty: 1
+                    - hot: H15
+                      cold: C07
+                      min_duty: 1
+                    - hot: H16
+                      cold: C09
+                      min_duty: 0.1
+                    - hot: fuel
+                      cold: C01
+                      min_duty: 4.611
+                    - hot: fuel
+                      cold: C02
+                      min_duty: 5.274
+                    - hot: fuel
+                      cold: C04
+                      min_duty: 19.785
+                    stream_rules:
+                    - max_exchangers: 5
+                    - streams:
+                      - reboiler
+                      max_series: 1
+                      max_branches: 2
+                    - streams:
+                      - high_pressure
+                      max_branches: 1
+                  network:
+                    exchangers:
+                    - name: E1
+                      hot: H10
+                      cold: C03
+                      duty: 9.665237
+                    - name: E2
+                      hot: H12
+                      cold: C03
+                      duty: 3.98
+                    - name: E3
+                      hot: H08
+                      cold: C12
+                      duty: 0.89658
+                    - name: E4
+                      hot: H07
+                      cold: C07
+                      duty: 0.70338
+                    - name: E5
+                      hot: H18
+                      cold: C10
+                      duty: 1.250948
+                    - name: E6
+                      hot: H18
+                      cold: C13
+                      duty: 5.25092
+                    - name: E7
+                      hot: H16
+                      cold: C09
+                      duty: 0.1504
+                    - name: E8
+                      hot: H15
+                      cold: C07
+                      duty: 5.7
+                    - name: E11
+                      hot: H01
+                      cold: C01
+                      duty: 70.646291
+                    - name: E12
+                      hot: H02
+                      cold: C02
+                      duty: 55.68456
+                    - name: E13
+                      hot: H08
+                      cold: C03
+                      duty: 2.2
+                    - name: E14
+                      hot: H07
+                      cold: C03
+                      duty: 2.655599
+                    - name: E15
+                      hot: H09
+                      cold: C06
+                      duty: 5.170188
+                    - name: E16
+                      hot: H09
+                      cold: C11
+                      duty: 8.983302
+                    - name: E17
+                      hot: H10
+                      cold: C11
+                      duty: 2.334203
+                    - name: E18
+                      hot: H22
+                      cold: C05
+                      duty: 3.10802
+                    - name: E19
+                      hot: H08
+                      cold: C08
+                      duty: 3.268988
+                    - name: R1
+                      hot: H08
+                      cold: water
+                      duty: 0.559169
+                    - name: R2
+                      hot: H12
+                      cold: water
+                      duty: 0.646958
+                    - name: R3
+                      hot: H16
+                      cold: water
+                      duty: 0.1466
+                    - name: R4
+                      hot: H18
+                      cold: water
+                      duty: 1.486797
+                    - name: A1
+                      hot: H03
+                      cold: air
+                      duty: 2.216782
+                    - name: A2
+                      hot: H04
+                      cold: air
+                      duty: 7.112842
+                    - name: A3
+                      hot: H05
+                      cold: air
+                      duty: 96.48388
+                    - name: A4
+                      hot: H07
+                      cold: air
+                      duty: 2.428429
+                    - name: A5
+                      hot: H08
+                      cold: air
+                      duty: 5.161916
+                    - name: A8
+                      hot: H12
+                      cold: air
+                      duty: 5.027646
+                    - name: AN
+                      hot: H18
+                      cold: air
+                      duty: 5.506877
+                    - name: F1
+                      hot: fuel
+                      cold: C01
+                      duty: 8.357822
+                    - name: F2
+                      hot: fuel
+                      cold: C02
+                      duty: 12.52778
+                    - name: F3
+                      hot: fuel
+                      cold: C04
+                      duty: 49.46225
+                    - name: F4
+                      hot: fuel
+                      cold: C05
+                      duty: 0.035055
+                    - name: V2
+                      hot: steam
+                      cold: C08
+                      duty: 5.495257
+                    routes:
+                      H01:
+                      - E11
+                      H02:
+                      - E12
+                      H03:
+                      - A1
+                      H04:
+                      - A2
+                      H05:
+                      - A3
+                      H07:
+                      - E14
+                      - E4
+                      - A4
+                      H08:
+                      - E19
+                      - E13
+                      - E3
+                      - A5
+                      - R1
+                      H09:
+                      - E15
+                      - E16
+                      H10:
+                      - E17
+                      - E1
+                      H12:
+                      - E2
+                      - A8
+                      - R2
+                      H15:
+                      - E8
+                      H16:
+                      - E7
+                      - R3
+                      H18:
+                      - E5
+                      - E6
+                      - AN
+                      - R4
+                      H22:
+                      - E18
+                      C01:
+                      - E11
+                      - F1
+                      C02:
+                      - E12
+                      - F2
+                      C03:
+                      - E1
+                      - E2
+                      - branches:
+                        - fraction: 0.4530852
+                          route:
+                          - E13
+                        - fraction: 0.5469148
+                          route:
+                          - E14
+                      C04:
+                      - F3
+                      C05:
+                      - branches:
+                        - fraction: 0.9888469
+                          route:
+                          - E18
+                        - fraction: 0.0111531
+                          route:
+                          - F4
+                      C06:
+                      - E15
+                      C07:
+                      - E8
+                      - E4
+                      C08:
+                      - branches:
+                        - fraction: 0.3729914
+                          route:
+                          - E19
+                        - fraction: 0.6270086
+                          route:
+                          - V2
+                      C09:
+                      - E7
+                      C10:
+                      - E5
+                      C11:
+                      - branches:
+                        - fraction: 0.7937529
+                          route:
+                          - E16
+                        - fraction: 0.2062471
+                          route:
+                          - E17
+                      C12:
+                      - E3
+                      C13:
+                      - E6
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EvaluationJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EvaluationJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/evaporation:
+    post:
+      operationId: submit_evaporation
+      tags:
+      - analyses
+      summary: Balance, design or rate multiple-effect evaporators
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EvaporationRequest'
+            examples:
+              triple-effect-sugar:
+                value:
+                  name: Triple-effect sugar evaporator
+                  description: Geankoplis, Transport Processes and Unit Operations, example 8.5-1.
+                  units:
+                    mass_flow: kg/h
+                  evaporators:
+                  - name: triple
+                    feed:
+                      mass_flow: 22680
+                      temperature: 26.7
+                      solids: 10
+                    product_solids: 50
+                    steam_temperature: 121.1
+                    liquor:
+                      specific_heat:
+                      - 4.19
+                      - -2.35
+                      boiling_point_rise:
+                      - 0
+                      - 1.78
+                      - 6.22
+                    effects:
+                    - u: 3.123
+                    - u: 1.987
+                    - u: 1.136
+                      temperature: 51.67
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EvaporationJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EvaporationJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/economics:
+    post:
+      operationId: submit_economics
+      tags:
+      - analyses
+      summary: Compare alternatives by savings, payback, NPV and IRR, and fit a cost law to quotes.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EconomicsRequest'
+            examples:
+              fat-bleaching:
+                value:
+                  name: Fat bleaching plant
+                  description: Arroteia (2019), FEI, tables 10 and 16 to 18.
+                  units:
+                    mass_flow: kg/h
+                  dt_min: 10
+                  streams:
+                  - name: S1
+                    t_supply: 60
+                    t_target: 85
+                    mass_flow: 21500
+                    specific_heat: 2.518
+                  - name: S4
+                    t_supply: 85
+                    t_target: 120
+                    mass_flow: 21500
+                    specific_heat: 2.624
+                  - name: S6
+                    t_supply: 115
+                    t_target: 75
+                    mass_flow: 21500
+                    specific_heat: 2.575
+                  utilities:
+                  - name: steam
+                    kind: hot
+                    t_supply: 155.5
+                    t_target: 155.5
+                    price_per_tonne: 63
+                    specific_enthalpy: 2743
+                  - name: tower water
+                    kind: cold
+                    t_supply: 26
+                    t_target: 33
+                    price: 0
+                  costs:
+                    currency: BRL
+                    hours_per_year: 7200
+                  baseline:
+                    name: today
+                    duties:
+                      steam: 774.1
+                      tower water: 383.9
+                    annual_maintenance: 18000
+                  alternatives:
+                  - name: one exchanger
+                    duties:
+                      steam: 309.3
+                    investment: 100000
+                    annual_maintenance: 6000
+                  - name: two exchangers
+                    duties:
+                      steam: 548.5
+                      tower water: 239.1
+                    investment: 67000
+                    annual_maintenance: 12000
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EconomicsJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EconomicsJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/lp:
+    post:
+      operationId: submit_lp
+      tags:
+      - analyses
+      summary: Least utility cost under match rules, the best vapour bleeds, and the fewest matches
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LpRequest'
+            examples:
+              sugar-mill-free-bleeds:
+                value:
+                  name: Sugar and alcohol mill, bleeds to be chosen
+                  description: Higa (1999), UNICAMP, case 54-22 of table 7.35, areas of table 7.43. 1500 t/h of
+                    cane, half to each line. The water temperature, the prices and the hours are ours.
+                  units:
+                    mass_flow: t/h
+                    specific_heat: kcal/kg/K
+                  dt_min: 6
+                  streams:
+                  - name: raw juice, sugar
+                    t_supply: 35
+                    t_target: 105
+                    mass_flow: 900
+                    specific_heat: 0.94
+                  - name: clear juice, sugar
+                    t_supply: 98
+                    t_target: 115
+                    mass_flow: 743.25
+                    specific_heat: 0.94
+                  - name: raw juice, alcohol
+                    t_supply: 35
+                    t_target: 105
+                    mass_flow: 937.5
+                    specific_heat: 0.94
+                  - name: clear juice, alcohol
+                    t_supply: 98
+                    t_target: 115
+                    mass_flow: 788.25
+                    specific_heat: 0.94
+                  - name: juice to fermentation
+                    t_supply: 107
+                    t_target: 32
+                    mass_flow: 465
+                    specific_heat: 0.95
+                  - name: vacuum pans
+                    kind: cold
+                    t_supply: 62
+                    t_target: 62
+                    duty: 62824
+                  evaporators:
+                  - name: sugar
+                    feed:
+                      mass_flow: 743.25
+                      temperature: 115
+                      solids: 14
+                    product_solids: 58.5
+                    steam_temperature: 126
+                    balance: linear
+                    liquid_level: 1
+                    recover_last_vapour: false
+                    effects:
+                    - temperature: 115
+                      area: 9000
+                      optimize_bleed: true
+                    - temperature: 107
+                      area: 7325
+                      optimize_bleed: true
+                    - temperature: 98
+                      area: 7325
+                      optimize_bleed: true
+                    - temperature: 83
+                      area: 7325
+                      optimize_bleed: true
+                    - temperature: 54
+                      area: 7325
+                  - name: alcohol
+                    feed:
+                      mass_flow: 788.25
+                      temperature: 115
+                      solids: 14
+                    product_solids: 23.8
+                    steam_temperature: 126
+                    balance: linear
+                    liquid_level: 1
+                    recover_last_vapour: true
+                    effects:
+                    - temperature: 115
+                      area: 9000
+                      optimize_bleed: true
+                    - temperature: 107
+                      area: 9000
+                  utilities:
+                  - name: exhaust steam
+                    kind: hot
+                    t_supply: 126
+                    t_target: 126
+                    price: 1
+                  - name: water
+                    kind: cold
+                    t_supply: 25
+                    t_target: 25
+                    price: 0
+                  costs:
+                    hours_per_year: 4000
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LpJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LpJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/sugar-mill:
+    post:
+      operationId: submit_sugar_mill
+      tags:
+      - analyses
+      summary: Least steam and best bleeds of a sugar and alcohol mill, by the share that goes to sugar
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SugarMillRequest'
+            examples:
+              sugar-mill:
+                value:
+                  name: Sugar and alcohol mill
+                  description: 'Higa (1999), UNICAMP, table 7.44: five and one effects, bleeds to the fourth, areas
+                    not enforced. Every figure under options but the shares is also the model''s default.'
+                  units:
+                    mass_flow: t/h
+                  dt_min: 6
+                  options:
+                    cane_flow: 1500
+                    sugar_shares:
+                    - 0.5
+                    - 0.6
+                    - 0.7
+                    - 0.8
+                    - 0.9
+                    respect_areas: false
+                    steam_temperature: 126
+                    sugar_line:
+                      raw_juice: 1200
+                      clear_juice: 991
+                      solids: 14
+                      product_solids: 58.5
+                      effects:
+                      - temperature: 115
+                        optimize_bleed: true
+                      - temperature: 107
+                        optimize_bleed: true
+                      - temperature: 98
+                        optimize_bleed: true
+                      - temperature: 83
+                        optimize_bleed: true
+                      - temperature: 54
+                    alcohol_line:
+                      raw_juice: 1250
+                      clear_juice: 1051
+                      solids: 14
+                      product_solids: 23.8
+                      effects:
+                      - temperature: 115
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SugarMillJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SugarMillJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs:
+    get:
+      operationId: list_jobs
+      tags:
+      - jobs
+      summary: List jobs
+      parameters:
+      - in: query
+        name: status
+        description: Only jobs with this status.
+        schema:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        required: false
+      - in: query
+        name: analysis
+        description: Only jobs of this analysis.
+        schema:
+          type: string
+          enum:
+          - targeting
+          - supertargeting
+          - evaluation
+          - evaporation
+          - economics
+          - lp
+          - sugar-mill
+        required: false
+      - in: query
+        name: batch_id
+        description: Only jobs of this batch.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 200
+        required: false
+      - in: query
+        name: label
+        description: Only jobs with this label, as NAME:VALUE. May be repeated; all must match.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: limit
+        description: Jobs in a page.
+        schema:
+          type: integer
+          default: 50
+          minimum: 1
+          maximum: 1000
+        required: false
+      - in: query
+        name: cursor
+        description: Where a page starts; `next` has it.
+        schema:
+          type: integer
+          minimum: 1
+          maximum: 1000000000000000
+        required: false
+      responses:
+        '200':
+          description: A page of jobs.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobList'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}:
+    get:
+      operationId: read_job
+      tags:
+      - jobs
+      summary: Read a job, or wait for it
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      - $ref: '#/components/parameters/Prefer'
+      responses:
+        '200':
+          description: The job.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+    delete:
+      operationId: delete_job
+      tags:
+      - jobs
+      summary: Stop a job and remove it
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      responses:
+        '204':
+          description: It is gone.
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}/cancel:
+    post:
+      operationId: cancel_job
+      tags:
+      - jobs
+      summary: Stop a job; one that has ended stays as it is
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      - $ref: '#/components/parameters/Prefer'
+      responses:
+        '200':
+          description: The job.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}/request:
+    get:
+      operationId: read_request
+      tags:
+      - jobs
+      summary: Read what was posted
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      responses:
+        '200':
+          description: The plant document.
+          content:
+            application/json:
+              schema:
+                type: object
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}/plots/{name}.svg:
+    get:
+      operationId: draw_svg
+      tags:
+      - jobs
+      summary: Draw a plot as SVG
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      - name: name
+        in: path
+        required: true
+        description: One of the job's `links.plots`.
+        schema:
+          type: string
+        example: composite-curves
+      responses:
+        '200':
+          description: The picture.
+          content:
+            image/svg+xml: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}/plots/{name}.png:
+    get:
+      operationId: draw_png
+      tags:
+      - jobs
+      summary: Draw a plot as PNG
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      - name: name
+        in: path
+        required: true
+        description: One of the job's `links.plots`.
+        schema:
+          type: string
+        example: composite-curves
+      responses:
+        '200':
+          description: The picture.
+          content:
+            image/png: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}/report.html:
+    get:
+      operationId: write_report
+      tags:
+      - jobs
+      summary: Write a printable report
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      responses:
+        '200':
+          description: A self-contained page.
+          content:
+            text/html: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/jobs/{job_id}/result.xlsx:
+    get:
+      operationId: write_workbook
+      tags:
+      - jobs
+      summary: Write the result's tables
+      parameters:
+      - $ref: '#/components/parameters/JobId'
+      responses:
+        '200':
+          description: The workbook.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/batches:
+    post:
+      operationId: submit_batch
+      tags:
+      - batches
+      summary: Submit many jobs, or a sweep
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BatchRequest'
+            examples:
+              jobs:
+                value:
+                  jobs:
+                  - analysis: targeting
+                    plant:
+                      name: Four-stream textbook problem
+                      description: Smith (2005), as quoted by Arroteia (2019), table 1. The utilities are ours.
+                      units:
+                        power: MW
+                      dt_min: 10
+                      streams:
+                      - name: C1
+                        t_supply: 20
+                        t_target: 180
+                        heat_capacity_flow: 0.2
+                      - name: H2
+                        t_supply: 250
+                        t_target: 40
+                        heat_capacity_flow: 0.15
+                      - name: C3
+                        t_supply: 140
+                        t_target: 230
+                        heat_capacity_flow: 0.3
+                      - name: H4
+                        t_supply: 200
+                        t_target: 80
+                        heat_capacity_flow: 0.25
+                      utilities:
+                      - name: high-pressure steam
+                        kind: hot
+                        t_supply: 240
+                        t_target: 240
+                        annual_price: 120000
+                      - name: low-pressure steam
+                        kind: hot
+                        t_supply: 180
+                        t_target: 180
+                        annual_price: 80000
+                      - name: water
+                        kind: cold
+                        t_supply: 20
+                        t_target: 30
+                        annual_price: 10000
+                  labels:
+                    study: first
+              sweep:
+                value:
+                  sweep:
+                    analysis: targeting
+                    plant:
+                      name: Four-stream textbook problem
+                      description: Smith (2005), as quoted by Arroteia (2019), table 1. The utilities are ours.
+                      units:
+                        power: MW
+                      dt_min: 10
+                      streams:
+                      - name: C1
+                        t_supply: 20
+                        t_target: 180
+                        heat_capacity_flow: 0.2
+                      - name: H2
+                        t_supply: 250
+                        t_target: 40
+                        heat_capacity_flow: 0.15
+                      - name: C3
+                        t_supply: 140
+                        t_target: 230
+                        heat_capacity_flow: 0.3
+                      - name: H4
+                        t_supply: 200
+                        t_target: 80
+                        heat_capacity_flow: 0.25
+                      utilities:
+                      - name: high-pressure steam
+                        kind: hot
+                        t_supply: 240
+                        t_target: 240
+                        annual_price: 120000
+                      - name: low-pressure steam
+                        kind: hot
+                        t_supply: 180
+                        t_target: 180
+                        annual_price: 80000
+                      - name: water
+                        kind: cold
+                        t_supply: 20
+                        t_target: 30
+                        annual_price: 10000
+                    changes:
+                    - dt_min: 5
+                    - name: Summer
+                      streams:
+                      - name: C1
+                        t_supply: 30
+      responses:
+        '200':
+          description: The batch, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_batch:
+              operationId: read_batch
+              parameters:
+                batch_id: $response.body#/id
+            summarise_batch:
+              operationId: summarise_batch
+              parameters:
+                batch_id: $response.body#/id
+            cancel_batch:
+              operationId: cancel_batch
+              parameters:
+                batch_id: $response.body#/id
+            delete_batch:
+              operationId: delete_batch
+              parameters:
+                batch_id: $response.body#/id
+        '202':
+          description: The batch, accepted whole.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_batch:
+              operationId: read_batch
+              parameters:
+                batch_id: $response.body#/id
+            summarise_batch:
+              operationId: summarise_batch
+              parameters:
+                batch_id: $response.body#/id
+            cancel_batch:
+              operationId: cancel_batch
+              parameters:
+                batch_id: $response.body#/id
+            delete_batch:
+              operationId: delete_batch
+              parameters:
+                batch_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/batches/{batch_id}:
+    get:
+      operationId: read_batch
+      tags:
+      - batches
+      summary: Read a batch's counts, or wait for it
+      parameters:
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Prefer'
+      responses:
+        '200':
+          description: The batch.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+    delete:
+      operationId: delete_batch
+      tags:
+      - batches
+      summary: Remove a batch and its jobs
+      parameters:
+      - $ref: '#/components/parameters/BatchId'
+      responses:
+        '204':
+          description: They are gone.
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/batches/{batch_id}/cancel:
+    post:
+      operationId: cancel_batch
+      tags:
+      - batches
+      summary: Stop its jobs that have not ended
+      parameters:
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Prefer'
+      responses:
+        '200':
+          description: The batch.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/batches/{batch_id}/summary:
+    get:
+      operationId: summarise_batch
+      tags:
+      - batches
+      summary: Read its summary table
+      parameters:
+      - $ref: '#/components/parameters/BatchId'
+      responses:
+        '200':
+          description: A row for each job.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Summary'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/batches/{batch_id}/summary.csv:
+    get:
+      operationId: summarise_batch_csv
+      tags:
+      - batches
+      summary: Write its summary as CSV
+      parameters:
+      - $ref: '#/components/parameters/BatchId'
+      responses:
+        '200':
+          description: The table.
+          content:
+            text/csv: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/batches/{batch_id}/summary.xlsx:
+    get:
+      operationId: summarise_batch_xlsx
+      tags:
+      - batches
+      summary: Write its summary as XLSX
+      parameters:
+      - $ref: '#/components/parameters/BatchId'
+      responses:
+        '200':
+          description: The table.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/imports:
+    post:
+      operationId: import_table
+      tags:
+      - plants
+      summary: Turn a stream table into a plant document
+      parameters:
+      - in: query
+        name: decimal_mark
+        description: The decimal mark, where the file's figures do not show it.
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+        required: false
+      - in: query
+        name: sheet
+        description: The sheet to read the streams from, where several have them.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 200
+        required: false
+      - in: query
+        name: encoding
+        description: The encoding of a text file that has no byte-order mark.
+        schema:
+          type: string
+          enum:
+          - utf-8
+          - utf-16-le
+          - utf-16-be
+          - cp1250
+          - cp1251
+          - cp1252
+          - cp1253
+          - cp1254
+          - cp1255
+          - cp1256
+          - cp1257
+          - cp850
+          - mac-roman
+          - shift-jis
+          - gb18030
+          - big5
+          - euc-kr
+        required: false
+      requestBody:
+        description: CSV, TSV or XLSX; the format is told from the bytes.
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: string
+                  format: binary
+              required:
+              - file
+          text/csv:
+            schema:
+              type: string
+            example: 'Name,Ts (degC),Tt (degC),CP (kW/K)
+
+              H1,250,40,15
+
+              C1,20,180,20
+
+              '
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+      responses:
+        '200':
+          description: The plant, and what was assumed.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Import'
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+  /v1/imports/template.xlsx:
+    get:
+      operationId: read_template
+      tags:
+      - plants
+      summary: Download a workbook to fill in
+      responses:
+        '200':
+          description: The workbook.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+  /v1/examples:
+    get:
+      operationId: list_examples
+      tags:
+      - plants
+      summary: List the example plants
+      responses:
+        '200':
+          description: The examples.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExampleList'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+  /v1/examples/{name}:
+    get:
+      operationId: read_example
+      tags:
+      - plants
+      summary: Read one
+      parameters:
+      - name: name
+        in: path
+        required: true
+        description: The example's `name`.
+        schema:
+          type: string
+        example: four-streams
+      responses:
+        '200':
+          description: A plant document, ready to post.
+          content:
+            application/json:
+              schema:
+                type: object
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '404':
+          $ref: '#/components/responses/NotFound'
+  /healthz:
+    get:
+      operationId: health
+      tags:
+      - server
+      summary: Whether the API is alive
+      security: []
+      responses:
+        '200':
+          description: It is.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Probe'
+  /readyz:
+    get:
+      operationId: readiness
+      tags:
+      - server
+      summary: Whether a worker can take a job
+      security: []
+      responses:
+        '200':
+          description: It is.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Probe'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /metrics:
+    get:
+      operationId: metrics
+      tags:
+      - server
+      summary: Queue depths, times and outcomes
+      responses:
+        '200':
+          description: In Prometheus's text format.
+          content:
+            text/plain: {}
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+components:
+  schemas:
+    AlcoholLine:
+      type: object
+      properties:
+        raw_juice:
+          type: number
+          minimum: 1
+          maximum: 10000
+          description: Per tonne of the line's cane. Default 1200; alcohol 1250. In kg/t.
+        clear_juice:
+          type: number
+          minimum: 1
+          maximum: 10000
+          description: Likewise. Default 991; alcohol 1051. In kg/t.
+        raw_temperature:
+          type: number
+          description: Raw juice as it comes. Default 35 degC. In `units.temperature`.
+        heated_temperature:
+          type: number
+          description: Raw juice once heated. Default 105 degC. In `units.temperature`.
+        clear_temperature:
+          type: number
+          description: Juice from the clarifier. Default 98 degC. In `units.temperature`.
+        feed_temperature:
+          type: number
+          description: Juice to the evaporator. Default 115 degC. In `units.temperature`.
+        specific_heat:
+          type: number
+          exclusiveMinimum: 0
+          description: Of both juices. Default 0.94 kcal/kg/K. In `units.specific_heat`.
+        solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Of the clear juice. Default 14. In %.
+        product_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: After the evaporator. Default 58.5; alcohol 23.8. In %.
+        effects:
+          type: array
+          minItems: 1
+          maxItems: 20
+          description: Default 115, 107, 98, 83 and 54 degC, with free bleeds to the fourth; alcohol 115 degC.
+          items:
+            $ref: '#/components/schemas/MillEffect'
+        balance:
+          type: string
+          enum:
+          - rigorous
+          - linear
+          description: Default linear.
+        liquid_level:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: Height of juice in the tubes. Default 1. In m.
+        recover_last_vapour:
+          type: boolean
+          description: 'Offer the last vapour to the mill. Default: for alcohol, or if compressed.'
+        compress_to:
+          type: number
+          description: Of the recompressed last vapour. In `units.temperature`.
+        isentropic_efficiency:
+          type: number
+          minimum: 0.1
+          maximum: 1
+          description: Of the compressor. Default 0.75.
+      additionalProperties: false
+    Alternative:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique among the baseline and the alternatives.
+        duties:
+          type: object
+          description: The duty of each utility that it uses; one that is left out is not used.
+          additionalProperties:
+            type: number
+            minimum: 0
+            description: Duty. In `units.power`.
+          maxProperties: 50
+        network:
+          description: Its network, in place of `duties`.
+          $ref: '#/components/schemas/Network'
+        investment:
+          type: number
+          minimum: 0
+          description: 'What it costs to build. Default for a network: the price of its new and enlarged exchangers.
+            In `costs.currency`.'
+        annual_maintenance:
+          type: number
+          minimum: 0
+          description: What it costs to keep. Default 0. In `costs.currency`/y.
+      required:
+      - name
+      additionalProperties: false
+    Appraisal:
+      type: object
+      properties:
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Investment over annual saving. In y.
+        discounted_payback_years:
+          type:
+          - number
+          - 'null'
+          description: Until the discounted savings repay it. In y.
+        npv:
+          type:
+          - number
+          - 'null'
+          description: Net present value over `costs.years`. In `costs.currency`.
+        irr:
+          type:
+          - number
+          - 'null'
+          description: Internal rate of return a year, as a fraction.
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As it was given.
+        feasible:
+          type:
+          - boolean
+          - 'null'
+          description: Whether its network is sound; null if it has none.
+        violations:
+          type: array
+          description: Every rule that its network breaks.
+          items:
+            $ref: '#/components/schemas/Violation'
+        hot_utility:
+          type: number
+          description: Heating that it buys. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling that it buys. In `units.power`.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of its utilities. In `costs.currency`/y.
+        annual_maintenance:
+          type: number
+          description: As it was given. In `costs.currency`/y.
+        rank:
+          type:
+          - integer
+          - 'null'
+          description: 1 is best. Null if it is unsound, or its saving or investment is unknown.
+        investment:
+          type:
+          - number
+          - 'null'
+          description: Given or priced, less the baseline's. In `costs.currency`.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities and maintenance together. In `costs.currency`/y.
+        utility_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities. In `costs.currency`/y.
+        maintenance_saving:
+          type: number
+          description: On maintenance. In `costs.currency`/y.
+        co2_saved:
+          type:
+          - number
+          - 'null'
+          description: By the utilities that have an emission factor. In t/y.
+        reasons:
+          type: array
+          description: For each measure of return that is null.
+          items:
+            $ref: '#/components/schemas/Reason'
+        utilities:
+          type: array
+          description: The saving on each utility.
+          items:
+            $ref: '#/components/schemas/UtilitySaving'
+        changes:
+          type: array
+          description: How its network differs from the baseline's.
+          items:
+            $ref: '#/components/schemas/ExchangerChange'
+        cash_flow:
+          type: array
+          description: Year by year; empty if the saving or investment is unknown.
+          items:
+            $ref: '#/components/schemas/CashFlowYear'
+        sensitivity:
+          type: array
+          description: The returns if prices or the investment change.
+          items:
+            $ref: '#/components/schemas/Sensitivity'
+      required:
+      - annual_maintenance
+      - annual_operating_cost
+      - annual_saving
+      - cash_flow
+      - changes
+      - co2_saved
+      - cold_utility
+      - discounted_payback_years
+      - feasible
+      - hot_utility
+      - investment
+      - irr
+      - maintenance_saving
+      - name
+      - npv
+      - payback_years
+      - rank
+      - reasons
+      - sensitivity
+      - utilities
+      - utility_saving
+      - violations
+    Batch:
+      type: object
+      properties:
+        id:
+          type: string
+          description: The batch's id.
+        counts:
+          description: Its jobs by status, without those that were deleted.
+          $ref: '#/components/schemas/Counts'
+        labels:
+          type: object
+          description: The client's labels.
+          additionalProperties:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: The label's value.
+          maxProperties: 20
+        webhook:
+          description: The state of its webhook.
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+        created_at:
+          type: string
+          description: When it was accepted. UTC.
+          format: date-time
+        ended_at:
+          type:
+          - string
+          - 'null'
+          description: When its last job ended. UTC.
+          format: date-time
+        links:
+          description: Paths on this server.
+          $ref: '#/components/schemas/BatchLinks'
+        job_ids:
+          type: array
+          description: In the order of the request.
+          items:
+            type: string
+            description: A job's id.
+      required:
+      - counts
+      - created_at
+      - ended_at
+      - id
+      - job_ids
+      - labels
+      - links
+      - webhook
+    BatchJob:
+      type: object
+      properties:
+        analysis:
+          type: string
+          enum:
+          - targeting
+          - supertargeting
+          - evaluation
+          - evaporation
+          - economics
+          - lp
+          - sugar-mill
+          description: What to run.
+        plant:
+          description: The plant document, as that analysis takes it.
+          type: object
+        labels:
+          type: object
+          description: This job's labels, beside the batch's.
+          additionalProperties:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: The label's value.
+          maxProperties: 20
+      required:
+      - analysis
+      - plant
+      additionalProperties: false
+    BatchLinks:
+      type: object
+      properties:
+        self:
+          type: string
+          description: The batch's path.
+        jobs:
+          type: string
+          description: The list of its jobs.
+        summary:
+          type: string
+          description: Its summary table as JSON.
+        csv:
+          type: string
+          description: The table as CSV.
+        workbook:
+          type: string
+          description: The table as a workbook.
+      required:
+      - csv
+      - jobs
+      - self
+      - summary
+      - workbook
+    BatchRequest:
+      type: object
+      properties:
+        jobs:
+          type: array
+          minItems: 1
+          maxItems: 10000
+          description: The jobs, one by one.
+          items:
+            $ref: '#/components/schemas/BatchJob'
+        sweep:
+          description: 'In place of `jobs`: one plant and a list of changes.'
+          $ref: '#/components/schemas/Sweep'
+        labels:
+          type: object
+          description: Labels for the batch and each of its jobs.
+          additionalProperties:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: The label's value.
+          maxProperties: 20
+        webhook_url:
+          type: string
+          minLength: 1
+          maxLength: 2000
+          description: Where to post word when the whole batch has ended. The operator must have listed its host.
+      additionalProperties: false
+    Best:
+      type: object
+      properties:
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Investment over annual saving. In y.
+        discounted_payback_years:
+          type:
+          - number
+          - 'null'
+          description: Until the discounted savings repay it. In y.
+        npv:
+          type:
+          - number
+          - 'null'
+          description: Net present value over `costs.years`. In `costs.currency`.
+        irr:
+          type:
+          - number
+          - 'null'
+          description: Internal rate of return a year, as a fraction.
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The alternative of rank 1.
+        investment:
+          type: number
+          description: Given or priced, less the baseline's. In `costs.currency`.
+        annual_saving:
+          type: number
+          description: On utilities and maintenance together. In `costs.currency`/y.
+      required:
+      - annual_saving
+      - discounted_payback_years
+      - investment
+      - irr
+      - name
+      - npv
+      - payback_years
+    Blame:
+      type: object
+      properties:
+        cause:
+          type: string
+          enum:
+          - across_pinch
+          - cooler_above
+          - heater_below
+          - mixing
+          - missed_target
+          description: How the heat is lost.
+        exchanger:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The exchanger to blame, if it is one.
+        stream:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The stream that mixes across the pinch, or misses its target.
+        heat:
+          type: number
+          description: Its share of the excess; negative where breaking a rule saves heating. In `units.power`.
+      required:
+      - cause
+      - exchanger
+      - heat
+      - stream
+    Branch:
+      type: object
+      properties:
+        fraction:
+          type: number
+          minimum: 1.0e-09
+          maximum: 1
+          description: Its share of the flow that enters the split.
+        route:
+          type: array
+          description: Its steps; empty for a bypass.
+          items:
+            description: An exchanger's name, or a split.
+            oneOf:
+            - type: string
+            - $ref: '#/components/schemas/Split'
+      required:
+      - fraction
+      - route
+      additionalProperties: false
+    Case:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As it was given.
+        feasible:
+          type:
+          - boolean
+          - 'null'
+          description: Whether its network is sound; null if it has none.
+        violations:
+          type: array
+          description: Every rule that its network breaks.
+          items:
+            $ref: '#/components/schemas/Violation'
+        hot_utility:
+          type: number
+          description: Heating that it buys. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling that it buys. In `units.power`.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of its utilities. In `costs.currency`/y.
+        annual_maintenance:
+          type: number
+          description: As it was given. In `costs.currency`/y.
+      required:
+      - annual_maintenance
+      - annual_operating_cost
+      - cold_utility
+      - feasible
+      - hot_utility
+      - name
+      - violations
+    CashFlowYear:
+      type: object
+      properties:
+        year:
+          type: number
+          description: Since the investment. In y.
+        cash_flow:
+          type: number
+          description: In the year that ends here. In `costs.currency`.
+        cumulative:
+          type: number
+          description: So far. In `costs.currency`.
+        discounted_cumulative:
+          type:
+          - number
+          - 'null'
+          description: So far, in today's money. In `costs.currency`.
+      required:
+      - cash_flow
+      - cumulative
+      - discounted_cumulative
+      - year
+    Column:
+      type: object
+      properties:
+        name:
+          type: string
+          description: Its key in the rows.
+        unit:
+          type:
+          - string
+          - 'null'
+          description: The unit of its numbers.
+      required:
+      - name
+      - unit
+    Compressor:
+      type: object
+      properties:
+        mass_flow:
+          type: number
+          description: Vapour compressed. In `units.mass_flow`.
+        temperature:
+          type: number
+          description: At which the compressed vapour condenses. In `units.temperature`.
+        outlet_temperature:
+          type: number
+          description: Of the superheated vapour as it leaves. In `units.temperature`.
+        pressure_ratio:
+          type: number
+          description: Delivery over suction.
+        isentropic_work:
+          type: number
+          description: Of an ideal compressor. In kJ/kg.
+        isentropic_efficiency:
+          type: number
+          description: Given or assumed.
+        shaft_power:
+          type: number
+          description: Isentropic power over the efficiency. In `units.power`.
+      required:
+      - isentropic_efficiency
+      - isentropic_work
+      - mass_flow
+      - outlet_temperature
+      - pressure_ratio
+      - shaft_power
+      - temperature
+    Constraints:
+      type: object
+      properties:
+        forbidden_matches:
+          type: array
+          maxItems: 10000
+          description: Pairs that may share no exchanger.
+          items:
+            $ref: '#/components/schemas/ForbiddenMatch'
+        required_matches:
+          type: array
+          maxItems: 10000
+          description: Pairs that must share one.
+          items:
+            $ref: '#/components/schemas/RequiredMatch'
+        stream_rules:
+          type: array
+          maxItems: 10000
+          description: Limits on the layout of each stream.
+          items:
+            $ref: '#/components/schemas/StreamRule'
+      additionalProperties: false
+    CostLaw:
+      type: object
+      properties:
+        when:
+          type: array
+          maxItems: 1000
+          description: Words that must all be on the exchanger's two sides.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A name or tag.
+        fixed:
+          type: number
+          minimum: 0
+          description: Cost of any exchanger. In `costs.currency`.
+        per_area:
+          type: number
+          minimum: 0
+          description: Multiplies (area per shell)^exponent for each shell, with area in `units.area`.
+        exponent:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 3
+          description: Of the area. Default 1.
+        per_duty:
+          type: number
+          minimum: 0
+          description: Cost by duty, as for furnaces. Per `units.power`.
+      additionalProperties: false
+    Costs:
+      type: object
+      properties:
+        currency:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A label for money; nothing is converted.
+        hours_per_year:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 8784
+          description: Running time. In h/y.
+        annual_factor:
+          type: number
+          exclusiveMinimum: 0
+          description: The share of capital charged each year.
+        interest_rate:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: 'A year, as a fraction: 0.1 is 10 %. With `years`.'
+        years:
+          type: number
+          minimum: 0.01
+          maximum: 200
+          description: The life of the investment. In y.
+        shells:
+          description: 'Build from 1-2 shells in series. Left out: pure counter-current.'
+          $ref: '#/components/schemas/Shells'
+        laws:
+          type: array
+          maxItems: 100
+          description: The first law that fits an exchanger prices it.
+          items:
+            $ref: '#/components/schemas/CostLaw'
+      additionalProperties: false
+    Counts:
+      type: object
+      properties:
+        queued:
+          type: integer
+          description: Jobs queued.
+        running:
+          type: integer
+          description: Jobs running.
+        succeeded:
+          type: integer
+          description: Jobs succeeded.
+        failed:
+          type: integer
+          description: Jobs failed.
+        cancelled:
+          type: integer
+          description: Jobs cancelled.
+      required:
+      - cancelled
+      - failed
+      - queued
+      - running
+      - succeeded
+    CurvePoint:
+      type: object
+      properties:
+        temperature:
+          type: number
+          description: Shifted on the shifted and grand composite curves. In `units.temperature`.
+        heat:
+          type: number
+          description: Enthalpy from the cold end; on a grand composite curve, the heat that passes. In `units.power`.
+      required:
+      - heat
+      - temperature
+    Curves:
+      type: object
+      properties:
+        hot_composite:
+          type: array
+          description: The hot streams.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        cold_composite:
+          type: array
+          description: The cold streams, starting at `cold_utility`.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        shifted_hot_composite:
+          type: array
+          description: The hot streams, lowered by their contributions.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        shifted_cold_composite:
+          type: array
+          description: The cold streams, raised by their contributions.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        grand_composite:
+          type: array
+          description: The heat that passes each shifted temperature.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        balanced_hot_composite:
+          type:
+          - array
+          - 'null'
+          description: Hot streams and hot utilities.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        balanced_cold_composite:
+          type:
+          - array
+          - 'null'
+          description: Cold streams and cold utilities.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        balanced_grand_composite:
+          type:
+          - array
+          - 'null'
+          description: With the utilities in place.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+      required:
+      - balanced_cold_composite
+      - balanced_grand_composite
+      - balanced_hot_composite
+      - cold_composite
+      - grand_composite
+      - hot_composite
+      - shifted_cold_composite
+      - shifted_hot_composite
+    Diagnosis:
+      type: object
+      properties:
+        hot_utility_target:
+          type: number
+          description: The least heating. In `units.power`.
+        cold_utility_target:
+          type: number
+          description: The least cooling. In `units.power`.
+        excess_heating:
+          type: number
+          description: 'Heating above the target: the sum of the next five. In `units.power`.'
+        across_pinch:
+          type: number
+          description: Passed across the pinch between process streams. In `units.power`.
+        coolers_above:
+          type: number
+          description: Cooled away above the pinch. In `units.power`.
+        heaters_below:
+          type: number
+          description: Heated below the pinch. In `units.power`.
+        mixing:
+          type: number
+          description: Passed across the pinch where branches remix. In `units.power`.
+        missed_targets:
+          type: number
+          description: Due to streams that miss their targets. In `units.power`.
+        blame:
+          type: array
+          description: The shares of the excess at the hottest pinch, largest first.
+          items:
+            $ref: '#/components/schemas/Blame'
+        other_pinches:
+          type: array
+          description: The blame at each further pinch.
+          items:
+            $ref: '#/components/schemas/PinchBlame'
+        loop_count:
+          type: integer
+          description: Independent loops, those through utilities included.
+        loops:
+          type: array
+          description: One set of independent loops.
+          items:
+            $ref: '#/components/schemas/Loop'
+        utility_paths:
+          type: array
+          description: The shortest path from each heater to each cooler.
+          items:
+            $ref: '#/components/schemas/UtilityPath'
+      required:
+      - across_pinch
+      - blame
+      - cold_utility_target
+      - coolers_above
+      - excess_heating
+      - heaters_below
+      - hot_utility_target
+      - loop_count
+      - loops
+      - missed_targets
+      - mixing
+      - other_pinches
+      - utility_paths
+    Distillation:
+      type: object
+      properties:
+        wine_per_alcohol:
+          type: number
+          minimum: 1
+          maximum: 1000
+          description: By mass. Default 14.
+        hydrous_share:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: Of the alcohol's mass; the rest is anhydrous. Default 0.4.
+        hydrous_density:
+          type: number
+          minimum: 0.01
+          maximum: 100
+          description: Default 0.8098. In kg/l.
+        hydrous_steam_use:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: As exhaust steam. Default 3.5. In kg/l.
+        anhydrous_density:
+          type: number
+          minimum: 0.01
+          maximum: 100
+          description: Default 0.7915. In kg/l.
+        anhydrous_steam_use:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: Always exhaust steam. Default 5. In kg/l.
+        temperature:
+          type: number
+          description: Of the hydrous columns' load. Default 90 degC. In `units.temperature`.
+      additionalProperties: false
+    DtMinRange:
+      type: object
+      properties:
+        start:
+          type: number
+          minimum: 0
+          description: The least value. In degrees of `units.temperature`.
+        stop:
+          type: number
+          minimum: 0
+          description: The greatest value. In degrees of `units.temperature`.
+        points:
+          type: integer
+          minimum: 2
+          maximum: 2000
+          description: Evenly spaced values, both ends included. Default 40.
+      required:
+      - start
+      - stop
+      additionalProperties: false
+    EconomicsJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: economics
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/EconomicsResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    EconomicsOptions:
+      type: object
+      properties:
+        sensitivity_changes:
+          type: array
+          maxItems: 50
+          description: Tried on the energy prices and on the investment, one at a time. Default -0.5, -0.25, 0.25,
+            0.5.
+          items:
+            type: number
+            minimum: -1
+            maximum: 100
+            description: 'A change, as a fraction: 0.25 is 25 % more.'
+      additionalProperties: false
+    EconomicsRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: The settings of `economics`.
+          $ref: '#/components/schemas/EconomicsOptions'
+      additionalProperties: false
+    EconomicsResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        baseline:
+          description: What the alternatives are compared with.
+          anyOf:
+          - $ref: '#/components/schemas/Case'
+          - type: 'null'
+        alternatives:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/Appraisal'
+        best:
+          description: The first of the ranking, whether or not it pays.
+          anyOf:
+          - $ref: '#/components/schemas/Best'
+          - type: 'null'
+        ranking:
+          type: array
+          description: Those that have a rank, best first.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: An alternative.
+        ranked_by:
+          type:
+          - string
+          - 'null'
+          enum:
+          - npv
+          - payback_years
+          - null
+          description: NPV where `costs.years` is given.
+        fitted_law:
+          description: Null without `quotes`.
+          anyOf:
+          - $ref: '#/components/schemas/FittedLaw'
+          - type: 'null'
+      required:
+      - alternatives
+      - baseline
+      - best
+      - currency
+      - fitted_law
+      - ranked_by
+      - ranking
+      - units
+      - warnings
+    Effect:
+      type: object
+      properties:
+        temperature:
+          type: number
+          description: Its vapour's saturation temperature. Give it for every effect, for the last alone, or for
+            none. In `units.temperature`.
+        bleed:
+          type: number
+          minimum: 0
+          description: Vapour drawn off for the plant. In `units.mass_flow`.
+        optimize_bleed:
+          type: boolean
+          description: Let `lp` choose the bleed, in place of `bleed`.
+        area:
+          type: number
+          exclusiveMinimum: 0
+          description: Installed area. In `units.area`.
+        u:
+          type: number
+          exclusiveMinimum: 0
+          description: 'Overall coefficient. Default: by Dessin, for cane juice. In `units.htc`.'
+      additionalProperties: false
+    EvaluatedExchanger:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the network.
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that gives heat.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that takes it.
+        role:
+          type: string
+          enum:
+          - recovery
+          - heater
+          - cooler
+          description: Between two streams, or on a hot or a cold utility.
+        mode:
+          type: string
+          enum:
+          - sized
+          - rated
+          - remainder
+          description: Its duty was given, follows from its area, or is what its stream had left.
+        duty:
+          type: number
+          description: Heat passed. In `units.power`.
+        t_hot_in:
+          type: number
+          description: Hot inlet. In `units.temperature`.
+        t_hot_out:
+          type: number
+          description: Hot outlet, before any mixing. In `units.temperature`.
+        t_cold_in:
+          type: number
+          description: Cold inlet. In `units.temperature`.
+        t_cold_out:
+          type: number
+          description: Cold outlet, before any mixing. In `units.temperature`.
+        approach:
+          type: number
+          description: The least difference anywhere inside; negative if crossed. In degrees of `units.temperature`.
+        required_approach:
+          type: number
+          description: The approach that it must keep. In degrees of `units.temperature`.
+        log_mean:
+          type:
+          - number
+          - 'null'
+          description: Counter-current log mean, weighted over its zones. In degrees of `units.temperature`.
+        u:
+          type:
+          - number
+          - 'null'
+          description: Overall coefficient with fouling, averaged over the area. In `units.htc`.
+        ft:
+          type:
+          - number
+          - 'null'
+          description: Correction to the log mean for its shells; 1 in counter-current.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: Shells in series.
+        area:
+          type:
+          - number
+          - 'null'
+          description: The area that its duty needs; if rated, the installed area. This is priced. In `units.area`.
+        installed_area:
+          type:
+          - number
+          - 'null'
+          description: The `area` that was given. In `units.area`.
+        apparent_u:
+          type:
+          - number
+          - 'null'
+          description: The U at which the installed area does the given duty. In `units.htc`.
+        apparent_fouling:
+          type:
+          - number
+          - 'null'
+          description: The fouling of both sides together that explains `apparent_u`. In the inverse of `units.htc`.
+        law:
+          type:
+          - integer
+          - 'null'
+          description: 'The law that prices it: its place in `costs.laws`, from 0.'
+        capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Installed cost. In `costs.currency`.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Installed cost, annualised. In `costs.currency`/y.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of its utility. In `costs.currency`/y.
+        cross_pinch:
+          type: number
+          description: Its share of the excess heating, at the hottest pinch. In `units.power`.
+        offends:
+          type: boolean
+          description: Whether a violation names it.
+        profile:
+          type: array
+          description: Both temperatures at each end and kink, from the hot end on.
+          items:
+            $ref: '#/components/schemas/ProfilePoint'
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - apparent_fouling
+      - apparent_u
+      - approach
+      - area
+      - capital_cost
+      - cold
+      - cross_pinch
+      - duty
+      - ft
+      - hot
+      - installed_area
+      - law
+      - log_mean
+      - mode
+      - name
+      - offends
+      - profile
+      - required_approach
+      - role
+      - shells
+      - t_cold_in
+      - t_cold_out
+      - t_hot_in
+      - t_hot_out
+      - u
+    EvaluationJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: evaluation
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/EvaluationResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    EvaluationOptions:
+      type: object
+      properties: {}
+      additionalProperties: false
+    EvaluationRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: This analysis has none.
+          $ref: '#/components/schemas/EvaluationOptions'
+      additionalProperties: false
+    EvaluationResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        feasible:
+          type: boolean
+          description: Whether there is no violation.
+        violations:
+          type: array
+          description: Every rule that the network breaks.
+          items:
+            $ref: '#/components/schemas/Violation'
+        totals:
+          description: Of the whole network. A total is null if any part is; `warnings` says why.
+          $ref: '#/components/schemas/Totals'
+        exchangers:
+          type: array
+          description: In the network's order.
+          items:
+            $ref: '#/components/schemas/EvaluatedExchanger'
+        streams:
+          type: array
+          description: Where each stream ends up.
+          items:
+            $ref: '#/components/schemas/StreamOutcome'
+        utilities:
+          type: array
+          description: Totals by utility.
+          items:
+            $ref: '#/components/schemas/UtilityTotal'
+        laws:
+          type: array
+          description: Totals by cost law.
+          items:
+            $ref: '#/components/schemas/LawTotal'
+        pinches:
+          type: array
+          description: Hottest first; for a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        diagnosis:
+          description: Where the network wastes heat, and how its duties can shift.
+          $ref: '#/components/schemas/Diagnosis'
+      required:
+      - currency
+      - diagnosis
+      - exchangers
+      - feasible
+      - laws
+      - pinches
+      - streams
+      - totals
+      - units
+      - utilities
+      - violations
+      - warnings
+    EvaporationJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: evaporation
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/EvaporationResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    EvaporationOptions:
+      type: object
+      properties: {}
+      additionalProperties: false
+    EvaporationRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: There are none.
+          $ref: '#/components/schemas/EvaporationOptions'
+      additionalProperties: false
+    EvaporationResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        steam_flow:
+          type: number
+          description: Steam to all trains. In `units.mass_flow`.
+        steam_duty:
+          type: number
+          description: Heat to all trains. In `units.power`.
+        total_area:
+          type: number
+          description: Needed by all trains. In `units.area`.
+        evaporators:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+      required:
+      - currency
+      - evaporators
+      - steam_duty
+      - steam_flow
+      - total_area
+      - units
+      - warnings
+    Evaporator:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 180
+          description: Unique among the trains. Its streams are 'NAME load', 'NAME bleed 1' and so on, and 'NAME
+            last vapour'.
+        feed:
+          description: The thin liquor.
+          $ref: '#/components/schemas/Feed'
+        product_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Solids wanted in the product. In %.
+        steam_temperature:
+          type: number
+          description: At which the first effect's steam condenses. In `units.temperature`.
+        effects:
+          type: array
+          minItems: 1
+          maxItems: 20
+          description: In the order of the vapour.
+          items:
+            $ref: '#/components/schemas/Effect'
+        feed_order:
+          description: 'The liquor''s way: forward (the default), backward, parallel, or for mixed feed the effects''
+            numbers, from 1, in the order that it passes them.'
+          oneOf:
+          - type: string
+            enum:
+            - forward
+            - backward
+            - parallel
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+            minItems: 1
+        balance:
+          type: string
+          enum:
+          - rigorous
+          - linear
+          description: '`linear` leaves the boiling point rise out of the balances. Default rigorous.'
+        liquid_level:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: Height of liquor in the tubes. Default 0. In m.
+        recover_last_vapour:
+          type: boolean
+          description: 'Offer the last vapour to the plant. Default: only if it is compressed.'
+        compress_to:
+          type: number
+          description: Saturation temperature of the recompressed last vapour. In `units.temperature`.
+        isentropic_efficiency:
+          type: number
+          minimum: 0.1
+          maximum: 1
+          description: Of the compressor. Default 0.75.
+        liquor:
+          description: 'Default: cane juice.'
+          $ref: '#/components/schemas/Liquor'
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient of its load and vapours, as streams. In `units.htc`.
+      required:
+      - effects
+      - feed
+      - name
+      - product_solids
+      - steam_temperature
+      additionalProperties: false
+    Example:
+      type: object
+      properties:
+        name:
+          type: string
+          description: As in its path, /v1/examples/NAME.
+        title:
+          type: string
+          description: The plant's `name`.
+        description:
+          type: string
+          description: Where its figures come from.
+        analyses:
+          type: array
+          description: Those that take it as it is.
+          items:
+            type: string
+            enum:
+            - targeting
+            - supertargeting
+            - evaluation
+            - evaporation
+            - economics
+            - lp
+            - sugar-mill
+            description: An analysis.
+      required:
+      - analyses
+      - description
+      - name
+      - title
+    ExampleList:
+      type: object
+      properties:
+        examples:
+          type: array
+          description: By name.
+          items:
+            $ref: '#/components/schemas/Example'
+      required:
+      - examples
+    Exchanger:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique in the network.
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that gives heat.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that takes it.
+        duty:
+          type: number
+          exclusiveMinimum: 0
+          description: With a duty the exchanger is sized. A heater or cooler with neither duty nor area takes what
+            its stream has left. In `units.power`.
+        area:
+          type: number
+          exclusiveMinimum: 0
+          description: Installed area. With it alone the exchanger is rated; with a duty too, its apparent U is
+            found. In `units.area`.
+        shells:
+          type: integer
+          minimum: 1
+          maximum: 10000
+          description: 'Installed shells in series, with `area` and `costs.shells`. Default: as many as it needs.'
+      required:
+      - cold
+      - hot
+      - name
+      additionalProperties: false
+    ExchangerChange:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The exchanger.
+        change:
+          type: string
+          enum:
+          - new
+          - enlarged
+          - removed
+          description: What happens to it.
+        added_area:
+          type:
+          - number
+          - 'null'
+          description: All of its area, if it is new. In `units.area`.
+        added_duty:
+          type: number
+          description: All of its duty, if it is new. In `units.power`.
+        cost:
+          type:
+          - number
+          - 'null'
+          description: By its cost law. In `costs.currency`.
+      required:
+      - added_area
+      - added_duty
+      - change
+      - cost
+      - name
+    Fault:
+      type: object
+      properties:
+        pointer:
+          type: string
+          description: Where in the body, as a JSON pointer; empty for the whole request.
+        parameter:
+          type: string
+          description: The query parameter or header, if the fault is in one.
+        sheet:
+          type: string
+          description: The sheet, if the fault is in an imported workbook.
+        row:
+          type: integer
+          description: The row, from 1, if the fault is in an imported table.
+        column:
+          type: string
+          description: The column's letters, if the fault is in one cell of an imported table.
+        detail:
+          type: string
+          description: What is wrong there.
+      required:
+      - detail
+      - pointer
+      additionalProperties: false
+    Feed:
+      type: object
+      properties:
+        mass_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: Liquor fed. In `units.mass_flow`.
+        temperature:
+          type: number
+          description: As it enters. In `units.temperature`.
+        solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Solids by mass (Brix). In %.
+      required:
+      - mass_flow
+      - solids
+      - temperature
+      additionalProperties: false
+    Fermentation:
+      type: object
+      properties:
+        juice_share:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: Of the alcohol train's product, what goes on. Default 0.92.
+        returned_share:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: Of that, what more is cooled and sent back. Default 0.09.
+        temperature:
+          type: number
+          description: To which the juice is cooled. Default 32 degC. In `units.temperature`.
+        specific_heat:
+          type: number
+          exclusiveMinimum: 0
+          description: Of that juice. Default 0.95 kcal/kg/K. In `units.specific_heat`.
+        least_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: A thinner must is boiled up to this. Default 17. In %.
+        most_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: A thicker must is diluted to this. Default 24. In %.
+        boiling_temperature:
+          type: number
+          description: Of the must. Default 100 degC. In `units.temperature`.
+        wine_yield:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: Wine for each unit of must. Default 1.05.
+      additionalProperties: false
+    FittedLaw:
+      type: object
+      properties:
+        fixed:
+          type: number
+          description: The a of a + b A^c. In `costs.currency`.
+        per_area:
+          type: number
+          description: The b, with A in `units.area`.
+        exponent:
+          type: number
+          description: The c.
+        rms_residual:
+          type: number
+          description: Root mean square of the residuals. In `costs.currency`.
+        residuals:
+          type: array
+          description: One for each quote.
+          items:
+            $ref: '#/components/schemas/Residual'
+      required:
+      - exponent
+      - fixed
+      - per_area
+      - residuals
+      - rms_residual
+    ForbiddenMatch:
+      type: object
+      properties:
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A name or tag of hot streams or utilities.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A name or tag of cold streams or utilities.
+      required:
+      - cold
+      - hot
+      additionalProperties: false
+    Import:
+      type: object
+      properties:
+        plant:
+          type: object
+          description: A plant document, to post to an analysis once it has what that needs.
+          additionalProperties: {}
+        warnings:
+          type: array
+          description: What was assumed, and what was left out.
+          items:
+            type: string
+            description: A warning.
+      required:
+      - plant
+      - warnings
+    Interval:
+      type: object
+      properties:
+        shifted_high:
+          type: number
+          description: Its top. In `units.temperature`.
+        shifted_low:
+          type: number
+          description: Its foot; equal to its top for isothermal streams. In `units.temperature`.
+        net_heat_capacity_flow:
+          type: number
+          description: Hot less cold; 0 for isothermal streams. In `units.heat_capacity_flow`.
+        hot_duty:
+          type: number
+          description: What the hot streams give in it. In `units.power`.
+        cold_duty:
+          type: number
+          description: What the cold streams take in it. In `units.power`.
+        surplus:
+          type: number
+          description: Hot duty less cold duty. In `units.power`.
+        heat_flow_without_utility:
+          type: number
+          description: Out of its foot, if nothing enters the cascade. In `units.power`.
+        heat_flow:
+          type: number
+          description: Out of its foot, if `hot_utility` enters the cascade. In `units.power`.
+      required:
+      - cold_duty
+      - heat_flow
+      - heat_flow_without_utility
+      - hot_duty
+      - net_heat_capacity_flow
+      - shifted_high
+      - shifted_low
+      - surplus
+    Job:
+      oneOf:
+      - $ref: '#/components/schemas/TargetingJob'
+      - $ref: '#/components/schemas/SupertargetingJob'
+      - $ref: '#/components/schemas/EvaluationJob'
+      - $ref: '#/components/schemas/EvaporationJob'
+      - $ref: '#/components/schemas/EconomicsJob'
+      - $ref: '#/components/schemas/LpJob'
+      - $ref: '#/components/schemas/SugarMillJob'
+      discriminator:
+        propertyName: analysis
+        mapping:
+          targeting: '#/components/schemas/TargetingJob'
+          supertargeting: '#/components/schemas/SupertargetingJob'
+          evaluation: '#/components/schemas/EvaluationJob'
+          evaporation: '#/components/schemas/EvaporationJob'
+          economics: '#/components/schemas/EconomicsJob'
+          lp: '#/components/schemas/LpJob'
+          sugar-mill: '#/components/schemas/SugarMillJob'
+    JobLinks:
+      type: object
+      properties:
+        self:
+          type: string
+          description: The job's path.
+        request:
+          type: string
+          description: The path of the plant document that was posted.
+        report:
+          type:
+          - string
+          - 'null'
+          description: The path of the HTML report; null without a result.
+        workbook:
+          type:
+          - string
+          - 'null'
+          description: The path of the workbook; null without a result.
+        plots:
+          type: array
+          description: The pictures of this result.
+          items:
+            $ref: '#/components/schemas/PlotLink'
+      required:
+      - plots
+      - report
+      - request
+      - self
+      - workbook
+    JobList:
+      type: object
+      properties:
+        jobs:
+          type: array
+          description: Newest first, without results.
+          items:
+            $ref: '#/components/schemas/JobSummary'
+        next:
+          type:
+          - string
+          - 'null'
+          description: The path and query of the next page; null on the last.
+      required:
+      - jobs
+      - next
+    JobSummary:
+      type: object
+      properties:
+        id:
+          type: string
+          description: The job's id.
+        analysis:
+          type: string
+          enum:
+          - targeting
+          - supertargeting
+          - evaluation
+          - evaporation
+          - economics
+          - lp
+          - sugar-mill
+          description: What it runs.
+        name:
+          type:
+          - string
+          - 'null'
+          description: The plant's `name`.
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+          description: The last three are final.
+        progress:
+          description: How far it has come.
+          $ref: '#/components/schemas/Progress'
+        labels:
+          type: object
+          description: The client's labels.
+          additionalProperties:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: The label's value.
+          maxProperties: 20
+        batch_id:
+          type:
+          - string
+          - 'null'
+          description: Its batch.
+        attempts:
+          type: integer
+          description: 'How often it was started: more than once only if a worker was lost or stopped.'
+        cancel_requested:
+          type: boolean
+          description: True from the moment of a cancel, which a running job takes a moment to obey.
+        webhook:
+          description: The state of its webhook.
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+        created_at:
+          type: string
+          description: When it was accepted. UTC.
+          format: date-time
+        started_at:
+          type:
+          - string
+          - 'null'
+          description: When its last attempt started. UTC.
+          format: date-time
+        ended_at:
+          type:
+          - string
+          - 'null'
+          description: When it ended. UTC.
+          format: date-time
+        error:
+          description: Why it failed.
+          anyOf:
+          - $ref: '#/components/schemas/Problem'
+          - type: 'null'
+        links:
+          description: Paths on this server.
+          $ref: '#/components/schemas/JobLinks'
+      required:
+      - analysis
+      - attempts
+      - batch_id
+      - cancel_requested
+      - created_at
+      - ended_at
+      - error
+      - id
+      - labels
+      - links
+      - name
+      - progress
+      - started_at
+      - status
+      - webhook
+    LawTotal:
+      type: object
+      properties:
+        law:
+          type: integer
+          description: Its place in `costs.laws`, from 0.
+        when:
+          type: array
+          description: The words that pick its exchangers.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A name or tag.
+        exchangers:
+          type: integer
+          description: How many it prices.
+        duty:
+          type: number
+          description: Their duty. In `units.power`.
+        area:
+          type:
+          - number
+          - 'null'
+          description: Their area. In `units.area`.
+        capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Their installed cost. In `costs.currency`.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Their installed cost, annualised. In `costs.currency`/y.
+      required:
+      - annual_capital_cost
+      - area
+      - capital_cost
+      - duty
+      - exchangers
+      - law
+      - when
+    Liquor:
+      type: object
+      properties:
+        specific_heat:
+          type: array
+          minItems: 1
+          maxItems: 8
+          description: A polynomial in the mass fraction of solids, lowest power first.
+          items:
+            type: number
+            description: A coefficient. In `units.specific_heat`.
+        boiling_point_rise:
+          type: array
+          minItems: 1
+          maxItems: 8
+          description: A polynomial in the mass fraction of solids at the effect's outlet, lowest power first.
+          items:
+            type: number
+            description: A coefficient. In degrees of `units.temperature`.
+      additionalProperties: false
+    Loop:
+      type: object
+      properties:
+        exchangers:
+          type: array
+          description: 'In order: heat added to one is taken from the next.'
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: An exchanger.
+        least_duty:
+          type: number
+          description: Shifting this much around the loop removes its smallest exchanger. In `units.power`.
+      required:
+      - exchangers
+      - least_duty
+    LpInterval:
+      type: object
+      properties:
+        upper:
+          type: number
+          description: Its upper shifted temperature. In `units.temperature`.
+        lower:
+          type: number
+          description: Its lower one; equal to `upper` for the phase changes there. In `units.temperature`.
+        marginal_cost:
+          type:
+          - number
+          - 'null'
+          description: A year's cost of a little more demand here. Null if nothing is hot enough or a price is missing.
+            Per `units.power`.
+        marginal_heating:
+          type:
+          - number
+          - 'null'
+          description: Rise of the least heating for each unit of more demand here. Null if nothing is hot enough.
+        matches:
+          type: array
+          description: Heat that the cold sides take in this interval, by who gives it.
+          items:
+            $ref: '#/components/schemas/LpMatch'
+      required:
+      - lower
+      - marginal_cost
+      - marginal_heating
+      - matches
+      - upper
+    LpJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: lp
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/LpResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    LpMatch:
+      type: object
+      properties:
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that gives heat.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that takes it.
+        duty:
+          type: number
+          description: Heat passed. In `units.power`.
+      required:
+      - cold
+      - duty
+      - hot
+    LpOptions:
+      type: object
+      properties:
+        objective:
+          type: string
+          enum:
+          - utility_cost
+          - matches
+          description: '`utility_cost`, the default, or `matches`: the fewest pairs at that least cost.'
+        respect_areas:
+          type: boolean
+          description: No evaporator effect may need more than its installed `area`. Default false.
+        time_limit:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 3600.0
+          description: Default 60. The search for the fewest matches then returns its best. In s.
+      additionalProperties: false
+    LpRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: What to minimise.
+          $ref: '#/components/schemas/LpOptions'
+      additionalProperties: false
+    LpResult:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heating bought. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling bought. In `units.power`.
+        utility_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the utilities that have a price; null if none has. In `costs.currency`/y.
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        objective:
+          type: string
+          enum:
+          - utility_cost
+          - matches
+          description: What was minimised.
+        steam_flow:
+          type:
+          - number
+          - 'null'
+          description: The heating as steam; null if a utility in use has no mass flow. In `units.mass_flow`.
+        proven_optimal:
+          type: boolean
+          description: False if the search for the fewest matches was stopped, or bleeds did not settle.
+        match_count:
+          type: integer
+          description: Pairs that exchange heat.
+        match_bound:
+          type:
+          - integer
+          - 'null'
+          description: No answer has fewer matches. Null unless `objective` is `matches`.
+        free_target:
+          description: The optimum without match rules, `only_for` and installed areas.
+          $ref: '#/components/schemas/LpTotals'
+        constraint_cost:
+          description: What those add to the free target.
+          $ref: '#/components/schemas/LpTotals'
+        utilities:
+          type: array
+          description: In the order given, then any default ones.
+          items:
+            $ref: '#/components/schemas/LpUtility'
+        matches:
+          type: array
+          description: 'Who heats whom: one for each pair, utilities included.'
+          items:
+            $ref: '#/components/schemas/LpMatch'
+        intervals:
+          type: array
+          description: The same by shifted temperature, from the hottest down.
+          items:
+            $ref: '#/components/schemas/LpInterval'
+        evaporators:
+          type: array
+          description: With the chosen bleeds, by the exact evaporator model.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+      required:
+      - cold_utility
+      - constraint_cost
+      - currency
+      - evaporators
+      - free_target
+      - hot_utility
+      - intervals
+      - match_bound
+      - match_count
+      - matches
+      - objective
+      - proven_optimal
+      - steam_flow
+      - units
+      - utilities
+      - utility_cost
+      - warnings
+    LpTotals:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heating bought. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling bought. In `units.power`.
+        utility_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the utilities that have a price; null if none has. In `costs.currency`/y.
+      required:
+      - cold_utility
+      - hot_utility
+      - utility_cost
+    LpUtility:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot utility gives heat.
+        duty:
+          type: number
+          description: Heat given or taken. In `units.power`.
+        mass_flow:
+          type:
+          - number
+          - 'null'
+          description: By `specific_enthalpy`, or as saturated steam if hot and isothermal. In `units.mass_flow`.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Null without a price. In `costs.currency`/y.
+      required:
+      - annual_cost
+      - duty
+      - kind
+      - mass_flow
+      - name
+    MillBleed:
+      type: object
+      properties:
+        evaporator:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The train.
+        effect:
+          type: integer
+          description: From 1.
+        temperature:
+          type: number
+          description: Of the vapour. In `units.temperature`.
+        mass_flow:
+          type: number
+          description: Vapour bled. In `units.mass_flow`.
+        duty:
+          type: number
+          description: Its latent heat. In `units.power`.
+      required:
+      - duty
+      - effect
+      - evaporator
+      - mass_flow
+      - temperature
+    MillCase:
+      type: object
+      properties:
+        sugar_share:
+          type: number
+          description: The share of the cane that goes to sugar.
+        hot_utility:
+          type: number
+          description: Heating bought. In `units.power`.
+        steam_flow:
+          type: number
+          description: That heating as exhaust steam. In `units.mass_flow`.
+        steam_per_tonne:
+          type: number
+          description: Exhaust steam for each tonne of cane. In kg/t.
+        cold_utility:
+          type: number
+          description: Cooling bought, without the trains' own condensers. In `units.power`.
+        utility_cost:
+          type:
+          - number
+          - 'null'
+          description: Null unless the request prices the utilities. In `costs.currency`/y.
+        products:
+          description: What the mill makes.
+          $ref: '#/components/schemas/MillProducts'
+        bleeds:
+          type: array
+          description: The bleeds that flow.
+          items:
+            $ref: '#/components/schemas/MillBleed'
+        matches:
+          type: array
+          description: Who heats whom.
+          items:
+            $ref: '#/components/schemas/LpMatch'
+        evaporators:
+          type: array
+          description: The trains with those bleeds.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        plant:
+          type: object
+          description: The plant document of this case, ready for other analyses.
+          additionalProperties: {}
+      required:
+      - bleeds
+      - cold_utility
+      - evaporators
+      - hot_utility
+      - matches
+      - plant
+      - products
+      - steam_flow
+      - steam_per_tonne
+      - sugar_share
+      - utility_cost
+    MillEffect:
+      type: object
+      properties:
+        temperature:
+          type: number
+          description: Its vapour's saturation temperature. In `units.temperature`.
+        bleed:
+          type: number
+          minimum: 0
+          description: Vapour drawn off for the plant. In `units.mass_flow`.
+        optimize_bleed:
+          type: boolean
+          description: Let `lp` choose the bleed, in place of `bleed`.
+        area:
+          type: number
+          exclusiveMinimum: 0
+          description: Installed area. In `units.area`.
+        u:
+          type: number
+          exclusiveMinimum: 0
+          description: 'Overall coefficient. Default: by Dessin, for cane juice. In `units.htc`.'
+      required:
+      - temperature
+      additionalProperties: false
+    MillProducts:
+      type: object
+      properties:
+        sugar:
+          type: number
+          description: Sugar made. In `units.mass_flow`.
+        molasses:
+          type: number
+          description: Molasses sent to fermentation. In `units.mass_flow`.
+        must:
+          type: number
+          description: Must fermented. In `units.mass_flow`.
+        must_solids:
+          type:
+          - number
+          - 'null'
+          description: Of the must; null if there is none. In %.
+        must_water:
+          type: number
+          description: Water added to the must; negative if it is boiled off. In `units.mass_flow`.
+        alcohol:
+          type: number
+          description: Alcohol made, of both kinds. In `units.mass_flow`.
+        hydrous_volume:
+          type: number
+          description: Hydrous alcohol made. In m3/h.
+        anhydrous_volume:
+          type: number
+          description: Anhydrous alcohol made. In m3/h.
+      required:
+      - alcohol
+      - anhydrous_volume
+      - hydrous_volume
+      - molasses
+      - must
+      - must_solids
+      - must_water
+      - sugar
+    MillSteam:
+      type: object
+      properties:
+        sugar_share:
+          type: number
+          description: The share of the cane that goes to sugar.
+        hot_utility:
+          type: number
+          description: Heating bought. In `units.power`.
+        steam_flow:
+          type: number
+          description: That heating as exhaust steam. In `units.mass_flow`.
+        steam_per_tonne:
+          type: number
+          description: Exhaust steam for each tonne of cane. In kg/t.
+      required:
+      - hot_utility
+      - steam_flow
+      - steam_per_tonne
+      - sugar_share
+    MinExchangers:
+      type: object
+      properties:
+        overall:
+          type: integer
+          description: If heat may cross the pinches.
+        at_min_energy:
+          type: integer
+          description: With no heat across a pinch, and one utility of each kind that is needed.
+        with_placed_utilities:
+          type:
+          - integer
+          - 'null'
+          description: With every placed utility, and no heat across a utility pinch either.
+      required:
+      - at_min_energy
+      - overall
+      - with_placed_utilities
+    Network:
+      type: object
+      properties:
+        exchangers:
+          type: array
+          maxItems: 2000
+          description: Every exchanger, heater and cooler.
+          items:
+            $ref: '#/components/schemas/Exchanger'
+        routes:
+          type: object
+          description: For each process stream, its steps from inlet to outlet.
+          additionalProperties:
+            type: array
+            description: Steps.
+            items:
+              description: An exchanger's name, or a split.
+              oneOf:
+              - type: string
+              - $ref: '#/components/schemas/Split'
+          maxProperties: 50000
+      required:
+      - exchangers
+      - routes
+      additionalProperties: false
+    NoRecovery:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: All that the cold streams take. In `units.power`.
+        cold_utility:
+          type: number
+          description: All that the hot streams give. In `units.power`.
+      required:
+      - cold_utility
+      - hot_utility
+    Pans:
+      type: object
+      properties:
+        sugar_yield:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: Sugar for each unit of syrup. Default 0.291.
+        molasses_yield:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: Molasses for each unit of syrup. Default 0.190.
+        molasses_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Default 82.1. In %.
+        steam_use:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: Exhaust steam for each unit of sugar. Default 2.
+        temperature:
+          type: number
+          description: At which the pans boil. Default 62 degC. In `units.temperature`.
+      additionalProperties: false
+    Pinch:
+      type: object
+      properties:
+        shifted:
+          type: number
+          description: On the shifted scale. In `units.temperature`.
+        hot:
+          type: number
+          description: Of the hot streams there. In `units.temperature`.
+        cold:
+          type: number
+          description: Of the cold streams there. In `units.temperature`.
+        isothermal_side:
+          type:
+          - string
+          - 'null'
+          enum:
+          - above
+          - below
+          - apart
+          - null
+          description: Where the heat of isothermal streams at exactly this temperature belongs; `apart` if they
+            balance each other. Null if there are none.
+      required:
+      - cold
+      - hot
+      - isothermal_side
+      - shifted
+    PinchBlame:
+      type: object
+      properties:
+        shifted:
+          type: number
+          description: The pinch, on the shifted scale. In `units.temperature`.
+        blame:
+          type: array
+          description: The same excess, as it passes this pinch.
+          items:
+            $ref: '#/components/schemas/Blame'
+      required:
+      - blame
+      - shifted
+    PlacedUtility:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot utility gives heat.
+        duty:
+          type: number
+          description: Its load at least cost. In `units.power`.
+        t_supply:
+          type: number
+          description: Inlet temperature. In `units.temperature`.
+        t_target:
+          type: number
+          description: Outlet temperature. In `units.temperature`.
+        shifted_supply:
+          type: number
+          description: Its inlet on the grand composite curve. In `units.temperature`.
+        shifted_target:
+          type: number
+          description: Its outlet on the grand composite curve. In `units.temperature`.
+        mass_flow:
+          type:
+          - number
+          - 'null'
+          description: By its `specific_enthalpy`, or as saturated steam if it is isothermal. Null otherwise. In
+            `units.mass_flow`.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Negative for a credit. Null with no price. In `costs.currency`/y.
+      required:
+      - annual_cost
+      - duty
+      - kind
+      - mass_flow
+      - name
+      - shifted_supply
+      - shifted_target
+      - t_supply
+      - t_target
+    PlotLink:
+      type: object
+      properties:
+        name:
+          type: string
+          description: As in its path.
+        title:
+          type: string
+          description: What it shows.
+        svg:
+          type: string
+          description: The path of the SVG.
+        png:
+          type: string
+          description: The path of the PNG.
+      required:
+      - name
+      - png
+      - svg
+      - title
+    Probe:
+      type: object
+      properties:
+        status:
+          type: string
+          enum:
+          - alive
+          - ready
+          description: What was asked.
+      required:
+      - status
+    Problem:
+      type: object
+      properties:
+        type:
+          type: string
+          description: 'The kind of problem, for programs: `urn:pinchworks:problem:` and a word.'
+        title:
+          type: string
+          description: The kind of problem, for people.
+        status:
+          type: integer
+          description: The HTTP status that goes with it.
+        detail:
+          type: string
+          description: What happened this time.
+        errors:
+          type: array
+          description: Every fault of a request that is not valid.
+          items:
+            $ref: '#/components/schemas/Fault'
+      required:
+      - detail
+      - status
+      - title
+      - type
+      additionalProperties: false
+    ProfilePoint:
+      type: object
+      properties:
+        heat:
+          type: number
+          description: Heat passed since the hot end. In `units.power`.
+        hot:
+          type: number
+          description: The hot side here. In `units.temperature`.
+        cold:
+          type: number
+          description: The cold side here. In `units.temperature`.
+      required:
+      - cold
+      - heat
+      - hot
+    Progress:
+      type: object
+      properties:
+        fraction:
+          type: number
+          description: The share of the work that is done, from 0 to 1.
+        best_cost:
+          type:
+          - number
+          - 'null'
+          description: The least annual cost that a search has found. In `costs.currency`/y.
+      required:
+      - best_cost
+      - fraction
+    Quote:
+      type: object
+      properties:
+        area:
+          type: number
+          exclusiveMinimum: 0
+          description: Area quoted for. In `units.area`.
+        cost:
+          type: number
+          exclusiveMinimum: 0
+          description: The vendor's price. In `costs.currency`.
+      required:
+      - area
+      - cost
+      additionalProperties: false
+    Reason:
+      type: object
+      properties:
+        measure:
+          type: string
+          enum:
+          - payback_years
+          - discounted_payback_years
+          - npv
+          - irr
+          description: A measure of return that is null.
+        reason:
+          type: string
+          description: Why there is none.
+      required:
+      - measure
+      - reason
+    RequiredMatch:
+      type: object
+      properties:
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A name or tag of hot streams or utilities.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A name or tag of cold streams or utilities.
+        min_duty:
+          type: number
+          minimum: 0
+          description: The least that these exchangers carry in all. In `units.power`.
+      required:
+      - cold
+      - hot
+      additionalProperties: false
+    Residual:
+      type: object
+      properties:
+        area:
+          type: number
+          description: Quoted for. In `units.area`.
+        cost:
+          type: number
+          description: The quote. In `costs.currency`.
+        fitted_cost:
+          type: number
+          description: By the law. In `costs.currency`.
+        residual:
+          type: number
+          description: The quote less the law. In `costs.currency`.
+        relative_residual:
+          type: number
+          description: As a fraction of the quote.
+      required:
+      - area
+      - cost
+      - fitted_cost
+      - relative_residual
+      - residual
+    Saving:
+      type: object
+      properties:
+        heating_percent:
+          type:
+          - number
+          - 'null'
+          description: Of the heating. Null with no cold stream. In %.
+        cooling_percent:
+          type:
+          - number
+          - 'null'
+          description: Of the cooling. Null with no hot stream. In %.
+      required:
+      - cooling_percent
+      - heating_percent
+    Segment:
+      type: object
+      properties:
+        heat_capacity_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: Mass flow times specific heat. In `units.heat_capacity_flow`.
+        duty:
+          type: number
+          exclusiveMinimum: 0
+          description: Heat given or taken; always positive. In `units.power`.
+        mass_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: With `specific_heat`. A stream's also serves its segments. In `units.mass_flow`.
+        specific_heat:
+          description: 'With `mass_flow`: a constant, or the coefficients of a polynomial in the document''s temperature,
+            lowest power first. In `units.specific_heat`.'
+          oneOf:
+          - type: number
+            exclusiveMinimum: 0
+          - type: array
+            minItems: 1
+            maxItems: 8
+            items:
+              type: number
+              description: A coefficient.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient. A segment's overrides its stream's. In `units.htc`.
+        t_target:
+          type: number
+          description: Where it ends; where it starts, if isothermal. In `units.temperature`.
+      required:
+      - t_target
+      additionalProperties: false
+    Sensitivity:
+      type: object
+      properties:
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Investment over annual saving. In y.
+        discounted_payback_years:
+          type:
+          - number
+          - 'null'
+          description: Until the discounted savings repay it. In y.
+        npv:
+          type:
+          - number
+          - 'null'
+          description: Net present value over `costs.years`. In `costs.currency`.
+        irr:
+          type:
+          - number
+          - 'null'
+          description: Internal rate of return a year, as a fraction.
+        parameter:
+          type: string
+          enum:
+          - energy_price
+          - investment
+          description: 'What is changed: all utility prices, or the investment.'
+        change:
+          type: number
+          description: By this fraction.
+        investment:
+          type: number
+          description: After the change. In `costs.currency`.
+        annual_saving:
+          type: number
+          description: After the change. In `costs.currency`/y.
+      required:
+      - annual_saving
+      - change
+      - discounted_payback_years
+      - investment
+      - irr
+      - npv
+      - parameter
+      - payback_years
+    Shells:
+      type: object
+      properties:
+        xp:
+          type: number
+          minimum: 0.1
+          exclusiveMaximum: 1
+          description: The share of its greatest effectiveness that a 1-2 shell may use. Default 0.9.
+        correct_area:
+          type: boolean
+          description: Divide the area by Ft. Default false.
+      additionalProperties: false
+    SolvedEffect:
+      type: object
+      properties:
+        number:
+          type: integer
+          description: From 1, in the order of the vapour.
+        temperature:
+          type: number
+          description: Its vapour's saturation temperature. In `units.temperature`.
+        pressure:
+          type: number
+          description: Absolute pressure of its vapour. In kPa.
+        heating_temperature:
+          type: number
+          description: Of the steam or vapour that heats it. In `units.temperature`.
+        solids_rise:
+          type: number
+          description: Boiling point rise from solids. In degrees of `units.temperature`.
+        head_rise:
+          type: number
+          description: Boiling point rise from the liquor's head. In degrees of `units.temperature`.
+        driving_force:
+          type: number
+          description: What is left after both rises. In degrees of `units.temperature`.
+        liquor_from:
+          type:
+          - integer
+          - 'null'
+          description: The effect whose liquor it takes; null for the feed.
+        inlet_flow:
+          type: number
+          description: Liquor that enters. In `units.mass_flow`.
+        liquor_flow:
+          type: number
+          description: Liquor that leaves. In `units.mass_flow`.
+        liquor_temperature:
+          type: number
+          description: Of the liquor that leaves. In `units.temperature`.
+        solids:
+          type: number
+          description: In the liquor that leaves. In %.
+        vapour_flow:
+          type: number
+          description: Vapour boiled off, the bleed included. In `units.mass_flow`.
+        bleed:
+          type: number
+          description: Vapour drawn off for the plant. In `units.mass_flow`.
+        bleed_duty:
+          type: number
+          description: The bleed's latent heat. In `units.power`.
+        duty:
+          type: number
+          description: Heat that it takes. In `units.power`.
+        u:
+          type: number
+          description: Overall coefficient, given or by Dessin. In `units.htc`.
+        area:
+          type: number
+          description: Area needed. In `units.area`.
+        installed_area:
+          type:
+          - number
+          - 'null'
+          description: As given. In `units.area`.
+      required:
+      - area
+      - bleed
+      - bleed_duty
+      - driving_force
+      - duty
+      - head_rise
+      - heating_temperature
+      - inlet_flow
+      - installed_area
+      - liquor_flow
+      - liquor_from
+      - liquor_temperature
+      - number
+      - pressure
+      - solids
+      - solids_rise
+      - temperature
+      - u
+      - vapour_flow
+    SolvedTrain:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The train.
+        mode:
+          type: string
+          enum:
+          - temperatures
+          - equal_areas
+          - rating
+          description: The way of asking that its data stood for.
+        balance:
+          type: string
+          enum:
+          - rigorous
+          - linear
+          description: The balances used.
+        feed_order:
+          type: string
+          enum:
+          - forward
+          - backward
+          - parallel
+          - mixed
+          description: See each effect's `liquor_from`.
+        feed_flow:
+          type: number
+          description: Liquor fed. In `units.mass_flow`.
+        feed_temperature:
+          type: number
+          description: Of the feed. In `units.temperature`.
+        feed_solids:
+          type: number
+          description: In the feed. In %.
+        feed_capacity:
+          type:
+          - number
+          - 'null'
+          description: The feed that the installed areas bring to the solids asked for, in a rating at a given vacuum.
+            In `units.mass_flow`.
+        product_flow:
+          type: number
+          description: Thick liquor made. In `units.mass_flow`.
+        product_solids:
+          type: number
+          description: Reached in the product. In %.
+        evaporation:
+          type: number
+          description: Water boiled off. In `units.mass_flow`.
+        steam_temperature:
+          type: number
+          description: Of the steam to the first effect. In `units.temperature`.
+        steam_duty:
+          type: number
+          description: Heat to the first effect. In `units.power`.
+        steam_flow:
+          type: number
+          description: Steam that gives that heat. In `units.mass_flow`.
+        make_up_steam_flow:
+          type: number
+          description: Steam still needed if vapour compressed to the steam's temperature is fed back. In `units.mass_flow`.
+        steam_economy:
+          type: number
+          description: Water boiled off for each unit of `steam_flow`.
+        total_area:
+          type: number
+          description: Needed by all effects. In `units.area`.
+        last_vapour_flow:
+          type: number
+          description: The last effect's vapour, less its bleed. In `units.mass_flow`.
+        recovered_duty:
+          type: number
+          description: Latent heat of the last vapour, if it is offered to the plant. In `units.power`.
+        condenser_duty:
+          type: number
+          description: Heat of the last vapour, if it goes to the train's own condenser. In `units.power`.
+        compressor:
+          description: Null without `compress_to`.
+          anyOf:
+          - $ref: '#/components/schemas/Compressor'
+          - type: 'null'
+        effects:
+          type: array
+          description: In the order of the vapour.
+          items:
+            $ref: '#/components/schemas/SolvedEffect'
+      required:
+      - balance
+      - compressor
+      - condenser_duty
+      - effects
+      - evaporation
+      - feed_capacity
+      - feed_flow
+      - feed_order
+      - feed_solids
+      - feed_temperature
+      - last_vapour_flow
+      - make_up_steam_flow
+      - mode
+      - name
+      - product_flow
+      - product_solids
+      - recovered_duty
+      - steam_duty
+      - steam_economy
+      - steam_flow
+      - steam_temperature
+      - total_area
+    Split:
+      type: object
+      properties:
+        branches:
+          type: array
+          minItems: 1
+          description: Parallel branches, which remix by enthalpy.
+          items:
+            $ref: '#/components/schemas/Branch'
+      required:
+      - branches
+      additionalProperties: false
+    Stream:
+      type: object
+      properties:
+        heat_capacity_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: Mass flow times specific heat. In `units.heat_capacity_flow`.
+        duty:
+          type: number
+          exclusiveMinimum: 0
+          description: Heat given or taken; always positive. In `units.power`.
+        mass_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: With `specific_heat`. A stream's also serves its segments. In `units.mass_flow`.
+        specific_heat:
+          description: 'With `mass_flow`: a constant, or the coefficients of a polynomial in the document''s temperature,
+            lowest power first. In `units.specific_heat`.'
+          oneOf:
+          - type: number
+            exclusiveMinimum: 0
+          - type: array
+            minItems: 1
+            maxItems: 8
+            items:
+              type: number
+              description: A coefficient.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient. A segment's overrides its stream's. In `units.htc`.
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique among streams and utilities.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot stream gives heat. Needed only where the temperature does not change.
+        t_supply:
+          type: number
+          description: Inlet temperature. In `units.temperature`.
+        t_target:
+          type: number
+          description: Outlet temperature. Needed unless there are `segments`. In `units.temperature`.
+        segments:
+          type: array
+          minItems: 1
+          maxItems: 1000
+          description: Its parts, from the inlet on.
+          items:
+            $ref: '#/components/schemas/Segment'
+        fouling:
+          type: number
+          minimum: 0
+          description: Fouling resistance on this side. In the inverse of `units.htc`.
+        dt_contribution:
+          type: number
+          minimum: 0
+          description: 'Its share of the approach. Default: half of `dt_min`. In degrees of `units.temperature`.'
+        tags:
+          type: array
+          maxItems: 1000
+          description: Words by which rules and cost laws may pick it.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A tag.
+      required:
+      - name
+      - t_supply
+      additionalProperties: false
+    StreamOutcome:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A process stream, or an evaporator's load or vapour.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot stream gives heat.
+        t_supply:
+          type: number
+          description: Inlet. In `units.temperature`.
+        t_target:
+          type: number
+          description: Where it should leave. In `units.temperature`.
+        t_outlet:
+          type: number
+          description: Where it leaves the network. In `units.temperature`.
+        duty:
+          type: number
+          description: Heat from supply to target. In `units.power`.
+        exchanged:
+          type: number
+          description: Heat of all its exchangers. In `units.power`.
+        heat_capacity_flow:
+          type:
+          - number
+          - 'null'
+          description: Null if segmented or isothermal. In `units.heat_capacity_flow`.
+        offends:
+          type: boolean
+          description: Whether a violation names it.
+      required:
+      - duty
+      - exchanged
+      - heat_capacity_flow
+      - kind
+      - name
+      - offends
+      - t_outlet
+      - t_supply
+      - t_target
+    StreamRule:
+      type: object
+      properties:
+        streams:
+          type: array
+          minItems: 1
+          maxItems: 1000
+          description: 'The streams that it binds. Left out: all.'
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A name or tag.
+        max_exchangers:
+          type: integer
+          minimum: 1
+          description: On the stream, heaters and coolers included.
+        max_series:
+          type: integer
+          minimum: 1
+          description: On the longest path from inlet to outlet.
+        max_branches:
+          type: integer
+          minimum: 1
+          description: Side by side; 1 forbids splits.
+      additionalProperties: false
+    SugarLine:
+      type: object
+      properties:
+        raw_juice:
+          type: number
+          minimum: 1
+          maximum: 10000
+          description: Per tonne of the line's cane. Default 1200; alcohol 1250. In kg/t.
+        clear_juice:
+          type: number
+          minimum: 1
+          maximum: 10000
+          description: Likewise. Default 991; alcohol 1051. In kg/t.
+        raw_temperature:
+          type: number
+          description: Raw juice as it comes. Default 35 degC. In `units.temperature`.
+        heated_temperature:
+          type: number
+          description: Raw juice once heated. Default 105 degC. In `units.temperature`.
+        clear_temperature:
+          type: number
+          description: Juice from the clarifier. Default 98 degC. In `units.temperature`.
+        feed_temperature:
+          type: number
+          description: Juice to the evaporator. Default 115 degC. In `units.temperature`.
+        specific_heat:
+          type: number
+          exclusiveMinimum: 0
+          description: Of both juices. Default 0.94 kcal/kg/K. In `units.specific_heat`.
+        solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Of the clear juice. Default 14. In %.
+        product_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: After the evaporator. Default 58.5; alcohol 23.8. In %.
+        effects:
+          type: array
+          minItems: 1
+          maxItems: 20
+          description: Default 115, 107, 98, 83 and 54 degC, with free bleeds to the fourth; alcohol 115 degC.
+          items:
+            $ref: '#/components/schemas/MillEffect'
+        balance:
+          type: string
+          enum:
+          - rigorous
+          - linear
+          description: Default linear.
+        liquid_level:
+          type: number
+          minimum: 0
+          maximum: 100
+          description: Height of juice in the tubes. Default 1. In m.
+        recover_last_vapour:
+          type: boolean
+          description: 'Offer the last vapour to the mill. Default: for alcohol, or if compressed.'
+        compress_to:
+          type: number
+          description: Of the recompressed last vapour. In `units.temperature`.
+        isentropic_efficiency:
+          type: number
+          minimum: 0.1
+          maximum: 1
+          description: Of the compressor. Default 0.75.
+      additionalProperties: false
+    SugarMillJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: sugar-mill
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/SugarMillResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    SugarMillOptions:
+      type: object
+      properties:
+        sugar_shares:
+          type: array
+          minItems: 1
+          maxItems: 101
+          description: One case for each. Default 0.5.
+          items:
+            type: number
+            minimum: 0
+            maximum: 1
+            description: The share of the cane that goes to sugar; the rest goes to alcohol.
+        respect_areas:
+          type: boolean
+          description: No effect may need more than its `area`. Default false.
+        cane_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: Cane crushed. Default 1500 t/h. In `units.mass_flow`.
+        steam_temperature:
+          type: number
+          description: Of the exhaust steam. Default 126 degC. In `units.temperature`.
+        water_temperature:
+          type: number
+          description: Of the cooling water, if no cold utility is given. Default 25 degC. In `units.temperature`.
+        sugar_line:
+          description: Juice heating and evaporation for sugar.
+          $ref: '#/components/schemas/SugarLine'
+        alcohol_line:
+          description: Juice heating and evaporation for alcohol.
+          $ref: '#/components/schemas/AlcoholLine'
+        pans:
+          description: Sugar boiling.
+          $ref: '#/components/schemas/Pans'
+        fermentation:
+          description: From thick juice and molasses to wine.
+          $ref: '#/components/schemas/Fermentation'
+        distillation:
+          description: From wine to alcohol.
+          $ref: '#/components/schemas/Distillation'
+      additionalProperties: false
+    SugarMillRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: The mill. Every figure has a default.
+          $ref: '#/components/schemas/SugarMillOptions'
+      additionalProperties: false
+    SugarMillResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        cane_flow:
+          type: number
+          description: Cane crushed. In `units.mass_flow`.
+        best:
+          description: The case that needs least steam.
+          $ref: '#/components/schemas/MillSteam'
+        cases:
+          type: array
+          description: One for each share at which the mill can run, in the order asked.
+          items:
+            $ref: '#/components/schemas/MillCase'
+        unserved:
+          type: array
+          description: The shares at which it cannot.
+          items:
+            $ref: '#/components/schemas/UnservedShare'
+      required:
+      - best
+      - cane_flow
+      - cases
+      - currency
+      - units
+      - unserved
+      - warnings
+    Summary:
+      type: object
+      properties:
+        columns:
+          type: array
+          description: The job, its labels, what a sweep changed, the main results, the error.
+          items:
+            $ref: '#/components/schemas/Column'
+        rows:
+          type: array
+          description: One for each job, in the order of the request.
+          items:
+            description: A value or null for each column.
+            type: object
+      required:
+      - columns
+      - rows
+    SupertargetingJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: supertargeting
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/SupertargetingResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    SupertargetingOptions:
+      type: object
+      properties:
+        dt_min_values:
+          type: array
+          minItems: 1
+          maxItems: 2000
+          description: The values to try; the best is one of them.
+          items:
+            type: number
+            minimum: 0
+            description: A least approach. In degrees of `units.temperature`.
+        dt_min_range:
+          description: 'A range to search; the best may lie between its points. Default: 1 to 40 K, widened while
+            the cost still falls.'
+          $ref: '#/components/schemas/DtMinRange'
+      additionalProperties: false
+    SupertargetingRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: The values of `dt_min` to try.
+          $ref: '#/components/schemas/SupertargetingOptions'
+      additionalProperties: false
+    SupertargetingResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        points:
+          type: array
+          description: One for each value, in the order asked.
+          items:
+            $ref: '#/components/schemas/SweepPoint'
+        best:
+          description: The least total annual cost. Null if no point has one.
+          anyOf:
+          - $ref: '#/components/schemas/SweepPoint'
+          - type: 'null'
+      required:
+      - best
+      - currency
+      - points
+      - units
+      - warnings
+    Sweep:
+      type: object
+      properties:
+        analysis:
+          type: string
+          enum:
+          - targeting
+          - supertargeting
+          - evaluation
+          - evaporation
+          - economics
+          - lp
+          - sugar-mill
+          description: What to run for each change.
+        plant:
+          description: The plant document that the changes start from.
+          type: object
+        changes:
+          type: array
+          minItems: 1
+          maxItems: 10000
+          description: One job for each.
+          items:
+            description: 'A part of a plant document. Objects merge, and null removes a field. Streams and other
+              named objects merge by `name`; one with `"remove": true` is left out. Anything else replaces.'
+            type: object
+      required:
+      - analysis
+      - changes
+      - plant
+      additionalProperties: false
+    SweepPoint:
+      type: object
+      properties:
+        dt_min:
+          type: number
+          description: The least approach. In degrees of `units.temperature`.
+        feasible:
+          type: boolean
+          description: Whether the utilities can serve the plant at this approach.
+        reason:
+          type:
+          - string
+          - 'null'
+          description: Why they cannot; null if they can.
+        hot_utility:
+          type: number
+          description: The least heating. In `units.power`.
+        cold_utility:
+          type: number
+          description: The least cooling. In `units.power`.
+        heat_recovery:
+          type: number
+          description: The most that the streams can exchange with each other. In `units.power`.
+        threshold:
+          type: boolean
+          description: Whether the plant needs no heating, or no cooling.
+        utilities:
+          type: array
+          description: In the order given; empty if they cannot serve.
+          items:
+            $ref: '#/components/schemas/UtilityDuty'
+        exchangers:
+          type: integer
+          description: The fewest, with no heat across a pinch of the process or of the placed utilities.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.
+        area:
+          type:
+          - number
+          - 'null'
+          description: The area target, less equipment that has no `htc` and is priced by duty. In `units.area`.
+        capital_cost:
+          type:
+          - number
+          - 'null'
+          description: The installed cost of the exchangers. In `costs.currency`.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: The capital cost, annualised. In `costs.currency`/y.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the placed utilities. In `costs.currency`/y.
+        total_annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Operating and capital. In `costs.currency`/y.
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - area
+      - capital_cost
+      - cold_utility
+      - dt_min
+      - exchangers
+      - feasible
+      - heat_recovery
+      - hot_utility
+      - reason
+      - shells
+      - threshold
+      - total_annual_cost
+      - utilities
+    TargetingJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: targeting
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/TargetingResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    TargetingOptions:
+      type: object
+      properties: {}
+      additionalProperties: false
+    TargetingRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: Targeting has no options.
+          $ref: '#/components/schemas/TargetingOptions'
+      additionalProperties: false
+    TargetingResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        dt_min:
+          type: number
+          description: The request's least approach. In degrees of `units.temperature`.
+        hot_utility:
+          type: number
+          description: The least heating. In `units.power`.
+        cold_utility:
+          type: number
+          description: The least cooling. In `units.power`.
+        heat_recovery:
+          type: number
+          description: The most that the streams can exchange with each other. In `units.power`.
+        no_recovery:
+          description: The utilities needed if no heat is recovered.
+          $ref: '#/components/schemas/NoRecovery'
+        saving:
+          description: The heat recovered, as a share of `no_recovery`.
+          $ref: '#/components/schemas/Saving'
+        threshold:
+          type: boolean
+          description: Whether the plant needs no heating, or no cooling.
+        pinches:
+          type: array
+          description: Hottest first. For a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        utility_pinches:
+          type: array
+          description: The further pinches that the placed utilities make.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        utilities:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/PlacedUtility'
+        min_exchangers:
+          description: The fewest exchangers, heaters and coolers included.
+          $ref: '#/components/schemas/MinExchangers'
+        area:
+          type:
+          - number
+          - 'null'
+          description: The area target. Null where an `htc` or a utility is missing. In `units.area`.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the placed utilities. In `costs.currency`/y.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: The target for the exchangers. In `costs.currency`/y.
+        total_annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Operating and capital. In `costs.currency`/y.
+        evaporators:
+          type: array
+          description: The trains whose loads and vapours are in the cascade.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        problem_table:
+          type: array
+          description: The shifted temperature intervals, hottest first.
+          items:
+            $ref: '#/components/schemas/Interval'
+        curves:
+          description: Corners from cold to hot. The balanced ones need the utilities.
+          $ref: '#/components/schemas/Curves'
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - area
+      - cold_utility
+      - currency
+      - curves
+      - dt_min
+      - evaporators
+      - heat_recovery
+      - hot_utility
+      - min_exchangers
+      - no_recovery
+      - pinches
+      - problem_table
+      - saving
+      - shells
+      - threshold
+      - total_annual_cost
+      - units
+      - utilities
+      - utility_pinches
+      - warnings
+    Totals:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Duty of the heaters. In `units.power`.
+        cold_utility:
+          type: number
+          description: Duty of the coolers. In `units.power`.
+        heat_recovery:
+          type: number
+          description: Duty between process streams. In `units.power`.
+        exchangers:
+          type: integer
+          description: Heaters and coolers included.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: Of all exchangers.
+        area:
+          type:
+          - number
+          - 'null'
+          description: Of all exchangers. In `units.area`.
+        capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Installed cost. In `costs.currency`.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Installed cost, annualised. In `costs.currency`/y.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of the utilities. In `costs.currency`/y.
+        total_annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Annual capital and operating cost. In `costs.currency`/y.
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - area
+      - capital_cost
+      - cold_utility
+      - exchangers
+      - heat_recovery
+      - hot_utility
+      - shells
+      - total_annual_cost
+    Units:
+      type: object
+      properties:
+        temperature:
+          type: string
+          enum:
+          - degC
+          - K
+          - degF
+          description: Temperatures and their differences. Default degC.
+        power:
+          type: string
+          enum:
+          - kW
+          - W
+          - MW
+          - GW
+          - kJ/h
+          - MJ/h
+          - GJ/h
+          - kcal/h
+          - Mcal/h
+          - Gcal/h
+          - Btu/h
+          - kBtu/h
+          - MMBtu/h
+          description: Duties. Default kW.
+        heat_capacity_flow:
+          type: string
+          enum:
+          - kW/K
+          - kW/degC
+          - kW/degF
+          - W/K
+          - W/degC
+          - W/degF
+          - MW/K
+          - MW/degC
+          - MW/degF
+          - GW/K
+          - GW/degC
+          - GW/degF
+          - kJ/h/K
+          - kJ/h/degC
+          - kJ/h/degF
+          - MJ/h/K
+          - MJ/h/degC
+          - MJ/h/degF
+          - GJ/h/K
+          - GJ/h/degC
+          - GJ/h/degF
+          - kcal/h/K
+          - kcal/h/degC
+          - kcal/h/degF
+          - Mcal/h/K
+          - Mcal/h/degC
+          - Mcal/h/degF
+          - Gcal/h/K
+          - Gcal/h/degC
+          - Gcal/h/degF
+          - Btu/h/K
+          - Btu/h/degC
+          - Btu/h/degF
+          - kBtu/h/K
+          - kBtu/h/degC
+          - kBtu/h/degF
+          - MMBtu/h/K
+          - MMBtu/h/degC
+          - MMBtu/h/degF
+          description: 'Default: the power unit per degree.'
+        mass_flow:
+          type: string
+          enum:
+          - kg/s
+          - kg/h
+          - t/h
+          - t/d
+          - lb/s
+          - lb/h
+          description: Default kg/s.
+        specific_heat:
+          type: string
+          enum:
+          - kJ/kg/K
+          - kJ/kg/degC
+          - kJ/kg/degF
+          - J/kg/K
+          - J/kg/degC
+          - J/kg/degF
+          - kcal/kg/K
+          - kcal/kg/degC
+          - kcal/kg/degF
+          - Btu/lb/K
+          - Btu/lb/degC
+          - Btu/lb/degF
+          description: Default kJ/kg/K.
+        htc:
+          type: string
+          enum:
+          - kW/m2/K
+          - kW/m2/degC
+          - kW/m2/degF
+          - W/m2/K
+          - W/m2/degC
+          - W/m2/degF
+          - MW/m2/K
+          - MW/m2/degC
+          - MW/m2/degF
+          - kJ/h/m2/K
+          - kJ/h/m2/degC
+          - kJ/h/m2/degF
+          - kcal/h/m2/K
+          - kcal/h/m2/degC
+          - kcal/h/m2/degF
+          - Btu/h/ft2/K
+          - Btu/h/ft2/degC
+          - Btu/h/ft2/degF
+          description: Film and overall coefficients; fouling is its inverse. Default kW/m2/K.
+        area:
+          type: string
+          enum:
+          - m2
+          - ft2
+          description: Default m2.
+        energy:
+          type: string
+          enum:
+          - MWh
+          - kWh
+          - GJ
+          - Gcal
+          - MMBtu
+          description: Energy in prices, savings and emission factors. Default MWh.
+      additionalProperties: false
+    UnservedShare:
+      type: object
+      properties:
+        sugar_share:
+          type: number
+          description: The share asked for.
+        reason:
+          type: string
+          description: Why the mill cannot run at it.
+      required:
+      - reason
+      - sugar_share
+    Utility:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique among streams and utilities.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot utility gives heat.
+        t_supply:
+          type: number
+          description: Inlet temperature. In `units.temperature`.
+        t_target:
+          type: number
+          description: Outlet temperature; equal to `t_supply` for steam. In `units.temperature`.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient. In `units.htc`.
+        fouling:
+          type: number
+          minimum: 0
+          description: Fouling resistance on this side. In the inverse of `units.htc`.
+        dt_min:
+          type: number
+          minimum: 0
+          description: The whole approach of its exchangers. In degrees of `units.temperature`.
+        dt_contribution:
+          type: number
+          minimum: 0
+          description: Its share of the approach, in place of `dt_min`. In degrees of `units.temperature`.
+        tags:
+          type: array
+          maxItems: 1000
+          description: Words by which rules and cost laws may pick it.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A tag.
+        only_for:
+          type: array
+          minItems: 1
+          maxItems: 1000
+          description: The only streams that it may serve.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A name or tag.
+        price:
+          type: number
+          description: Price; negative for steam that is raised and sold. Per `units.energy`.
+        annual_price:
+          type: number
+          description: Price for a year. Per `units.power`.
+        price_per_tonne:
+          type: number
+          description: Price by mass. In `costs.currency`/t.
+        specific_enthalpy:
+          type: number
+          exclusiveMinimum: 0
+          description: 'Heat carried by unit mass. Default with `price_per_tonne`: the latent heat of steam. In
+            kJ/kg.'
+        emission_factor:
+          type: number
+          description: Kilograms of CO2 emitted. Per `units.energy`.
+      required:
+      - kind
+      - name
+      - t_supply
+      - t_target
+      additionalProperties: false
+    UtilityDuty:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        duty:
+          type: number
+          description: Its load at least cost. In `units.power`.
+      required:
+      - duty
+      - name
+    UtilityPath:
+      type: object
+      properties:
+        heater:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Where it starts.
+        cooler:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Where it ends.
+        exchangers:
+          type: array
+          description: 'From heater to cooler: heat added to one is taken from the next.'
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: An exchanger.
+      required:
+      - cooler
+      - exchangers
+      - heater
+    UtilitySaving:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        baseline_duty:
+          type: number
+          description: In the baseline. In `units.power`.
+        duty:
+          type: number
+          description: In this alternative. In `units.power`.
+        energy_saved:
+          type: number
+          description: Each year; negative if more is used. In `units.energy`.
+        tonnes_saved:
+          type:
+          - number
+          - 'null'
+          description: Null without a specific enthalpy. In t/y.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: Null if it has no price. In `costs.currency`/y.
+        co2_saved:
+          type:
+          - number
+          - 'null'
+          description: Null without an emission factor. In t/y.
+      required:
+      - annual_saving
+      - baseline_duty
+      - co2_saved
+      - duty
+      - energy_saved
+      - name
+      - tonnes_saved
+    UtilityTotal:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot utility gives heat.
+        duty:
+          type: number
+          description: Over all its exchangers. In `units.power`.
+        mass_flow:
+          type:
+          - number
+          - 'null'
+          description: Null without a specific enthalpy. In `units.mass_flow`.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Null if it is used and has no price. In `costs.currency`/y.
+      required:
+      - annual_cost
+      - duty
+      - kind
+      - mass_flow
+      - name
+    Violation:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - approach
+          - temperature_cross
+          - too_few_shells
+          - missed_target
+          - forbidden_match
+          - only_for
+          - required_match
+          - max_exchangers
+          - max_series
+          - max_branches
+          description: The rule that is broken.
+        exchanger:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The exchanger at fault, if it is one.
+        stream:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The stream at fault, if it is one.
+        amount:
+          type: number
+          description: By how much, in `unit`.
+        unit:
+          type:
+          - string
+          - 'null'
+          description: The unit of `amount`; null for a count.
+        meaning:
+          type: string
+          description: What `amount` measures.
+        detail:
+          type: string
+          description: The violation in a sentence.
+      required:
+      - amount
+      - detail
+      - exchanger
+      - kind
+      - meaning
+      - stream
+      - unit
+    Webhook:
+      type: object
+      properties:
+        url:
+          type: string
+          description: Where word is sent.
+        status:
+          type: string
+          enum:
+          - pending
+          - delivered
+          - failed
+          description: '`failed` once every try is spent.'
+        attempts:
+          type: integer
+          description: Tries so far.
+      required:
+      - attempts
+      - status
+      - url
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer
+      description: One of PINCHWORKS_API_KEYS, if it is set.
+  parameters:
+    JobId:
+      schema:
+        type: string
+      name: job_id
+      in: path
+      required: true
+      description: The job's `id`.
+    BatchId:
+      schema:
+        type: string
+      name: batch_id
+      in: path
+      required: true
+      description: The batch's `id`.
+    Prefer:
+      schema:
+        type: string
+      name: Prefer
+      in: header
+      description: '`wait=N`: answer when the work ends, or in N seconds (300 at most).'
+      example: wait=10
+    IdempotencyKey:
+      schema:
+        type: string
+        maxLength: 255
+      name: Idempotency-Key
+      in: header
+      description: Sent again with the same request, it gives the same job or batch; with another, 409.
+  responses:
+    Unreadable:
+      description: The body cannot be read.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    KeyNeeded:
+      description: The server has API keys, and none of them was sent.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    ForeignRequest:
+      description: The Host or Origin header is not this server's.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    NotFound:
+      description: It does not exist, or it is another key's.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Conflict:
+      description: The idempotency key was used for another request, or the job has no result.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    TooLarge:
+      description: The body is past the limit that `detail` names.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Invalid:
+      description: '`errors` lists every fault.'
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    TooMany:
+      description: Past the limit that `detail` names. See Retry-After.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+      headers:
+        Retry-After:
+          description: Seconds to wait.
+          required: true
+          schema:
+            type: integer
+    Unavailable:
+      description: The job store is down or full, or no worker is ready. See Retry-After.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+      headers:
+        Retry-After:
+          description: Seconds to wait.
+          required: true
+          schema:
+            type: integer

@@ -1,0 +1,175 @@
+"""The store's rules, on a real Redis without workers."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from pinchworks.control import Control
+from schemas.analyses import ANALYSES
+from schemas.submission import NewJob
+from service.api.app import create_app
+from service.reports import Study, html_report
+from tests.servers import eventually
+from worker.outcome import run_analysis
+from worker.settings import Settings
+from worker.store import upkeep
+from worker.store.attempts import claim, join, open_invitations
+from worker.store.jobs import Jobs, index_terms
+from worker.store.submissions import StoreFull, Submission, TooManyQueued, submit
+
+JOB = NewJob("targeting", b"{}", None, is_long=False)
+FORMAT_1 = json.loads((Path(__file__).parent / "fixtures" / "job-format-1.json").read_text())
+
+
+def add(connection, count=None, job=JOB, max_queued=10_000, **more):
+    submission = Submission("me", "request", [job] * (count or 1), is_batch=bool(count), **more)
+    return submit(connection, submission, max_queued).id
+
+
+def take(connection, queue="quick", lease=600):
+    return claim(connection, queue, "holder", lease)
+
+
+def test_single_jobs_go_first_and_batches_take_turns(connection):
+    large, small, single = add(connection, 20), add(connection, 2), add(connection)
+    jobs = Jobs(connection, "me")
+    order = [jobs.job(take(connection).job_id) for _ in range(23)]
+    assert order[0].id == single
+    assert [job.batch_id for job in order[1:6]].count(small) == 2
+    assert [job.id for job in order if job.batch_id == large] == jobs.batch(large).job_ids
+    assert take(connection) is None
+
+
+def test_a_late_attempt_can_write_nothing(connection):
+    job_id = add(connection)
+    late = take(connection, lease=0)
+    assert upkeep.recover_lost_jobs(connection) == {job_id: "queued"}
+    current = take(connection)
+    late.post("note", {"from": "late"})
+    assert (late.renew(600, 0.9, None), late.finish("succeeded", result=b"1")) == ("lost", None)
+    assert current.notes() == {}
+    assert current.finish("succeeded", result=b"2") == "succeeded"
+    assert current.finish("failed", result=b"3") is None
+    late.give_back()
+    job = Jobs(connection, "me").job(job_id)
+    assert (job.status, job.result, job.attempts) == ("succeeded", b"2", 2)
+    assert upkeep.counters(connection)["ended", "targeting", "succeeded"] == 1
+
+
+def test_only_lost_workers_count_against_a_job(connection):
+    job_id = add(connection)
+    for _ in range(2 * upkeep.MOST_LOSSES):
+        take(connection).give_back()
+    for loss in range(1, upkeep.MOST_LOSSES + 1):
+        take(connection, lease=0)
+        assert upkeep.recover_lost_jobs(connection) == {
+            job_id: "queued" if loss < upkeep.MOST_LOSSES else "failed"
+        }
+
+
+def test_a_cancel_outlives_the_worker(connection):
+    job_id = add(connection)
+    take(connection, lease=0)
+    Jobs(connection, "me").cancel([job_id])
+    assert upkeep.recover_lost_jobs(connection) == {job_id: "cancelled"}
+
+
+def test_assistants_are_wanted_only_while_no_job_waits(connection):
+    search = replace(JOB, is_long=True)
+    job_id = add(connection, job=search)
+    take(connection, "search").invite({"seed": 1})
+    [invitation] = open_invitations(connection)
+    assert join(connection, invitation)[1] == {"seed": 1}
+    add(connection, job=search)
+    assert open_invitations(connection) == []
+    take(connection, "search")
+    assert open_invitations(connection) == [invitation]
+    Jobs(connection, "me").cancel([job_id])
+    assert open_invitations(connection) == []
+
+
+def test_expired_jobs_leave_no_key_behind(connection):
+    extras = {"labels": {"a": "b"}, "webhook_url": "http://127.0.0.1/"}
+    batch_id = add(connection, 3, idempotency_key="one", **extras)
+    add(connection, job=replace(JOB, is_long=True), idempotency_key="two", **extras)
+    search = take(connection, "search")
+    search.invite({})
+    search.post("note", {})
+    take(connection).finish("succeeded", result=b"{}")
+    jobs = Jobs(connection, "me")
+    assert upkeep.expire_jobs(connection, age=600) == 0
+    assert jobs.delete([take(connection).job_id]) == 1
+    jobs.cancel(jobs.batch(batch_id).job_ids)
+    assert jobs.batch(batch_id).counts == {
+        "queued": 0,
+        "running": 0,
+        "succeeded": 1,
+        "failed": 0,
+        "cancelled": 1,
+    }
+    search.finish("failed")
+    assert upkeep.expire_jobs(connection, age=0) == 3
+    assert sorted(connection.redis.keys()) == [b"pinchworks:metrics", b"pinchworks:sequence"]
+
+
+def test_a_rare_match_is_found_behind_many_others(connection):
+    rare = add(connection, labels={"a": "1", "b": "1"})
+    add(connection, 1100, labels={"a": "1"})
+    add(connection, 1100, labels={"b": "1"})
+    found = Jobs(connection, "me").find(index_terms(labels={"a": "1", "b": "1"}), 10)
+    assert [job.id for job in found] == [rare]
+
+
+def test_a_refused_batch_leaves_nothing(connection):
+    first = add(connection, 2, max_queued=3, idempotency_key="key")
+    keys = sorted(connection.redis.keys())
+    with pytest.raises(TooManyQueued):
+        add(connection, 2, max_queued=3)
+    assert sorted(connection.redis.keys()) == keys
+    assert add(connection, 2, max_queued=3, idempotency_key="key") == first
+
+
+def test_a_full_store_takes_no_job_but_ends_those_it_has(connection):
+    job_id = add(connection)
+    connection.redis.config_set("maxmemory", 1)
+    try:
+        with pytest.raises(StoreFull):
+            add(connection)
+        assert take(connection).finish("succeeded", result=b"{}") == "succeeded"
+        assert Jobs(connection, "me").delete([job_id]) == 1
+    finally:
+        connection.redis.config_set("maxmemory", 0)
+
+
+def test_a_taken_webhook_comes_due_again_if_its_sender_dies(connection):
+    job_id = add(connection, webhook_url="http://127.0.0.1/")
+    assert upkeep.take_webhooks(connection, 5, lease=0) == {}
+    take(connection).finish("succeeded")
+    assert list(upkeep.take_webhooks(connection, 5, lease=0.05)) == [f"job:{job_id}"]
+    assert list(eventually(lambda: upkeep.take_webhooks(connection, 5, lease=600))) == [f"job:{job_id}"]
+    assert upkeep.take_webhooks(connection, 5, lease=600) == {}
+
+
+def test_a_record_of_format_1_opens(connection, stock_redis):
+    connection.redis.hset(f"pinchworks:job:{FORMAT_1['id']}", mapping=FORMAT_1)
+    client = create_app(Settings(redis_url=stock_redis.url)).test_client()
+    job = client.get(f"/v1/jobs/{FORMAT_1['id']}").json
+    assert (job["status"], job["labels"], job["result"]["hot_utility"]) == (
+        "succeeded",
+        {"site": "north"},
+        7.5,
+    )
+    request, targeting = client.get(job["links"]["request"]).json, ANALYSES["targeting"]
+    assert targeting.run(targeting.read(request))["hot_utility"] == 7.5
+    assert request["name"] in html_report(Study("targeting", request, job["result"]))
+
+
+def test_a_record_of_a_later_format_is_not_guessed_at(connection, stock_redis):
+    connection.redis.hset(f"pinchworks:job:{FORMAT_1['id']}", mapping={**FORMAT_1, "format": "2"})
+    reply = create_app(Settings(redis_url=stock_redis.url)).test_client().get(f"/v1/jobs/{FORMAT_1['id']}")
+    assert reply.status_code == 409 and "format 2" in reply.json["detail"]
+    add(connection)
+    outcome = run_analysis(replace(take(connection), format=b"2"), Control(), lambda *_: [])
+    assert outcome.status == "failed" and b"format 2" in outcome.fields["error"]
