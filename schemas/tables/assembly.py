@@ -18,6 +18,7 @@ from schemas.tables.streams import read_streams
 from schemas.tables.utilities import read_utilities
 from schemas.units import HOUR, Units
 
+_PLANT = PlantSchema()
 _MATCHES = {"forbidden": "forbidden_matches", "required": "required_matches"}
 
 
@@ -47,7 +48,7 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -
     sections = {key: value for key, value in sections.items() if value not in (None, [], {})}
     plant = ({"units": chosen} if chosen else {}) | in_units(sections, Units(chosen))
     try:
-        PlantSchema().read(plant)
+        _PLANT.read(plant)
     except InvalidDocument as invalid:
         entries = {"streams": streams, "utilities": utilities, "laws": laws}
         for fault in invalid.faults:
@@ -66,7 +67,7 @@ def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
         name, row = entry.fields["name"], entry.rows[0]
         if name and counts[name] == 1:
             continue
-        zone = row.text("zone")
+        zone = row.zone
         first = first_of.setdefault((zone, name), row)
         may_repeat = row.table.is_from("openpinch") or row.table.is_from("openhens")
         if name and first is not row and not may_repeat:

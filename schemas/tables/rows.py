@@ -25,6 +25,7 @@ class Row:
         self.measures = measures
         self.findings = measures.findings
         self.said = Class()  # by its kind cells
+        self.zone = self.text("zone")
         self.section = table.title  # by the heading above it
         self.unread: set[str] = set()  # the roles whose cells are at fault
 

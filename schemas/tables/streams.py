@@ -27,7 +27,6 @@ class Piece:
 
     row: Row
     name: str
-    zone: str
     start: float
     end: float
     heat: Statement
@@ -48,7 +47,7 @@ def read_streams(rows: list[Row]) -> list[Entry]:
         chains += own
     # A heading says nothing of kinds where a row under it belies it.
     mixed = {c[0].row.table for c in chains if c[0].row.section.kind not in (None, c[0].kind) and c[0].kind}
-    zones = {chain[0].zone for chain in chains}
+    zones = {chain[0].row.zone for chain in chains}
     if len(zones - {""}) > 1:
         rows[0].findings.warn("Zones became tags. All zones are one plant, so heat may pass between them.")
     return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain, mixed)]
@@ -77,9 +76,7 @@ def _piece(row: Row) -> Piece | None:
             f"It is called {row.said.kind}, but its temperature {'falls' if kind == 'hot' else 'rises'}. "
             "Mend the kind, or swap the temperatures.",
         )
-    return Piece(
-        row, row.name, row.text("zone"), start.value, end.value, heat, found[-1], film, kind or row.said.kind
-    )
+    return Piece(row, row.name, start.value, end.value, heat, found[-1], film, kind or row.said.kind)
 
 
 def _chains(pieces: list[Piece | None]) -> list[list[Piece]]:
@@ -92,7 +89,7 @@ def _chains(pieces: list[Piece | None]) -> list[list[Piece]]:
             last = None
             continue
         if last and piece.row.table.is_from("openpinch"):
-            piece.zone = piece.zone or last.zone
+            piece.row.zone = piece.row.zone or last.row.zone
         if last and _continues(last, kind, piece):
             piece.name = last.name
             chains[-1].append(piece)
@@ -110,7 +107,7 @@ def _chains(pieces: list[Piece | None]) -> list[list[Piece]]:
 
 def _continues(last: Piece, kind: Kind | None, piece: Piece) -> bool:
     row = piece.row
-    if not last.name or piece.name not in ("", last.name) or piece.zone not in ("", last.zone):
+    if not last.name or piece.name not in ("", last.name) or row.zone not in ("", last.row.zone):
         return False
     if row.table.is_from("openhens"):
         return False
@@ -224,7 +221,7 @@ def _entry(chain: list[Piece], tags_zones: bool) -> Entry:
         ]
         fields |= {role: value for role, value in first.film.items() if role != "htc" or len(htcs) == 1}
     tags = [word for piece in chain for word in piece.row.words("tags")]
-    tags += [first.zone] if tags_zones and first.zone else []
+    tags += [first.row.zone] if tags_zones and first.row.zone else []
     if tags:
         fields["tags"] = list(dict.fromkeys(tags))
     return Entry(fields, [piece.row for piece in chain], first.kind)
