@@ -10,6 +10,8 @@ from pinchworks.model import Side, Utility
 
 Span = tuple[float, float]  # positions of an exchanger's inlet and outlet on one side
 WHOLE: Span = (0.0, 1.0)
+OVERSHOOT = 0.5  # of the stream's duty, by which a branch may pass the target before it remixes
+LATENT_SPAN = 1.0  # K: a last segment no wider is a change of phase, which no branch may overshoot
 
 
 class Curve:
@@ -26,6 +28,10 @@ class Curve:
         rises, widths = np.diff(self.temperatures), np.diff(self.positions)
         self.slopes: list[float] = (rises / np.maximum(widths, 1e-300)).tolist()
         self.straight = len(self.slopes) == 1
+        sensible = not isinstance(side, Utility) and abs(rises[-1]) > LATENT_SPAN
+        self.furthest = 1.0 + OVERSHOOT * bool(sensible)
+        self.extreme = self.at(self.furthest)
+        self.extended = np.array([[*self.positions, 10.0], [*self.temperatures, self.at(10.0)]])
 
     def segment(self, position: float) -> int:
         return bisect_right(self.positions, position, 1, len(self.slopes)) - 1
@@ -36,6 +42,15 @@ class Curve:
 
     def at(self, position: float) -> float:
         return self.on_line(self.segment(position), position)
+
+    def lines(self, position: float, bend: int) -> list[tuple[float, float]]:
+        """Base and slope of the segment here, and of each neighbour that bends this way: 1 is upwards."""
+        if self.straight:
+            return [(self.temperatures[0], self.slopes[0])]
+        here, slopes = self.segment(position), self.slopes
+        near = [other for other in (here - 1, here + 1) if 0 <= other < len(slopes)]
+        bent = [other for other in near if bend * (other - here) * (slopes[other] - slopes[here]) > 0]
+        return [(self.on_line(segment, 0.0), slopes[segment]) for segment in (here, *bent)]
 
     def kinks(self, span: Span) -> slice:
         """The corners strictly inside a span."""
@@ -65,7 +80,7 @@ def necks(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> list[Neck
         positions, temperatures = own.corners[:, own.kinks(span)]
         if len(positions):
             along = (positions - span[0]) / (span[1] - span[0])
-            gaps = sign * (temperatures - np.interp(far[1] - along * (far[1] - far[0]), *other.corners))
+            gaps = sign * (temperatures - np.interp(far[1] - along * (far[1] - far[0]), *other.extended))
             least = int(gaps.argmin())
             found.append(
                 Neck(float(gaps[least]), float(along[least] if sign > 0 else 1 - along[least]), sign > 0)

@@ -76,8 +76,8 @@ def _stream_faults(problem: Problem, layout: Layout, spans: Spans) -> Iterator[F
     for stream, path in enumerate(layout.paths):
         numbers = list(exchangers_on(path))
         missing = abs(1 - sum(layout.matches[number].duty for number in numbers) / problem.duties[stream])
-        # No branch may pass the stream's target: nothing is known of the fluid beyond it.
-        missing = max([missing, *(spans[number, stream][1] - 1 for number in numbers)])
+        furthest = problem.curves[stream].furthest
+        missing = max([missing, *(spans[number, stream][1] - furthest for number in numbers)])
         if missing > BALANCE_TOLERANCE:
             yield Fault(missing, (stream,), unserved(problem, stream))
         if problem.has_limits:

@@ -1,10 +1,6 @@
 """Changes to a layout's structure. Each leaves the duties for the LP to mend."""
 
-from collections.abc import Iterator
-from itertools import accumulate
-from typing import Literal, NamedTuple
-
-import numpy as np
+from collections.abc import Collection, Iterator
 
 from pinchworks.synthesis.energy.design import Design
 from pinchworks.synthesis.energy.layout import (
@@ -12,7 +8,6 @@ from pinchworks.synthesis.energy.layout import (
     Layout,
     Match,
     Path,
-    Step,
     exchangers_on,
     rewritten,
     shape,
@@ -21,16 +16,6 @@ from pinchworks.synthesis.energy.layout import (
 from pinchworks.synthesis.energy.problem import Problem
 
 NEW_BRANCH = 0.3  # of the flow, to start from
-WARMTH = 15.0  # K of spare approach at which a new match is half as likely to be tried
-
-
-class Slot(NamedTuple):
-    """A place for a new exchanger, told by one that is there. With no anchor it is the outlet."""
-
-    side: int
-    how: Literal["before", "after", "before_step", "beside_step"]
-    anchor: int | None
-    temperature: float
 
 
 def removed(layout: Layout, number: int) -> Layout:
@@ -94,113 +79,83 @@ def within_limits(problem: Problem, layout: Layout) -> Layout:
     return layout
 
 
-def _with_path(layout: Layout, stream: int, path: Path) -> Layout:
+def with_path(layout: Layout, stream: int, path: Path) -> Layout:
     return Layout(layout.matches, (*layout.paths[:stream], tidy(path), *layout.paths[stream + 1 :]))
 
 
-class Editor:
-    """Random changes to one design."""
+def _fits(problem: Problem, stream: int, path: Path) -> bool:
+    return all(found <= limit for found, limit in zip(shape(path), problem.limits[stream], strict=True))
 
-    def __init__(self, problem: Problem, design: Design, random: np.random.Generator) -> None:
-        self.problem, self.design, self.random = problem, design, random
-        self.slots = [slot for stream in problem.streams for slot in self._slots(stream)]
-        self.slots += [Slot(u, "after", None, problem.sides[u].t_target) for u in problem.utilities]
-        self.sides = np.array([slot.side for slot in self.slots])
-        shifts = np.array(problem.shares_of_approach)[self.sides]
-        # Hot levels count up and cold ones down, so that the sum of two is a match's spare approach.
-        signs = np.where(np.array(problem.is_hot)[self.sides], 1.0, -1.0)
-        self.levels = signs * np.array([slot.temperature for slot in self.slots]) - shifts
-        self.odds = np.array([0.5 if slot.how.startswith("beside") else 1.0 for slot in self.slots])
 
-    def _slots(self, stream: int) -> Iterator[Slot]:
-        problem, layout, curve = self.problem, self.design.layout, self.problem.curves[stream]
-        path, (_, longest, widest) = layout.paths[stream], problem.limits[stream]
-        loads = (sum(layout.matches[number].duty for number in exchangers_on((step,))) for step in path)
-        positions = list(accumulate((load / problem.duties[stream] for load in loads), initial=0.0))
-        for step, position in zip(path, positions, strict=False):
-            here, first = curve.at(position), next(exchangers_on((step,)))
-            if longest > 1:
-                yield Slot(stream, "before_step", first, here)
-            if widest > 1:
-                yield Slot(stream, "beside_step", first, here)
-            if not isinstance(step, int) and longest > 1:
-                for number in exchangers_on((step,)):
-                    start, end = self.design.spans[number, stream]
-                    yield Slot(stream, "before", number, curve.at(start))
-                    yield Slot(stream, "after", number, curve.at(end))
-        yield Slot(stream, "after", None, curve.at(positions[-1]))
+def merged(problem: Problem, layout: Layout, number: int, tried: Collection[int]) -> Iterator[Layout]:
+    """This exchanger and another of the same two sides as one, on a branch that runs past all between them."""
+    pair = layout.matches[number][:2]
+    streams = [side for side in pair if not problem.is_utility(side)]
+    order = [other for other in exchangers_on(layout.paths[streams[0]]) if layout.matches[other][:2] == pair]
+    place = order.index(number)
+    for twin in order[max(place - 1, 0) : place + 2]:
+        if twin in tried:
+            continue
+        matches = {n: match for n, match in layout.matches.items() if n != number}
+        matches[twin] = Match(*pair, matches[twin].duty + layout.matches[number].duty)
+        seen = [layout.without([number]).paths]
+        for fanned in (True, False):
+            both = Layout(matches, layout.paths)
+            for stream in streams:
+                both = with_path(both, stream, _bridged(matches, layout.paths[stream], number, twin, fanned))
+            if both.paths not in seen and all(
+                _fits(problem, stream, both.paths[stream]) for stream in streams
+            ):
+                seen.append(both.paths)
+                yield both
 
-    def _draw(self, odds: np.ndarray) -> int | None:
-        totals = odds.cumsum()
-        return (
-            int(totals.searchsorted(self.random.random() * totals[-1], "right")) if totals[-1] > 0 else None
+
+def _bridged(matches: dict[int, Match], path: Path, gone: int, kept: int, fanned: bool) -> Path:
+    """What lay between the two stays as it was on a second branch; if `fanned`, on a branch for each exchanger."""
+    places = [place for place, step in enumerate(path) if not {gone, kept}.isdisjoint(exchangers_on((step,)))]
+    start, end = places[0], places[-1] + 1
+    rest = tidy(rewritten(path[start:end], lambda step: () if step in (gone, kept) else (step,)))
+    branches = [(kept,), *([(other,) for other in exchangers_on(rest)] if fanned else [rest])]
+    fork: Fork = tuple((sum(matches[n].duty for n in exchangers_on(branch)), branch) for branch in branches)
+    return (*path[:start], fork, *path[end:])
+
+
+def backed_up(problem: Problem, design: Design) -> Layout:
+    """With an idle heater or cooler on every stream that has room, and a match for each requirement that lacks one."""
+    layout = design.layout
+    wanted = [
+        next(
+            (
+                (hot, cold)
+                for hot in sorted(rule.hots)
+                for cold in sorted(rule.colds)
+                if problem.allowed[hot, cold]
+            ),
+            None,
         )
+        for rule in problem.requirements
+        if not any(rule.picks(hot, cold) for hot, cold, _ in layout.matches.values())
+    ]
+    for stream in problem.streams:
+        last = layout.paths[stream][-1:]
+        if not any(problem.is_utility(max(layout.matches[number][:2])) for number in exchangers_on(last)):
+            serving = (u for u in problem.utilities_for(stream) if problem.serves(u, stream, (0.99, 1.0)))
+            wanted.append(next((problem.pair(stream, utility) for utility in serving), None))
+    for pair in filter(None, wanted):
+        layout = _with_idle(problem, layout, pair)
+    return layout
 
-    def grown(self, layout: Layout, sides: list[int], partners: list[int] | None = None) -> Layout:
-        """With an idle exchanger on one of these sides, at a place where it could start to work."""
-        own = self._draw(self.odds * (self.sides == sides[self.random.integers(len(sides))]))
-        if own is None:
-            return layout
-        spare = self.levels[own] + self.levels
-        odds = self.odds * self.problem.allowed[self.sides[own], self.sides] / (WARMTH + np.abs(spare))
-        odds *= np.where(spare > -1e-6, 1.0, 0.03)
-        other = self._draw(odds if partners is None else odds * np.isin(self.sides, partners))
-        if other is None:
-            return layout
-        number = max((*layout.matches, *self.design.layout.matches), default=0) + 1
-        match = Match(*self.problem.pair(self.slots[own].side, self.slots[other].side), 0.0)
-        layout = Layout({**layout.matches, number: match}, layout.paths)
-        for slot in (self.slots[own], self.slots[other]):
-            if not self.problem.is_utility(slot.side):
-                layout = _with_path(layout, slot.side, self._inserted(layout.paths[slot.side], slot, number))
-        return layout
 
-    def _inserted(self, path: Path, slot: Slot, number: int) -> Path:
-        if slot.anchor is None:
-            return (*path, number)
-        if slot.how in ("before", "after"):
-            both = (number, slot.anchor) if slot.how == "before" else (slot.anchor, number)
-            return rewritten(path, lambda step: both if step == slot.anchor else (step,))
-        start = next(place for place, step in enumerate(path) if slot.anchor in exchangers_on((step,)))
-        if slot.how == "before_step":
-            return (*path[:start], number, *path[start:])
-        end = start + int(self.random.geometric(0.6))
-        return (*path[:start], ((1 - NEW_BRANCH, path[start:end]), (NEW_BRANCH, (number,))), *path[end:])
-
-    def rearranged(self, stream: int) -> Layout:
-        """The same exchangers, with two neighbouring steps swapped or put side by side, or a split undone."""
-        layout = self.design.layout
+def _with_idle(problem: Problem, layout: Layout, pair: tuple[int, int]) -> Layout:
+    """At the outlet of a stream if its partner is a utility, else at both inlets; beside the rest if need be."""
+    number = max(layout.matches, default=0) + 1
+    grown = Layout({**layout.matches, number: Match(*pair, 0.0)}, layout.paths)
+    for stream in (side for side in pair if not problem.is_utility(side)):
         path = layout.paths[stream]
-        forks = [place for place, step in enumerate(path) if not isinstance(step, int)]
-        if forks and (len(path) == 1 or self.random.random() < 0.4):
-            place = forks[self.random.integers(len(forks))]
-            return _with_path(layout, stream, (*path[:place], *self._opened(path[place]), *path[place + 1 :]))
-        if len(path) < 2:
+        series = (*path, number) if problem.is_utility(max(pair)) else (number, *path)
+        beside = tidy((((1 - NEW_BRANCH, path), (NEW_BRANCH, (number,))),))
+        fitting = [option for option in (series, beside) if _fits(problem, stream, option)]
+        if not fitting:
             return layout
-        place = int(self.random.integers(len(path) - 1))
-        first, second = path[place : place + 2]
-        swap = self.problem.limits[stream][2] == 1 or self.random.random() < 0.3
-        steps = (second, first) if swap else (self._fused(first, second),)
-        return _with_path(layout, stream, (*path[:place], *steps, *path[place + 2 :]))
-
-    def _branches(self, step: Step) -> list[tuple[float, Path]]:
-        return (
-            [(1.0, (step,))]
-            if isinstance(step, int)
-            else [step[n] for n in self.random.permutation(len(step))]
-        )
-
-    def _opened(self, step: Step) -> Path:
-        """One branch, or an exchanger at one end of it, moves out of the split and into series with it."""
-        (fraction, branch), *others = self._branches(step)
-        if self.random.random() < 0.5:
-            return branch[0], ((fraction, branch[1:]), *others)
-        return ((fraction, branch[:-1]), *others), branch[-1]
-
-    def _fused(self, first: Step, second: Step) -> Fork:
-        """One split for two steps: their branches run on into each other, or all lie side by side."""
-        ahead, behind = self._branches(first), self._branches(second)
-        if len(ahead) + len(behind) == 2 or self.random.random() < 0.3:
-            return tuple((fraction / 2, branch) for fraction, branch in (*ahead, *behind))
-        joined = [((a + b) / 2, (*one, *other)) for (a, one), (b, other) in zip(ahead, behind, strict=False)]
-        return (*joined, *ahead[len(joined) :], *behind[len(joined) :])
+        grown = with_path(grown, stream, fitting[0])
+    return grown

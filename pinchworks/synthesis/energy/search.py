@@ -94,6 +94,9 @@ class Search:
         self.found.append(design)
         if not self.is_done():
             self.found.append(evolution.walked(design, self._steps(design)))
+        if evolution.is_on_target(design) and not self.is_done():
+            tighter = evolution.squeezed(self.found[-1], self._steps(design))
+            self.found += [evolution.pruned(tighter)] if tighter else []
         self.attempts += 1
         self.fruitless = 0 if evolution.rank(self.best) < evolution.rank(before) else self.fruitless + 1
 
