@@ -13,7 +13,7 @@ from pinchworks.highs import Floats
 from pinchworks.lp.nodes import Node
 
 MILD_RISE = 1.02  # of the heat capacity flow at a corner, as along a polynomial
-MILD_CORNERS = 200  # more than these are thinned
+MILD_CORNERS = 100  # more than these are thinned
 LOW_POINTS = 50
 
 

@@ -1,17 +1,17 @@
 """The mixed-integer model of the fewest matches: a binary for each pair that may exchange heat."""
 
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from pinchworks.highs import Floats, Indices, Solver
+from pinchworks.lp.greedy_matches import pair_passes
 from pinchworks.lp.least_cost import LeastCost
 from pinchworks.lp.problem import NOISE
 from pinchworks.lp.results import Flow
 from pinchworks.lp.transshipment import Arcs, Transshipment
 
-FEW_ARCS = 20_000  # up to so many, each arc is also tied to its binary by a row of its own
+FEW_ARCS = 3000  # up to so many, each arc is also tied to its binary by a row of its own
 
 
 class MatchModel:
@@ -44,24 +44,18 @@ class MatchModel:
         self._require_partners()
 
     def _capacities(self) -> tuple[Arcs, Floats, Floats, Indices]:
-        """The arcs that can carry heat and their most; the most of each pair between two pinches.
-
-        A pair passes most if it exchanges all that it can as early as it can, and hands down no more than
-        the whole cascade does.
-        """
+        """The arcs that can carry heat and their most; the most of each pair between two pinches."""
         shares, hots, colds = self.problem.shares, self.hots, self.colds
         given, taken = self.most[hots, None] * shares[hots], self.most[colds, None] * shares[colds]
         cascade = np.cumsum(given.sum(axis=0) - self.least[colds] @ shares[colds])
         cascade = np.where(cascade > NOISE / 10, cascade, 0.0)
         region = np.append(0, np.cumsum(cascade[:-1] == 0))
         most = np.zeros((len(hots), len(colds), region[-1] + 1))
-        carried, at_hand = np.zeros(most.shape[:2]), np.zeros((len(hots), len(cascade) + 1))
-        for interval, (above, below) in enumerate(pairwise([0.0, *cascade])):
-            at_hand[:, interval] = np.minimum(at_hand[:, interval - 1], above) + given[:, interval]
-            carried += given[:, interval, None]
-            passed = np.minimum(carried, taken[:, interval])
+        at_hand = given.copy()
+        for interval, passed in enumerate(pair_passes(given, taken, cascade)):
             most[:, :, region[interval]] += passed
-            carried = np.minimum(carried - passed, below)
+            if interval:
+                at_hand[:, interval] += np.minimum(at_hand[:, interval - 1], cascade[interval - 1])
         arcs = self.model.all_arcs()
         arc_most = np.minimum(at_hand[arcs.hot, arcs.interval], taken[arcs.cold, arcs.interval])
         arcs, arc_most = Arcs(*(part[arc_most > 0] for part in arcs)), arc_most[arc_most > 0]
@@ -104,8 +98,21 @@ class MatchModel:
         solver.set_bounds(self.model.duty_columns, self.least[free], self.most[free])
         return solver
 
+    def values_with(self, pairs: Collection[tuple[str, str]]) -> Floats | None:
+        """A solution in which only these pairs exchange heat. For the relaxed model."""
+        owners = {(self.owner[hot], self.owner[cold]) for hot, cold in pairs}
+        chosen = np.array([(hot, cold) in owners for hot, cold in self.pairs.tolist()])
+        solver = self.solver()
+        solver.set_bounds(self.binaries, chosen, chosen)
+        solution = solver.solve()
+        return solution.values if solution.found else None
+
+    def chosen_pairs(self, values: Floats) -> set[tuple[str, str]]:
+        names = sorted(self.owner, key=self.owner.__getitem__)
+        return {(names[hot], names[cold]) for hot, cold in self.pairs[values[self.binaries] > 0.5].tolist()}
+
     def pair_heats(self, values: Floats) -> Floats:
-        return np.bincount(self.pair_of_arc, values[self.arc_columns], len(self.pairs))
+        return np.bincount(self.pair_of_arc, values[self.arc_columns], len(self.pairs)).astype(float)
 
     def flows(self, values: Floats) -> list[Flow]:
         heats = values[self.arc_columns]

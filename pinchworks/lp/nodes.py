@@ -54,7 +54,8 @@ def utility_nodes(plant: Plant, utility: Utility, streams: Sequence[Stream]) -> 
 
 def default_utilities(plant: Plant, streams: Sequence[Stream]) -> Iterator[Utility]:
     """One for each kind that the plant lacks, beyond every stream, under a name that nothing else has."""
-    taken = {word for side in (*streams, *plant.utilities) for word in side.words}
+    sides: list[Side] = [*streams, *plant.utilities]
+    taken = {word for side in sides for word in side.words}
     shifted = np.concatenate([stream_node(plant, stream).corners for stream in streams])
     reach = plant.dt_min / 2
     for kind, temperature in (("hot", shifted.max() + reach), ("cold", shifted.min() - reach)):

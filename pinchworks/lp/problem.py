@@ -98,6 +98,7 @@ class Problem:
 
 def _price_notes(utilities: tuple[Utility, ...], is_priced: bool) -> Iterator[Message]:
     unpriced = [utility.name for utility in utilities if utility.annual_price is None]
-    if unpriced:
+    # With no price at all, and no utility to choose, the aim is plain.
+    if unpriced and (len(unpriced) < len(utilities) or len({u.kind for u in utilities}) < len(utilities)):
         aim = "it counts as free" if is_priced else "the least heating is sought, by the mildest utilities"
         yield Message(f"No price is given for {listed(unpriced)}: {aim}, and `utility_cost` leaves it out.")

@@ -173,5 +173,7 @@ class SugarMillOptionsSchema(Section):
             )
 
     def build(self, data: dict[str, Any]) -> dict[str, Any]:
-        settings = {name: data.pop(name) for name in ("sugar_shares", "respect_areas") if name in data}
+        settings: dict[str, Any] = {
+            name: data.pop(name) for name in ("sugar_shares", "respect_areas") if name in data
+        }
         return {**settings, "mill": Mill(**data)}

@@ -1,0 +1,109 @@
+from itertools import combinations, product
+
+import pytest
+from pytest import approx
+
+from pinchworks.control import Control
+from pinchworks.lp import solve_lp
+from pinchworks.messages import Refusal
+from tests.lp.plants import assert_sound, plain_least_cost, random_plant, utility, with_random_rules
+from tests.support import example, plant_of, run
+
+
+def with_only(document, pairs):
+    sides = [*document["streams"], *document["utilities"]]
+    hot, cold = ([side["name"] for side in sides if side["kind"] == kind] for kind in ("hot", "cold"))
+    forbidden = [{"hot": h, "cold": c} for h, c in product(hot, cold) if (h, c) not in pairs]
+    return {**document, "constraints": {**document.get("constraints", {}), "forbidden_matches": forbidden}}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_matches_can_be_built_at_the_least_cost(seed):
+    document = with_random_rules(random_plant(seed, most=6, own_approaches=seed % 2), seed)
+    document.get("constraints", {}).pop("required_matches", None)
+    free, result = run("lp", document), run("lp", document, objective="matches")
+    assert result["proven_optimal"] and result["match_bound"] == result["match_count"] <= free["match_count"]
+    assert_sound(document, result)
+    pairs = {(match["hot"], match["cold"]) for match in result["matches"]}
+    least = plain_least_cost(plant_of(with_only(document, pairs)))
+    assert [result["utility_cost"], least] == approx([free["utility_cost"]] * 2, rel=1e-6, abs=1e-3)
+
+
+def isothermal(name, kind, temperature, duty):
+    return {"name": name, "kind": kind, "t_supply": temperature, "t_target": temperature, "duty": duty}
+
+
+def partition(**constraints):
+    """Two hot streams and four cold, which split into two balanced sets in one way only."""
+    hot = [isothermal(f"H{duty}", "hot", 200, duty) for duty in (9, 14)]
+    cold = [isothermal(f"C{duty}", "cold", 50, duty) for duty in (8, 7, 6, 2)]
+    utilities = [utility("steam", "hot", 250, annual_price=1), utility("water", "cold", 20, annual_price=1)]
+    return {"dt_min": 10, "streams": hot + cold, "utilities": utilities, "constraints": constraints}
+
+
+def test_it_finds_the_balanced_subsets():
+    result = run("lp", partition(), objective="matches")
+    pairs = {(match["hot"], match["cold"]) for match in result["matches"]}
+    assert pairs == {("H9", "C7"), ("H9", "C2"), ("H14", "C8"), ("H14", "C6")}
+
+
+def test_no_smaller_set_of_pairs_will_do():
+    document = example("four-streams")
+    document["utilities"] = [
+        utility("steam", "hot", 300, annual_price=1),
+        utility("water", "cold", 5, annual_price=1),
+    ]
+    for stream in document["streams"]:
+        stream["kind"] = "hot" if stream["t_supply"] > stream["t_target"] else "cold"
+    result, plant = run("lp", document, objective="matches"), plant_of(document)
+    sides = plant.sides().values()
+    pairs = [
+        (h.name, c.name)
+        for h, c in product(sides, sides)
+        if (h.kind, c.kind) == ("hot", "cold") and plant.may_match(h, c)
+    ]
+    for fewer in combinations(pairs, result["match_count"] - 1):
+        try:
+            assert run("lp", with_only(document, fewer))["utility_cost"] > result["utility_cost"] + 1e-6
+        except Refusal:
+            continue
+
+
+def test_max_exchangers_limits_a_streams_matches():
+    rules = [{"streams": ["H14"], "max_exchangers": 2}]
+    required = [{"hot": "H14", "cold": "C7", "min_duty": 6.5}]
+    result = run("lp", partition(stream_rules=rules, required_matches=required), objective="matches")
+    assert sum(match["hot"] == "H14" for match in result["matches"]) == 2
+    assert result["match_count"] == 5 and result["proven_optimal"]
+    rules = [{"streams": ["H14", "C2"], "max_exchangers": 1}]
+    with pytest.raises(Refusal, match=r"cannot be met: 1 on 'H14'\.$"):
+        run("lp", partition(stream_rules=rules), objective="matches")
+
+
+def test_at_the_time_limit_it_returns_its_best_with_a_bound():
+    document = random_plant(0, most=30)
+    result = run("lp", document, objective="matches", time_limit=1e-6)
+    assert not result["proven_optimal"] and 0 < result["match_bound"] < result["match_count"]
+    assert result["utility_cost"] == approx(run("lp", document)["utility_cost"])
+    assert_sound(document, result)
+
+
+def test_a_search_that_is_stopped_keeps_its_best():
+    class StopsOnProgress(Control):
+        has_progress = False
+
+        def report(self, fraction, best_cost=None):
+            self.has_progress = True
+
+        def should_stop(self):
+            return self.has_progress
+
+    optimum = solve_lp(plant_of(random_plant(0, most=30)), objective="matches", control=StopsOnProgress())
+    assert optimum.matches and not optimum.proven_optimal
+
+
+def test_matches_with_free_bleeds_keep_the_least_steam():
+    document = example("sugar-mill-free-bleeds")
+    result = run("lp", document, objective="matches")
+    assert result["hot_utility"] == approx(run("lp", document)["hot_utility"])
+    assert result["proven_optimal"]
