@@ -50,6 +50,8 @@ def ft_bowman(hot_in: float, hot_out: float, cold_in: float, cold_out: float, sh
         ratio = ((hot_in - cold_out) / (hot_out - cold_in)) ** (1.0 / shells)
         p_shell = (ratio - 1.0) / (ratio - r)
         counter_current_ntu = math.log(ratio) / (1.0 - r)
+    if p_shell <= 0.0:  # so little change in each shell that rounding has lost it
+        return 1.0
     root = math.sqrt(r * r + 1.0)
     room = 2.0 - p_shell * (r + 1.0 + root)
     if room <= 0.0:
