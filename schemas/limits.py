@@ -10,6 +10,7 @@ TIME_LIMIT = 3600.0  # s
 STREAMS = 50_000
 SEGMENTS_PER_STREAM = 1000
 SEGMENTS = 500_000  # in the plant, with those that polynomials become
+POLYNOMIALS = 10_000  # specific heats, in the plant
 POLYNOMIAL_TERMS = 8
 UTILITIES = 50
 WORDS = 1000  # in one list of tags or names

@@ -13,7 +13,7 @@ import numpy as np
 
 from pinchworks.targeting.levels import Levels
 
-SIZE = 1e5  # the streams' heat in the model, which puts the solver's tolerance under the cascade's noise
+SIZE = 5e3  # the streams' heat in the model, which makes the solver's tolerance about the cascade's noise
 SEEDS = 24  # cascade rows to start from
 
 

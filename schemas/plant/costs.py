@@ -42,7 +42,11 @@ class ShellsSchema(Section):
 
 class CostsSchema(Section):
     currency = Name("A label for money; nothing is converted.")
-    hours_per_year = Number("Running time.", unit="h/y", validate=Range(0, 8784, min_inclusive=False))
+    hours_per_year = Number(
+        "Running time. Default 8760, with a warning where a price depends on it.",
+        unit="h/y",
+        validate=Range(0, 8784, min_inclusive=False),
+    )
     annual_factor = Number("The share of capital charged each year.", validate=POSITIVE)
     interest_rate = Number("A year, as a fraction: 0.1 is 10 %. With `years`.", validate=Range(0, 1))
     years = Number("The life of the investment.", unit="y", validate=Range(0.01, 200))

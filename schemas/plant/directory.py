@@ -92,8 +92,8 @@ class Directory:
     @cached_property
     def _roles(self) -> dict[str, set[tuple[str | None, bool]]]:
         roles: dict[str, set[tuple[str | None, bool]]] = {}
-        for entry in (*self.by_name.values(), *self._reserved):
-            for word in (entry.name, *entry.tags):
+        for entry in (*self.entries, *self._reserved):
+            for word in (entry.name, *entry.tags) if isinstance(entry.name, str) else entry.tags:
                 roles.setdefault(word, set()).add((entry.kind, entry.is_utility))
         return roles
 

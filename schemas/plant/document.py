@@ -21,7 +21,7 @@ from schemas.plant.directory import Directory, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import network_faults
-from schemas.plant.streams import StreamSchema
+from schemas.plant.streams import Streams
 from schemas.plant.units import UnitsSchema, units_of
 from schemas.plant.utilities import PRICES, UtilitySchema, build_utility, is_priced_by_use
 from schemas.units import Units, current_units, using
@@ -39,7 +39,7 @@ class PlantSchema(Section):
     description = Text("Free text: sources, remarks.", validate=Length(max=limits.DESCRIPTION_LENGTH))
     units = Part(UnitsSchema, "The units of this document and of its results.")
     dt_min = Quantity("temperature_difference", "The least approach in any exchanger.", validate=NOT_NEGATIVE)
-    streams = Items(StreamSchema, "Process streams to heat and to cool.", most=limits.STREAMS)
+    streams = Streams("Process streams to heat and to cool.")
     utilities = Items(UtilitySchema, "Heating and cooling that can be bought.", most=limits.UTILITIES)
     costs = Part(CostsSchema, "Running hours, annualisation and exchanger cost laws.")
     constraints = Part(ConstraintsSchema, "Design rules, for `lp`, `evaluation` and `synthesis`.")

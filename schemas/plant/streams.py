@@ -1,6 +1,8 @@
 """The `streams` section."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 from marshmallow import ValidationError
@@ -11,13 +13,28 @@ from pinchworks.model import Kind, Segment, Stream
 from pinchworks.model.specific_heat import chords, least_value
 from schemas import limits
 from schemas.base import Section
-from schemas.faults import Fault, Path
+from schemas.faults import Fault, Path, raise_faults
 from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
 from schemas.units import current_units
 
 HEAT_FIELDS = ("duty", "heat_capacity_flow", "mass_flow", "specific_heat")
 HEAT_AGREEMENT = 1e-3  # two statements of one duty may differ by this share, for rounding
 LEAST_SPAN = 1e-6  # K
+
+
+class _OverLimit(Exception):
+    """Ends the reading of the whole list, which a `ValidationError` would not."""
+
+
+_spent: ContextVar[Counter[str]] = ContextVar("spent")
+
+
+def _spend(what: str, count: int, limit: int) -> None:
+    """A few bytes of polynomial become a thousand segments, so these limits bite while the list is read."""
+    spent = _spent.get(Counter())
+    spent[what] += count
+    if spent[what] > limit:
+        raise _OverLimit(f"The limit is {limit} {what} in all.")
 
 
 class SpecificHeat(Quantity):
@@ -34,9 +51,13 @@ class SpecificHeat(Quantity):
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if not isinstance(value, list):
             return POSITIVE(super()._deserialize(value, attr, data))
+        _spend("polynomials", 1, limits.POLYNOMIALS)
         units = current_units()
         reading = Polynomial([units.zero, 1 / units.worth["temperature"]])
-        coefficients: Any = self.coefficients.deserialize(value)
+        try:
+            coefficients: Any = self.coefficients.deserialize(value)
+        except ValidationError as error:
+            raise ValidationError(error.messages) from None  # without the good ones, which are no polynomial
         return Polynomial(coefficients)(reading) * units.worth["specific_heat"]
 
 
@@ -92,8 +113,9 @@ class StreamSchema(HeatSchema):
     def build(self, data: dict[str, Any]) -> Stream:
         segments: list[Segment] = []
         start = data["t_supply"]
-        for part in data.get("segments", (data,)):
-            segments += _segments(_with_flow(part, data), start, None if part is data else part.get("htc"))
+        for index, part in enumerate(data.get("segments", (data,))):
+            path: Path = () if part is data else ("segments", index)
+            segments += _segments(path, _with_flow(part, data), start)
             start = part["t_target"]
         kind: Kind = data.get("kind", "hot" if data["t_supply"] > start else "cold")
         return Stream(
@@ -106,6 +128,20 @@ class StreamSchema(HeatSchema):
             data.get("dt_contribution"),
             data.get("tags", ()),
         )
+
+
+class Streams(Items):
+    def __init__(self, description: str) -> None:
+        super().__init__(StreamSchema, description, most=limits.STREAMS)
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        token = _spent.set(Counter())
+        try:
+            return super()._deserialize(value, attr, data, **kwargs)
+        except _OverLimit as error:
+            raise ValidationError(str(error)) from None
+        finally:
+            _spent.reset(token)
 
 
 def _with_flow(part: Mapping[str, Any], stream: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -183,11 +219,13 @@ def _direction_faults(
         yield Fault(("t_target",), "Differs from where the last segment ends.")
 
 
-def _segments(part: Mapping[str, Any], start: float, htc: float | None) -> list[Segment]:
-    heat = part.get("specific_heat")
+def _segments(path: Path, part: Mapping[str, Any], start: float) -> list[Segment]:
+    heat, htc = part.get("specific_heat"), part.get("htc") if path else None
     if not isinstance(heat, Polynomial):
         return [Segment(part["t_target"], next(iter(_stated_duties(part, start).values())), htc)]
     try:
-        return chords(heat * part["mass_flow"], start, part["t_target"], htc)
+        segments = chords(heat * part["mass_flow"], start, part["t_target"], htc)
     except ValueError as error:
-        raise ValidationError(f"{str(error).capitalize()}.", "specific_heat") from None
+        raise_faults([Fault((*path, "specific_heat"), f"{str(error).capitalize()}.")])
+    _spend("segments", len(segments), limits.SEGMENTS)
+    return segments

@@ -11,6 +11,7 @@ from schemas.faults import Fault
 from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
 from schemas.units import HOUR
 
+BOILING_POINT = 100.0  # degC
 PRICES = ("price", "annual_price", "price_per_tonne")
 
 
@@ -58,6 +59,12 @@ class UtilitySchema(Section):
         by_latent_heat = "price_per_tonne" in given and "specific_enthalpy" not in given
         if by_latent_heat and not steam.TRIPLE_POINT <= _saturation(valid) <= steam.HIGHEST_SATURATION:
             yield Fault(("specific_enthalpy",), "Missing: there is no saturated steam at this temperature.")
+        elif by_latent_heat and rise > 0 and _saturation(valid) < BOILING_POINT:
+            yield Fault(
+                ("specific_enthalpy",),
+                "Missing: this coolant only warms up, so the latent heat of steam does not apply. "
+                "For water it is 4.19 kJ/kg for each kelvin of rise.",
+            )
 
 
 def _saturation(utility: Mapping[str, Any]) -> float:
