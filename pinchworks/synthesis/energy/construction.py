@@ -87,7 +87,7 @@ class Builder:
         problem = self.problem
         streams = [self.plan.pieces[number].stream for number in group]
         remainder = Remainder(ladder, is_source, DUST * np.array(problem.duties)[streams])
-        may_split = np.array([self.style.splits and problem.limits[stream][2] > 1 for stream in streams])
+        may_split = np.array([problem.limits[stream][2] > 1 for stream in streams])
 
         def match(piece: int, other: int | None, duty: float) -> int:
             return self._add(streams[piece], UNCHOSEN if other is None else streams[other], duty)

@@ -19,13 +19,27 @@ NEW_BRANCH = 0.3  # of the flow, to start from
 
 
 def removed(layout: Layout, number: int) -> Layout:
-    """Another exchanger of the same two sides, if there is one, takes over the duty."""
+    """If the next exchanger on both streams joins the same two sides, it takes over the duty."""
     gone, rest = layout.matches[number], layout.without([number])
-    for other, match in rest.matches.items():
-        if match[:2] == gone[:2]:
-            rest.matches[other] = match._replace(duty=match.duty + gone.duty)
+    paths = [layout.paths[side] for side in gone[:2] if side < len(layout.paths)]
+    for other in set.intersection(*(set(_neighbours(path, number)) for path in paths)):
+        if rest.matches[other][:2] == gone[:2]:
+            rest.matches[other] = gone._replace(duty=rest.matches[other].duty + gone.duty)
             break
     return rest
+
+
+def _neighbours(path: Path, number: int) -> Iterator[int]:
+    for place, step in enumerate(path):
+        if step == number:
+            yield from (
+                other
+                for other in path[max(place - 1, 0) : place + 2]
+                if isinstance(other, int) and other != number
+            )
+        elif not isinstance(step, int):
+            for _, branch in step:
+                yield from _neighbours(branch, number)
 
 
 def on_loops(problem: Problem, layout: Layout, with_paths: bool) -> list[int]:

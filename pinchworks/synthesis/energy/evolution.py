@@ -14,6 +14,7 @@ from pinchworks.synthesis.energy.settling import Bar, settle
 
 # Short of the goal, ever more exchangers would each save a little less. One must save this share of all duty.
 LEAST_SAVING = 5e-5
+FIRST_CUTS = 8  # exchangers tried for the one that a squeeze takes out
 
 Rank = tuple[float, float, int, int]
 
@@ -24,11 +25,12 @@ class Evolution:
     goal: float  # heating at or under this cannot be bettered
     random: np.random.Generator
     stopped: Callable[[], bool]
+    least_saving: float = LEAST_SAVING
 
     @property
     def price(self) -> float:
         """Of one exchanger, in heating."""
-        return LEAST_SAVING * self.problem.total_duty
+        return self.least_saving * self.problem.total_duty
 
     def is_on_target(self, design: Design) -> bool:
         return not design.faults and design.heating <= self.goal
@@ -115,7 +117,9 @@ class Evolution:
     def squeezed(self, design: Design, steps: int) -> Design | None:
         """Takes out an exchanger although that costs heating, then tries to win the heating back without it."""
         problem, tight = self.problem, None
-        for number in self.random.permutation(on_loops(problem, design.layout, with_paths=True))[:6].tolist():
+        for number in self.random.permutation(on_loops(problem, design.layout, with_paths=True))[
+            :FIRST_CUTS
+        ].tolist():
             bar, sides = Bar(tight.heating) if tight else Bar(), design.layout.matches[number][:2]
             tight = settle(problem, removed(design.layout, number), self.goal, bar, sides) or tight
         idle = 0

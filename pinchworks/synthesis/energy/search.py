@@ -1,66 +1,23 @@
 """Draws designs by the pinch method, improves the promising ones, and knows when to stop."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
-import numpy as np
-
-from pinchworks.synthesis.energy.allotment import Allotment, allot
 from pinchworks.synthesis.energy.construction import Builder, Plan
-from pinchworks.synthesis.energy.curves import WHOLE
 from pinchworks.synthesis.energy.design import Design, judge
 from pinchworks.synthesis.energy.evolution import Evolution
-from pinchworks.synthesis.energy.ladder import stream_ladder
+from pinchworks.synthesis.energy.groundwork import Groundwork
 from pinchworks.synthesis.energy.layout import Layout
-from pinchworks.synthesis.energy.problem import Problem
 from pinchworks.synthesis.energy.sweep import Style
 
-HEATING_TOLERANCE = 2e-9  # of all the streams' duty
-DRAFTS = 4  # drawn in one attempt; the best is improved
-
-
-class Groundwork:
-    """What every attempt starts from: the least heating, and the plans that reach it."""
-
-    def __init__(self, problem: Problem) -> None:
-        ladder = stream_ladder(problem)
-        self.cascade = ladder.cascade(np.array(problem.is_hot[: len(problem.streams)]))
-        self.whole = Plan.whole_streams(problem, ladder)
-        tolerance = HEATING_TOLERANCE * problem.total_duty
-        self.goal = float(self.cascade[-1]) + tolerance
-        self.allotment: Allotment | None = None
-        if not _is_free(problem):
-            self.allotment = allot(problem, self.goal)
-            self.goal = self.allotment.heating + tolerance
-        utilities = (
-            int(self.goal > 2 * tolerance),
-            int(self.cascade[0] + self.goal - self.cascade[-1] > 2 * tolerance),
-        )
-        self.fewest = len(problem.streams) + sum(utilities) - 1
-        pinches = np.flatnonzero(self.cascade <= tolerance)
-        regions = np.diff(ladder.heat[:, np.unique([0, *pinches, len(self.cascade) - 1])])
-        present = (regions > tolerance).sum(axis=0)
-        self.unit_target = int((present - 1).clip(0).sum()) + sum(utilities)
-
-
-def _is_free(problem: Problem) -> bool:
-    """Whether any streams may meet, and each has a utility that can take over any part of it."""
-    return (
-        not problem.requirements
-        and bool(problem.allowed[np.ix_(problem.hots, problem.colds)].all())
-        and all(any(problem.serves(u, s, WHOLE) for u in problem.utilities_for(s)) for s in problem.streams)
-    )
+DRAFTS = 4  # drawn in one attempt; the best of them is improved
+STEPS_PER_STREAM = 5  # of a walk that finds nothing better
+MOST_STEPS = 150
 
 
 class Search:
-    def __init__(
-        self,
-        problem: Problem,
-        groundwork: Groundwork,
-        random: np.random.Generator,
-        stopped: Callable[[], bool],
-    ) -> None:
-        self.problem, self.groundwork, self.random, self.stopped = problem, groundwork, random, stopped
-        self.evolution = Evolution(problem, groundwork.goal, random, stopped)
+    def __init__(self, groundwork: Groundwork, evolution: Evolution) -> None:
+        self.groundwork, self.evolution = groundwork, evolution
+        self.problem, self.random = evolution.problem, evolution.random
         self.found: list[Design] = []
         self.attempts = self.fruitless = 0
 
@@ -68,56 +25,67 @@ class Search:
     def best(self) -> Design:
         return min(self.found, key=self.evolution.rank)
 
-    def start(self) -> None:
-        """The design that is sure to reach the goal unless a stream's limits stand in the way."""
-        self.found.append(self.evolution.mended(self._draft(Style(), allotted=True)))
-        if self.best.faults and self.problem.has_limits:
-            self.found.append(self.evolution.mended(self._utilities_only()))
+    def start(self, layout: Layout) -> None:
+        """From this layout, or from heaters and coolers alone if the streams' limits spoil it."""
+        self.found.append(self.evolution.mended(layout))
+        if self.best.faults:
+            apart = replace(self.groundwork.whole, groups=[[stream] for stream in self.problem.streams])
+            self.found.append(self.evolution.mended(self.draft(apart, Style())))
 
-    def _draft(self, style: Style, allotted: bool) -> Layout:
-        allotment = self.groundwork.allotment
-        plan = allotment.plan(self.random) if allotment and allotted else self.groundwork.whole
-        return Builder(self.problem, plan, style, self.random, self.stopped).build()
-
-    def _utilities_only(self) -> Layout:
-        whole = self.groundwork.whole
-        apart = Plan(
-            whole.ladder, whole.pieces, whole.paths, [[stream] for stream in self.problem.streams], {}
-        )
-        return Builder(self.problem, apart, Style(), self.random, self.stopped).build()
+    def draft(self, plan: Plan, style: Style) -> Layout:
+        return Builder(self.problem, plan, style, self.random, self.evolution.stopped).build()
 
     def attempt(self) -> None:
-        """Improves the best design so far, or a new one."""
+        """Improves a new design or, every third time, the best so far."""
         evolution, before = self.evolution, self.best
-        design = before if self.attempts % 3 == 0 else self._fresh()
+        design = before if self.attempts % 3 == 1 else self._fresh()
         design = evolution.pruned(evolution.thinned(design))
         self.found.append(design)
-        if not self.is_done():
-            self.found.append(evolution.walked(design, self._steps(design)))
-        if evolution.is_on_target(design) and not self.is_done():
-            tighter = evolution.squeezed(self.found[-1], self._steps(design))
-            self.found += [evolution.pruned(tighter)] if tighter else []
+        if not self._is_ideal(self.best) and self._is_promising(design):
+            self._improve(design)
         self.attempts += 1
-        self.fruitless = 0 if evolution.rank(self.best) < evolution.rank(before) else self.fruitless + 1
+        self.fruitless = (
+            0 if evolution.rank(self.best)[:3] < evolution.rank(before)[:3] else self.fruitless + 1
+        )
 
     def _fresh(self) -> Design:
-        drafts: list[Design] = []
-        allotted = self.random.random() < 0.5
-        while not drafts or (len(drafts) < DRAFTS and not self.stopped()):
-            layout = self._draft(Style.drawn(self.random, splits=True), allotted)
-            drafts.append(judge(self.problem, layout))
+        allotment, drafts = self.groundwork.allotment, []
+        allotted = self.random.random() < 0.6
+        for _ in range(DRAFTS):
+            plan = allotment.plan(self.random) if allotment and allotted else self.groundwork.whole
+            drafts.append(judge(self.problem, self.draft(plan, Style.drawn(self.random))))
+            if self.evolution.stopped():
+                break
         return self.evolution.mended(min(drafts, key=self.evolution.rank).layout)
 
-    def _steps(self, design: Design) -> int:
-        return (2 if self.evolution.is_on_target(design) else 4) * len(self.problem.streams)
+    def _is_promising(self, design: Design) -> bool:
+        best, evolution = self.best, self.evolution
+        if not evolution.is_on_target(best):
+            return True
+        return evolution.is_on_target(design) and design.count <= 1.05 * best.count + 1
+
+    def _improve(self, design: Design) -> None:
+        evolution = self.evolution
+        steps = min(STEPS_PER_STREAM * len(self.problem.streams), MOST_STEPS)
+        if not evolution.is_on_target(design):
+            design = evolution.pruned(evolution.walked(design, steps))
+        self.found.append(design)
+        if evolution.is_on_target(design):
+            self.found.append(design := evolution.walked(design, steps // 3))
+            while design.count > self.groundwork.overall_target and (
+                tight := evolution.squeezed(design, steps)
+            ):
+                self.found.append(design := evolution.pruned(tight))
+
+    def _is_ideal(self, design: Design) -> bool:
+        few = design.count <= self.groundwork.overall_target
+        return self.evolution.is_on_target(design) and few and not design.splits
 
     def is_done(self) -> bool:
-        best = self.best
-        if not self.evolution.is_on_target(best):
-            return self.fruitless >= (3 if best.faults else 1) * (4 + len(self.problem.streams))
-        if best.count <= self.groundwork.fewest and not best.splits:
-            return True
-        size = len(self.problem.streams)
-        return self.fruitless >= (
-            2 + size // 2 if best.count <= self.groundwork.unit_target else 2 + 2 * size
-        )
+        """Patience grows with the plant, and is short once the unit target is met."""
+        best, size = self.best, len(self.problem.streams)
+        if best.faults:
+            return self.fruitless >= 6 + 2 * size
+        if self.evolution.is_on_target(best) and best.count <= self.groundwork.unit_target:
+            return self._is_ideal(best) or self.fruitless >= 1 + size // 4
+        return self.fruitless >= 1 + min(size * size // 6, 30)

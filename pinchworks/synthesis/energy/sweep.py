@@ -22,13 +22,12 @@ class Style:
     lookahead: int = 3  # sources tried for a tick-off before a stage is planned
     places: tuple[Place, ...] = ("near", "far", "beside")
     partly: bool = True  # lengthen a match even where that ticks nothing off
-    splits: bool = True
 
     @classmethod
-    def drawn(cls, random: np.random.Generator, splits: bool) -> "Style":
+    def drawn(cls, random: np.random.Generator) -> "Style":
         places: tuple[Place, ...] = ("near", "far", "beside")[: random.choice((2, 3, 3))]
         whim, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
-        return cls(whim, lookahead, places, bool(random.random() < 0.6), splits)
+        return cls(whim, lookahead, places, bool(random.random() < 0.6))
 
 
 @dataclass(slots=True)

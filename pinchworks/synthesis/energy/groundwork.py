@@ -1,0 +1,39 @@
+"""What every design of a plant starts from: the least heating, the unit targets, and the way to reach them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pinchworks.synthesis.energy.allotment import Allotment, allot
+from pinchworks.synthesis.energy.construction import Builder, Plan
+from pinchworks.synthesis.energy.design import judge
+from pinchworks.synthesis.energy.ladder import stream_ladder
+from pinchworks.synthesis.energy.problem import Problem
+from pinchworks.synthesis.energy.sweep import Style
+
+HEATING_TOLERANCE = 2e-9  # of all the streams' duty
+
+
+class Groundwork:
+    """`first` reaches `goal` and keeps every rule, unless a limit on a stream's shape stands in the way."""
+
+    def __init__(self, problem: Problem, random: np.random.Generator, hurried: Callable[[], bool]) -> None:
+        ladder = stream_ladder(problem)
+        cascade = ladder.cascade(np.array(problem.is_hot[: len(problem.streams)]))
+        tolerance = HEATING_TOLERANCE * problem.total_duty
+        self.goal = float(cascade[-1]) + tolerance
+        self.whole = Plan.whole_streams(problem, ladder)
+        self.allotment: Allotment | None = None
+        self.first = Builder(problem, self.whole, Style(), random, hurried).build()
+        design = judge(problem, self.first)
+        if design.faults or design.heating > self.goal:
+            self.allotment = allot(problem, self.goal)
+            self.goal = self.allotment.heating + tolerance
+            self.first = Builder(problem, self.allotment.plan(random), Style(), random, hurried).build()
+        cooling = cascade[0] + self.goal - cascade[-1]
+        utilities = int(self.goal > 2 * tolerance) + int(cooling > 2 * tolerance)
+        bounds = np.unique([0, *np.flatnonzero(cascade <= tolerance), len(cascade) - 1])
+        present = (np.diff(ladder.heat[:, bounds]) > tolerance).sum(axis=0)
+        # One fewer than the streams and utilities: overall, and between each two pinches.
+        self.overall_target = len(problem.streams) + utilities - 1
+        self.unit_target = max(self.overall_target, int((present - 1).clip(0).sum()) + utilities)
