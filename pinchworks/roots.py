@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 
 def root_between(function: Callable[[float], float], low: float, high: float) -> float:
-    """To the last digits, by Brent's method. The function must change sign between the two."""
+    """To 1e-13, by Brent's method. The function must change sign between the two."""
     # Imported here because scipy takes longer to load than most networks take to evaluate.
     from scipy.optimize import brentq
 
-    return float(brentq(function, low, high, xtol=1e-100, rtol=1e-14, maxiter=2000))
+    return float(brentq(function, low, high, xtol=1e-13, maxiter=2000))

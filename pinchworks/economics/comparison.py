@@ -22,7 +22,7 @@ from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Alternative, Costs, Plant, Utility
 from pinchworks.networks import SizedNetwork, size
-from pinchworks.networks.costing import listed, scaled, total
+from pinchworks.networks.costing import cost_warnings, listed, scaled, total
 
 SENSITIVITY_CHANGES = (-0.5, -0.25, 0.25, 0.5)
 SECONDS_IN_AN_HOUR = 3600.0
@@ -196,9 +196,18 @@ def _warnings(
     has_factors = any(utility.emission_factor is not None for utility in plant.utilities)
     if has_factors and (names := list(dict.fromkeys(s.name for s in savings if s.co2_saved is None))):
         yield Message(f"The CO2 saved leaves out {listed(names)}, for want of an `emission_factor`.")
+    unpriced = {appraisal.name for appraisal in appraisals if appraisal.investment is None}
     for operation in operations:
-        for warning in operation.network.warnings if operation.network else ():
-            yield Message(f"In '{operation.case.name}': ", warning)
+        yield from _network_warnings(plant.costs, operation, operation.case.name in unpriced)
+
+
+def _network_warnings(costs: Costs, operation: _Operation, unpriced: bool) -> Iterator[Message]:
+    """Why a network's own costs are null matters only where its investment could not be priced."""
+    if network := operation.network:
+        on_costs = {str(note) for note in cost_warnings(costs, network.exchangers, network.utilities)}
+        for note in network.warnings:
+            if unpriced or str(note) not in on_costs:
+                yield Message(f"In '{operation.case.name}': ", note)
 
 
 def _alternative_warnings(baseline: _Operation, other: _Operation, appraisal: Appraisal) -> Iterator[Message]:

@@ -65,6 +65,9 @@ def _add_surface(sized: SizedExchanger, zones: Zones, rule: Shells | None, insta
         return
     sized.ua = sized.duty * surface.ua / correction
     sized.area = None if sized.u is None else sized.ua / sized.u
+    if sized.mode == "rated" and sized.approach < 10 * TOUCH and sized.u and sized.installed_area:
+        # Where the sides touch, the last digits of the temperatures say nothing of the log mean.
+        sized.log_mean = sized.duty / (sized.u * sized.installed_area * correction)
     if sized.mode == "sized" and sized.installed_area:
         sized.apparent_u = sized.ua / sized.installed_area
         if sized.u is not None:
@@ -72,7 +75,7 @@ def _add_surface(sized: SizedExchanger, zones: Zones, rule: Shells | None, insta
 
 
 def temperature_violations(sized: SizedExchanger) -> Iterator[Violation]:
-    if sized.mode == "remainder" and not sized.duty:
+    if not sized.duty and (sized.mode == "remainder" or sized.approach > TOUCH):
         return
     approach, required = (
         Amount(gap, "temperature_difference") for gap in (sized.approach, sized.required_approach)

@@ -1,11 +1,15 @@
 """The duty that one installed exchanger reaches from given inlets."""
 
 import math
+from functools import cache
 
 from pinchworks.model import Stream
 from pinchworks.networks.curves import Inlet
 from pinchworks.networks.surface import TOUCH, surface_of, zones_between
 from pinchworks.roots import root_between
+
+LOG_ODDS = (-60.0, 30.0)
+IMPOSSIBLE = 100.0  # stands for the log of an endless area
 
 
 def rated_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None = None) -> float:
@@ -17,23 +21,45 @@ def rated_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None = None) 
     duty = _straight_duty(hot, cold, area, spread) if shells is None else None
     if duty is not None:
         return min(duty, most)
-    for one, other in ((hot, cold), (cold, hot)):
-        if isinstance(one.curve.side, Stream):
-            reach = one.curve.heat_before(other.curve.temperature(other.heat))
-            most = min(most, (reach - one.heat) * one.share)
-    most = min(most, area * spread * _best_htc(hot))
+    most = min(most, _duty_at_touch(hot, cold), area * spread * _best_htc(hot))
+    return _solved_duty(hot, cold, area, shells, most) if most > 0.0 else 0.0
 
-    def surplus(duty: float) -> float:
-        """What the area would pass at the temperatures of this duty, less the duty."""
-        zones = zones_between(hot.passage(duty), cold.passage(duty))
-        needed = surface_of(zones).area if min(zones.gaps) > TOUCH else None
-        if not needed:
-            return -duty
-        return area / needed * (zones.ft(shells) if shells else 1.0) - duty
 
-    if most <= 0.0 or surplus(0.0) <= 0.0:
-        return 0.0
-    return most if surplus(most) >= 0.0 else root_between(surplus, 0.0, most)
+def _solved_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None, most: float) -> float:
+    """Solved for the log odds of duty / most, in which log area is nearly straight at both ends."""
+
+    def duty_at(log_odds: float) -> float:
+        return most / (1.0 + math.exp(-log_odds))
+
+    @cache
+    def log_shortfall(log_odds: float) -> float:
+        zones = zones_between(hot.passage(duty_at(log_odds)), cold.passage(duty_at(log_odds)))
+        ft = 0.0 if min(zones.gaps) <= 0.0 else zones.ft(shells) if shells else 1.0
+        if not ft:
+            return IMPOSSIBLE
+        return math.log(duty_at(log_odds) * (surface_of(zones).area or math.inf) / (area * ft))
+
+    least, greatest = LOG_ODDS
+    if log_shortfall(greatest) <= 0.0:
+        return most
+    return 0.0 if log_shortfall(least) >= 0.0 else duty_at(root_between(log_shortfall, least, greatest))
+
+
+def _duty_at_touch(hot: Inlet, cold: Inlet) -> float:
+    """What an endless area would pass: the sides first touch at an inlet or at a kink."""
+    top, bottom = hot.curve.temperature(hot.heat), cold.curve.temperature(cold.heat) + TOUCH
+
+    def heat_to(inlet: Inlet, temperature: float) -> float:
+        return max(0.0, (inlet.curve.heat_before(temperature) - inlet.heat) * inlet.share)
+
+    if not isinstance(hot.curve.side, Stream):
+        return heat_to(cold, top - TOUCH)
+    if not isinstance(cold.curve.side, Stream):
+        return heat_to(hot, bottom)
+    meetings = [(t, t - TOUCH) for t in (top, *hot.curve.temperatures) if bottom <= t <= top]
+    inside = (t for t in cold.curve.temperatures if bottom <= t + TOUCH <= top)
+    meetings += [(t + TOUCH, t) for t in (cold.curve.temperature(cold.heat), *inside)]
+    return min(heat_to(hot, upper) + heat_to(cold, lower) for upper, lower in meetings)
 
 
 def _room(inlet: Inlet) -> float:

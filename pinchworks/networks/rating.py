@@ -25,7 +25,7 @@ TOLERANCE = 1e-11  # of the duty of an exchanger's smaller stream
 ROUNDING = 1e-8  # likewise: accepted once no step gains any more
 MOST_STEPS = 100
 SWEEPS = 10  # after a step that gains too little
-MOST_SHELL_ROUNDS = 100
+MOST_SHELL_ROUNDS = 40
 
 
 def rate_network(

@@ -14,6 +14,7 @@ from pinchworks.networks.exchanger import size_exchanger, temperature_violations
 from pinchworks.networks.layout import BALANCE_SLACK, Course, follow
 from pinchworks.networks.results import SizedExchanger, SizedNetwork, StreamOutcome, Violation
 from pinchworks.networks.rules import layout_violations, match_violations, target_violations
+from pinchworks.networks.surface import TOUCH
 
 AREA_SLACK = 1e-4  # of an installed area
 
@@ -101,6 +102,8 @@ def _check(
 def _duty_warnings(plant: Plant, posted: Network, exchangers: Sequence[SizedExchanger]) -> Iterator[Message]:
     if names := [sized.name for sized in exchangers if costing.is_idle(sized)]:
         yield Message(f"Nothing is left for {listed(names)} to do: idle, with no area and no cost.")
+    if names := [e.name for e in exchangers if e.mode == "rated" and not e.duty and e.approach > TOUCH]:
+        yield Message(f"No latent heat is left for {listed(names)}, so the rated duty is zero.")
     if names := [sized.name for sized in exchangers if _is_undersized(sized)]:
         yield Message(
             f"At the stated coefficients, the duty of {listed(names)} needs more than the installed area."
