@@ -14,7 +14,7 @@ MOST_BOXES = 22
 WIDTH = 500.0
 ROW = 29.0
 BOX = (104.0, 14.0)
-SCALE_X, COLUMNS_X, NOTES_X = 62.0, (160.0, 340.0), 420.0
+SCALE_X, COLUMNS_X, NOTES_X = 62.0, (160.0, 340.0), 440.0
 
 
 def draw(study: Study, title: str, targets: Record) -> Figure:

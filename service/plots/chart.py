@@ -15,7 +15,8 @@ from service.plots.style import POINTS_PER_INCH, fitted, width_of
 from service.plots.text import number
 
 WIDTH, HEIGHT = 500.0, 340.0  # points: the width of an A4 page's text
-LEGEND_SIZE = 8.0
+NARROWEST_AXIS = 280.0
+TICK_SIZE = LEGEND_SIZE = 8.0
 LEGEND_HANDLE = 46.0  # points that an entry takes beside its words
 
 
@@ -28,7 +29,10 @@ def chart(title: str, subtitle: str, height: float = HEIGHT, width: float = WIDT
 
 
 def label_axes(axes: Axes, x: str, y: str) -> None:
+    """Once the data are in, since long figures leave room for fewer ticks."""
     axes.set(xlabel=x, ylabel=y)
+    longest = width_of(number(max(map(abs, axes.get_xlim()))), TICK_SIZE)
+    axes.locator_params("x", nbins=int(np.clip(NARROWEST_AXIS // (longest + 10), 2, 9)))
     mark_thousands(axes.xaxis)
     mark_thousands(axes.yaxis)
 

@@ -134,7 +134,7 @@ def _heat_at(curve: Array, temperature: float) -> tuple[float, float]:
     return between, between
 
 
-def _pinch_heat(targets: Record, pinch: Record) -> float:
+def pinch_heat(targets: Record, pinch: Record) -> float:
     """The enthalpy at which the shifted curves touch."""
     curves = [points_of(targets["curves"][f"shifted_{kind}_composite"]) for kind in ("hot", "cold")]
     reached, left = zip(*(_heat_at(curve, pinch["shifted"]) for curve in curves if curve.size), strict=True)
@@ -154,12 +154,12 @@ def _hot_utility_below(targets: Record, pinch: Record) -> float:
 
 def _mark_pinches(axes: Axes, study: Study, targets: Record, variant: Variant) -> bool:
     pinches = true_pinches(targets)
-    heats = [_pinch_heat(targets, pinch) for pinch in pinches[:MOST_PINCHES_DRAWN]]
+    heats = [pinch_heat(targets, pinch) for pinch in pinches[:MOST_PINCHES_DRAWN]]
     if variant == "balanced_":
         heats = [
             heat + _hot_utility_below(targets, pinch) for heat, pinch in zip(heats, pinches, strict=False)
         ]
-    axes.vlines(heats, 0, 1, transform=axes.get_xaxis_transform(), color=INK, lw=0.9, linestyles=[PINCH_DASH])
+    axes.vlines(heats, 0, 1, transform=axes.get_xaxis_transform(), color=INK, lw=0.9, linestyles=PINCH_DASH)
     if not pinches:
         return False
     lines = [

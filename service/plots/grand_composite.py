@@ -14,7 +14,6 @@ from service.plots.chart import HEIGHT, add_legend, chart, label_axes, spread
 from service.plots.composites import LABEL, MOST_PINCHES_LABELLED, Array, points_of, subtitle_of, true_pinches
 from service.plots.study import Record, Study
 from service.plots.style import COLD, COLD_DASH, GREEN_TINT, HOT, INK, MUTED, fitted
-from service.plots.text import degrees
 
 NOTE_HEIGHT = 23.0
 AROUND_THE_AXES = 125.0  # points of the figure's height
@@ -59,6 +58,7 @@ def draw(study: Study, title: str, targets: Record) -> Figure:
         axes, f"Net heat flow ({study.unit('power')})", f"Shifted temperature ({study.unit('temperature')})"
     )
     _write_beside(axes, notes, height)
+    _break_scale(axes, used, temperature[0], temperature[-1])
     add_legend(figure, entries)
     return figure
 
@@ -98,18 +98,32 @@ def _place(axes: Axes, study: Study, utilities: Sequence[Record], ends: tuple[fl
     notes = []
     for utility, (heats, temperatures) in zip(utilities, utility_lines(utilities), strict=True):
         figures, stroke = study.show(utility["duty"], "power"), STROKES[utility["kind"]]
-        if span and (temperatures.min() > high + FAR * span or temperatures.max() < low - FAR * span):
-            figures += f", at {degrees(utility['shifted_supply'])} (off scale)"
+        if _is_far(utility, low, high):
+            figures += f" at {study.show(utility['shifted_supply'], 'temperature')}"
             temperatures = np.clip(temperatures, low - NEAR * span, high + NEAR * span)
-            stroke = {**stroke, "marker": "^" if utility["kind"] == "hot" else "v", "ms": 5, "clip_on": False}
         axes.plot(heats, temperatures, zorder=4, **stroke)
         words = f"{fitted(utility['name'], 120, LABEL)}\n{figures}"
         notes.append(Note(heats[-1], temperatures[-1], words, stroke["color"]))
     return notes
 
 
+def _is_far(utility: Record, low: float, high: float) -> bool:
+    coldest, hottest = sorted((utility["shifted_supply"], utility["shifted_target"]))
+    return high > low and max(coldest - high, low - hottest) > FAR * (high - low)
+
+
+def _break_scale(axes: Axes, utilities: Sequence[Record], low: float, high: float) -> None:
+    """Strikes the axis between the curve and a utility that was drawn nearer, and drops the ticks beyond."""
+    bottom, top = axes.get_ylim()
+    for is_above in {each["shifted_supply"] > high for each in utilities if _is_far(each, low, high)}:
+        level = high + NEAR * (high - low) / 2 if is_above else low - NEAR * (high - low) / 2
+        strokes = level + np.array([-0.01, 0.01]) * (top - bottom)
+        axes.plot([0, 0], strokes, ls="", marker=[(-1, -0.4), (1, 0.4)], ms=11, color=INK, clip_on=False)
+        axes.set_yticks([t for t in axes.get_yticks() if bottom <= t <= top and (t < level) == is_above])
+
+
 def pockets(heat: Array, temperature: Array) -> Iterator[Array]:
-    """The outline of each stretch where the curve bulges beyond the least heat flow further from the pinch."""
+    """The outline of each bulge of the curve beyond the least heat flow further from the pinch."""
     pinch = int(np.argmin(heat))
     curve = np.column_stack((heat, temperature))
     for side in (curve[: pinch + 1], curve[pinch:][::-1]):

@@ -37,6 +37,8 @@ class _Grid:
         self.layout = self.network.layout
         exchangers = list(self.network.exchangers.values())
         self.key = Key(exchangers, any(map(self.network.heat_lost, self.network.exchangers)))
+        if not self.network.pinches:
+            self.key.entries.append("No pinch lies within the grid.")
         self.is_labelled = len(exchangers) + self.layout.tracks[-1].lanes.stop <= MOST_LABELLED
         self.links = [
             (stop, stop.partner) for track, stop in self.layout.ends if track.kind == "hot" and stop.partner
@@ -67,7 +69,7 @@ class _Grid:
         inner = [self.network.temperatures(stop.exchanger, track.kind)[1] for track, stop in self.layout.ends]
         temperature = max(width_of(text, TEMPERATURE_SIZE) for text in _longest(map(degrees, ends + inner)))
         under = [text for name in exchangers for text in self._under(name)]
-        duty = max((width_of(text, TEXT, True) for text in _longest(under)), default=0.0)
+        duty = max((width_of(text, TEXT, text[0] != "(") for text in _longest(under)), default=0.0)
         self.names = {name: fitted(name, NAME_ROOM, STREAM_SIZE, True) for name in self._named_streams()}
         names = max((width_of(name, STREAM_SIZE, True) for name in self.names.values()), default=0.0)
         self.remarks = {name: self._remark(name) for name in self.names}
@@ -76,7 +78,7 @@ class _Grid:
         beyond = temperature + 22 + remarks + MARGIN
         columns = self.layout.columns + 1
         self.pitch = max(
-            2 * RADIUS + temperature + 1, duty + 4, 38, (LEAST_WIDTH - self.left - beyond) / columns
+            2 * RADIUS + temperature + 3, duty + 4, 38, (LEAST_WIDTH - self.left - beyond) / columns
         )
         self.right = self.left + self.pitch * (columns - 0.4)
         self.width = max(LEAST_WIDTH, self.right + beyond)
@@ -114,12 +116,9 @@ class _Grid:
         return self.left + (column + 0.8) * self.pitch
 
     def _under(self, exchanger: str) -> list[str]:
-        lost = self.network.heat_lost(exchanger)
-        duty = self.network.exchangers[exchanger]["duty"]
-        return [
-            number(duty, 4 if duty >= 1 else 3),
-            *([f"({number(lost, 3 if lost >= 1 else 2)})"] if lost else []),
-        ]
+        heats = (self.network.exchangers[exchanger]["duty"], self.network.heat_lost(exchanger))
+        duty, lost = (number(heat, 4 if heat >= 1 else 3) for heat in heats)
+        return [duty, f"({lost})"] if heats[1] else [duty]
 
     def _remark(self, name: str) -> str:
         stream = self.network.streams[name]
@@ -168,9 +167,9 @@ class _Grid:
         left, right = self._extent(track)
         ends = [(left, y), (right, y)]
         self.sheet.arrow(ends if track.kind == "hot" else ends[::-1], colour, STREAM_WEIGHT)
-        for start, stop in ((self.left, left - 4), (right + 4, self.right)):
-            if start < stop:
-                self.sheet.line([(start, y), (stop, y)], RULE, 0.6, (0, (1, 4)))
+        for start, end in ((self.left, left - 4), (right + 4, self.right)):
+            if start < end:
+                self.sheet.line([(start, y), (end, y)], RULE, 0.7, (0, (1, 4)))
         for bundle in track.bundles:
             fork, join, trunk = self._x(bundle.fork.column), self._x(bundle.join.column), bundle.fork.lane
             for lane, _ in bundle.branches[1:]:
@@ -238,11 +237,11 @@ class _Grid:
         if track.kind == "cold" or not stop.partner:
             for line, text in enumerate(self._under(stop.exchanger)):
                 place = (x, y + RADIUS + 6.5 + BELOW * line)
-                self.sheet.text(place, text, colour=ALERT if line else INK, bold=True)
+                self.sheet.text(place, text, colour=ALERT if line else INK, bold=not line)
 
     def _write_over(self, column: float, lane: int, text: str, colour: str) -> None:
         """Between two columns, where no link passes."""
-        self.sheet.text((self._x(column), self.heights[lane] - 6), text, size=TEMPERATURE_SIZE, colour=colour)
+        self.sheet.text((self._x(column), self.heights[lane] - 7), text, size=TEMPERATURE_SIZE, colour=colour)
 
 
 def _longest(texts: Iterable[str]) -> list[str]:

@@ -20,7 +20,11 @@ class GridNetwork:
             for stream in request.get("streams", ())
             if "dt_contribution" in stream
         }
-        extremes = [end for name in self.streams for end in self._extremes(name)]
+        extremes = [
+            self._shifted(name, stream[end])
+            for name, stream in self.streams.items()
+            for end in ("t_supply", "t_target", "t_outlet")
+        ]
         low, high = min(extremes) + AT_THE_PINCH, max(extremes) - AT_THE_PINCH
         # The pinch of a threshold problem is an edge of the grid, and divides nothing.
         self.pinches = [pinch for pinch in result["pinches"] if low < pinch["shifted"] < high]

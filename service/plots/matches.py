@@ -75,7 +75,9 @@ def marginal_cost(study: Study, title: str) -> Figure:
     else:
         key, label = "marginal_heating", "Hot utility for each unit of more demand"
     figure = chart(
-        title, "What a little more demand for heat would cost, by the temperature at which it is taken.", 300
+        title,
+        "Of a little more demand at each temperature. Below zero, it takes heat that is now cooled away.",
+        300,
     )
     axes = figure.add_subplot()
     temperatures = [interval[end] for interval in intervals for end in ("lower", "upper")]

@@ -85,11 +85,9 @@ def lp(study: Study) -> Iterator[str]:
 
 def sugar_mill(study: Study) -> Iterator[str]:
     best, cases, unserved = (study.result[key] for key in ("best", "cases", "unserved"))
-    which = "The mill needs least steam at" if len(cases) > 1 else "The mill's steam at"
-    yield (
-        f"{which} a sugar share of {number(100 * best['sugar_share'])} %: {number(best['steam_per_tonne'])} kg "
-        f"a tonne of cane, or {study.show(best['hot_utility'], 'power')}."
-    )
+    share, rate = number(100 * best["sugar_share"]), number(best["steam_per_tonne"])
+    steam = f"{rate} kg a tonne of cane, or {study.show(best['hot_utility'], 'power')}"
+    yield f"At a sugar share of {share} % the mill needs {'least ' * (len(cases) > 1)}steam: {steam}."
     if len(cases) > 1:
         most = max(case["steam_per_tonne"] for case in cases)
         yield f"Over the {len(cases)} shares it needs up to {number(most)} kg."
@@ -113,7 +111,8 @@ def economics(study: Study) -> Iterator[str]:
         verb = "saves" if best["annual_saving"] >= 0 else "loses"
         saving, investment = study.money(abs(best["annual_saving"]), "/y"), study.money(best["investment"])
         among = counted(len(result["alternatives"]), "alternative")
-        yield f"“{best['name']}” ranks first of {among}: it {verb} {saving} for an investment of {investment}."
+        yield f"“{best['name']}” ranks first of {among}."
+        yield f"It {verb} {saving} for an investment of {investment}."
         yield from _returns(study, best)
     elif result["alternatives"]:
         yield "No alternative can be ranked: each is unsound, or its saving or investment is unknown."

@@ -4,9 +4,9 @@ from functools import cached_property
 
 from schemas.analyses import ANALYSES
 from service.plots.study import Study
-from service.plots.text import harmless, typeset
+from service.plots.text import harmless
 from service.reports.outlines import OUTLINES
-from service.reports.tables import Cell, Column, Table, tables_of
+from service.reports.tables import Cell, Column, Table, defaults_taken, tables_of
 
 
 class Contents:
@@ -16,7 +16,14 @@ class Contents:
         self.outline = OUTLINES[study.analysis]
         self.plant_name = harmless(study.request.get("name") or "Unnamed plant")
         self.answer = [harmless(sentence) for sentence in self.outline.answer(study)]
-        self.method = [typeset(sentence) for sentence in self.outline.method]
+
+    @property
+    def method(self) -> list[str]:
+        sentences = list(self.outline.method)
+        if self.outline.states_defaults:
+            options = self.analysis.request_schema().fields["options"]
+            sentences += defaults_taken(options, self.study.request.get("options", {}))
+        return sentences
 
     @cached_property
     def results(self) -> list[Table]:

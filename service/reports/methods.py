@@ -5,15 +5,13 @@ _SHIFT = (
     "Hot streams are shifted down and cold streams up by their contributions to the approach: half of "
     "ΔTmin, unless a stream gives its own."
 )
-_MONEY = (
-    "Capital is annualised by the factor given, or by the interest rate and life. No currency is converted."
-)
+_MONEY = "Capital is annualised by the factor given, or by the interest rate and life."
 
 TARGETING = (
     _STEADY,
     _SHIFT,
-    "Heating and cooling come from the problem table. They are thermodynamic limits: rules on matches, layout "
-    "and distance are not applied.",
+    "Heating and cooling come from the problem table. They are thermodynamic limits: rules on matches, "
+    "layout and distance are not applied.",
     "Utilities are placed against the grand composite curve at least cost.",
     "The area target assumes vertical, counter-current transfer between the balanced composite curves "
     "(Townsend and Linnhoff). It is an estimate, not a design.",

@@ -15,6 +15,7 @@ class Outline:
     main: Mapping[str, str]  # the path of each main table, and those of its columns that come first
     method: tuple[str, ...]
     workbook_only: tuple[str, ...] = ()  # tables that the plots or the notices show already
+    states_defaults: bool = False  # of the options that were not given
 
 
 _EFFECTS = "number temperature liquor_flow solids vapour_flow bleed duty area"
@@ -113,7 +114,7 @@ OUTLINES = {
         methods.EVAPORATION,
     ),
     "sugar-mill": Outline(
-        "Sugar and alcohol mill",
+        "Steam and bleeds",
         answers.sugar_mill,
         {
             "best.sugar_share": "Best sugar share",
@@ -129,6 +130,7 @@ OUTLINES = {
         },
         methods.SUGAR_MILL,
         ("cases.plant", "cases.matches"),
+        states_defaults=True,
     ),
     "economics": Outline(
         "Economic appraisal",

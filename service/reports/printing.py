@@ -66,6 +66,6 @@ def _printed(column: Column, values: list[Cell], is_exact: bool) -> PrintedColum
     numbers = [value for value in values if is_number(value)]
     decimals = column_decimals(numbers, 8 if is_exact else 4)
     if column.kind == "temperature" and not is_exact:
-        decimals = min(decimals, 2)
+        decimals = min(decimals, 1)
     cells = [fixed(value, decimals) if is_number(value) else printed_value(column, value) for value in values]
     return PrintedColumn(column, cells, bool(numbers))

@@ -17,6 +17,7 @@ from service.reports.labels import label_of
 Cell = str | float | bool | None
 _UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
 _READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
+_LEADING = {"name": 1, "kind": 2, "t_supply": 2, "t_target": 2}
 _OWNER = "^"  # starts the path of a column that names the row's parent
 _SAID_BY_THE_TABLES = ("units", "currency", "warnings")
 
@@ -80,6 +81,16 @@ def tables_of(schema: Schema, document: Record, study: Study, title: str) -> lis
     return [table for table in _Walk(study).tables(top, own) if table.columns]
 
 
+def defaults_taken(field: fields.Field, given: Any, path: str = "") -> Iterator[str]:
+    """What the schema says of each setting under `field` that has a default and was not given."""
+    if isinstance(field, fields.Nested):
+        for name, inner in _fields(field.schema).items():
+            yield from defaults_taken(inner, value_at(given, name), f"{path}.{name}".lstrip("."))
+    elif given is None and "Default" in _description(field):
+        unit = f" In {field.unit}." if isinstance(field, Number) and field.unit else ""
+        yield f"{label_of(path)}, not given. {_description(field)}{unit}"
+
+
 def _fields(schema: Schema) -> dict[str, fields.Field]:
     return {field.data_key or name: field for name, field in schema.fields.items()}
 
@@ -87,6 +98,11 @@ def _fields(schema: Schema) -> dict[str, fields.Field]:
 def _row_schema(field: fields.Field) -> Schema | None:
     is_table = isinstance(field, fields.List) and isinstance(field.inner, fields.Nested)
     return field.inner.schema if is_table else None  # type: ignore[attr-defined]
+
+
+def _rank(column: Column) -> int:
+    """A schema lists what it inherits first, but a row should start with what tells it from the others."""
+    return 0 if column.path.startswith(_OWNER) else _LEADING.get(column.path, 3)
 
 
 def _as_cell(value: Any) -> Cell:
@@ -123,7 +139,7 @@ class _Walk:
                 nested.append((path, field))
             else:
                 columns.append(self._column(path, field))
-        filled = replace(table, columns=tuple(columns))
+        filled = replace(table, columns=tuple(sorted(columns, key=_rank)))
         yield filled
         for path, field in nested:
             yield from self._nested(filled, path, field)
