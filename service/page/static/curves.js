@@ -1,10 +1,10 @@
-// The composite and grand composite curves of a targeting result, as SVG.
+// The composite and grand composite curves of a targeting result, as figures.
 
-import { svg } from "./dom.js";
+import { html, svg } from "./dom.js";
 import { figure, typeset } from "./format.js";
 
 const WIDTH = 400;
-const MARGIN = { left: 48, right: 14, top: 10, bottom: 38 };
+const MARGIN = { left: 48, right: 22, top: 10, bottom: 38 };
 const MOST_PINCHES = 6;
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
@@ -20,7 +20,7 @@ function scale(values, from, to) {
 }
 
 function axes(x, y, xTitle, yTitle) {
-  const tick = (value) => (x.ticks.at(-1) >= 1e5 ? COMPACT.format(value) : figure(value));
+  const tick = (value) => (x.ticks.at(-1) >= 1e5 ? COMPACT.format(value).replace("K", "k") : figure(value));
   return [
     y.ticks.map((value) => [
       svg("line", { class: "rule", x1: x.from, x2: x.to, y1: y(value), y2: y(value) }),
@@ -34,34 +34,36 @@ function axes(x, y, xTitle, yTitle) {
 }
 
 /** `draw` gets the two scales, and a function from points to a line. */
-function chart({ label, height, points, units, temperature }, draw) {
+function chart({ label, keys = [], height, points, units, temperature }, draw) {
   const x = scale([0, ...points.map((point) => point.heat)], MARGIN.left, WIDTH - MARGIN.right);
   const y = scale(points.map((point) => point.temperature), height - MARGIN.bottom, MARGIN.top);
   const line = (curve, kind) => svg("polyline", { class: kind, points: curve.map((point) => `${x(point.heat)},${y(point.temperature)}`).join(" ") });
   const titles = [`Heat flow (${typeset(units.power)})`, `${temperature} (${typeset(units.temperature)})`];
-  return svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label }, axes(x, y, ...titles), draw(x, y, line));
+  return html(
+    "figure",
+    {},
+    html("figcaption", {}, label, keys.map((kind) => html("span", { class: `key ${kind}` }, kind))),
+    svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label }, axes(x, y, ...titles), draw(x, y, line)),
+  );
 }
 
 export function compositeCurves({ curves, units, hot_utility, cold_utility, heat_recovery }) {
   const { hot_composite: hot, cold_composite: cold } = curves;
-  const frame = { label: "Composite curves", height: 250, points: [...hot, ...cold], units, temperature: "Temperature" };
+  const frame = { label: "Composite curves", keys: ["hot", "cold"], height: 280, points: [...hot, ...cold], units, temperature: "Temperature" };
   return chart(frame, (x, y, line) => {
     const band = (from, duty, kind) => svg("rect", { class: `band ${kind}`, x: x(from), width: x(from + duty) - x(from), y: y.to, height: y.from - y.to });
-    const key = (text, kind, row) => svg("text", { class: `key ${kind}`, x: x.from + 10, y: y.to + 16 * row }, text);
     return [
       band(0, cold_utility, "cold"),
       band(cold_utility + heat_recovery, hot_utility, "hot"),
       line(hot, "hot"),
       line(cold, "cold"),
-      hot.length > 0 && key("Hot streams", "hot", 1),
-      cold.length > 0 && key("Cold streams", "cold", hot.length ? 2 : 1),
     ];
   });
 }
 
 export function grandCompositeCurve({ curves, units, pinches }) {
   const points = curves.grand_composite;
-  const frame = { label: "Grand composite curve", height: 210, points, units, temperature: "Shifted temperature" };
+  const frame = { label: "Grand composite curve", height: 230, points, units, temperature: "Shifted temperature" };
   return chart(frame, (x, y, line) => [
     pinches.slice(0, MOST_PINCHES).map(({ shifted }) => svg("line", { class: "pinch", x1: x.from, x2: x.to, y1: y(shifted), y2: y(shifted) })),
     line(points, "grand"),

@@ -1,12 +1,13 @@
 // The list of earlier jobs.
 
-import { deleteJob, getJson } from "./api.js";
+import { deleteJob, getJson, hasEnded } from "./api.js";
 import { button, byId, fill, html } from "./dom.js";
 import { labelOf } from "./labels.js";
 import { guarded } from "./notices.js";
 import { isPreview } from "./preview.js";
 
 const FIRST_PAGE = "/v1/jobs?limit=15";
+const CATCH_UP_INTERVAL = 5000; // ms
 const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 let jobs = [];
@@ -55,8 +56,16 @@ export function noteJob({ result, ...job }) {
   draw();
 }
 
+/** For jobs that run on while another is on show. A failure here is left for the next look. */
+async function catchUp() {
+  if (document.hidden || jobs.every(hasEnded)) return;
+  const page = await getJson(FIRST_PAGE).catch(() => ({ jobs: [] }));
+  page.jobs.filter((job) => jobs.some((known) => known.id === job.id && !hasEnded(known))).forEach(noteJob);
+}
+
 export function startHistory(given) {
   handlers = given;
+  setInterval(catchUp, CATCH_UP_INTERVAL);
   byId("refresh-jobs").onclick = guarded("The jobs could not be listed.", listJobs);
   byId("older-jobs").onclick = guarded("The jobs could not be listed.", () => load(nextPage, jobs));
 }

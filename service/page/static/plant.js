@@ -23,7 +23,7 @@ export const pointerOf = (path) => path.map((step) => `/${String(step).replaceAl
 
 export const pathOf = (pointer) => pointer.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
 
-export const valueAt = (path) => path.reduce((place, step) => place?.[step], state.plant);
+export const valueAt = (path) => path.reduce((place, step) => (Object.hasOwn(place ?? {}, step) ? place[step] : undefined), state.plant);
 
 /** Undefined removes the field, and with it any object that only held it. The item of a list stays. */
 export function write(path, value) {

@@ -29,7 +29,9 @@ async function target(plant) {
     return { result: job.result, faults: [], trouble: job.error?.detail };
   } catch (error) {
     if (error.status !== 422) return { faults: [], trouble: error.message, isLost: true };
-    return { faults: error.faults, trouble: "Mend the marked fields." };
+    // Not every analysis needs a dt_min, so its lack is no fault until one that does is run.
+    const faults = error.faults.filter(({ pointer }) => pointer !== "/dt_min" || "dt_min" in plant);
+    return { faults, trouble: faults.length ? "Mend the marked fields." : "Set ΔTmin to see the curves." };
   } finally {
     // One that stays is hidden from the list of jobs, and deleted at the next visit.
     if (job) deleteJob(job.id).catch(() => {});
@@ -87,8 +89,7 @@ function show({ result, faults, trouble }) {
   byId("preview").classList.toggle("outdated", !result);
   if (!result) return byId("figures").querySelectorAll("dd").forEach((value) => fill(value, "–"));
   fill(byId("figures"), figures(result));
-  const captioned = (drawing) => html("figure", {}, html("figcaption", {}, drawing.getAttribute("aria-label")), drawing);
-  fill(byId("curves"), [compositeCurves(result), grandCompositeCurve(result)].map(captioned));
+  fill(byId("curves"), compositeCurves(result), grandCompositeCurve(result));
 }
 
 /** Those of a tab that was closed while it waited. */

@@ -4,7 +4,6 @@ import { getJson, request } from "./api.js";
 import { button, byId, fill, html, save } from "./dom.js";
 import { showFirstSheet } from "./editor/sheets.js";
 import { USUAL_DT_MIN, plantIn, settingsForm } from "./importing.js";
-import { labelOf } from "./labels.js";
 import { clearNotice, guarded, notify, sentencesOf } from "./notices.js";
 import { isObject, openPlant, state } from "./plant.js";
 import { analyses, fieldsOf } from "./spec.js";
@@ -84,13 +83,13 @@ function listenForCells() {
 
 export async function listExamples() {
   const { examples } = await getJson("/v1/examples");
-  const item = ({ name, title, analyses: fitting }) => {
+  const item = ({ name, title, description, analyses: fitting }) => {
     const choose = guarded("The example could not be opened.", async () => {
       const plant = await getJson(`/v1/examples/${name}`);
       open(plant, analysisFor(plant, fitting));
     });
-    const uses = html("span", { class: "hint" }, fitting.map(labelOf).join(" · "));
-    return html("li", {}, button([html("span", {}, title), uses], choose, { class: "entry" }));
+    const source = html("span", { class: "hint", title: description }, description);
+    return html("li", {}, button([html("span", {}, title), source], choose, { class: "entry" }));
   };
   fill(byId("examples"), examples.map(item));
 }

@@ -22,10 +22,9 @@ export function fieldsOf(schema) {
 
 export async function loadSpec() {
   spec = await getJson("/openapi.json");
-  const names = spec.paths["/v1/jobs"].get.parameters.find((parameter) => parameter.name === "analysis").schema.enum;
-  for (const name of names) {
-    const { summary, requestBody } = spec.paths[`/v1/${name}`].post;
-    analyses.set(name, { summary, request: fieldsOf(resolved(requestBody.content["application/json"].schema)) });
+  for (const [path, { post }] of Object.entries(spec.paths)) {
+    const request = fieldsOf(resolved(post?.requestBody?.content["application/json"]?.schema ?? {}));
+    if (request.streams) analyses.set(path.replace("/v1/", ""), { summary: post.summary, request });
   }
 }
 

@@ -18,13 +18,13 @@ export function form(path, fields) {
   return [simple.length > 0 && html("div", { class: "fields" }, simple), parts];
 }
 
-function field(path, schema) {
+function field(path, schema, label = labelOf(path.at(-1))) {
   const { hint, unit } = meaningOf(schema);
   const [id, hintId] = [newId(), newId()];
   return html(
     "div",
     { class: path.at(-1) === "description" ? "field wide" : "field" },
-    html("label", { for: id }, labelOf(path.at(-1)), unit && html("span", { class: "unit" }, ` ${unit}`)),
+    html("label", { for: id }, label, unit && html("span", { class: "unit" }, ` (${unit})`)),
     control(path, schema, { id, "aria-describedby": hintId }),
     html("div", { class: "faults" }),
     html("p", { id: hintId, class: "hint" }, prose(hint)),
@@ -60,12 +60,23 @@ export function part(path, schema, { titled = true } = {}) {
 
 export function content(path, schema) {
   const value = valueAt(path);
-  if (schema.properties && (value === undefined || isObject(value))) return form(path, fieldsOf(schema));
+  if (value === undefined || isObject(value)) {
+    if (schema.properties) return form(path, fieldsOf(schema));
+    if (path.at(-1) === "duties") return duties(path, schema.additionalProperties);
+  }
   const item = itemOf(schema);
   if (item.properties && (value === undefined || (Array.isArray(value) && value.every(isObject)))) {
     return fitsTable(item) ? table(path, item) : cards(path, item);
   }
   return jsonBox(path, { "aria-label": `${labelOf(path.at(-1))} as JSON` });
+}
+
+/** A field for each utility, and for any other name that is there already. */
+function duties(path, schema) {
+  const utilities = [valueAt(["utilities"])].flat().map((utility) => utility?.name);
+  const names = new Set([...utilities.filter((name) => typeof name === "string"), ...Object.keys(valueAt(path) ?? {})]);
+  if (!names.size) return html("p", { class: "notice" }, "Add the plant's utilities first.");
+  return html("div", { class: "fields" }, [...names].map((name) => field([...path, name], schema, name)));
 }
 
 /** For items that hold lists or objects of their own. */

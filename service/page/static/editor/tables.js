@@ -2,7 +2,7 @@
 
 import { button, html } from "../dom.js";
 import { itemLabelOf, labelOf } from "../labels.js";
-import { isObject, pointerOf, valueAt } from "../plant.js";
+import { isObject, pathOf, pointerOf, valueAt } from "../plant.js";
 import { fieldsOf, itemOf, meaningOf } from "../spec.js";
 import { moveBetweenRows, pasteBlock } from "./cells.js";
 import { control, isSimple } from "./controls.js";
@@ -20,7 +20,8 @@ export function table(path, item) {
   const page = Math.max(0, Math.min(view.pages.get(pointerOf(path)) ?? 0, Math.ceil(items.length / PAGE_ROWS) - 1));
   const first = page * PAGE_ROWS;
   const rows = items.slice(first, first + PAGE_ROWS).map((_, offset) => itemRows(layout, first + offset));
-  const body = html("tbody", { onkeydown: moveBetweenRows }, rows);
+  const body = html("tbody", { onkeydown: moveBetweenRows, oninput: () => showKinds(body) }, rows);
+  showKinds(body);
   const grid = html("table", { class: "grid", "aria-label": labelOf(path.at(-1)) }, head(layout), body);
   return [
     items.length > 0 && html("div", { class: "scroll" }, grid),
@@ -64,10 +65,20 @@ function row(path, name, columns, fields, actions) {
     const onpaste = (event) => pasteBlock(event, path, columns.slice(column), fields);
     return html("td", {}, control([...path, key], fields[key], { "aria-label": `${labelOf(key)}, ${name}`, onpaste }));
   };
-  return [
-    html("tr", { "data-pointer": pointerOf(path) }, columns.map(cell), html("td", { class: "actions" }, actions)),
-    html("tr", { class: "fault-row" }, html("td", { class: "faults", colspan: columns.length + 1 })),
-  ];
+  const cells = html("tr", { "data-pointer": pointerOf(path) }, columns.map(cell), html("td", { class: "actions" }, actions));
+  return [cells, html("tr", { class: "fault-row" }, html("td", { class: "faults", colspan: columns.length + 1 }))];
+}
+
+/** Colours each row by its kind; a stream that states none shows what its temperatures make it. */
+function showKinds(body) {
+  for (const select of body.querySelectorAll('select[data-pointer$="/kind"]')) {
+    const path = pathOf(select.dataset.pointer).slice(0, -1);
+    const { kind, t_supply: supply, t_target: target, segments } = valueAt(path);
+    const end = target ?? (Array.isArray(segments) ? segments.at(-1)?.t_target : undefined);
+    const implied = path[0] === "streams" && [supply, end].every(Number.isFinite) && supply !== end && (supply > end ? "hot" : "cold");
+    select.options[0].textContent = implied ? `(${implied})` : "–";
+    select.dataset.kind = kind ?? implied;
+  }
 }
 
 const action = (sign, label, onclick) => button(sign, onclick, { class: "sign", "aria-label": label, title: label });

@@ -1,0 +1,139 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.servers import eventually
+from tests.support import example
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_document_loses_nothing_in_the_editor(user):
+    plant = example("hydrocracker-published-network", evaporators=example("sugar-mill-today")["evaporators"])
+    plant["streams"][0] |= {"tags": ["high_pressure", "a, b"], "colour": "red", "specific_heat": [1, 0.002]}
+    plant["quotes"] = "to come"
+    user.open(plant)
+    for tab in user.page.get_by_role("tab").all():
+        tab.click()
+    user.tab("Streams")
+    user.field("Supply, stream 2").fill("384,5")
+    user.field("Tags, stream 1").press("End")
+    user.field("Tags, stream 1").press("Space")
+    plant["streams"][1]["t_supply"] = 384.5
+    assert user.plant() == plant
+    expect(user.page.locator("#fault-list")).to_contain_text("Streams › H01 › Colour Unknown field.")
+
+
+def test_faults_show_at_their_cells_until_they_are_mended(user):
+    user.open(example("four-streams"))
+    expect(user.figure("Least heating")).to_have_text("7.5 MW")
+    user.field("CP, stream 3").fill("1,200")
+    assert user.fault_at("CP, stream 3") == "CP: Must be a number."
+    expect(user.figure("Least heating")).to_have_text("–")
+    user.tab("Utilities")
+    user.button("Streams › C3 › CP").click()
+    expect(user.field("CP, stream 3")).to_be_focused()
+    user.page.keyboard.press("ControlOrMeta+A")
+    user.page.keyboard.type("0.4")
+    expect(user.figure("Least heating")).to_have_text("16.5 MW")
+    expect(user.page.locator("[aria-invalid]")).to_have_count(0)
+
+
+def test_what_an_analysis_lacks_is_shown_where_it_goes(user):
+    user.open(example("four-streams"))
+    user.choose_analysis("Synthesis")
+    user.field("Objective").select_option("cost")
+    user.button("Run").click()
+    expect(user.page.get_by_role("tab", name="Costs")).to_contain_text("2")
+    user.tab("Costs")
+    assert "interest_rate" in user.fault_at("Annual factor")
+    user.field("Annual factor").fill("0.2")
+    expect(user.page.locator("#sheet .fault")).to_have_text(
+        ["Missing: a total annual cost needs an exchanger cost law."]
+    )
+    user.button("Add law").click()
+    user.field("Per area, law 1").fill("1e3")
+    assert user.plant()["costs"] == {"annual_factor": 0.2, "laws": [{"per_area": 1000}]}
+
+
+def test_segments_units_and_undo(user):
+    plant = example("four-streams")
+    user.open(plant)
+    user.button("Add a segment to stream 2").click()
+    user.field("Target, stream 2, segment 2").fill("40")
+    user.field("Duty, stream 2, segment 2").fill("3")
+    expect(user.figure("Least cooling")).to_have_text("13 MW")
+    assert user.plant()["streams"][1]["segments"] == [
+        {"t_target": 40, "heat_capacity_flow": 0.15},
+        {"t_target": 40, "duty": 3},
+    ]
+    user.button("Remove stream 2, segment 2").click()
+    user.button("Remove stream 1").click()
+    user.button("Undo").click()
+    assert user.plant() == plant
+    user.tab("Units")
+    user.field("Power").select_option("kW")
+    expect(user.figure("Least heating")).to_have_text("7.5 kW")
+    user.page.reload()
+    expect(user.page.get_by_role("columnheader", name="CP")).to_contain_text("kW/K")
+
+
+def test_a_plant_is_typed_and_pasted_into_an_empty_table(user):
+    user.wait_until_started()
+    user.button("start with an empty table").click()
+    user.paste(user.field("Name, stream 1"), "oil\tHot\t200\t50\t3\r\nwater\t\t30\t150\t2,5\r\n")
+    expect(user.figure("Heat recovered")).to_have_text("300 kW")
+    user.field("Target, stream 1").press("Enter")
+    user.page.keyboard.type("110")
+    expect(user.figure("Heat recovered")).to_have_text("200 kW")
+    user.paste(user.field("Duty, stream 1"), "1\t2\t3")
+    expect(user.page.get_by_role("alert")).to_contain_text("nothing was pasted")
+    assert "duty" not in user.plant()["streams"][0]
+
+
+def test_json_that_is_not_whole_is_neither_applied_nor_lost(user):
+    user.open(example("four-streams"))
+    user.tab("JSON")
+    box = user.field("The plant as JSON")
+    whole = box.input_value()
+    box.fill(whole[:-1])
+    user.tab("Streams")
+    expect(box).to_have_value(whole[:-1])
+    box.fill(whole.replace('"dt_min": 10', '"dt_min": 5'))
+    expect(user.field("ΔTmin")).to_have_value("5")
+    expect(user.figure("Least heating")).to_have_text("5.5 MW")
+
+
+def test_a_fault_on_another_page_of_a_long_table_is_one_click_away(user):
+    streams = [{"name": f"H{n}", "t_supply": 90, "t_target": 40, "duty": 1} for n in range(130)]
+    streams[120]["fouling"] = -1
+    user.open({"dt_min": 10, "streams": streams})
+    user.button("Streams › H120 › Fouling").click()
+    assert "negative" in user.fault_at("Fouling, stream 121")
+
+
+def test_the_curves_follow_the_slider_and_leave_no_jobs(user, server):
+    user.open(example("four-streams", name="Slider"))
+    expect(user.figure("Least heating")).to_have_text("7.5 MW")
+    cold_curve = user.page.locator("polyline.cold")
+    before = cold_curve.get_attribute("points")
+    for _ in range(10):
+        user.field("ΔTmin slider").press("ArrowLeft")
+    expect(user.figure("Least heating")).to_have_text("5.5 MW")
+    assert cold_curve.get_attribute("points") != before
+    user.field("ΔTmin").fill("20")
+    expect(user.page.locator("#preview-trouble")).to_contain_text("No utility is hot enough")
+    expect(user.figure("Least heating")).to_have_text("11.5 MW")
+    eventually(lambda: all(job["name"] != "Slider" for job in server.get("/v1/jobs").json()["jobs"]))
+
+
+def test_the_answer_for_an_older_plant_is_dropped(user):
+    held = []
+    user.page.route("**/v1/targeting?*", lambda route: held.append(route))
+    with user.page.expect_request("**/v1/targeting?*"):
+        user.open(example("four-streams"))
+    user.button("Remove stream 1").click()
+    with user.page.expect_request("**/v1/targeting?*"):
+        held[0].continue_()
+    assert user.page.locator("#figures").inner_text() == ""
+    user.page.unroute_all()
+    expect(user.figure("Least cooling")).to_have_text("39 MW")
