@@ -18,6 +18,7 @@ def test_from_a_file_to_a_report_and_back_to_it_later(user):
     expect(user.page.locator("#notice")).to_contain_text("set to 10 K")
     user.button("Run").click()
     expect(user.report).to_contain_text("at least 7.5 MW of heating")
+    expect(user.report).to_contain_text("read as cp1252")
     # The report's own styles and pictures get past the frame's policy, and the frame is as tall as they are.
     expect(user.report.locator(".headline")).to_have_css("display", "grid")
     assert user.report.locator("img").first.evaluate("image => image.decode().then(() => image.naturalWidth)")
@@ -101,6 +102,22 @@ def test_a_search_is_watched_cancelled_and_taken_on_to_evaluation(user):
     assert user.plant()["network"] == design["network"]
     totals = json.loads(user.download("Result as JSON"))["totals"]
     assert totals["total_annual_cost"] == pytest.approx(design["totals"]["total_annual_cost"])
+
+
+def test_a_job_is_awaited_through_an_outage(user):
+    def still_running(route):
+        job = route.fetch().json()
+        route.fulfill(status=202, json=job | {"status": "running", "result": None})
+
+    user.page.route("**/v1/targeting", still_running)
+    user.page.route(
+        "**/v1/jobs/*", lambda route: route.abort() if route.request.method == "GET" else route.fallback()
+    )
+    user.open(example("four-streams"))
+    user.button("Run").click()
+    expect(user.page.locator("#job-status")).to_have_text("The server does not answer. Trying again…")
+    user.page.unroute("**/v1/jobs/*")
+    assert json.loads(user.download("Result as JSON"))["hot_utility"] == 7.5
 
 
 def test_names_stay_text_and_a_refusal_is_shown(user):

@@ -15,9 +15,12 @@ export function startApproach() {
   onChange(({ reshaped }) => {
     const { dt_min: value, streams } = state.plant;
     if (reshaped || document.activeElement !== box) box.value = textFrom(value, schema);
-    if (Number(slider.value) !== value || reshaped) slider.max = Math.max(SLIDER_TOP[degree()], Number(value) || 0);
+    if (Number(slider.value) !== value || reshaped)
+      slider.max = Math.max(SLIDER_TOP[degree()], Number(value) || 0);
     slider.value = Number(value) || 0;
     byId("dt-unit").textContent = typeset(degree());
-    byId("dt-own").hidden = !(Array.isArray(streams) && streams.some((stream) => stream?.dt_contribution !== undefined));
+    byId("dt-own").hidden = !(
+      Array.isArray(streams) && streams.some((stream) => stream?.dt_contribution !== undefined)
+    );
   });
 }

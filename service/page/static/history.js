@@ -17,7 +17,12 @@ let handlers;
 function item(job) {
   const title = `${labelOf(job.analysis)}: ${job.name ?? "unnamed plant"}`;
   const when = WHEN.format(new Date(job.created_at));
-  const details = html("span", { class: "hint" }, html("span", { class: `status ${job.status}` }, job.status), ` · ${when}`);
+  const details = html(
+    "span",
+    { class: "hint" },
+    html("span", { class: `status ${job.status}` }, job.status),
+    ` · ${when}`,
+  );
   const remove = guarded("The job could not be deleted.", async () => {
     if (!confirm(`Delete this job and its result?\n\n${title}, ${when}`)) return;
     await deleteJob(job.id);
@@ -52,7 +57,9 @@ export const listJobs = () => load(FIRST_PAGE, []);
 /** Keeps the list up with the job that is being watched. */
 export function noteJob({ result, ...job }) {
   if (jobs.some(({ id, status }) => id === job.id && status === job.status)) return;
-  jobs = [job, ...jobs.filter(({ id }) => id !== job.id)].sort((one, other) => Date.parse(other.created_at) - Date.parse(one.created_at));
+  jobs = [job, ...jobs.filter(({ id }) => id !== job.id)].sort(
+    (one, other) => Date.parse(other.created_at) - Date.parse(one.created_at),
+  );
   draw();
 }
 

@@ -16,7 +16,8 @@ let watching = null;
 const say = (text) => byId("job-status").textContent === text || fill(byId("job-status"), text);
 
 function statusOf({ status, result, cancel_requested }) {
-  if (status === "cancelled") return result ? "Stopped early. This is the best that it had found." : "Cancelled.";
+  if (status === "cancelled")
+    return result ? "Stopped early. This is the best that it had found." : "Cancelled.";
   if (status === "succeeded") return "Done.";
   if (status === "failed") return "No result.";
   return cancel_requested ? "Stopping…" : status === "queued" ? "Waiting for a worker…" : "Running…";
@@ -30,8 +31,14 @@ function show(job) {
   const { fraction, best_cost: bestCost } = job.progress;
   if (fraction > 0) byId("progress").value = fraction;
   else byId("progress").removeAttribute("value");
-  fill(byId("best-cost"), bestCost !== null && ["Best so far: ", html("strong", {}, figure(bestCost)), " a year"]);
-  fill(byId("job-error"), job.error && html("p", { class: "notice error", role: "alert" }, prose(job.error.detail)));
+  fill(
+    byId("best-cost"),
+    bestCost !== null && ["Best so far: ", html("strong", {}, figure(bestCost)), " a year"],
+  );
+  fill(
+    byId("job-error"),
+    job.error && html("p", { class: "notice error", role: "alert" }, prose(job.error.detail)),
+  );
 }
 
 /** The job a moment later. It outlives a restart of the server, so the page waits for that too. */
@@ -61,7 +68,9 @@ export const watch = guarded("The job could not be shown.", async (job) => {
   byId("job").scrollIntoView();
   while (!hasEnded(job)) {
     const next = await later(job).catch((error) => {
-      if (turn === watching) return closeJob(job.id), Promise.reject(error);
+      if (turn !== watching) return;
+      closeJob(job.id);
+      throw error;
     });
     if (turn !== watching) return;
     if (next) show((job = next));

@@ -19,11 +19,18 @@ const LABELS = new Map(
   }),
 );
 
-const ITEMS = new Map(Object.entries({ utilities: "utility", forbidden_matches: "forbidden match", required_matches: "required match" }));
+const ITEMS = new Map(
+  Object.entries({
+    utilities: "utility",
+    forbidden_matches: "forbidden match",
+    required_matches: "required match",
+  }),
+);
 
 const spelled = (name) => String(name).replace(/[_-]/g, " ");
 
-export const labelOf = (name) => LABELS.get(name) ?? spelled(name).replace(/^./, (letter) => letter.toUpperCase());
+export const labelOf = (name) =>
+  LABELS.get(name) ?? spelled(name).replace(/^./, (letter) => letter.toUpperCase());
 
 /** One of the things in the list of this name. */
 export const itemLabelOf = (name) => ITEMS.get(name) ?? spelled(name).replace(/s$/, "");

@@ -13,13 +13,26 @@ export function notify(tone, heading, sentences, remedy) {
   const notice = html(
     "div",
     { class: `notice ${tone}`, role: tone === "error" ? "alert" : undefined },
-    html("div", {}, html("strong", {}, heading), html("ul", {}, shown.map((text) => html("li", {}, prose(text)))), remedy),
+    html(
+      "div",
+      {},
+      html("strong", {}, heading),
+      html(
+        "ul",
+        {},
+        shown.map((text) => html("li", {}, prose(text))),
+      ),
+      remedy,
+    ),
     button("Dismiss", clearNotice, { class: "quiet" }),
   );
   fill(byId("notice"), notice).scrollIntoView({ block: "nearest" });
 }
 
-export const sentencesOf = (error) => (error.faults?.length ? error.faults.map(({ pointer, detail }) => (pointer ? `${pointer}: ${detail}` : detail)) : [error.message]);
+export const sentencesOf = (error) =>
+  error.faults?.length
+    ? error.faults.map(({ pointer, detail }) => (pointer ? `${pointer}: ${detail}` : detail))
+    : [error.message];
 
 /** The action, with its failure shown under this heading. */
 export function guarded(heading, action) {

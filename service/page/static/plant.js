@@ -5,12 +5,12 @@ import { keep, recall } from "./memory.js";
 const MOST_UNDOS = 100;
 const MOST_UNDO_CHARACTERS = 50e6;
 
-export const state = { plant: null, analysis: "targeting" };
+// `setAside` has the options of the analyses that are not chosen.
+export const state = { plant: null, analysis: "targeting", setAside: {} };
 
 const listeners = [];
 let undos = [];
 let lastPointer = null;
-let setAside = {}; // the options of the analyses that are not chosen
 
 /** Listeners get `{path, reshaped}`; `reshaped` asks for a redraw, and an empty path means a new plant. */
 export const onChange = (listener) => listeners.push(listener);
@@ -19,17 +19,24 @@ const announce = (path, reshaped) => listeners.forEach((listener) => listener({ 
 
 export const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
 
-export const pointerOf = (path) => path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
+export const pointerOf = (path) =>
+  path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
 
-export const pathOf = (pointer) => pointer.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+export const pathOf = (pointer) =>
+  pointer
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
 
-export const valueAt = (path) => path.reduce((place, step) => (Object.hasOwn(place ?? {}, step) ? place[step] : undefined), state.plant);
+export const valueAt = (path) =>
+  path.reduce((place, step) => (Object.hasOwn(place ?? {}, step) ? place[step] : undefined), state.plant);
 
 /** Undefined removes the field, and with it any object that only held it. The item of a list stays. */
 export function write(path, value) {
-  if (!path.length) return void (state.plant = value ?? {});
   const [above, key] = [path.slice(0, -1), path.at(-1)];
-  if (value !== undefined) {
+  if (!path.length) {
+    state.plant = value;
+  } else if (value !== undefined) {
     if (!valueAt(above)) write(above, {});
     valueAt(above)[key] = value;
   } else if (valueAt(above)) {
@@ -42,7 +49,9 @@ export function write(path, value) {
 function remember(pointer) {
   if (state.plant && (pointer === null || pointer !== lastPointer)) {
     const snapshot = JSON.stringify(state);
-    undos = [...undos, snapshot].slice(-Math.min(MOST_UNDOS, Math.ceil(MOST_UNDO_CHARACTERS / snapshot.length)));
+    undos = [...undos, snapshot].slice(
+      -Math.min(MOST_UNDOS, Math.ceil(MOST_UNDO_CHARACTERS / snapshot.length)),
+    );
   }
   lastPointer = pointer;
 }
@@ -60,15 +69,14 @@ export function reshape(path, change) {
   announce(path, true);
 }
 
-export function openPlant(plant, analysis = state.analysis) {
-  setAside = {};
-  reshape([], () => Object.assign(state, { plant, analysis }));
+export function openPlant(plant, analysis) {
+  reshape([], () => Object.assign(state, { plant, analysis, setAside: {} }));
 }
 
 export function chooseAnalysis(analysis) {
   reshape(["options"], () => {
-    setAside[state.analysis] = state.plant.options;
-    write(["options"], setAside[analysis]);
+    state.setAside[state.analysis] = state.plant.options;
+    write(["options"], state.setAside[analysis]);
     state.analysis = analysis;
   });
 }
@@ -84,5 +92,5 @@ export function undo() {
 export function restoreDraft() {
   addEventListener("pagehide", () => keep("draft", state.plant && JSON.stringify(state)));
   const draft = JSON.parse(recall("draft"));
-  if (draft) openPlant(draft.plant, draft.analysis);
+  if (draft) reshape([], () => Object.assign(state, draft));
 }

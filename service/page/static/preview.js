@@ -5,7 +5,7 @@ import { compositeCurves, grandCompositeCurve } from "./curves.js";
 import { byId, fill, html } from "./dom.js";
 import { setPreviewFaults } from "./editor/faults.js";
 import { figure, prose, typeset } from "./format.js";
-import { onChange, state } from "./plant.js";
+import { isObject, onChange, state } from "./plant.js";
 
 const LABEL = "page:preview";
 const TYPING_PAUSE = 350; // ms
@@ -20,6 +20,15 @@ let timer;
 export const isPreview = (job) => job.labels?.page === "preview";
 
 const only = (plant, isKept) => Object.fromEntries(Object.entries(plant).filter(([key]) => isKept(key)));
+
+/** A copy. A row that has only just been added is not yet at fault. */
+function withoutNewRows(value) {
+  if (isObject(value))
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutNewRows(item)]));
+  if (!Array.isArray(value)) return value;
+  const last = value.findLastIndex((item) => !isObject(item) || Object.keys(item).length > 0);
+  return value.slice(0, last + 1).map(withoutNewRows);
+}
 
 async function target(plant) {
   let job;
@@ -59,7 +68,7 @@ async function ask() {
     while (isWanted) {
       isWanted = false;
       const asked = edition;
-      const answer = await answerFor(structuredClone(state.plant));
+      const answer = await answerFor(withoutNewRows(state.plant));
       isCurrent = asked === edition;
       if (isCurrent) show(answer);
     }
@@ -71,9 +80,19 @@ async function ask() {
 
 function figures({ units, hot_utility, cold_utility, heat_recovery, pinches, threshold }) {
   const item = (label, text, unit, kind) =>
-    html("div", { class: kind }, html("dt", {}, label), html("dd", {}, text, html("span", { class: "unit" }, ` ${typeset(unit)}`)));
+    html(
+      "div",
+      { class: kind },
+      html("dt", {}, label),
+      html("dd", {}, text, html("span", { class: "unit" }, ` ${typeset(unit)}`)),
+    );
   const [pinch] = pinches;
-  const pinchLabel = pinches.length > 1 ? `Hottest of ${pinches.length} pinches` : threshold ? "Threshold, hot / cold" : "Pinch, hot / cold";
+  const pinchLabel =
+    pinches.length > 1
+      ? `Hottest of ${pinches.length} pinches`
+      : threshold
+        ? "Threshold, hot / cold"
+        : "Pinch, hot / cold";
   return [
     item("Least heating", figure(hot_utility), units.power, "hot"),
     item("Least cooling", figure(cold_utility), units.power, "cold"),
@@ -87,7 +106,10 @@ function show({ result, faults, trouble }) {
   setPreviewFaults(faults);
   fill(byId("preview-trouble"), trouble && html("p", { class: "notice warning" }, prose(trouble)));
   byId("preview").classList.toggle("outdated", !result);
-  if (!result) return byId("figures").querySelectorAll("dd").forEach((value) => fill(value, "–"));
+  if (!result)
+    return byId("figures")
+      .querySelectorAll("dd")
+      .forEach((value) => fill(value, "–"));
   fill(byId("figures"), figures(result));
   fill(byId("curves"), compositeCurves(result), grandCompositeCurve(result));
 }

@@ -13,7 +13,11 @@ export const clearResult = () => ["job-actions", "plot-list", "report"].forEach(
 const fetchBlob = async (path) => (await request(path)).blob();
 
 function download(label, name, getBlob, attributes) {
-  return button(label, guarded("The download failed.", async () => save(await getBlob(), name)), attributes);
+  return button(
+    label,
+    guarded("The download failed.", async () => save(await getBlob(), name)),
+    attributes,
+  );
 }
 
 function downloads({ links, result, name, analysis }) {
@@ -32,12 +36,18 @@ function plots({ links, name }) {
     const attributes = { class: "link", "aria-label": `${plot.title} as ${label}` };
     return download(label, `${fileName(name, plot.name)}.${type}`, () => fetchBlob(plot[type]), attributes);
   };
-  const items = links.plots.map((plot) => html("li", {}, html("span", {}, plot.title), link(plot, "svg"), link(plot, "png")));
-  return items.length > 0 && html("details", {}, html("summary", {}, `Download plots (${items.length})`), html("ul", {}, items));
+  const items = links.plots.map((plot) =>
+    html("li", {}, html("span", {}, plot.title), link(plot, "svg"), link(plot, "png")),
+  );
+  return (
+    items.length > 0 &&
+    html("details", {}, html("summary", {}, `Download plots (${items.length})`), html("ul", {}, items))
+  );
 }
 
 function waysOn({ links, result, analysis }) {
-  const way = (label, action, attributes) => button(label, guarded("The plant could not be opened.", action), attributes);
+  const way = (label, action, attributes) =>
+    button(label, guarded("The plant could not be opened.", action), attributes);
   const evaluate = async () => {
     const { options, ...plant } = await getJson(links.request);
     open({ ...plant, network: result.network }, "evaluation");
@@ -47,14 +57,17 @@ function waysOn({ links, result, analysis }) {
   return [
     way("Edit its plant", async () => open(await getJson(links.request), analysis), { class: "last" }),
     analysis === "synthesis" && result?.network && way("Evaluate this network", evaluate),
-    built.map(({ sugar_share, plant }) => way(`Plant at share ${sugar_share}`, () => open(structuredClone(plant), "lp"))),
+    built.map(({ sugar_share, plant }) =>
+      way(`Plant at share ${sugar_share}`, () => open(structuredClone(plant), "lp")),
+    ),
   ];
 }
 
 /** The report has styles of its own, which this page's policy forbids; the frame's allows them, and no script. */
 function frameFor(report) {
   const frame = html("iframe", { src: "/page/frame.html", title: "Report", sandbox: "allow-same-origin" });
-  const fit = () => (frame.height = Math.ceil(frame.contentDocument?.documentElement.getBoundingClientRect().height ?? 0));
+  const fit = () =>
+    (frame.height = Math.ceil(frame.contentDocument?.documentElement.getBoundingClientRect().height ?? 0));
   const onload = () => {
     const parsed = new frame.contentWindow.DOMParser().parseFromString(report, "text/html");
     frame.contentDocument.documentElement.replaceWith(parsed.documentElement);
@@ -73,7 +86,8 @@ export async function showResult(job, isStillShown) {
   fill(byId("report"), html("p", { class: "hint" }, "Drawing the report…"));
   const report = await request(job.links.report).then(
     async (reply) => frameFor(await reply.text()),
-    (error) => html("p", { class: "notice error", role: "alert" }, `The report could not be drawn. ${error.message}`),
+    (error) =>
+      html("p", { class: "notice error", role: "alert" }, `The report could not be drawn. ${error.message}`),
   );
   if (isStillShown()) fill(byId("report"), report);
 }

@@ -16,12 +16,18 @@ const ORDER = ["targeting", "supertargeting", "synthesis", "evaluation", "econom
 
 function choice(name) {
   const onclick = (event) => (isAllApplied() ? chooseAnalysis(name) : event.preventDefault());
-  return html("label", { class: "chip" }, html("input", { type: "radio", name: "analysis", value: name, onclick }), labelOf(name));
+  return html(
+    "label",
+    { class: "chip" },
+    html("input", { type: "radio", name: "analysis", value: name, onclick }),
+    labelOf(name),
+  );
 }
 
 function showAnalysis() {
   const { summary, request } = analyses.get(state.analysis);
-  for (const radio of byId("analyses").querySelectorAll("input")) radio.checked = radio.value === state.analysis;
+  for (const radio of byId("analyses").querySelectorAll("input"))
+    radio.checked = radio.value === state.analysis;
   fill(byId("analysis-summary"), prose(summary));
   fill(byId("options"), request.options && content(["options"], request.options));
   showFaults();

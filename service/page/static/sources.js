@@ -10,12 +10,15 @@ import { analyses, fieldsOf } from "./spec.js";
 
 const OWN_SECTIONS = { network: "evaluation", alternatives: "economics" };
 
+let reading = null; // a slow file must not replace a plant that was opened after it
+
 export function showSources(isShown) {
   byId("sources").hidden = !isShown;
   byId("open").setAttribute("aria-expanded", String(isShown));
 }
 
 export function open(plant, analysis) {
+  reading = null;
   clearNotice();
   openPlant(plant, analysis);
   showFirstSheet();
@@ -27,20 +30,31 @@ export function open(plant, analysis) {
 function analysisFor(plant, candidates) {
   const options = isObject(plant.options) ? Object.keys(plant.options) : [];
   const takes = (name) => options.every((key) => key in fieldsOf(analyses.get(name).request.options));
-  const own = Object.entries(OWN_SECTIONS).filter(([section]) => section in plant).map(([, name]) => name);
+  const own = Object.entries(OWN_SECTIONS)
+    .filter(([section]) => section in plant)
+    .map(([, name]) => name);
   const preferred = [...own, ...(plant.streams ? ["targeting"] : ["evaporation"]), ...candidates];
   return preferred.filter((name) => candidates.includes(name)).find(takes) ?? candidates[0];
 }
 
 async function read(blobs, name, heading, settings = {}) {
+  const turn = (reading = {});
+  notify("busy", `Reading ${name}…`, []);
   try {
     const { plant, warnings } = await plantIn(blobs, name, settings);
+    if (turn !== reading) return;
     open(plant, analysisFor(plant, [...analyses.keys()]));
     byId("cells").value = "";
     if (warnings.length) notify("warning", "Please check what was assumed in reading the table:", warnings);
   } catch (error) {
+    if (turn !== reading) return;
     const sentences = sentencesOf(error);
-    notify("error", heading, sentences, settingsForm(sentences, (more) => read(blobs, name, heading, { ...settings, ...more })));
+    notify(
+      "error",
+      heading,
+      sentences,
+      settingsForm(sentences, (more) => read(blobs, name, heading, { ...settings, ...more })),
+    );
   }
 }
 
@@ -102,7 +116,8 @@ export function startSources() {
     showSources(byId("sources").hidden || !state.plant);
     scrollTo(0, 0);
   };
-  byId("start-empty").onclick = () => open({ name: "New plant", dt_min: USUAL_DT_MIN.K, streams: [{}] }, "targeting");
+  byId("start-empty").onclick = () =>
+    open({ name: "New plant", dt_min: USUAL_DT_MIN.K, streams: [{}] }, "targeting");
   byId("template").onclick = guarded("The template could not be downloaded.", async () => {
     save(await (await request("/v1/imports/template.xlsx")).blob(), "pinchworks-template.xlsx");
   });

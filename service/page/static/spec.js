@@ -17,7 +17,9 @@ function resolved({ $ref, allOf, ...own }) {
 export const itemOf = (schema) => resolved(schema.items ?? {});
 
 export function fieldsOf(schema) {
-  return Object.fromEntries(Object.entries(schema?.properties ?? {}).map(([key, field]) => [key, resolved(field)]));
+  return Object.fromEntries(
+    Object.entries(schema?.properties ?? {}).map(([key, field]) => [key, resolved(field)]),
+  );
 }
 
 export async function loadSpec() {

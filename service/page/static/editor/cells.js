@@ -5,7 +5,11 @@ import { reshape, valueAt, write } from "../plant.js";
 import { valueFrom } from "./values.js";
 import { reveal } from "./view.js";
 
-const NEIGHBOUR = { ArrowUp: "previousElementSibling", ArrowDown: "nextElementSibling", Enter: "nextElementSibling" };
+const NEIGHBOUR = {
+  ArrowUp: "previousElementSibling",
+  ArrowDown: "nextElementSibling",
+  Enter: "nextElementSibling",
+};
 
 export function moveBetweenRows(event) {
   const neighbour = NEIGHBOUR[event.key];
@@ -14,7 +18,9 @@ export function moveBetweenRows(event) {
   const cell = event.target.closest("td");
   for (let row = cell.parentElement[neighbour]; row; row = row[neighbour]) {
     const box = row.cells[cell.cellIndex]?.querySelector("input");
-    if (box) return box.focus(), box.select();
+    if (!box) continue;
+    box.focus();
+    return box.select();
   }
 }
 

@@ -4,7 +4,18 @@ import { isObject, pathOf, pointerOf, valueAt } from "../plant.js";
 import { currentFaults } from "./faults.js";
 import { view } from "./view.js";
 
-const FIRST = ["name", "kind", "hot", "cold", "t_supply", "t_target", "heat_capacity_flow", "duty", "mass_flow", "specific_heat"];
+const FIRST = [
+  "name",
+  "kind",
+  "hot",
+  "cold",
+  "t_supply",
+  "t_target",
+  "heat_capacity_flow",
+  "duty",
+  "mass_flow",
+  "specific_heat",
+];
 const USUAL = {
   streams: ["name", "kind", "t_supply", "t_target", "heat_capacity_flow", "duty", "htc"],
   utilities: ["name", "kind", "t_supply", "t_target", "htc", "price", "annual_price"],

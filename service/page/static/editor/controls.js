@@ -39,10 +39,15 @@ function choice(path, schema, attributes) {
   const isUnit = path[0] === "units";
   const labels = new Map([
     ["", isUnit ? `Default: ${typeset(defaultUnit(path[1]))}` : "–"],
-    ...(schema.enum?.map((word) => [word, isUnit ? typeset(word) : word.replaceAll("_", " ")]) ?? [["true", "yes"], ["false", "no"]]),
+    ...(schema.enum?.map((word) => [word, isUnit ? typeset(word) : word.replaceAll("_", " ")]) ?? [
+      ["true", "yes"],
+      ["false", "no"],
+    ]),
   ]);
   if (!labels.has(current)) labels.set(current, current);
-  const options = [...labels].map(([value, label]) => html("option", { value, selected: value === current }, label));
+  const options = [...labels].map(([value, label]) =>
+    html("option", { value, selected: value === current }, label),
+  );
   return html("select", attributes, options);
 }
 
@@ -52,7 +57,11 @@ export function jsonBox(path, attributes) {
   const text = value === undefined ? "" : prettyJson(value);
   const rows = Math.min(22, Math.max(3, text.split("\n").length + 1));
   const pointer = path.length ? pointerOf(path) : undefined;
-  const box = html("textarea", { class: "json", rows, spellcheck: "false", wrap: "off", "data-pointer": pointer, ...attributes }, text);
+  const box = html(
+    "textarea",
+    { class: "json", rows, spellcheck: "false", wrap: "off", "data-pointer": pointer, ...attributes },
+    text,
+  );
   const complaint = html("p", { class: "fault", role: "status" });
   box.addEventListener("input", () => {
     try {

@@ -46,8 +46,13 @@ export function showFaults() {
   const faults = currentFaults();
   listFaults(faults.filter((fault) => !showInPlace(fault)));
   for (const tab of byId("tabs").children) {
-    const count = faults.filter(({ pointer }) => tab.dataset.sections.split(" ").includes(pathOf(pointer)[0])).length;
-    fill(tab.querySelector(".count"), count > 0 && [String(count), html("span", { class: "unseen" }, " to mend")]);
+    const count = faults.filter(({ pointer }) =>
+      tab.dataset.sections.split(" ").includes(pathOf(pointer)[0]),
+    ).length;
+    fill(
+      tab.querySelector(".count"),
+      count > 0 && [String(count), html("span", { class: "unseen" }, " to mend")],
+    );
   }
 }
 
@@ -57,7 +62,8 @@ function showInPlace({ pointer, detail }) {
   if (!isControl && !elementAt(pointer)) return false;
   const row = element.closest("tr");
   const slot = (row?.nextElementSibling ?? element.closest(".field, .part")).querySelector(".faults");
-  const column = row && isControl && html("strong", {}, `${labelOf(pathOf(element.dataset.pointer).at(-1))}: `);
+  const column =
+    row && isControl && html("strong", {}, `${labelOf(pathOf(element.dataset.pointer).at(-1))}: `);
   const inner = element.dataset.pointer !== pointer && element.matches("textarea") && `${pointer}: `;
   const message = html("p", { id: newId(), class: "fault" }, column, inner, prose(detail));
   slot.append(message);
@@ -76,7 +82,12 @@ function listFaults(faults) {
     return html("li", {}, place, " ", prose(detail));
   };
   const more = faults.length - MOST_LISTED;
-  const list = html("ul", {}, faults.slice(0, MOST_LISTED).map(item), more > 0 && html("li", {}, `And ${more} more.`));
+  const list = html(
+    "ul",
+    {},
+    faults.slice(0, MOST_LISTED).map(item),
+    more > 0 && html("li", {}, `And ${more} more.`),
+  );
   fill(byId("fault-list"), faults.length > 0 && html("div", { class: "notice error" }, list));
 }
 

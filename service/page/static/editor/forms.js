@@ -14,7 +14,9 @@ import { view } from "./view.js";
 export function form(path, fields) {
   const entries = Object.entries(fields).map(([key, schema]) => [[...path, key], schema]);
   const simple = entries.filter(([, schema]) => isSimple(schema)).map((entry) => field(...entry));
-  const parts = entries.filter(([, schema]) => !isSimple(schema)).map(([inner, schema]) => (schema.properties ? folded : part)(inner, schema));
+  const parts = entries
+    .filter(([, schema]) => !isSimple(schema))
+    .map(([inner, schema]) => (schema.properties ? folded : part)(inner, schema));
   return [simple.length > 0 && html("div", { class: "fields" }, simple), parts];
 }
 
@@ -36,7 +38,12 @@ function folded(path, schema) {
   const pointer = pointerOf(path);
   const open = view.unfolded.get(pointer) ?? (path[0] !== "options" && valueAt(path) !== undefined);
   const ontoggle = (event) => view.unfolded.set(pointer, event.target.open);
-  return html("details", { open, ontoggle }, html("summary", {}, labelOf(path.at(-1))), part(path, schema, { titled: false }));
+  return html(
+    "details",
+    { open, ontoggle },
+    html("summary", {}, labelOf(path.at(-1))),
+    part(path, schema, { titled: false }),
+  );
 }
 
 export function part(path, schema, { titled = true } = {}) {
@@ -74,9 +81,16 @@ export function content(path, schema) {
 /** A field for each utility, and for any other name that is there already. */
 function duties(path, schema) {
   const utilities = [valueAt(["utilities"])].flat().map((utility) => utility?.name);
-  const names = new Set([...utilities.filter((name) => typeof name === "string"), ...Object.keys(valueAt(path) ?? {})]);
+  const names = new Set([
+    ...utilities.filter((name) => typeof name === "string"),
+    ...Object.keys(valueAt(path) ?? {}),
+  ]);
   if (!names.size) return html("p", { class: "notice" }, "Add the plant's utilities first.");
-  return html("div", { class: "fields" }, [...names].map((name) => field([...path, name], schema, name)));
+  return html(
+    "div",
+    { class: "fields" },
+    [...names].map((name) => field([...path, name], schema, name)),
+  );
 }
 
 /** For items that hold lists or objects of their own. */
@@ -85,12 +99,20 @@ function cards(path, item) {
   const card = (_, index) =>
     html(
       "div",
-      { class: "part item", role: "group", "aria-label": `${noun} ${index + 1}`, "data-pointer": pointerOf([...path, index]) },
+      {
+        class: "part item",
+        role: "group",
+        "aria-label": `${noun} ${index + 1}`,
+        "data-pointer": pointerOf([...path, index]),
+      },
       html(
         "div",
         { class: "part-head" },
         html("h3", {}, `${labelOf(noun)} ${index + 1}`),
-        button("Remove", () => removeItem(path, index), { class: "quiet", "aria-label": `Remove ${noun} ${index + 1}` }),
+        button("Remove", () => removeItem(path, index), {
+          class: "quiet",
+          "aria-label": `Remove ${noun} ${index + 1}`,
+        }),
       ),
       html("div", { class: "faults" }),
       form([...path, index], fieldsOf(item)),

@@ -20,16 +20,18 @@ const SHEETS = [
   { sections: ["alternatives", "baseline", "quotes"], analysis: "economics" },
   { sections: ["units"], note: "A unit says what the numbers mean. Changing it does not convert them." },
   { sections: ["name", "description"], title: "Notes", draw: (fields) => form([], fields) },
-  { sections: [], title: "JSON", draw: () => jsonBox([], { "aria-label": "The plant as JSON" }) },
+  { sections: [], title: "JSON", draw: () => jsonBox([], { "aria-label": "The plant as JSON", rows: 22 }) },
 ];
 const JSON_SHEET = SHEETS.at(-1);
 
 const titleOf = (sheet) => sheet.title ?? labelOf(sheet.sections[0]);
 
-const isOffered = ({ analysis, sections }) => !analysis || analysis === state.analysis || sections.some((name) => name in state.plant);
+const isOffered = ({ analysis, sections }) =>
+  !analysis || analysis === state.analysis || sections.some((name) => name in state.plant);
 
 /** False, with a word to the user, while a box holds JSON that a redraw or a run would lose. */
-export const isAllApplied = () => [...document.querySelectorAll("textarea.json")].every((box) => box.reportValidity());
+export const isAllApplied = () =>
+  [...document.querySelectorAll("textarea.json")].every((box) => box.reportValidity());
 
 function choose(sheet) {
   if (!isAllApplied()) return;
@@ -60,7 +62,9 @@ function tab(sheet, sheets, chosen) {
 function contentOf(sheet) {
   const fields = Object.fromEntries(sheet.sections.map((name) => [name, sectionSchema(name)]));
   if (sheet.draw) return sheet.draw(fields);
-  const parts = sheet.sections.map((name) => part([name], fields[name], { titled: sheet.sections.length > 1 }));
+  const parts = sheet.sections.map((name) =>
+    part([name], fields[name], { titled: sheet.sections.length > 1 }),
+  );
   return [parts, sheet.note && html("p", { class: "notice" }, sheet.note)];
 }
 
@@ -68,7 +72,10 @@ function redraw() {
   const chosen = SHEETS.find((sheet) => sheet.sections.includes(view.section)) ?? JSON_SHEET;
   const sheets = SHEETS.filter((sheet) => sheet === chosen || isOffered(sheet));
   const focused = document.activeElement.id;
-  fill(byId("tabs"), sheets.map((sheet) => tab(sheet, sheets, chosen)));
+  fill(
+    byId("tabs"),
+    sheets.map((sheet) => tab(sheet, sheets, chosen)),
+  );
   fill(byId("sheet"), contentOf(chosen)).setAttribute("aria-labelledby", `tab-${titleOf(chosen)}`);
   byId(focused)?.focus();
   showFaults();

@@ -11,13 +11,22 @@ import { SEGMENT_FIELDS, addButton, addSegment, removeItem, removeSegment } from
 import { isNumeric } from "./values.js";
 import { PAGE_ROWS, view } from "./view.js";
 
-export const fitsTable = (item) => Object.entries(fieldsOf(item)).every(([key, field]) => key === "segments" || isSimple(field));
+export const fitsTable = (item) =>
+  Object.entries(fieldsOf(item)).every(([key, field]) => key === "segments" || isSimple(field));
 
 export function table(path, item) {
   const items = valueAt(path) ?? [];
   const { segments, ...fields } = fieldsOf(item);
-  const layout = { path, fields, columns: columnsOf(path, fields), segmentFields: segments && fieldsOf(itemOf(segments)) };
-  const page = Math.max(0, Math.min(view.pages.get(pointerOf(path)) ?? 0, Math.ceil(items.length / PAGE_ROWS) - 1));
+  const layout = {
+    path,
+    fields,
+    columns: columnsOf(path, fields),
+    segmentFields: segments && fieldsOf(itemOf(segments)),
+  };
+  const page = Math.max(
+    0,
+    Math.min(view.pages.get(pointerOf(path)) ?? 0, Math.ceil(items.length / PAGE_ROWS) - 1),
+  );
   const first = page * PAGE_ROWS;
   const rows = items.slice(first, first + PAGE_ROWS).map((_, offset) => itemRows(layout, first + offset));
   const body = html("tbody", { onkeydown: moveBetweenRows, oninput: () => showKinds(body) }, rows);
@@ -25,14 +34,24 @@ export function table(path, item) {
   const grid = html("table", { class: "grid", "aria-label": labelOf(path.at(-1)) }, head(layout), body);
   return [
     items.length > 0 && html("div", { class: "scroll" }, grid),
-    html("div", { class: "row" }, addButton(path), pager(path, page, items.length), items.length > 0 && widener(path)),
+    html(
+      "div",
+      { class: "row" },
+      addButton(path),
+      pager(path, page, items.length),
+      items.length > 0 && widener(path),
+    ),
   ];
 }
 
 function head({ fields, columns }) {
   const heading = (key) => {
     const { hint, unit } = meaningOf(fields[key]);
-    const attributes = { scope: "col", title: hint.replaceAll("`", ""), class: isNumeric(fields[key]) && "number" };
+    const attributes = {
+      scope: "col",
+      title: hint.replaceAll("`", ""),
+      class: isNumeric(fields[key]) && "number",
+    };
     return html("th", attributes, labelOf(key), html("span", { class: "unit" }, unit));
   };
   const actions = html("th", { scope: "col" }, html("span", { class: "unseen" }, "Actions"));
@@ -43,8 +62,13 @@ function itemRows(layout, index) {
   const path = [...layout.path, index];
   const item = valueAt(path);
   const name = `${itemLabelOf(layout.path.at(-1))} ${index + 1}`;
-  const segments = layout.segmentFields && Array.isArray(item.segments) && item.segments.every(isObject) ? item.segments : [];
-  const own = Object.entries(layout.fields).filter(([key]) => !segments.length || key in item || !SEGMENT_FIELDS.includes(key));
+  const segments =
+    layout.segmentFields && Array.isArray(item.segments) && item.segments.every(isObject)
+      ? item.segments
+      : [];
+  const own = Object.entries(layout.fields).filter(
+    ([key]) => !segments.length || key in item || !SEGMENT_FIELDS.includes(key),
+  );
   const canSplit = layout.segmentFields && (item.segments === undefined || segments.length > 0);
   const actions = [
     canSplit && action("+", `Add a segment to ${name}`, () => addSegment(path)),
@@ -63,10 +87,22 @@ function row(path, name, columns, fields, actions) {
   const cell = (key, column) => {
     if (!fields[key]) return html("td", { class: "blank" }, column === 0 && `↳ segment ${path.at(-1) + 1}`);
     const onpaste = (event) => pasteBlock(event, path, columns.slice(column), fields);
-    return html("td", {}, control([...path, key], fields[key], { "aria-label": `${labelOf(key)}, ${name}`, onpaste }));
+    return html(
+      "td",
+      {},
+      control([...path, key], fields[key], { "aria-label": `${labelOf(key)}, ${name}`, onpaste }),
+    );
   };
-  const cells = html("tr", { "data-pointer": pointerOf(path) }, columns.map(cell), html("td", { class: "actions" }, actions));
-  return [cells, html("tr", { class: "fault-row" }, html("td", { class: "faults", colspan: columns.length + 1 }))];
+  const cells = html(
+    "tr",
+    { "data-pointer": pointerOf(path) },
+    columns.map(cell),
+    html("td", { class: "actions" }, actions),
+  );
+  return [
+    cells,
+    html("tr", { class: "fault-row" }, html("td", { class: "faults", colspan: columns.length + 1 })),
+  ];
 }
 
 /** Colours each row by its kind; a stream that states none shows what its temperatures make it. */
@@ -75,13 +111,18 @@ function showKinds(body) {
     const path = pathOf(select.dataset.pointer).slice(0, -1);
     const { kind, t_supply: supply, t_target: target, segments } = valueAt(path);
     const end = target ?? (Array.isArray(segments) ? segments.at(-1)?.t_target : undefined);
-    const implied = path[0] === "streams" && [supply, end].every(Number.isFinite) && supply !== end && (supply > end ? "hot" : "cold");
+    const implied =
+      path[0] === "streams" &&
+      [supply, end].every(Number.isFinite) &&
+      supply !== end &&
+      (supply > end ? "hot" : "cold");
     select.options[0].textContent = implied ? `(${implied})` : "–";
     select.dataset.kind = kind ?? implied;
   }
 }
 
-const action = (sign, label, onclick) => button(sign, onclick, { class: "sign", "aria-label": label, title: label });
+const action = (sign, label, onclick) =>
+  button(sign, onclick, { class: "sign", "aria-label": label, title: label });
 
 function pager(path, page, count) {
   if (count <= PAGE_ROWS) return null;
@@ -104,6 +145,11 @@ function widener(path) {
     if (!view.widened.delete(pointer)) view.widened.add(pointer);
     view.redraw();
   };
-  const box = html("input", { id: `widener${pointer}`, type: "checkbox", checked: view.widened.has(pointer), onchange });
+  const box = html("input", {
+    id: `widener${pointer}`,
+    type: "checkbox",
+    checked: view.widened.has(pointer),
+    onchange,
+  });
   return html("label", { class: "last" }, box, " All columns");
 }

@@ -17,7 +17,8 @@ function listInBrackets(text) {
   }
 }
 
-export const isNumeric = (schema) => (schema.oneOf ?? schema.anyOf ?? [schema]).some(({ type }) => type === "number" || type === "integer");
+export const isNumeric = (schema) =>
+  (schema.oneOf ?? schema.anyOf ?? [schema]).some(({ type }) => type === "number" || type === "integer");
 
 export function valueFrom(typed, schema) {
   const text = typed.trim();
@@ -27,8 +28,15 @@ export function valueFrom(typed, schema) {
   const list = listInBrackets(text);
   if (list) return list;
   if (schema.type !== "array") return isNumeric(schema) ? numberFrom(text) : text;
-  if (isNumeric(schema.items)) return text.split(/[\s,;]+/).filter(Boolean).map(numberFrom);
-  return text.split(",").map((word) => word.trim()).filter(Boolean);
+  if (isNumeric(schema.items))
+    return text
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(numberFrom);
+  return text
+    .split(",")
+    .map((word) => word.trim())
+    .filter(Boolean);
 }
 
 export function textFrom(value, schema) {

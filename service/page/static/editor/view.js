@@ -20,7 +20,8 @@ export function nearestElement(path) {
 }
 
 export function unfoldTo(element) {
-  for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details"))
+    fold.open = true;
 }
 
 /** Turns to the tab and the page that hold this path, and puts the cursor there. */
@@ -32,6 +33,8 @@ export function reveal(path) {
   view.redraw();
   const element = nearestElement(path) ?? document.querySelector("#sheet");
   unfoldTo(element);
-  const place = element.matches("input, select, textarea") ? element : element.querySelector("input, select, textarea");
+  const place = element.matches("input, select, textarea")
+    ? element
+    : element.querySelector("input, select, textarea");
   (place ?? [...element.querySelectorAll("button")].at(-1))?.focus();
 }
