@@ -10,17 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pinchworks.highs import Floats, Indices, Program, Solution, Solver
+from pinchworks.control import Control
+from pinchworks.highs import Indices, Program, Solution, Solver
 from pinchworks.messages import Refusal
 from pinchworks.synthesis.energy.construction import Plan
 from pinchworks.synthesis.energy.design import unmet, unserved
-from pinchworks.synthesis.energy.ladder import Ladder, Piece, stream_ladder
+from pinchworks.synthesis.energy.ladder import Ladder, Piece
 from pinchworks.synthesis.energy.problem import Problem, Requirement
 from pinchworks.synthesis.energy.tiling import Tile, tiled
 
-FEW_SEGMENTS = 8
-COARSE_CELLS = 12  # on a stream of many segments
-MOST_FINE_CELLS = 30_000
 PRECISION = 1e-10
 
 
@@ -33,51 +31,29 @@ class Box(NamedTuple):
     last: int
 
 
-def allot(problem: Problem, target: float) -> "Allotment":
-    """Cuts streams of many segments coarsely, unless that costs heating."""
-    reaches = [
-        problem.shifted(
-            stream, np.array(problem.curves[utility].temperatures) + sign * problem.approach(*pair)
+def groups_of(problem: Problem) -> dict[int, int]:
+    """For each hot stream, the first that every rule treats in the same way."""
+    firsts: dict[tuple[object, ...], int] = {}
+    groups = {}
+    for hot in problem.hots:
+        treatment = (
+            problem.allowed[hot, problem.colds].tobytes(),
+            *(hot in r.hots for r in problem.requirements),
         )
-        for stream in problem.streams
-        for utility in problem.utilities_for(stream)
-        for pair, sign in [(problem.pair(stream, utility), 1 if problem.is_hot[stream] else -1)]
-    ]
-    ladder = stream_ladder(problem, np.concatenate([[], *reaches]))
-    rungs, every = _main_rungs(problem, ladder, reaches), np.arange(len(ladder.levels))
-    best = Allotment(problem, ladder, rungs)
-    if best.heating > target and len(rungs) < len(every):
-        if np.count_nonzero(np.diff(ladder.heat)) <= MOST_FINE_CELLS:
-            fine = Allotment(problem, ladder, every)
-            best = fine if fine.heating < best.heating - PRECISION * problem.total_duty else best
-    if best.heating == np.inf:
-        raise best.refusal()
-    return best
-
-
-def _main_rungs(problem: Problem, ladder: Ladder, reaches: list[Floats]) -> Indices:
-    cascade = ladder.cascade(np.array(problem.is_hot[: len(problem.streams)]))
-    levels = [*reaches, ladder.levels[[cascade.argmin()]], ladder.levels[1:][np.diff(ladder.levels) == 0]]
-    for stream in problem.streams:
-        corners = problem.shifted(stream, problem.curves[stream].corners[1])
-        stride = 1 if len(corners) <= FEW_SEGMENTS + 1 else -(-len(corners) // COARSE_CELLS)
-        levels += [corners[::stride], corners[-1:]]
-    return np.flatnonzero(np.isin(ladder.levels, np.concatenate(levels)))
+        groups[hot] = firsts.setdefault(treatment, hot)
+    return groups
 
 
 class Allotment:
     """`heating` is the least that the match rules and the utilities allow; infinite if they allow nothing."""
 
-    def __init__(self, problem: Problem, ladder: Ladder, rungs: Indices) -> None:
+    def __init__(
+        self, problem: Problem, ladder: Ladder, rungs: Indices, control: Control | None = None
+    ) -> None:
+        """Each stream is cut at these rungs."""
         self.problem, self.ladder = problem, ladder
         self.unit = problem.total_duty / len(problem.streams)
-        kinds: dict[tuple[bytes, tuple[bool, ...]], int] = {}
-        self.groups = {
-            hot: kinds.setdefault(
-                (problem.allowed[hot].tobytes(), tuple(hot in r.hots for r in problem.requirements)), hot
-            )
-            for hot in problem.hots
-        }
+        self.groups = groups_of(problem)
         self.boxes = [box for stream in problem.streams for box in self._boxes(stream, rungs)]
         self.streams, self.owners, self.firsts, self.lasts = np.array(self.boxes, dtype=int).reshape(-1, 4).T
         self.lows, self.highs = ladder.heat[self.streams, self.firsts], ladder.heat[self.streams, self.lasts]
@@ -87,15 +63,17 @@ class Allotment:
         self.shares = program.add_columns(len(self.boxes), cost=self.heats * self.is_heater)
         self.gaps = [self._cover(program, stream, rungs) for stream in problem.streams]
         self.shortfalls = [self._require(program, requirement) for requirement in problem.requirements]
-        for owner in kinds.values():
-            self._cascade(program, owner)
+        self.cascades = [self._cascade(program, owner) for owner in sorted(set(self.groups.values()))]
         self.ceiling = program.add_row(self.shares[self.is_heater], self.heats[self.is_heater])
         self.solver = Solver(program, primal_feasibility_tolerance=PRECISION, dual_feasibility_tolerance=1e-9)
-        self.least = self.solver.solve()
+        self.least = self.solver.solve(control=control)
         self.heating = self.least.objective * self.unit if self.least.stop == "optimal" else np.inf
 
     def _cells(self, stream: int, rungs: Indices) -> tuple[Indices, Indices]:
-        filled = np.flatnonzero(np.diff(self.ladder.heat[stream, rungs]) > 0)
+        heat = self.ladder.heat[stream]
+        foot, top = int(heat.searchsorted(0.0, "right")) - 1, int(heat.searchsorted(heat[-1]))
+        rungs = np.unique(rungs.clip(foot, top))
+        filled = np.flatnonzero(np.diff(heat[rungs]) > 0)
         return rungs[filled], rungs[filled + 1]
 
     def _boxes(self, stream: int, rungs: Indices) -> list[Box]:
@@ -149,7 +127,7 @@ class Allotment:
         program.add_row([*self.shares[picked], shortfall], [*weights, 1.0], lower=1.0)
         return shortfall
 
-    def _cascade(self, program: Program, owner: int) -> None:
+    def _cascade(self, program: Program, owner: int) -> Indices:
         """Heat only falls, and the group keeps none."""
         intervals = program.add_rows(len(self.ladder.levels) - 1, lower=0.0, upper=0.0)
         program.add_entries(
@@ -164,6 +142,12 @@ class Allotment:
         program.add_entries(
             intervals[rungs], self.shares[boxes], signs * (heat[streams, rungs + 1] - heat[streams, rungs])
         )
+        return intervals
+
+    def pinches(self) -> Indices:
+        """The rungs at which the worth of some group's heat changes."""
+        changes = np.abs(np.diff(self.least.duals[np.array(self.cascades)])) > 1e-6
+        return np.flatnonzero(changes.any(axis=0)) + 1
 
     def refusal(self) -> Refusal:
         """Names the required match, or else the stream, that falls furthest short."""

@@ -204,6 +204,9 @@ class DutyProgram:
         program.add_entries(rows.repeat(lengths.astype(int)), self.places, self.values)
         solution = Solver(program, presolve="off", primal_feasibility_tolerance=1e-9).solve()
         if solution.stop != "optimal":
+            # A much sliced layout is ill-conditioned, and needs the solver's own care.
+            solution = Solver(program).solve()
+        if solution.stop != "optimal":
             return None
         values, flows = solution.values, np.array(self.flows, dtype=np.intp)
         loads = dict(zip(self.duties, values[list(self.duties.values())].clip(0).tolist(), strict=True))

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pinchworks.synthesis.energy.allotment import Allotment, allot
+from pinchworks.synthesis.energy.allotment import Allotment
 from pinchworks.synthesis.energy.construction import Builder, Plan
 from pinchworks.synthesis.energy.design import judge
 from pinchworks.synthesis.energy.ladder import stream_ladder
 from pinchworks.synthesis.energy.problem import Problem
+from pinchworks.synthesis.energy.refinement import allot
 from pinchworks.synthesis.energy.sweep import Style
 
 HEATING_TOLERANCE = 2e-9  # of all the streams' duty
@@ -24,12 +25,16 @@ class Groundwork:
         self.goal = float(cascade[-1]) + tolerance
         self.whole = Plan.whole_streams(problem, ladder)
         self.allotment: Allotment | None = None
-        self.first = Builder(problem, self.whole, Style(), random, hurried).build()
-        design = judge(problem, self.first)
-        if design.faults or design.heating > self.goal:
-            self.allotment = allot(problem, self.goal)
+        first = None
+        if not problem.requirements and problem.allowed[np.ix_(problem.hots, problem.colds)].all():
+            first = judge(problem, Builder(problem, self.whole, Style(), random, hurried).build())
+        if first is None or first.faults or first.heating > self.goal:
+            self.allotment = allot(problem, self.goal, hurried)
             self.goal = self.allotment.heating + tolerance
-            self.first = Builder(problem, self.allotment.plan(random), Style(), random, hurried).build()
+            first = judge(
+                problem, Builder(problem, self.allotment.plan(random), Style(), random, hurried).build()
+            )
+        self.first = first.layout
         cooling = cascade[0] + self.goal - cascade[-1]
         utilities = int(self.goal > 2 * tolerance) + int(cooling > 2 * tolerance)
         bounds = np.unique([0, *np.flatnonzero(cascade <= tolerance), len(cascade) - 1])

@@ -28,6 +28,11 @@ def portion(heat: Floats, duty: Floats | float, place: Place) -> Floats:
     return heat * (duty / heat[..., -1:])
 
 
+def reserve(slack: Floats, waiting: Floats, caution: float) -> Floats:
+    """The slack to keep for the heat that still waits. Spending it all makes new pinches, and so more splits."""
+    return caution * np.minimum(slack, waiting.clip(0) / 2)
+
+
 class Remainder:
     def __init__(self, ladder: Ladder, is_source: NDArray[np.bool_], dust: Floats) -> None:
         self.ladder = ladder
@@ -45,6 +50,10 @@ class Remainder:
     def slack(self) -> Floats:
         """By rung, the heat that the sinks below it can take beyond what the sources below it hold."""
         return np.maximum(self.signs @ self.ladder.heat, 0.0)
+
+    def waiting(self) -> Floats:
+        """By rung, the heat that the sources hold below it."""
+        return self.is_source @ self.ladder.heat
 
     def sinks(self) -> Indices:
         return np.flatnonzero(~self.is_source & (self.left > 0))

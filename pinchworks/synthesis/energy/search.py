@@ -12,6 +12,7 @@ from pinchworks.synthesis.energy.sweep import Style
 DRAFTS = 4  # drawn in one attempt; the best of them is improved
 STEPS_PER_STREAM = 5  # of a walk that finds nothing better
 MOST_STEPS = 150
+SLICED = 3  # times the unit target
 
 
 class Search:
@@ -38,8 +39,11 @@ class Search:
     def attempt(self) -> None:
         """Improves a new design or, every third time, the best so far."""
         evolution, before = self.evolution, self.best
-        design = before if self.attempts % 3 == 1 else self._fresh()
-        design = evolution.pruned(evolution.thinned(design))
+        design = evolution.thinned(before if self.attempts % 3 == 1 else self._fresh())
+        self.found.append(design)
+        # Pruning a much sliced design is slow, so new ones get their chance first.
+        if not self._is_sliced(design.layout) or self.attempts > 3:
+            design = evolution.pruned(design)
         self.found.append(design)
         if not self._is_ideal(self.best) and self._is_promising(design):
             self._improve(design)
@@ -50,7 +54,7 @@ class Search:
 
     def _fresh(self) -> Design:
         allotment, drafts = self.groundwork.allotment, []
-        allotted = self.random.random() < 0.6
+        allotted = self.random.random() < (0.2 if self._is_sliced(self.groundwork.first) else 0.6)
         for _ in range(DRAFTS):
             plan = allotment.plan(self.random) if allotment and allotted else self.groundwork.whole
             drafts.append(judge(self.problem, self.draft(plan, Style.drawn(self.random))))
@@ -58,11 +62,16 @@ class Search:
                 break
         return self.evolution.mended(min(drafts, key=self.evolution.rank).layout)
 
+    def _is_sliced(self, layout: Layout) -> bool:
+        return len(layout.matches) > SLICED * self.groundwork.unit_target
+
     def _is_promising(self, design: Design) -> bool:
         best, evolution = self.best, self.evolution
         if not evolution.is_on_target(best):
-            return True
-        return evolution.is_on_target(design) and design.count <= 1.05 * best.count + 1
+            return not self._is_sliced(design.layout) or self.attempts > 3
+        if evolution.is_on_target(design):
+            return design.count <= 1.05 * best.count + 1
+        return design.count <= 0.85 * best.count
 
     def _improve(self, design: Design) -> None:
         evolution = self.evolution

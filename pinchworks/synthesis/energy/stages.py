@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pinchworks.highs import Floats, Indices
-from pinchworks.synthesis.energy.remainder import Remainder
+from pinchworks.synthesis.energy.remainder import Remainder, reserve
 
 HALVINGS = 5
 
@@ -27,13 +27,14 @@ class Stager:
     """Plans stages for one state of the remaining problem."""
 
     def __init__(
-        self, remainder: Remainder, allowed: NDArray[np.bool_], may_split: NDArray[np.bool_]
+        self, remainder: Remainder, allowed: NDArray[np.bool_], may_split: NDArray[np.bool_], caution: float
     ) -> None:
         self.remainder, self.allowed, self.may_split = remainder, allowed, may_split
         self.heat, self.levels = remainder.ladder.heat, remainder.ladder.levels
         self.sinks = remainder.sinks()
         self.room = self.heat[self.sinks] + remainder.noise
         self.slack = remainder.slack() + 4 * remainder.noise
+        self.waiting, self.caution = remainder.waiting(), caution
         self._known: dict[tuple[int, float], Floats] = {}
 
     def capacities(self, source: int, length: float) -> Floats:
@@ -93,7 +94,9 @@ class Stager:
         pieces = np.concatenate((stage.sources, stage.sinks[used]))
         duties = np.concatenate((stage.duties.sum(axis=1), loads[used]))[:, None]
         heat, signs = self.heat[pieces], self.remainder.signs[pieces]
-        if (signs @ np.minimum(heat, duties) > self.slack).any():
+        taken = np.minimum(heat, duties)
+        kept = reserve(self.slack, self.waiting - taken[: len(stage.sources)].sum(axis=0), self.caution)
+        if (signs @ taken > self.slack - kept).any():
             return False
         # The tightest places may lie between rungs, where the sinks will now begin.
         rows, loads = heat[len(stage.sources) :], duties[len(stage.sources) :]

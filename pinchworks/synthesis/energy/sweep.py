@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from pinchworks.highs import Floats, Indices
 from pinchworks.synthesis.energy.layout import Step
-from pinchworks.synthesis.energy.remainder import Place, Remainder, portion
+from pinchworks.synthesis.energy.remainder import Place, Remainder, portion, reserve
 from pinchworks.synthesis.energy.stages import Stage, Stager
 
 MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the sweep are made
+MANY_PIECES = 100  # beyond these, small stages cost too much time for what they save
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,13 +22,16 @@ class Style:
     whim: float = 0.0  # spread of the random factors on every preference
     lookahead: int = 3  # sources tried for a tick-off before a stage is planned
     places: tuple[Place, ...] = ("near", "far", "beside")
-    partly: bool = True  # lengthen a match even where that ticks nothing off
+    caution: float = 0.5  # share of the slack that a move must leave for later
+    partly: bool = False  # lengthen a match even where that ticks nothing off
 
     @classmethod
     def drawn(cls, random: np.random.Generator) -> "Style":
         places: tuple[Place, ...] = ("near", "far", "beside")[: random.choice((2, 3, 3))]
         whim, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
-        return cls(whim, lookahead, places, bool(random.random() < 0.6))
+        return cls(
+            whim, lookahead, places, float(random.choice((0.0, 0.3, 0.5, 0.8))), bool(random.random() < 0.2)
+        )
 
 
 @dataclass(slots=True)
@@ -64,6 +68,7 @@ class Sweep:
         duties = np.minimum(left[sinks], left[source])
         both = np.abs(left[sinks] - left[source]) <= np.minimum(remainder.dust[sinks], remainder.dust[source])
         widths = np.diff(remainder.ladder.levels, append=remainder.ladder.levels[-1])
+        slack -= reserve(slack, remainder.waiting() - heat[source], self.style.caution)
         options = []
         for place in self.style.places:
             fits, spent = self._check(heat[source], heat[sinks], duties[:, None], place, slack)
@@ -98,10 +103,14 @@ class Sweep:
 
     def _stage(self, sources: Indices, tied: int, whims: Floats) -> None:
         """The most useful stage among those for the lowest source, the lowest few, and all."""
-        stager = Stager(self.remainder, self.allowed, self.may_split)
-        sizes = {1, 2, 3, tied, tied + 1, 2 * tied + 3}
-        sizes = {1} if self.hurried() else {min(size, len(sources)) for size in sizes}
-        stages = [stage for size in sorted(sizes) if (stage := stager.highest(sources[:size], whims))]
+        stager = Stager(self.remainder, self.allowed, self.may_split, self.style.caution)
+        few = (
+            ()
+            if self.hurried() or len(self.may_split) > MANY_PIECES
+            else (1, 2, 3, tied, tied + 1, 2 * tied + 3)
+        )
+        sizes = sorted({min(size, len(sources)) for size in few})
+        stages = [stage for size in sizes if (stage := stager.highest(sources[:size], whims))]
         if not stages and (stage := stager.highest(sources, whims)):
             stages = [stage]
         for stage in stages:
@@ -126,7 +135,7 @@ class Sweep:
 
         Only a rule can leave heat with no room; that heat goes to a utility.
         """
-        stager = Stager(self.remainder, self.allowed, self.may_split)
+        stager = Stager(self.remainder, self.allowed, self.may_split, 0.0)
         if stage := stager.highest(sources, whims):
             return self._build(stage)
         stage, unplaced = stager.pack(sources, 1, whims)
