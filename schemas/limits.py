@@ -59,4 +59,5 @@ IMPORT_CELLS = 1_000_000  # counted from A1 to each sheet's last row and column
 IMPORT_ROWS = 200_000
 IMPORT_LOOSE_TEXTS = 50_000  # cells of text that are in no table
 IMPORT_TABLES = 200
+IMPORT_COLUMNS = 60  # that are read, under one header
 IMPORT_FILES = 10

@@ -31,10 +31,16 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -
                 measures.stated.setdefault(column.heading.unit.dimension, column.heading.unit)
     rows = [row for table in tables for row in data_rows(table, measures)]
     streams = read_streams([row for row in rows if row.table.subject != "laws" and not row.said.is_utility])
-    if len(streams) > limits.STREAMS:
-        raise refusal(f"The file has {len(streams)} streams; the limit is {limits.STREAMS}.")
     utilities = read_utilities([row for row in rows if row.said.is_utility])
-    laws, is_yearly = read_laws([row for row in rows if row.table.subject == "laws"], utilities)
+    law_rows = [row for row in rows if row.table.subject == "laws"]
+    for what, count, most in (
+        ("streams", len(streams), limits.STREAMS),
+        ("utilities", len(utilities), limits.UTILITIES),
+        ("cost laws", len(law_rows), limits.COST_LAWS),
+    ):
+        if count > most:
+            raise refusal(f"The file has {count} {what}; the limit is {most}.")
+    laws, is_yearly = read_laws(law_rows, utilities)
     _settle_names(streams, utilities)
     given = _read_settings(settings, rows, measures)
     chosen = measures.document_units()

@@ -39,7 +39,7 @@ def settle_columns(table: Table, findings: Findings) -> bool:
 
 
 def _give_role(table: Table, column: Column, role: str | None) -> None:
-    table.columns[table.columns.index(column)] = column._replace(heading=column.heading._replace(role=role))
+    table.rehead(column, column.heading._replace(role=role))
 
 
 def _drop(table: Table, *roles: str) -> None:

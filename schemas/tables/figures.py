@@ -11,6 +11,7 @@ from schemas.tables.unit_names import Unit, parse_unit
 
 MARKS = {"point": ".", "comma": ","}
 _BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "n.a.", "na", "n/d", "nan", "null", "none"))
+_PLAIN = re.compile(r"-?[0-9]+(?:\.([0-9]{1,2}|[0-9]{4,}))?")  # most figures, read the short way
 _FIGURE = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<money>(?:US|R)?[$€£])? ?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
@@ -54,6 +55,9 @@ def figure_in(cell: Cell) -> Figure | None:
 
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> Figure | None:
+    if plain := _PLAIN.fullmatch(text):
+        reading = Reading(float(text), 10.0 ** -len(plain[1] or ""))
+        return Figure(dict.fromkeys("." if plain[1] else ".,", reading))
     if not text.isascii():
         # Superscripts stay as they are: 10³ is not 103.
         wide = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)

@@ -35,6 +35,8 @@ class Findings:
 
     def refuse(self, place: Place | None, detail: str) -> None:
         self.faults[place, detail] = None
+        if len(self.faults) > FAULTS_LISTED:
+            self.raise_faults()
 
     def warn(self, text: str, place: Place | None = None) -> None:
         """Warnings of one text become one sentence that lists their rows."""
@@ -52,8 +54,7 @@ class Findings:
         if not self.faults:
             return
         ordered = sorted(self.faults, key=lambda fault: _reading_order(fault[0]))
-        # One more than is listed, which tells the reader that there are more.
-        raise InvalidDocument(_fault(*fault) for fault in ordered[: FAULTS_LISTED + 1])
+        raise InvalidDocument(_fault(*fault) for fault in ordered)
 
 
 def _reading_order(place: Place | None) -> tuple[str, int, int]:

@@ -46,10 +46,25 @@ class Table:
     rows: list[int] = field(default_factory=list)
 
     def having(self, *roles: str) -> list[Column]:
-        return [column for role in roles for column in self.columns if column.heading.role == role]
+        return [column for role in roles for column in self.by_role.get(role, ())]
+
+    def rehead(self, column: Column, heading: Heading) -> None:
+        self.columns[self.columns.index(column)] = Column(column.number, heading)
+        for name in ("by_role", "numeric"):
+            self.__dict__.pop(name, None)
+
+    @cached_property
+    def by_role(self) -> dict[str, list[Column]]:
+        found: dict[str, list[Column]] = {}
+        for column in self.columns:
+            if column.heading.role:
+                found.setdefault(column.heading.role, []).append(column)
+        return found
 
     def place(self, row: int, column: Column | None = None) -> Place:
-        return Place(self.sheet, row, *((column.number, column.heading.text) if column else ()))
+        return (
+            Place(self.sheet, row, column.number, column.heading.text) if column else Place(self.sheet, row)
+        )
 
     @cached_property
     def numeric(self) -> list[Column]:
@@ -124,6 +139,10 @@ class Surveyor:
         self, layout: Layout, row: int, headings: list[Heading], depth: int, title: Class
     ) -> tuple[list[Table], int]:
         """The tables under a header, and their first row."""
+        if sum(heading.role is not None for heading in headings) > limits.IMPORT_COLUMNS:
+            raise refusal(
+                f"Row {row + 1} heads more than the limit of {limits.IMPORT_COLUMNS} known columns."
+            )
         tables = [Table(layout.sheet, row + depth - 1, part, title) for part in _side_by_side(headings)]
         self.table_count += len(tables)
         if self.table_count > limits.IMPORT_TABLES:
@@ -292,6 +311,5 @@ def _take_units(table: Table, row: int, findings: Findings) -> bool:
                 table.place(row, column), f"'{excerpt(text)}' is not the header's unit. Keep one of them."
             )
         heading = heading.with_unit(unit) if unit else heading._replace(unknown_unit=text)
-        table.columns[table.columns.index(column)] = Column(column.number, heading)
-    del table.numeric
+        table.rehead(column, heading)
     return True

@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from schemas.fields import DIGITS
@@ -37,7 +37,8 @@ _EXPECTED: dict[str, tuple[str, ...]] = {
 _UNSTATED = {"temperature": "°C", "power": "kW", "heat_capacity_flow": "kW/K"}
 _NEVER_ASSUMED = ("price", "fouling", "emission_factor")
 _PLAIN = ("fixed", "hours_per_year", "years", "interest_rate", "annual_factor", "exponent")
-HIGHEST_UNSTATED_HTC = 30.0  # kW/m2/K: a larger bare figure is likelier in W/m2/K
+# Past these, a bare figure is likelier in W/m2/K, J/kg/K or kg/h than in our default unit.
+_HIGHEST_UNSTATED = {"htc": 30.0, "specific_heat": 30.0, "mass_flow": 1000.0}
 # The document's fields that change with its units.
 _FIELDS: dict[str, Any] = {
     "t_supply": "temperature", "t_target": "temperature", "duty": "power",
@@ -140,11 +141,13 @@ class Measures:
         if unit is None and len(mentioned := self._mentioned.get(dimension, ())) == 1:
             unit, source = next(iter(mentioned)), "as the text around the table says"
         if unit:
-            self.findings.warn(f"No unit is given; read in {_name(unit) or 'the unit'}, {source}.", header)
+            self.findings.warn(
+                f"No unit is given; read in {_name(unit) or 'the same unit'}, {source}.", header
+            )
             return unit
-        scale = self._stated("temperature") or self.used.get("temperature")
-        is_imperial = scale is not None and scale.degree != 1
-        is_doubtful = self._mentioned.get(dimension) or (role == "htc" and value > HIGHEST_UNSTATED_HTC)
+        others = (*self.stated.values(), *self.used.values())
+        is_imperial = any(other.degree != 1 or "Btu" in (_name(other) or "") for other in others)
+        is_doubtful = self._mentioned.get(dimension) or value > _HIGHEST_UNSTATED.get(role, math.inf)
         if role in _NEVER_ASSUMED or is_imperial or is_doubtful:
             self.findings.refuse(header, f"The unit is not clear. Add it to the header, as in ({example}).")
             return None
@@ -190,6 +193,7 @@ class Measures:
         return chosen
 
 
+@lru_cache(maxsize=256)
 def _name(unit: Unit) -> str | None:
     """What a document calls this unit."""
     if unit.dimension == "temperature":

@@ -4,9 +4,11 @@ import math
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
-from schemas.tables.cells import Cell, Place, Unreadable, excerpt, text_of
+from schemas.tables.cells import Cell, Place, Unreadable, text_of
 from schemas.tables.figures import figure_in, is_blank
 from schemas.tables.layout import NAMES, TEXTS, Column, Table
 from schemas.tables.measures import Amount, Measures
@@ -16,11 +18,9 @@ _SUMMED = ("t_supply", "t_target", "duty", "heat_capacity_flow", "mass_flow")
 
 
 class Row:
-    def __init__(
-        self, table: Table, columns: dict[str, list[Column]], number: int, measures: Measures
-    ) -> None:
+    def __init__(self, table: Table, number: int, measures: Measures) -> None:
         self.table = table
-        self.columns = columns
+        self.columns = table.by_role
         self.number = number
         self.measures = measures
         self.findings = measures.findings
@@ -39,7 +39,7 @@ class Row:
         return self.table.place(self.number, next(found, None))
 
     def has(self, role: str) -> bool:
-        return any(not is_blank(self.cell(column)) for column in self.columns.get(role, ()))
+        return role in self.columns and any(not is_blank(self.cell(column)) for column in self.columns[role])
 
     def texts(self, role: str) -> Iterator[str]:
         for column in self.columns.get(role, ()):
@@ -50,9 +50,9 @@ class Row:
                 yield unicodedata.normalize("NFC", text)
 
     def text(self, *roles: str) -> str:
-        return next((text for role in roles for text in self.texts(role)), "")
+        return next((text for role in roles if role in self.columns for text in self.texts(role)), "")
 
-    @property
+    @cached_property
     def name(self) -> str:
         """Where the table has a column of names, a description does not stand in for an empty one."""
         best = next((role for role in NAMES if role in self.columns), None)
@@ -114,11 +114,12 @@ class _Sums:
     """Running sums of each column: of all rows, and of those since the last total or heading."""
 
     count: int = 0
+    last: dict[str, float] = field(default_factory=dict)
     whole: dict[tuple[str, int, bool], float] = field(default_factory=dict)
     part: dict[tuple[str, int, bool], float] = field(default_factory=dict)
 
     def add(self, values: dict[str, float]) -> None:
-        self.count += 1
+        self.count, self.last = self.count + 1, values
         is_hot = values.get("t_supply", 0) > values.get("t_target", 0)
         for sums in (self.whole, self.part):
             for role, value in values.items():
@@ -139,13 +140,9 @@ class _Sums:
 
 def data_rows(table: Table, measures: Measures) -> Iterator[Row]:
     """Leaves out, with a warning, notes, totals and rows that are switched off."""
-    columns: dict[str, list[Column]] = {}
-    for column in table.columns:
-        if column.heading.role:
-            columns.setdefault(column.heading.role, []).append(column)
     section, sums = table.title, _Sums()
     for number in table.rows:
-        row = Row(table, columns, number, measures)
+        row = Row(table, number, measures)
         if _is_note(row):
             texts = [
                 text for column in table.columns if (text := text_of(table.sheet.cell(number, column.number)))
@@ -204,26 +201,37 @@ def _bare_values(row: Row) -> dict[str, float]:
     return values
 
 
+def _label(row: Row) -> str:
+    """Its name, or else its first text."""
+    cells = chain(
+        [row.name], (row.table.sheet.cell(row.number, column.number) for column in row.table.columns)
+    )
+    return next(
+        (cell for cell in cells if isinstance(cell, str) and not is_blank(cell) and not figure_in(cell)), ""
+    )
+
+
 def _is_total(row: Row, values: dict[str, float], sums: _Sums) -> bool:
-    cells = (row.table.sheet.cell(row.number, column.number) for column in row.table.columns)
-    labels = [cell for cell in cells if isinstance(cell, str) and not is_blank(cell) and not figure_in(cell)]
-    rest = after_summary_word(labels[0]) if labels else None
-    is_named = bool(row.name) and rest is None
-    if is_named:
+    label = _label(row)
+    rest = after_summary_word(label)
+    if row.name and rest is None:
         return False
     adds_up = sums.count > 1 and bool(values) and all(sums.match(*item) for item in values.items())
     has_temperatures = "t_supply" in values or "t_target" in values
-    if adds_up or (
-        rest is not None and not has_temperatures and (not rest or class_of(rest) or _is_plain(rest))
-    ):
+    is_called_so = rest is not None and (not rest or class_of(rest) or _is_plain(rest))
+    if adds_up or (is_called_so and not has_temperatures):
         row.findings.warn("Left out as a total.", row.place())
         return True
-    if rest == "":
+    # With other temperatures than the sums, such as the highest and the lowest.
+    is_apart = not label and row.table.having(*NAMES) and values.get("t_supply") != sums.last.get("t_target")
+    if rest == "" or (
+        is_apart and sums.count > 1 and "duty" in values and sums.match("duty", values["duty"])
+    ):
         row.findings.refuse(
-            row.place(*NAMES),
-            f"'{excerpt(labels[0])}' may be a stream or a summary. Delete the row, or give it another name.",
+            row.place(*NAMES), "This may be a stream or a summary. Delete the row, or name the stream."
         )
-    return rest == ""
+        return True
+    return False
 
 
 def _is_plain(rest: str) -> bool:

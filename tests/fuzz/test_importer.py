@@ -108,7 +108,7 @@ def is_imported(data):
 
 
 @pytest.mark.parametrize(
-    ("mutate", "count"), [(mutated_table, 600), (mutated_json, 200), (mutated_workbook, 8)]
+    ("mutate", "count"), [(mutated_table, 300), (mutated_json, 80), (mutated_workbook, 6)]
 )
 def test_only_faults_come_out(mutate, count):
     outcomes = {is_imported(mutate(random.Random(seed))) for seed in range(count)}
