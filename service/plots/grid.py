@@ -23,6 +23,7 @@ LANE = 22.0
 BELOW = 9.5  # a line of text under a symbol
 TAG = 9.0  # a utility's name over one
 MOST_LABELLED = 800  # lanes and exchangers: beyond this no one reads the labels, and they take too long
+OVERVIEW = 1400.0  # the longest side of a grid without labels
 COLOURS = {"hot": HOT, "cold": COLD}
 
 
@@ -39,12 +40,14 @@ class _Grid:
         self.key = Key(exchangers, any(map(self.network.heat_lost, self.network.exchangers)))
         if not self.network.pinches:
             self.key.entries.append("No pinch lies within the grid.")
-        self.is_labelled = len(exchangers) + self.layout.tracks[-1].lanes.stop <= MOST_LABELLED
+        self.lanes = self.layout.tracks[-1].lanes.stop
+        self.is_labelled = max(len(exchangers) + self.lanes, self.layout.columns) <= MOST_LABELLED
         self.links = [
             (stop, stop.partner) for track, stop in self.layout.ends if track.kind == "hot" and stop.partner
         ]
         self._measure_across()
         self._measure_down()
+        self.scale = 1.0 if self.is_labelled else self._squeeze()
 
     def figure(self, title: str) -> Figure:
         self._draw_pinches()
@@ -88,9 +91,8 @@ class _Grid:
 
     def _measure_down(self) -> None:
         """Each lane is as deep as its labels need."""
-        lanes = self.layout.tracks[-1].lanes.stop
         tagged = {(stop.lane, stop.column) for _, stop in self.layout.ends if not stop.partner}
-        steps = [LANE] * (lanes + 1)  # down to each lane from the one above, and to the foot
+        steps = [LANE] * (self.lanes + 1)  # down to each lane from the one above, and to the foot
         for lane, _ in tagged:
             steps[lane] = LANE + TAG
         for track, stop in self.layout.ends:
@@ -104,13 +106,26 @@ class _Grid:
         self.top = self.first_jog = HEAD + 22
         y = self.top - RADIUS
         self.heights = []
-        for lane in range(lanes):
+        for lane in range(self.lanes):
             y += steps[lane]
             if lane == first_cold:
                 y += TAG + JOG * (jogs + 1)
                 self.first_jog = y - RADIUS - TAG - JOG * (jogs + 1)
             self.heights.append(y)
         self.foot = y + steps[-1] - RADIUS
+
+    def _squeeze(self) -> float:
+        """Onto one sheet, as an overview. Returns the scale for symbols and lines."""
+        across = min(1.0, OVERVIEW / (self.right - self.left))
+        down = min(1.0, OVERVIEW / (self.foot - self.top))
+        margin = self.width - self.right
+        self.pitch *= across
+        self.right = self.left + (self.right - self.left) * across
+        self.width = self.right + margin
+        *self.heights, self.first_jog, self.foot = (
+            self.top + (y - self.top) * down for y in (*self.heights, self.first_jog, self.foot)
+        )
+        return min(across, down)
 
     def _x(self, column: float) -> float:
         return self.left + (column + 0.8) * self.pitch
@@ -144,11 +159,11 @@ class _Grid:
             points = [(self._x(end.column), self.heights[end.lane]) for end in (hot, cold)]
             if hot.column != cold.column:
                 points[1:1] = [(points[0][0], level), (points[1][0], level)]
-                level += JOG
+                level += JOG * self.scale
             is_marked = self.network.exchangers[hot.exchanger]["offends"] or self.network.heat_lost(
                 hot.exchanger
             )
-            self.sheet.line(points, *((ALERT, 1.5) if is_marked else (INK, 0.8)))
+            self.sheet.line(points, ALERT if is_marked else INK, (1.5 if is_marked else 0.8) * self.scale)
 
     def _extent(self, track: Track) -> tuple[float, float]:
         """A stream that stays on one side of a pinch stops at it, or short of it if it does not reach it."""
@@ -156,32 +171,33 @@ class _Grid:
         left, right = self.left, self.right
         if first > 0:
             left = self._x(self.layout.pinch_columns[first - 1])
-            left += 0 if self.network.touches_pinch(track, first - 1) else 6
+            left += 0 if self.network.touches_pinch(track, first - 1) else 6 * self.scale
         if last < len(self.network.pinches):
             right = self._x(self.layout.pinch_columns[last])
-            right -= 0 if self.network.touches_pinch(track, last) else 6
+            right -= 0 if self.network.touches_pinch(track, last) else 6 * self.scale
         return left, right
 
     def _draw_stream(self, track: Track) -> None:
         y, colour = self.heights[track.lanes[0]], COLOURS[track.kind]
+        weight, ramp = STREAM_WEIGHT * self.scale, RAMP * self.scale
         left, right = self._extent(track)
         ends = [(left, y), (right, y)]
-        self.sheet.arrow(ends if track.kind == "hot" else ends[::-1], colour, STREAM_WEIGHT)
+        self.sheet.arrow(ends if track.kind == "hot" else ends[::-1], colour, weight)
         for start, end in ((self.left, left - 4), (right + 4, self.right)):
-            if start < end:
+            if start < end and self.is_labelled:
                 self.sheet.line([(start, y), (end, y)], RULE, 0.7, (0, (1, 4)))
         for bundle in track.bundles:
             fork, join, trunk = self._x(bundle.fork.column), self._x(bundle.join.column), bundle.fork.lane
             for lane, _ in bundle.branches[1:]:
-                xs = (fork - RAMP, fork + RAMP, join - RAMP, join + RAMP)
+                xs = (fork - ramp, fork + ramp, join - ramp, join + ramp)
                 ys = (self.heights[each] for each in (trunk, lane, lane, trunk))
-                self.sheet.line(list(zip(xs, ys, strict=True)), colour, STREAM_WEIGHT)
+                self.sheet.line(list(zip(xs, ys, strict=True)), colour, weight)
         for stop in track.stops:
             if stop.role == "end":
                 record = self.network.exchangers[stop.exchanger]
                 centre = (self._x(stop.column), self.heights[stop.lane])
                 wastes = self.network.heat_lost(stop.exchanger) > 0
-                add_symbol(self.sheet, centre, record["role"], record["offends"], wastes, RADIUS)
+                add_symbol(self.sheet, centre, record["role"], record["offends"], wastes, self.scale)
 
     def _draw_labels(self) -> None:
         self.sheet.text((self.width - MARGIN, self.top - 6), "CP", "right", colour=MUTED, bold=True)

@@ -19,12 +19,12 @@ _PAINT = {"recovery": ("white", INK), "heater": (HOT_TINT, HOT), "cooler": (COLD
 _MEANINGS = {"recovery": "exchanger", "heater": "heater", "cooler": "cooler"}
 
 
-def add_symbol(sheet: Sheet, centre: Point, role: str, offends: bool, wastes: bool, radius: float) -> None:
+def add_symbol(sheet: Sheet, centre: Point, role: str, offends: bool, wastes: bool, scale: float) -> None:
     """A square breaks a rule and a heavy ring wastes heat, so that neither rests on colour alone."""
     fill, edge = _PAINT[role]
-    weight = 2.2 if wastes else 1.0
+    radius, weight = RADIUS * scale, (2.2 if wastes else 1.3 if offends else 1.0) * scale
     if offends:
-        sheet.box(centre, (2 * radius, 2 * radius), ALERT_TINT, ALERT, max(weight, 1.3))
+        sheet.box(centre, (2 * radius, 2 * radius), ALERT_TINT, ALERT, weight)
     else:
         sheet.circle(centre, radius, fill, ALERT if wastes else edge, weight)
 
@@ -48,7 +48,7 @@ class Key:
         """Returns where it ends."""
         x = MARGIN
         for role, offends, wastes, meaning in self.symbols:
-            add_symbol(sheet, (x + 5, top), role, offends, wastes, 5)
+            add_symbol(sheet, (x + 5, top), role, offends, wastes, 0.7)
             sheet.text((x + 14, top), meaning, "left")
             x += 28 + width_of(meaning, TEXT)
         if not (with_entries and self.entries):

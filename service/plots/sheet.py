@@ -13,6 +13,7 @@ from service.plots.style import INK, POINTS_PER_INCH, fitted
 Point = tuple[float, float]
 MARGIN = 14.0
 HEAD = 48.0  # what the title and its subtitle take
+HAIRLINE = 0.15
 TEXT = 7.5
 SLANT = 50  # degrees
 
@@ -39,7 +40,7 @@ class Sheet:
         self._texts: list[tuple[float, float, str, dict[str, Any]]] = []
 
     def line(self, points: Sequence[Point], colour: str = INK, width: float = 1.0, dash: Any = "-") -> None:
-        self._lines[colour, width, dash].append(points)
+        self._lines[colour, max(width, HAIRLINE), dash].append(points)
 
     def arrow(self, points: Sequence[Point], colour: str = INK, width: float = 1.0) -> None:
         start, tip = (complex(*point) for point in points[-2:])

@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from service.plots.text import harmless, shortened
@@ -31,6 +32,7 @@ POINTS_PER_INCH = 72
 PNG_DPI = 200
 MOST_PIXELS = 12_000_000
 LONGEST_SIDE = 16_000  # pixels
+SMALLEST_TYPE = 2  # pixels: less is a smudge, and FreeType refuses much less
 
 _FALLBACK_FONTS = (
     "Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Droid Sans Fallback", "Arial Unicode MS",
@@ -96,6 +98,9 @@ def to_bytes(figure: Figure, file_format: str) -> bytes:
         return re.sub(rb"<!DOCTYPE[^>]*>\s*", b"", file.getvalue(), count=1).replace(ours, _VIEWERS_FONTS)
     width, height = figure.get_size_inches()
     dpi = min(PNG_DPI, math.sqrt(MOST_PIXELS / (width * height)), LONGEST_SIDE / max(width, height))
+    for text in figure.findobj(Text):
+        if float(text.get_fontsize()) * dpi / POINTS_PER_INCH < SMALLEST_TYPE:
+            text.set_visible(False)
     figure.savefig(file, format="png", dpi=dpi, metadata={"Software": None})
     return file.getvalue()
 

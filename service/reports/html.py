@@ -2,9 +2,10 @@
 
 import base64
 import re
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
@@ -13,12 +14,13 @@ from service.plots.catalogue import plots_in_report
 from service.plots.study import Study
 from service.plots.text import harmless
 from service.reports.contents import Contents
-from service.reports.printing import exact_value, folded, printed_columns, printed_value
+from service.reports.printing import PrintedColumn, exact_value, folded, printed_columns, printed_value
 from service.reports.tables import Table
 
 MOST_ROWS = 200
 PAGE_WIDTH = 112  # characters of a table's type across an A4 page
-WIDEST_ON_A4 = 680  # points: a wider picture would print too small, and gets an A3 page
+SMALLEST_SCALE = 0.72  # below this a picture's labels print too small, so it gets a larger page
+PAGES = {"a4": (515, 708), "a4-wide": (785, 515), "a3-tall": (785, 1105), "a3-wide": (1134, 760)}  # points
 
 
 class Picture(NamedTuple):
@@ -29,13 +31,12 @@ class Picture(NamedTuple):
 
     @property
     def paper(self) -> str:
-        if self.width <= WIDEST_ON_A4:
-            return "a4"
-        return "a3-wide" if self.width > 1.15 * self.height else "a3-tall"
+        scales = {name: min(room[0] / self.width, room[1] / self.height) for name, room in PAGES.items()}
+        return max(scales, key=lambda name: min(scales[name], SMALLEST_SCALE))
 
 
 def html_report(study: Study) -> str:
-    """The answer, then plots, results, assumptions and inputs."""
+    """The answer first, then results and plots, assumptions, and inputs."""
     contents = Contents(study)
     shown = plots_in_report(study)
     return _template().render(
@@ -61,7 +62,7 @@ def _template() -> Template:
     return environment.get_template("report.html", globals={**helpers, "most_rows": MOST_ROWS})
 
 
-def _parts_of(table: Table, is_exact: bool) -> Any:
+def _parts_of(table: Table, is_exact: bool) -> Iterator[list[PrintedColumn]]:
     return folded(printed_columns(table, MOST_ROWS, is_exact), len(table.keys), PAGE_WIDTH)
 
 

@@ -44,7 +44,7 @@ OUTLINES = {
             "cold_utility": "Least cooling",
             "heat_recovery": "Heat recovered",
             "dt_min": "ΔTmin",
-            "min_exchangers.at_min_energy": "Fewest exchangers at least energy",
+            "min_exchangers.at_min_energy": "Exchanger target",
             "area": "Area target",
             "annual_operating_cost": "Utilities",
             "total_annual_cost": "Total annual cost",

@@ -16,8 +16,9 @@ from service.reports.labels import label_of
 
 Cell = str | float | bool | None
 _UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
+_NULL_NOTE = re.compile(r"((?<=\.) |^)Null .*?\.(?= |$)")  # for programmers: a reader sees a dash
 _READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
-_LEADING = {"name": 1, "kind": 2, "t_supply": 2, "t_target": 2}
+_LEADING = {"name": 1, "kind": 2, "t_supply": 2, "t_target": 2, "parameter": 2, "change": 2}
 _OWNER = "^"  # starts the path of a column that names the row's parent
 _SAID_BY_THE_TABLES = ("units", "currency", "warnings")
 
@@ -215,5 +216,5 @@ def _owners(parent: Table) -> tuple[tuple[Column, ...], list[Record]]:
 
 
 def _description(field: fields.Field) -> str:
-    text = _UNIT_NOTE.sub("", field.metadata.get("description", ""))
+    text = _NULL_NOTE.sub("", _UNIT_NOTE.sub("", field.metadata.get("description", "")))
     return typeset(text.removesuffix(f" In {getattr(field, 'unit', None)}.").replace("`", ""))

@@ -123,10 +123,11 @@ def test_names_stay_text_and_raise_no_warning(caplog):
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
 
 
-def test_a_png_keeps_under_its_pixel_cap(monkeypatch):
-    monkeypatch.setattr("service.plots.style.MOST_PIXELS", 100_000)
+@pytest.mark.parametrize("cap", [100_000, 600])
+def test_a_png_keeps_under_its_pixel_cap_however_small_its_type_becomes(monkeypatch, cap):
+    monkeypatch.setattr("service.plots.style.MOST_PIXELS", cap)
     width, height = struct.unpack(">II", render_plot(usual("targeting"), "heat-cascade", "png")[16:24])
-    assert 90_000 < width * height <= 100_000
+    assert 0.9 * cap < width * height <= cap
 
 
 @pytest.mark.parametrize(("name", "file_format"), [("grid-diagram", "svg"), ("heat-cascade", "pdf")])
