@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Stop = Literal["optimal", "infeasible", "unbounded", "time_limit", "cancelled", "failed"]
 
+PRIMAL_SIMPLEX = 4  # a value of the option `simplex_strategy`
 POLL_SECONDS = 0.05
 QUICK_ROWS = 500  # an LP this small ends before anyone could cancel it, and callbacks would slow it
 
@@ -163,6 +164,11 @@ class Solver:
         if control is not None and (self._is_mixed or self._row_count > QUICK_ROWS):
             self._watch(control)
         highs.run()
+        if not self._is_mixed and highs.getModelStatus().name not in _STOPS:
+            # The dual simplex can lose its way, or inherit an ill-conditioned basis.
+            highs.clearSolver()
+            self.set_options(simplex_strategy=PRIMAL_SIMPLEX)
+            highs.run()
         highs.disableCallbacks()
         return self._solution()
 

@@ -61,10 +61,10 @@ def compression(
 
 
 def mass_flow_of(utility: Utility, duty: float) -> float | None:
-    """By its `specific_enthalpy`; else a hot utility at one temperature is taken for saturated steam."""
+    """By its `specific_enthalpy`; else as saturated steam, if isothermal and hot, or raised from 100 degC."""
     if utility.specific_enthalpy is not None:
         return duty / utility.specific_enthalpy
-    condenses = utility.kind == "hot" and utility.t_supply == utility.t_target
-    if condenses and TRIPLE_POINT <= utility.t_supply <= HIGHEST_SATURATION:
+    lowest = TRIPLE_POINT if utility.kind == "hot" else 100.0
+    if utility.t_supply == utility.t_target and lowest <= utility.t_supply <= HIGHEST_SATURATION:
         return duty / latent_heat(utility.t_supply)
     return None

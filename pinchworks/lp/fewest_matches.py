@@ -19,6 +19,7 @@ from pinchworks.lp.results import Flow
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Stream
 
+MOST_CELLS = 2_000_000
 MOST_ARCS = 200_000  # a larger model is left to the greedy way
 RESTARTS, REWEIGHTINGS = 40, 6
 TRIES_PER_NODE = 8
@@ -73,12 +74,15 @@ class _Search:
         return Clock(self.clock, share * self.clock.seconds, self.clock.started)
 
     def run(self) -> None:
-        has_start = self._construct(self._part_of_time(GREEDY_SHARE))
         problem = self.optimum.problem
-        if (
-            self.is_proven
-            or problem.is_hot.sum() * np.count_nonzero(problem.shares[~problem.is_hot]) > MOST_ARCS
-        ):
+        hot_count, cold_shares = problem.is_hot.sum(), problem.shares[~problem.is_hot]
+        if hot_count * cold_shares.size > MOST_CELLS:
+            raise Refusal(
+                f"Pairs times intervals are past the limit of {MOST_CELLS} for the fewest matches."
+                " Give fewer streams or segments."
+            )
+        has_start = self._construct(self._part_of_time(GREEDY_SHARE))
+        if self.is_proven or hot_count * np.count_nonzero(cold_shares) > MOST_ARCS:
             return
         ranges = self.optimum.duty_ranges()
         relaxed = MatchModel(self.optimum, ranges, integer=False)

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pinchworks import steam
-from pinchworks.evaporation import SolvedTrain, solve_train
-from pinchworks.evaporation.balances import Point, design_evaporation, heat_gaps, stages_at
+from pinchworks.evaporation import solve_train
+from pinchworks.evaporation.balances import heat_gaps, stages_at
 from pinchworks.evaporation.integration import train_stream
-from pinchworks.evaporation.solving import USUAL_DROP, USUAL_LATENT_HEAT, jacobian
+from pinchworks.evaporation.solving import USUAL_DROP, USUAL_LATENT_HEAT, even_point, jacobian
 from pinchworks.highs import Floats, Program, Solver
 from pinchworks.model import Evaporator, Stream
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
@@ -20,38 +20,32 @@ LEAST_DRIVING_FORCE = 0.1  # K
 LEAST_LOAD = 1e-5  # as a share of the train's heat
 
 
-@dataclass(frozen=True, slots=True)
 class FreeTrain:
-    train: Evaporator  # with every temperature
-    start: SolvedTrain
+    """Temperatures that are not given are found with the given bleeds, and then held."""
 
-    @classmethod
-    def of(cls, train: Evaporator) -> "FreeTrain":
-        """Temperatures that are not given are found with the given bleeds, and then held."""
-        if train.mode == "temperatures":
-            unbled = tuple(replace(e, bleed=0.0) if e.optimize_bleed else e for e in train.effects)
-            return cls(train, solve_train(replace(train, effects=unbled)))
-        start = solve_train(train)
-        pairs = zip(train.effects, start.effects, strict=True)
-        effects = tuple(replace(effect, temperature=found.temperature) for effect, found in pairs)
-        return cls(replace(train, effects=effects, product_solids=start.product_solids), start)
-
-    @property
-    def heat(self) -> float:
-        """The size of its flows of heat."""
-        return self.start.evaporation * USUAL_LATENT_HEAT + self.start.steam_duty
+    def __init__(self, train: Evaporator) -> None:
+        self.holds_found_temperatures = train.mode != "temperatures"
+        if self.holds_found_temperatures:
+            solved = solve_train(train)
+            pairs = zip(train.effects, solved.effects, strict=True)
+            effects = tuple(replace(effect, temperature=found.temperature) for effect, found in pairs)
+            train = replace(train, effects=effects, product_solids=solved.product_solids)
+        # The start need not balance: a train that works only with bleeds is welcome.
+        unbled = tuple(replace(e, bleed=0.0) if e.optimize_bleed else e for e in train.effects)
+        self.train = replace(train, effects=unbled)
+        self.start = even_point(train, [e.temperature for e in train.effects if e.temperature is not None])
+        self.stages = stages_at(train, self.start)
+        self.heat = sum(self.start.vapours) * USUAL_LATENT_HEAT + abs(self.stages[0].duty)  # its size
 
     def streams(self) -> Iterator[Stream]:
         """All that it may have, each with a stand-in duty."""
-        train, effects, duty = self.train, self.start.effects, self.start.steam_duty
-        yield train_stream(train, load_name(train.name), "cold", effects[0].temperature, duty)
-        for effect, state in zip(train.effects, effects, strict=True):
+        train, temperatures, duty = self.train, self.start.temperatures, self.heat / len(self.stages)
+        yield train_stream(train, load_name(train.name), "cold", temperatures[0], duty)
+        for index, effect in enumerate(train.effects):
             if effect.optimize_bleed or effect.bleed:
-                yield train_stream(
-                    train, bleed_name(train.name, state.number), "hot", state.temperature, duty
-                )
+                yield train_stream(train, bleed_name(train.name, index + 1), "hot", temperatures[index], duty)
         if train.recover_last_vapour:
-            temperature = train.compress_to or effects[-1].temperature
+            temperature = train.compress_to or temperatures[-1]
             yield train_stream(train, last_vapour_name(train.name), "hot", temperature, duty)
 
 
@@ -70,10 +64,10 @@ class TrainRows:
         self.train, self.unit, self.size = free.train, unit, free.heat / unit
         self.per_flow = USUAL_LATENT_HEAT / unit
         self.bounded = sorted(bounded)
-        states, count = free.start.effects, len(free.start.effects)
-        self.temperatures = [state.temperature for state in states]
-        self.least_forces = [min(LEAST_DRIVING_FORCE, state.driving_force) for state in states]
-        self.at = self.per_flow * np.array([(state.vapour_flow, state.bleed) for state in states]).T.ravel()
+        self.start, count = free.start, len(free.stages)
+        self.temperatures = free.start.temperatures
+        self.least_forces = [min(max(s.driving_force / 2, 1e-4), LEAST_DRIVING_FORCE) for s in free.stages]
+        self.at = self.per_flow * np.array([*free.start.vapours, *(e.bleed for e in self.train.effects)])
         is_fixed = np.array([False] * count + [not effect.optimize_bleed for effect in self.train.effects])
         self.lower, self.upper = np.where(is_fixed, self.at, 0.0), np.where(is_fixed, self.at, math.inf)
         self.columns = program.add_columns(2 * count, lower=self.lower, upper=self.upper)
@@ -86,7 +80,7 @@ class TrainRows:
 
     def _add_flow_rows(self, program: Program, duties: Mapping[str, int]) -> None:
         train, (vapours, bleeds) = self.train, np.split(self.columns, 2)
-        boiled = self.per_flow * train.feed.mass_flow * design_evaporation(train)
+        boiled = self.per_flow * sum(self.start.vapours)
         program.add_row(vapours, 1.0, lower=boiled, upper=boiled)
         program.add_row(duties[load_name(train.name)], 1.0, lower=LEAST_LOAD * self.size)
         for index, temperature in enumerate(self.temperatures):
@@ -102,9 +96,7 @@ class TrainRows:
     def _exact(self, values: Floats) -> Floats:
         """The load; the gaps, which must be zero; the lacks of driving force and area, at most zero."""
         train, (vapours, bleeds) = self.train, (values / self.per_flow).reshape(2, -1).tolist()
-        stages = stages_at(
-            train, Point(self.temperatures, vapours, train.feed.mass_flow, design_evaporation(train))
-        )
+        stages = stages_at(train, replace(self.start, vapours=vapours))
         per_kelvin = self.size * self.unit / USUAL_DROP
         forces = zip(self.least_forces, stages, strict=True)
         passed = [

@@ -32,9 +32,8 @@ def greedy_flows(optimum: LeastCost, random: np.random.Generator) -> list[Flow] 
     hots, colds = np.flatnonzero(problem.is_hot), np.flatnonzero(~problem.is_hot)
     heats = problem.shares * optimum.duties[:, None]
     given, taken = heats[hots], heats[colds]
-    taste = pairing.allowed[np.ix_(hots, colds)] * random.uniform(
-        random.uniform(0.5, 1.0), 1.0, (len(hots), len(colds))
-    )
+    allowed = pairing.allowed[np.ix_(hots, colds)]
+    taste = allowed * random.uniform(random.uniform(0.5, 1.0), 1.0, allowed.shape)
     # Required pairs go first.
     taste[pairing.required[:, hots].T @ pairing.required[:, colds]] *= 1e3
     finishing = random.uniform()  # how much it prefers finishing a stream to passing much heat

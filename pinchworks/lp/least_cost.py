@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pinchworks.evaporation import solve_train
 from pinchworks.highs import Floats, Indices, Solution
 from pinchworks.lp.clock import Clock
 from pinchworks.lp.free_trains import TrainRows
 from pinchworks.lp.pricing import ArcSolver
-from pinchworks.lp.problem import NOISE, TOP_COST, Problem
+from pinchworks.lp.problem import NOISE, Problem
 from pinchworks.lp.results import Flow
 from pinchworks.lp.rules import Pairing, Rule
 from pinchworks.lp.transshipment import ABSENT, Transshipment
@@ -19,6 +20,7 @@ from pinchworks.model import Evaporator
 MOST_ROWS = 200_000
 FREE_STEPS, MOST_STEPS = 8, 40
 PROBE = 100 * NOISE
+PROBE_TOP_COST = 100.0
 UNSERVED = 1e4  # the cost of leaving a probe unserved, over the dearest utility's
 
 
@@ -75,7 +77,7 @@ class LeastCost:
         """A further cold stream in every interval, with no heat until marginal costs are asked for."""
         model, program = self.model, self.model.program
         self.probe_rows = program.add_rows(len(self.problem.intervals), lower=0.0, upper=0.0)
-        self.unserved = program.add_columns(len(self.probe_rows), cost=UNSERVED * TOP_COST)
+        self.unserved = program.add_columns(len(self.probe_rows))
         program.add_entries(self.probe_rows, self.unserved, 1.0)
         model.add_further_cold(self.probe_rows, self.pairing.serves_all)
 
@@ -114,7 +116,9 @@ class LeastCost:
         nearest = self._minimise(np.zeros(len(self.problem.nodes)))
         self.solver.set_bounds(self.slacks, 0.0, 0.0)
         if not nearest.found:
-            raise Refusal("The evaporators' balances have no solution with these fixed bleeds.")
+            for free in self.problem.free_trains:
+                solve_train(free.train)  # names the effect
+            raise Refusal("The evaporators' balances have no solution, whatever the bleeds.")
         return nearest
 
     def shortfalls(self) -> tuple[list[int], list[int]]:
@@ -147,11 +151,13 @@ class LeastCost:
         for train in self.trains:
             self.solver.set_bounds(train.columns, train.lower, train.upper)
         self.solver.set_row_bounds(self.probe_rows, PROBE, PROBE)
-        solution = self._minimise(costs * (TOP_COST / size))
+        self.solver.set_costs(self.unserved, UNSERVED * PROBE_TOP_COST)
+        solution = self._minimise(costs * (PROBE_TOP_COST / size))
+        self.solver.set_costs(self.unserved, 0.0)
         self.solver.set_row_bounds(self.probe_rows, 0.0, 0.0)
         if not solution.found:
             return [None] * len(self.probe_rows)
-        duals = np.round(solution.duals[self.probe_rows] / TOP_COST, 11).tolist()
+        duals = np.round(solution.duals[self.probe_rows] / PROBE_TOP_COST, 11).tolist()
         return [dual * size if dual < UNSERVED / 2 else None for dual in duals]
 
     def duty_ranges(self) -> tuple[Floats, Floats]:

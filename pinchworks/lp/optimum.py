@@ -1,5 +1,6 @@
 """The `lp` analysis, from plant to answer."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -76,6 +77,15 @@ def solve_lp(
     )
 
 
+def require_feasible(plant: Plant, control: Control) -> None:
+    """Raises `Refusal`, with the utility or the rules at fault, if it can prove that no network exists."""
+    try:
+        problem = Problem(plant)
+    except Refusal:
+        return  # too large for the model, which proves nothing
+    _least_costs(problem, False, Clock(control, math.inf, time.monotonic()))
+
+
 def _least_costs(problem: Problem, respect_areas: bool, clock: Clock) -> tuple[LeastCost, LeastCost]:
     """Without the rules, and with them."""
     free = LeastCost(problem, (), clock)
@@ -84,6 +94,7 @@ def _least_costs(problem: Problem, respect_areas: bool, clock: Clock) -> tuple[L
     rules = rules_of(problem, respect_areas)
     best = LeastCost(problem, rules, clock) if rules else free
     if not best.is_feasible:
+        _exact_trains(free, respect_areas=False)  # a train that cannot work at all is no fault of the rules
         raise rule_refusal(problem, rules, clock)
     return free, best
 

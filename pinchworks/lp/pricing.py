@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from pinchworks.highs import Floats, Indices, Solution, Solver
+from pinchworks.highs import PRIMAL_SIMPLEX, Floats, Indices, Solution, Solver
 from pinchworks.lp.clock import Clock
 from pinchworks.lp.transshipment import ABSENT, Arcs, Transshipment
 
 FEW_ARCS = 5000  # so many are built at once
 FEW_GAINS = 200
 LEAST_GAIN = 1e-6
-PRIMAL_SIMPLEX = 4
 
 
 class ArcSolver:

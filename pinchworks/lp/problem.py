@@ -17,7 +17,7 @@ from pinchworks.targeting.shortfall import listed
 SIZE = 1e4  # the plant's heat in the model's unit, which puts the solver's tolerance at 1e-11 of it
 NOISE = 1e-6  # in that unit
 TOP_COST = 1e4
-MOST_CELLS = 2_000_000  # nodes times intervals
+MOST_CELLS = 1_000_000  # nodes times intervals
 
 
 class Problem:
@@ -27,7 +27,7 @@ class Problem:
             train for train in plant.evaporators if not any(e.optimize_bleed for e in train.effects)
         )
         self.fixed_trains = {train.name: solve_train(train) for train in fixed}
-        self.free_trains = [FreeTrain.of(t) for t in plant.evaporators if t.name not in self.fixed_trains]
+        self.free_trains = [FreeTrain(t) for t in plant.evaporators if t.name not in self.fixed_trains]
         known = with_train_streams(
             replace(plant, evaporators=fixed), list(self.fixed_trains.values())
         ).streams
@@ -89,7 +89,7 @@ class Problem:
                 f"Beside the other streams, the heat of {listed(lost)} is too small to be placed surely."
             )
         for free in self.free_trains:
-            if free.start.mode != "temperatures":
+            if free.holds_found_temperatures:
                 yield Message(
                     f"Evaporator '{free.train.name}' keeps the temperatures and product solids that it has"
                     " with its given bleeds; its areas follow from the chosen ones."

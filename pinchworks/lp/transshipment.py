@@ -11,8 +11,10 @@ import numpy as np
 from pinchworks.highs import Floats, Indices, Program
 from pinchworks.lp.problem import Problem
 from pinchworks.lp.rules import Mask, Pairing
+from pinchworks.messages import Refusal
 
 ABSENT = -1
+MOST_REQUIRED_FLOWS = 2_000_000
 
 
 class Arcs(NamedTuple):
@@ -78,10 +80,14 @@ class Transshipment:
         """The rows in which the arcs count, each with the arc's place among them."""
         places = np.arange(len(arcs.hot))
         rows = [self.hot_rows[arcs.hot, arcs.interval], self.cold_rows[arcs.cold, arcs.interval]]
-        columns = [places, places]
+        columns, count = [places, places], 0
         for row, hots, colds in zip(self.required_rows, self.required_hots, self.required_colds, strict=True):
             columns.append(places[hots[arcs.hot] & colds[arcs.cold]])
             rows.append(np.full(len(columns[-1]), row))
+            if (count := count + len(columns[-1])) > MOST_REQUIRED_FLOWS:
+                raise Refusal(
+                    f"The required matches pick more than the limit of {MOST_REQUIRED_FLOWS} flows."
+                )
         return np.concatenate(rows), np.concatenate(columns)
 
     def duties(self, values: Floats) -> Floats:

@@ -15,6 +15,7 @@ from schemas.plant.document import Request, StreamPlantSchema
 
 OBJECTIVES = ("utility_cost", "matches")
 QUICK_STREAMS = 40
+QUICK_RULES = 50
 QUICK_SEGMENTS = 1000
 QUICK_EFFECTS = 20
 
@@ -73,7 +74,7 @@ class LpUtilitySchema(Output):
     kind = Choice(("hot", "cold"), "A hot utility gives heat.")
     duty = Quantity("power", "Heat given or taken.")
     mass_flow = Quantity(
-        "mass_flow", "By `specific_enthalpy`, or as saturated steam if hot and isothermal.", allow_none=True
+        "mass_flow", "By `specific_enthalpy`, or as saturated steam where it could be that.", allow_none=True
     )
     annual_cost = Number("Null without a price.", unit="money/y", allow_none=True)
 
@@ -107,6 +108,7 @@ def _is_long(request: Request) -> bool:
     return (
         request.options.get("objective") == "matches"
         or len(plant.streams) > QUICK_STREAMS
+        or len(plant.constraints.forbidden_matches + plant.constraints.required_matches) > QUICK_RULES
         or sum(len(stream.segments) for stream in plant.streams) > QUICK_SEGMENTS
         or sum(len(train.effects) for train in plant.evaporators) > QUICK_EFFECTS
     )

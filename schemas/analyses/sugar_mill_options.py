@@ -24,6 +24,7 @@ from schemas.plant.evaporators import LEAST_THICKENING, SOLIDS, EffectSchema, fa
 SHARE = Range(0, 1)
 RATIO = Range(0, 100)
 POSITIVE_RATIO = Range(0.01, 100)
+CANE = Range(1e-3, 1e5, error="Must be from 0.001 to 100000 kg/s.")
 JUICE = Range(1, 10_000)
 
 
@@ -143,7 +144,7 @@ class SugarMillOptionsSchema(Section):
         most=limits.SUGAR_SHARES,
     )
     respect_areas = Flag("No effect may need more than its `area`. Default false.")
-    cane_flow = Quantity("mass_flow", "Cane crushed. Default 1500 t/h.", validate=POSITIVE)
+    cane_flow = Quantity("mass_flow", "Cane crushed. Default 1500 t/h.", validate=CANE)
     steam_temperature = Quantity("temperature", "Of the exhaust steam. Default 126 degC.", validate=has_steam)
     water_temperature = Quantity(
         "temperature",

@@ -99,6 +99,30 @@ def test_rules_bind_the_bleeds():
     assert_sound(with_bleeds(document, result), result)
 
 
+def test_a_train_that_works_only_with_bleeds():
+    document = mill()
+    document["evaporators"][1]["feed"]["temperature"] = 125
+    document["evaporators"][1]["product_solids"] = 14.6
+    with pytest.raises(Refusal, match="flashing"):
+        run("evaporation", document)
+    result = run("lp", document)
+    assert_sound(with_bleeds(document, result), result)
+
+
+@pytest.mark.parametrize(
+    ("effect", "change", "words"),
+    [
+        (0, {"bleed": 900, "optimize_bleed": False}, "Effect 1 .* larger than its vapour"),
+        (2, {"temperature": 106.5}, "Effect 3 .* no driving force"),
+    ],
+)
+def test_a_train_that_no_bleed_can_mend_is_named_by_effect(effect, change, words):
+    document = mill()
+    document["evaporators"][0]["effects"][effect].update(change)
+    with pytest.raises(Refusal, match=words):
+        run("lp", document, respect_areas=True)
+
+
 def test_a_fixed_bleed_stays_beside_free_ones():
     document = mill()
     document["evaporators"][0]["effects"][1].update(bleed=20, optimize_bleed=False)

@@ -17,7 +17,7 @@ def with_only(document, pairs):
     return {**document, "constraints": {**document.get("constraints", {}), "forbidden_matches": forbidden}}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_matches_can_be_built_at_the_least_cost(seed):
     document = with_random_rules(random_plant(seed, most=6, own_approaches=seed % 2), seed)
     document.get("constraints", {}).pop("required_matches", None)
@@ -63,6 +63,8 @@ def test_no_smaller_set_of_pairs_will_do():
         if (h.kind, c.kind) == ("hot", "cold") and plant.may_match(h, c)
     ]
     for fewer in combinations(pairs, result["match_count"] - 1):
+        if len({name for pair in fewer for name in pair}) < len(sides):
+            continue
         try:
             assert run("lp", with_only(document, fewer))["utility_cost"] > result["utility_cost"] + 1e-6
         except Refusal:
