@@ -42,6 +42,9 @@ SUGAR_SHARES = 101
 MILL_STREAMS = 100  # beside those that the mill model builds
 MILL_EVAPORATORS = 5
 
+SYNTHESIS_SEGMENTS = 20_000  # its other sizes are in pinchworks/synthesis/capacity.py
+ITERATIONS = 10**10
+
 BODY_BYTES = 32 * 2**20
 BATCH_BYTES = 128 * 2**20  # of a batch's body, and of the plants that a sweep becomes
 NESTING = 64

@@ -1,9 +1,9 @@
 """The `lp` analysis, from plant to answer."""
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Literal
 
 from pinchworks import steam
@@ -11,7 +11,7 @@ from pinchworks.control import Control
 from pinchworks.evaporation import SolvedTrain, solve_train
 from pinchworks.evaporation.checks import AREA_NOISE, effect_title
 from pinchworks.evaporation.integration import approach_doubts
-from pinchworks.lp.clock import Clock
+from pinchworks.lp.clock import Clock, OutOfTime
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.fewest_matches import fewest_matches
 from pinchworks.lp.least_cost import LeastCost
@@ -77,13 +77,14 @@ def solve_lp(
     )
 
 
-def require_feasible(plant: Plant, control: Control) -> None:
+def require_feasible(plant: Plant, control: Control, seconds: float) -> None:
     """Raises `Refusal`, with the utility or the rules at fault, if it can prove that no network exists."""
     try:
         problem = Problem(plant)
     except Refusal:
         return  # too large for the model, which proves nothing
-    _least_costs(problem, False, Clock(control, math.inf, time.monotonic()))
+    with suppress(OutOfTime):
+        _least_costs(problem, False, Clock(control, seconds, time.monotonic()))
 
 
 def _least_costs(problem: Problem, respect_areas: bool, clock: Clock) -> tuple[LeastCost, LeastCost]:

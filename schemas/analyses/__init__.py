@@ -7,12 +7,14 @@ from schemas.analyses.evaporation import EVAPORATION
 from schemas.analyses.lp import LP
 from schemas.analyses.sugar_mill import SUGAR_MILL
 from schemas.analyses.supertargeting import SUPERTARGETING
+from schemas.analyses.synthesis import SYNTHESIS
 from schemas.analyses.targeting import TARGETING
 
 _ROWS: tuple[Analysis, ...] = (
     TARGETING,
     SUPERTARGETING,
     EVALUATION,
+    SYNTHESIS,
     EVAPORATION,
     ECONOMICS,
     LP,

@@ -1,0 +1,1 @@
+"""Designing networks: for least energy, or for least total annual cost."""

@@ -1,0 +1,145 @@
+"""What a synthesis is asked to do, and the same as the kernel's problem."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from pinchworks.control import Control
+from pinchworks.evaporation.integration import with_train_streams
+from pinchworks.lp.nodes import default_utilities
+from pinchworks.messages import Message, Refusal
+from pinchworks.model import CostLaw, Costs, Network, Plant, Utility
+from pinchworks.networks.costing import listed
+from pinchworks.synthesis.capacity import MOST_REQUIRED, MOST_STREAMS
+from pinchworks.synthesis.encoding import encode_problem, possible_matches, sides_of, usable_law
+from pinchworks.synthesis.kernel.records import NONE, Record
+from pinchworks.synthesis.snapshot import Snapshot
+from pinchworks.synthesis.starting_point import StartingPoint
+from pinchworks.synthesis.transcription import NO_NETWORK, network_of, snapshot_of
+
+Objective = Literal["energy", "cost"]
+
+# For the energy objective an exchanger costs 1, and all the plant's heat this many.
+HEATING_WEIGHT = 2e4
+AREA_WEIGHT = 1e-3  # just enough to give Newton's method a curve to follow
+
+
+@dataclass(frozen=True)
+class Assignment:
+    plant: Plant  # with its evaporators as streams, and with any default utilities
+    objective: Objective
+    start: StartingPoint | None
+    max_changes: int | None
+    repiping_cost: float
+    isothermal_mixing: bool
+    added_utilities: tuple[Utility, ...]
+
+    @classmethod
+    def of(
+        cls,
+        plant: Plant,
+        control: Control,
+        *,
+        objective: Objective | None = None,
+        max_changes: int | None = None,
+        repiping_cost: float = 0.0,
+        isothermal_mixing: bool = False,
+    ) -> "Assignment":
+        plant = with_train_streams(plant)
+        if len(plant.streams) > MOST_STREAMS or len(plant.constraints.required_matches) > MOST_REQUIRED:
+            raise Refusal(
+                f"The limit for a synthesis is {MOST_STREAMS} streams, evaporators' included, and "
+                f"{MOST_REQUIRED} required matches."
+            )
+        objective = objective or ("cost" if plant.costs.laws else "energy")
+        added = tuple(default_utilities(plant, plant.streams)) if objective == "energy" else ()
+        notes = _pricing_notes(plant) if objective == "cost" else ()
+        plant = replace(plant, utilities=plant.utilities + added, assumptions=plant.assumptions + notes)
+        start = plant.network and StartingPoint.of(plant, plant.network, control)
+        return cls(plant, objective, start, max_changes, repiping_cost, isothermal_mixing, added)
+
+    @property
+    def is_retrofit(self) -> bool:
+        return self.start is not None and self.start.is_retrofit
+
+    @cached_property
+    def _priced_plant(self) -> Plant:
+        """The plant under the costs that the kernel is to minimise."""
+        if self.objective == "cost":
+            return self.plant
+        duty = sum(stream.duty for stream in self.plant.streams)
+        heating = HEATING_WEIGHT / duty
+        utilities = [
+            replace(u, annual_price=heating if u.kind == "hot" else 0.0) for u in self.plant.utilities
+        ]
+        law = CostLaw(fixed=1.0, per_area=AREA_WEIGHT * 10 * len(self.plant.streams) / duty)
+        return replace(
+            self.plant,
+            streams=tuple(replace(stream, htc=stream.htc or 1.0) for stream in self.plant.streams),
+            utilities=tuple(replace(utility, htc=utility.htc or 1.0) for utility in utilities),
+            costs=Costs(
+                annual_factor=1.0, laws=(law,), shells=self.plant.costs.shells if self.is_retrofit else None
+            ),
+        )
+
+    def problem(self) -> Record:
+        problem = encode_problem(self._priced_plant, self.isothermal_mixing)
+        if self.start:
+            factor = self.plant.costs.annual_factor if self.objective == "cost" else 0.0
+            self.start.encode(self.plant, problem, self.max_changes, self.repiping_cost * (factor or 0.0))
+        return problem
+
+    def first_snapshot(self) -> Snapshot:
+        if self.start is None:
+            return self._snapshot(NO_NETWORK, {})
+        return self._snapshot(
+            self.start.network, {name: number for number, name in enumerate(self.start.names)}
+        )
+
+    def snapshot_of(self, design: Network) -> Snapshot:
+        """For a network made elsewhere. Its exchangers stand for any of the start's between the same sides."""
+        free = dict(enumerate(self.start.network.exchangers)) if self.start else {}
+        originals = {}
+        for new in design.exchangers:
+            number = next((n for n, old in free.items() if (old.hot, old.cold) == (new.hot, new.cold)), None)
+            if number is not None:
+                originals[new.name] = number
+                del free[number]
+        snapshot = self._snapshot(design, originals)
+        units = [
+            unit._replace(enlarged=self.is_retrofit and unit.original != NONE) for unit in snapshot.units
+        ]
+        return replace(snapshot, units=units)
+
+    def _snapshot(self, network: Network, originals: dict[str, int]) -> Snapshot:
+        snapshot = snapshot_of(self._priced_plant, network, originals)
+        if not self.isothermal_mixing:
+            return snapshot
+        return replace(snapshot, routes=[[(token, 1.0) for token, _ in route] for route in snapshot.routes])
+
+    def network_of(self, snapshot: Snapshot) -> Network:
+        return network_of(self.plant, snapshot, self.start.names if self.start else ())
+
+
+def _pricing_notes(plant: Plant) -> tuple[Message, ...]:
+    """A match that cannot be priced is not built. Refuses if that leaves a stream or utility with none."""
+    if plant.costs.annual_factor is None or any(utility.annual_price is None for utility in plant.utilities):
+        raise Refusal("A total annual cost needs a price on every utility, and an annual factor.")
+    sides = sides_of(plant)
+    priced: set[int] = set()
+    unpriced = []
+    for pair in possible_matches(plant):
+        if usable_law(plant, sides[pair[0]], sides[pair[1]]):
+            priced.update(pair)
+        else:
+            unpriced.append(pair)
+    stranded = sorted({number for pair in unpriced for number in pair} - priced)
+    if stranded:
+        raise Refusal(
+            f"No exchanger on {listed([sides[number].name for number in stranded])} can be priced: "
+            "no cost law fits, or the law needs an area and an `htc` is missing."
+        )
+    if not unpriced:
+        return ()
+    names = listed([f"{sides[hot].name} with {sides[cold].name}" for hot, cold in unpriced])
+    return (Message(f"For want of an `htc` or of a cost law, these matches were not tried: {names}."),)

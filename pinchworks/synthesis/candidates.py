@@ -1,0 +1,132 @@
+"""Networks that a search has found: named, passed by the evaluator, and ranked."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Split, Utility
+from pinchworks.model.network import names_on
+from pinchworks.networks import SizedNetwork, size
+from pinchworks.synthesis.assignment import Assignment
+from pinchworks.synthesis.changes import changes_from, retrofit_of, with_installed_areas
+from pinchworks.synthesis.results import Change, Merit, Retrofit, RunnerUp
+from pinchworks.synthesis.snapshot import Snapshot
+
+SAME_HEATING = 1e-6  # of all the streams' duty
+MOST_RUNNERS_UP = 4
+
+
+@dataclass(frozen=True)
+class Candidate:
+    network: Network
+    sized: SizedNetwork
+    changes: list[Change] | None
+    retrofit: Retrofit | None
+
+    @classmethod
+    def of(cls, assignment: Assignment, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
+        """Exchangers that bear a name from the starting network are taken to be those exchangers."""
+        plant, start = assignment.plant, assignment.start
+        network = _named(plant, network, start.names if start else [])
+        if start and start.is_retrofit:
+            network = with_installed_areas(plant, start, network)
+        sized = size(replace(plant, network=network))
+        if start is None:
+            return cls(network, sized, None, None)
+        changes = changes_from(assignment, start, sized, repiped)
+        return cls(network, sized, changes, retrofit_of(plant, start, sized, changes))
+
+    @classmethod
+    def of_snapshot(cls, assignment: Assignment, snapshot: Snapshot) -> "Candidate":
+        network = assignment.network_of(snapshot)
+        pairs = zip(network.exchangers, snapshot.units, strict=True)
+        return cls.of(assignment, network, [exchanger.name for exchanger, unit in pairs if unit.repiped])
+
+    @property
+    def annual_cost(self) -> float:
+        cost = self.retrofit.annual_cost if self.retrofit else self.sized.totals.total_annual_cost
+        return math.inf if cost is None else cost
+
+    @property
+    def splits(self) -> int:
+        return sum(_splits(route) for route in self.network.routes.values())
+
+    @property
+    def matches(self) -> Counter[tuple[str, str]]:
+        return Counter((exchanger.hot, exchanger.cold) for exchanger in self.network.exchangers)
+
+
+def ranked(assignment: Assignment, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Those that keep every rule, best first; of equals, the earlier."""
+    cap = math.inf if assignment.max_changes is None else assignment.max_changes
+    sound = [each for each in candidates if each.sized.feasible and len(each.changes or ()) <= cap]
+    if assignment.objective == "cost":
+        return sorted(
+            (each for each in sound if each.annual_cost < math.inf), key=lambda each: each.annual_cost
+        )
+    least = min((each.sized.totals.hot_utility for each in sound), default=0.0)
+    step = SAME_HEATING * sum(stream.duty for stream in assignment.plant.streams)
+
+    def merit(each: Candidate) -> tuple[int, int, int, int]:
+        excess = int((each.sized.totals.hot_utility - least) / step)
+        return excess, len(each.network.exchangers), len(each.changes or ()), each.splits
+
+    return sorted(sound, key=merit)
+
+
+def runners_up(best: Candidate, others: Sequence[Candidate]) -> list[RunnerUp]:
+    """The best with fewer exchangers, the best with no splits, and then the best with other matches."""
+    fewer = [each for each in others if len(each.network.exchangers) < len(best.network.exchangers)]
+    unsplit = [each for each in others if best.splits and not each.splits]
+    chosen: list[tuple[Merit, Candidate]] = [("no_splits", each) for each in unsplit[:1]]
+    chosen += [("fewer_exchangers", each) for each in fewer if all(each is not it for _, it in chosen)][:1]
+    for each in others:
+        if all(each.matches != taken.matches for taken in (best, *(it for _, it in chosen))):
+            chosen.append(("other_matches", each))
+    return [
+        RunnerUp(merit, each.splits, each.sized.totals, each.retrofit, each.network)
+        for merit, each in chosen[:MOST_RUNNERS_UP]
+    ]
+
+
+def _splits(route: Route) -> int:
+    """Branches beyond the first, over every split."""
+    splits = (step for step in route if isinstance(step, Split))
+    return sum(len(split.branches) - 1 + sum(_splits(b.route) for b in split.branches) for split in splits)
+
+
+def _named(plant: Plant, network: Network, kept: Sequence[str]) -> Network:
+    """Numbers the new exchangers along the streams: E1... between streams, HU1... heaters, CU1... coolers."""
+    sides, by_name = plant.sides(), {exchanger.name: exchanger for exchanger in network.exchangers}
+    taken = {*kept, *sides, *(exchanger.name for exchanger in (plant.network or Network((), {})).exchangers)}
+
+    def prefix_of(exchanger: Exchanger) -> str:
+        is_heater, is_cooler = (isinstance(sides[name], Utility) for name in (exchanger.hot, exchanger.cold))
+        return "HU" if is_heater else "CU" if is_cooler else "E"
+
+    def free_names(prefix: str) -> Iterator[str]:
+        return (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+
+    streams = sorted(plant.streams, key=lambda stream: stream.kind != "hot")
+    along = dict.fromkeys(
+        name for stream in streams for name in names_on(network.routes.get(stream.name, ()))
+    )
+    names = {name: name for name in kept if name in by_name}
+    for prefix in ("E", "HU", "CU"):
+        new = [name for name in along if name not in kept and prefix_of(by_name[name]) == prefix]
+        names.update(zip(new, free_names(prefix), strict=False))
+    return Network(
+        tuple(replace(by_name[old], name=new) for old, new in names.items()),
+        {stream: _renamed(route, names) for stream, route in network.routes.items()},
+    )
+
+
+def _renamed(route: Route, names: Mapping[str, str]) -> Route:
+    return tuple(
+        names[step]
+        if isinstance(step, str)
+        else Split(tuple(Branch(branch.fraction, _renamed(branch.route, names)) for branch in step.branches))
+        for step in route
+    )

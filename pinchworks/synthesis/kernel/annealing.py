@@ -1,0 +1,194 @@
+"""Simulated annealing over structures, each judged at its best duties and split fractions."""
+
+import math
+
+import numpy as np
+
+from pinchworks.synthesis.kernel.balancing import rebalance
+from pinchworks.synthesis.kernel.compiling import compiled, entry_point
+from pinchworks.synthesis.kernel.editing import bind, copy_touched, forget_touches, touch
+from pinchworks.synthesis.kernel.moves import move
+from pinchworks.synthesis.kernel.newton import optimise
+from pinchworks.synthesis.kernel.originals import reuse_originals
+from pinchworks.synthesis.kernel.records import COLD, HOT, Record
+from pinchworks.synthesis.kernel.routes import below, chance
+from pinchworks.synthesis.kernel.scoring import gather, price, settle, trace
+from pinchworks.synthesis.kernel.sizing import area_slack, counts_shells, duty_slack, is_installed
+
+SOUND = 1e-9  # K^2 of shortfall in all
+POLISH_MARGIN = 3e-6  # K
+
+
+@compiled
+def _random_kind(work: Record) -> int:
+    draw, kind = np.random.random(), 0
+    while draw > work.tune[20 + kind]:
+        draw -= work.tune[20 + kind]
+        kind += 1
+        if kind == 9:
+            break
+    return kind
+
+
+@compiled
+def _is_hopeless(net: Record, work: Record) -> bool:
+    """Whether temperatures cross so far that new duties are unlikely to part them."""
+    crossing = 0.0
+    for index in range(work.unit_count):
+        unit = net.unit[work.unit[index]]
+        crossing += max(0.0, unit.approach - unit.hot_gap) + max(0.0, unit.approach - unit.cold_gap)
+    return crossing > -work.tune[10] * math.log(1.0 - np.random.random())
+
+
+@compiled
+def _pay_for_growth(problem: Record, net: Record, work: Record) -> None:
+    """Where a move has outgrown shells or installed area, mostly buys more; else the duties must give way."""
+    for index in range(work.unit_count):
+        unit = net.unit[work.unit[index]]
+        if is_installed(problem, unit):
+            unit.enlarged |= min(area_slack(problem, unit), duty_slack(problem, unit)) < -0.1 and chance(0.4)
+        elif counts_shells(problem, unit) and unit.shells_needed > unit.shells + 0.01 and chance(0.7):
+            unit.shells = 0
+
+
+@compiled
+def _shed_surplus(problem: Record, net: Record, work: Record) -> None:
+    """Stops paying for shells and enlargements that the duties turned out not to need."""
+    changed = False
+    for index in range(work.unit_count):
+        unit = net.unit[work.unit[index]]
+        if is_installed(problem, unit):
+            if unit.enlarged and min(area_slack(problem, unit), duty_slack(problem, unit)) >= 0:
+                unit.enlarged, changed = False, True
+        elif counts_shells(problem, unit) and unit.shells > max(1.0, unit.shells_needed + 0.999):
+            unit.shells, changed = 0, True
+    if changed:
+        settle(problem, net, work)
+        price(problem, net, work)
+
+
+@compiled
+def _try_move(problem: Record, net: Record, work: Record, limit: float, tolerance: float, kind: int) -> bool:
+    """Changes the network, and says whether its cost came under the limit."""
+    was_sound = net.breaches == 0 and net.violation < 0.01
+    for number in range(net.slots):
+        work.locked[number] = False
+    pick = below(work.focus_count[HOT] + work.focus_count[COLD])
+    stream = (
+        work.focus[HOT, pick]
+        if pick < work.focus_count[HOT]
+        else work.focus[COLD, pick - work.focus_count[HOT]]
+    )
+    while True:
+        if not move(problem, net, work, stream, kind):
+            return False
+        if not chance(work.tune[11]):
+            break
+        stream, kind = work.stream[below(work.stream_count)], _random_kind(work)
+    if not rebalance(problem, net, work):
+        return False
+    gather(problem, net, work)
+    trace(problem, net, work)
+    if was_sound and _is_hopeless(net, work):
+        return False
+    if problem.originals:
+        reuse_originals(problem, net, work)
+    settle(problem, net, work)
+    if was_sound and net.breaches > problem.is_retrofit:
+        return False
+    price(problem, net, work)
+    if (problem.xp > 0 or problem.is_retrofit) and kind != 9:
+        _pay_for_growth(problem, net, work)
+        settle(problem, net, work)
+        price(problem, net, work)
+    work.stats[kind, 1] += 1
+    optimise(problem, net, work, limit, tolerance, int(work.tune[12]))
+    _shed_surplus(problem, net, work)
+    return net.cost < limit
+
+
+@compiled
+def _touch_focus(problem: Record, work: Record) -> None:
+    for end in range(2):
+        for index in range(work.focus_count[end]):
+            touch(problem, work, work.focus[end, index])
+
+
+@compiled
+def _reprice(problem: Record, net: Record, work: Record) -> None:
+    settle(problem, net, work)
+    trace(problem, net, work)
+    price(problem, net, work)
+
+
+@compiled
+def _polish(problem: Record, net: Record, work: Record) -> None:
+    """Optimises the touched streams to the end, under ever stiffer penalties."""
+    gather(problem, net, work)
+    for stage in range(3):
+        work.stiffness, work.margin = problem.scale * 300.0**stage, POLISH_MARGIN * (stage > 0)
+        _reprice(problem, net, work)
+        optimise(problem, net, work, np.float64(np.inf), 1e-9 * problem.scale, np.int64(30))
+        _shed_surplus(problem, net, work)
+    work.stiffness, work.margin = problem.scale, 0.0
+    price(problem, net, work)
+
+
+@compiled
+def _keep_if_best(problem: Record, current: Record, trial: Record, best: Record, work: Record) -> None:
+    """A network that leans on its penalties is polished first, in `trial`, and kept only if it ends sound."""
+    if current.breaches or not current.cost < best.cost - 1e-7 * problem.scale:
+        return
+    _touch_focus(problem, work)
+    if current.violation >= SOUND:
+        _polish(problem, trial, work)
+    if trial.breaches == 0 and trial.violation < SOUND and trial.cost < best.cost:
+        copy_touched(trial, best, work)
+    copy_touched(current, trial, work)
+
+
+@compiled
+def _start(problem: Record, current: Record, trial: Record, best: Record, work: Record, polish: bool) -> None:
+    """Prices a network that Python has written, whose matches must all be allowed."""
+    for number in range(current.slots):
+        work.locked[number] = False
+        if current.unit[number].alive:
+            bind(problem, work, current.unit[number])
+    _touch_focus(problem, work)
+    work.stiffness, work.margin = problem.scale, 0.0
+    for _ in range(problem.streams):
+        if rebalance(problem, current, work):
+            break
+    gather(problem, current, work)
+    _reprice(problem, current, work)
+    if polish:
+        _polish(problem, current, work)
+    for copy in (trial, best):
+        copy_touched(current, copy, work)
+    best.cost = np.inf
+
+
+@entry_point
+def anneal(
+    problem: Record, current: Record, trial: Record, best: Record, work: Record,
+    seed: int, steps: int, temperature: float, polish: bool,
+) -> None:  # fmt: skip
+    """Tries `steps` moves; `best` keeps the cheapest sound network. With no steps, takes in a new `current`."""
+    np.random.seed(seed)
+    if steps == 0:
+        _start(problem, current, trial, best, work, polish)
+        _keep_if_best(problem, current, trial, best, work)
+        forget_touches(work)
+    for _ in range(steps):
+        before = current.cost
+        limit = before - temperature * math.log(1.0 - np.random.random())
+        kind = _random_kind(work)
+        work.stats[kind, 0] += 1
+        if _try_move(problem, trial, work, limit, work.tune[13] * temperature, kind):
+            copy_touched(trial, current, work)
+            work.stats[kind, 2] += abs(current.cost - before) > 0.1 * temperature
+            work.stats[kind, 3] += max(0.0, before - current.cost) / temperature
+            _keep_if_best(problem, current, trial, best, work)
+        else:
+            copy_touched(current, trial, work)
+        forget_touches(work)

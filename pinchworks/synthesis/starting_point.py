@@ -1,0 +1,62 @@
+"""The network that a search is given to start from."""
+
+from dataclasses import dataclass, replace
+
+from pinchworks.control import Control
+from pinchworks.model import Network, Plant, Route
+from pinchworks.networks import SizedNetwork, size
+from pinchworks.networks.costing import is_idle
+from pinchworks.synthesis.encoding import NO_LIMIT
+from pinchworks.synthesis.kernel.records import COLD, HOT, Record
+from pinchworks.synthesis.transcription import only
+
+
+@dataclass(frozen=True)
+class StartingPoint:
+    network: Network  # with every duty, and no idle exchanger
+    sized: SizedNetwork
+    is_retrofit: bool  # some exchanger has an installed area
+
+    @classmethod
+    def of(cls, plant: Plant, given: Network, control: Control) -> "StartingPoint":
+        duties = {e.name: e.duty for e in size(plant, control).exchangers if not is_idle(e) and e.duty > 0}
+        busy = only(given, duties)
+        network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
+        sized = size(replace(plant, network=network), control)
+        return cls(network, sized, any(exchanger.area for exchanger in given.exchangers))
+
+    @property
+    def names(self) -> list[str]:
+        return [exchanger.name for exchanger in self.network.exchangers]
+
+    def encode(self, plant: Plant, problem: Record, most_changes: int | None, repiping_cost: float) -> None:
+        """`repiping_cost` is by the year."""
+        problem["originals"], problem["is_retrofit"] = len(self.names), self.is_retrofit
+        problem["most_changes"] = NO_LIMIT if most_changes is None else most_changes
+        problem["repiping_cost"], problem["change_toll"] = repiping_cost, problem["toll"]
+        sides = {name: number for number, name in enumerate(plant.sides())}
+        for record, sized in zip(problem["original"], self.sized.exchangers, strict=False):
+            record["side"] = hot, cold = sides[sized.hot], sides[sized.cold]
+            record["law"], record["duty"] = problem["law_of"][hot, cold], sized.duty
+            record["shells"] = sized.shells or 1
+            record["area"] = sized.installed_area or sized.area or 0.0
+            if sized.u is not None or sized.installed_area is None:
+                record["capacity"] = max(record["area"], sized.area or 0.0)
+        numbers = {name: number for number, name in enumerate(self.names)}
+        for stream in plant.streams:
+            order = problem["original_order"][HOT if stream.kind == "hot" else COLD]
+            _mark_order(self.network.routes.get(stream.name, ()), [], numbers, order)
+
+
+def _mark_order(route: Route, upstream: list[int], numbers: dict[str, int], order: Record) -> list[int]:
+    """Marks who is upstream of whom, and returns the route's own exchangers."""
+    own: list[int] = []
+    for step in route:
+        before = upstream + own
+        if isinstance(step, str):
+            order[before, numbers[step]], order[numbers[step], before] = 1, -1
+            own.append(numbers[step])
+        else:
+            for branch in step.branches:
+                own += _mark_order(branch.route, before, numbers, order)
+    return own

@@ -1,0 +1,29 @@
+"""Compiling the kernel ahead of the first search, outside anyone's time limit."""
+
+import threading
+from contextlib import ExitStack, suppress
+from functools import cache
+
+from pinchworks.synthesis.kernel.annealing import anneal
+from pinchworks.synthesis.kernel.compiling import cache_folder
+from pinchworks.synthesis.kernel.records import NETWORK, PROBLEM, WORKSPACE, blank
+
+_compiling = threading.Lock()
+
+
+def warm_up() -> None:
+    """Compiles the kernel or loads it from disk. Processes take turns, so that only the first compiles."""
+    with _compiling:
+        _load_kernel()
+
+
+@cache
+def _load_kernel() -> None:
+    with ExitStack() as stack:
+        # Where there are no file locks, each process compiles for itself.
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            if folder := cache_folder():
+                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+        anneal(blank(PROBLEM), blank(NETWORK), blank(NETWORK), blank(NETWORK), blank(WORKSPACE), 0, 0, 0.0, False)

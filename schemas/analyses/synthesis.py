@@ -1,0 +1,180 @@
+"""The `synthesis` analysis on the wire."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from marshmallow import ValidationError
+from marshmallow.validate import Range
+
+from pinchworks.synthesis import capacity
+from pinchworks.synthesis.results import ChangeKind, Merit
+from schemas import limits
+from schemas.analyses.analysis import Analysis
+from schemas.analyses.evaluation import EvaluationResultSchema, TotalsSchema, limit_zones
+from schemas.analyses.targeting import TargetingResultSchema
+from schemas.base import Output, Section
+from schemas.faults import Fault
+from schemas.fields import NOT_NEGATIVE, Choice, Count, Flag, Items, Name, Number, Part, Quantity, Text
+from schemas.plant.document import Request, StreamPlantSchema, missing_cost_faults
+from schemas.plant.network import NetworkSchema
+from schemas.plant.network_references import missing_film_faults
+
+OBJECTIVES = ("energy", "cost")
+
+
+class SynthesisOptionsSchema(Section):
+    objective = Choice(
+        OBJECTIVES,
+        "`energy`: least heating, then fewest exchangers. `cost`: least total annual cost. "
+        "Default: `cost` if there are `costs.laws`.",
+    )
+    time_limit = Number(
+        "How long to search. Default 60; with `iterations`, the most that is allowed.",
+        unit="s",
+        validate=Range(0, limits.TIME_LIMIT, min_inclusive=False),
+    )
+    seed = Count("Of the random choices. Default 0.", validate=Range(0, 2**53))
+    iterations = Count(
+        "Moves to try, on one core. With it, a seed repeats exactly.", validate=Range(1, limits.ITERATIONS)
+    )
+    isothermal_mixing = Flag(
+        "With `cost`: the branches of a split must end at one temperature. Default false."
+    )
+    max_changes = Count(
+        "With a `network`: the most exchangers that may be new, removed, repiped or enlarged.",
+        validate=Range(0, limits.EXCHANGERS),
+    )
+    repiping_cost = Number(
+        "In a retrofit: the cost of moving one installed exchanger. Default 0.",
+        unit="money",
+        validate=NOT_NEGATIVE,
+    )
+
+
+class SynthesisRequestSchema(StreamPlantSchema):
+    most_streams = capacity.MOST_STREAMS
+    options = Part(SynthesisOptionsSchema, "What to seek, and for how long.")
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        yield from super().faults(valid, given)
+        yield from missing_film_faults(given, given.get("network"), ("network",))
+        options, costs = valid.get("options", {}), given.get("costs")
+        has_laws = isinstance(costs, Mapping) and costs.get("laws")
+        if options.get("objective", "cost" if has_laws else "energy") == "cost":
+            yield from missing_cost_faults(given)
+        elif options.get("isothermal_mixing"):
+            yield Fault(("options", "isothermal_mixing"), "Only the `cost` objective can keep to this.")
+        for key in ("max_changes", "repiping_cost"):
+            if key in options and "network" not in given:
+                yield Fault(("options", key), "This needs a `network` to start from.")
+
+    def build(self, data: dict[str, Any]) -> Request:
+        request = super().build(data)
+        plant = request.plant
+        limit_zones(plant, [plant.network], "network")
+        if sum(len(stream.segments) for stream in plant.streams) > limits.SYNTHESIS_SEGMENTS:
+            raise ValidationError(
+                f"The limit for this analysis is {limits.SYNTHESIS_SEGMENTS} segments.", "streams"
+            )
+        is_retrofit = plant.network and any(exchanger.area for exchanger in plant.network.exchangers)
+        if request.options.get("repiping_cost") and not is_retrofit:
+            detail = "Only a retrofit pays for repiping: give the network's installed areas."
+            raise ValidationError({"repiping_cost": [detail]}, "options")
+        return request
+
+
+class ChangeSchema(Output):
+    exchanger = Name("Its name; a removed one's is not used again.")
+    change = Choice(get_args(ChangeKind), "A repiped exchanger may also be enlarged.")
+    hot = Name("The stream or utility that gives heat.")
+    cold = Name("The stream or utility that takes it.")
+    added_area = Quantity("area", "New or added area. Null without an `htc`.", allow_none=True)
+    cost = Number(
+        "Its part of the investment. Null unless this is a retrofit.", unit="money", allow_none=True
+    )
+    detail = Text("The change in a sentence.")
+
+
+class DutyChangeSchema(Output):
+    exchanger = Name("One that the starting network has too.")
+    before = Quantity("power", "Its duty there.")
+    after = Quantity("power", "Its duty now.")
+
+
+class RetrofitSchema(Output):
+    investment = Number("New exchangers, added area and repiping.", unit="money", allow_none=True)
+    annual_saving = Number("On utilities, against the starting network.", unit="money/y", allow_none=True)
+    payback_years = Number("Simple payback. Null if nothing is saved.", unit="y", allow_none=True)
+    annual_cost = Number(
+        "Utilities and the annualised investment: what a retrofit minimises.", unit="money/y", allow_none=True
+    )
+
+
+class StartSchema(Output):
+    feasible = Flag("Whether it keeps every rule.")
+    totals = Part(TotalsSchema, "As `evaluation` gives them.")
+
+
+class RunnerUpSchema(Output):
+    merit = Choice(get_args(Merit), "Why it may be preferred to the best.")
+    splits = Count("Branches beyond the first, over every split.")
+    totals = Part(TotalsSchema, "As `evaluation` gives them.")
+    retrofit = Part(RetrofitSchema, "Null unless this is a retrofit.", allow_none=True)
+    network = Part(NetworkSchema, "With every duty, ready to post again.")
+
+
+class AddedUtilitySchema(Output):
+    name = Name("As the network calls it.")
+    kind = Choice(("hot", "cold"), "A hot utility gives heat.")
+    t_supply = Quantity("temperature", "Inlet: one approach beyond every stream.")
+    t_target = Quantity("temperature", "Outlet.")
+
+
+class SearchSchema(Output):
+    objective = Choice(OBJECTIVES, "What was sought.")
+    seed = Count("Of the random choices.")
+    seconds = Number("Time taken, without compiling.", unit="s")
+    workers = Count("Processes that took part.")
+    iterations = Count("Moves tried, by all of them. Zero if the pinch design needed no search.")
+    evaluations = Count("Times that a changed part of a network was recomputed.")
+
+
+class TargetsSchema(TargetingResultSchema):
+    class Meta:
+        exclude = ("units", "currency")
+
+
+class SynthesisResultSchema(EvaluationResultSchema):
+    network = Part(NetworkSchema, "The best one found, with every duty, ready to post again.")
+    splits = Count("Branches beyond the first, over every split.")
+    runners_up = Items(RunnerUpSchema, "A few other sound networks.")
+    added_utilities = Items(
+        AddedUtilitySchema, "Default utilities that the networks use, for want of given ones."
+    )
+    start = Part(StartSchema, "The starting network; null if none was given.", allow_none=True)
+    changes = Items(ChangeSchema, "To the starting network's exchangers and piping.", allow_none=True)
+    duty_changes = Items(DutyChangeSchema, "To the duties of the exchangers that stay.", allow_none=True)
+    retrofit = Part(RetrofitSchema, "Null unless the starting network has installed areas.", allow_none=True)
+    search = Part(SearchSchema, "The effort spent.")
+    targets = Part(TargetsSchema, "What `targeting` gives for this plant.", allow_none=True)
+
+
+SYNTHESIS = Analysis(
+    name="synthesis",
+    summary="Design the network of least cost or least energy, or improve or retrofit a given one.",
+    request_schema=SynthesisRequestSchema,
+    result_schema=SynthesisResultSchema,
+    engine="pinchworks.synthesis.designer:synthesize",
+    example="ethanol-distillery",
+    headline=(
+        "totals.hot_utility",
+        "totals.cold_utility",
+        "totals.exchangers",
+        "totals.total_annual_cost",
+        "diagnosis.excess_heating",
+    ),
+    takes_control=True,
+    is_long=lambda request: True,
+    assistant="pinchworks.synthesis.search:assist",
+    warm_up="pinchworks.synthesis.warming:warm_up",
+)
