@@ -66,6 +66,17 @@ def evaluation(study: Study) -> Iterator[str]:
         yield f"Its total annual cost is {study.money(totals['total_annual_cost'], '/y')}."
 
 
+def synthesis(study: Study) -> Iterator[str]:
+    result = study.result
+    if result["changes"] is not None:
+        count = len(result["changes"])
+        yield f"The design changes {counted(count, 'exchanger') if count else 'no exchanger'} of the given network."
+    retrofit = result["retrofit"]
+    if retrofit and None not in (retrofit["investment"], retrofit["annual_saving"]):
+        yield from _returns(study, retrofit)
+    yield from evaluation(study)
+
+
 def lp(study: Study) -> Iterator[str]:
     result = study.result
     cost = "" if result["utility_cost"] is None else f", at {study.money(result['utility_cost'], '/y')}"
@@ -108,11 +119,8 @@ def evaporation(study: Study) -> Iterator[str]:
 def economics(study: Study) -> Iterator[str]:
     result = study.result
     if best := result["best"]:
-        verb = "saves" if best["annual_saving"] >= 0 else "loses"
-        saving, investment = study.money(abs(best["annual_saving"]), "/y"), study.money(best["investment"])
         among = counted(len(result["alternatives"]), "alternative")
         yield f"“{best['name']}” ranks first of {among}."
-        yield f"It {verb} {saving} for an investment of {investment}."
         yield from _returns(study, best)
     elif result["alternatives"]:
         yield "No alternative can be ranked: each is unsound, or its saving or investment is unknown."
@@ -124,10 +132,13 @@ def economics(study: Study) -> Iterator[str]:
 
 
 def _returns(study: Study, option: Record) -> Iterator[str]:
+    verb = "saves" if option["annual_saving"] >= 0 else "loses"
+    saving, investment = study.money(abs(option["annual_saving"]), "/y"), study.money(option["investment"])
+    yield f"It {verb} {saving} for an investment of {investment}."
     years = option["payback_years"]
-    if years is None:
+    if years is None and option["investment"]:
         yield "It has no payback."
-    elif years > 0:
+    elif years:
         days = f" ({number(years * DAYS_IN_A_YEAR, 2)} days)" if years < 0.25 else ""
         yield f"It pays back in {number(years, 2)} years{days}."
     if option.get("npv") is not None:

@@ -22,6 +22,7 @@ _WORDS = {
     "log_mean": "log mean ΔT",
     "payback_years": "payback",
     "discounted_payback_years": "discounted payback",
+    "runners_up": "runners-up",
     "law": "cost law (from 0)",
     "laws": "cost laws",
     "rms": "RMS",
@@ -39,5 +40,5 @@ def label_of(path: str, singular: bool = False) -> str:
     ]
     label = typeset(": ".join(names))
     if singular:
-        label = label[:-3] + "y" if label.endswith("ies") else label.removesuffix("s")
+        label = label[:-3] + "y" if label.endswith("ies") else label.removesuffix("s").replace("s-up", "-up")
     return label[0].upper() + label[1:]

@@ -84,6 +84,32 @@ OUTLINES = {
         methods.EVALUATION,
         ("exchangers.profile", "violations"),
     ),
+    "synthesis": Outline(
+        "Network design",
+        answers.synthesis,
+        {
+            "retrofit.investment": "Investment",
+            "retrofit.annual_saving": "Annual saving",
+            "retrofit.payback_years": "Payback",
+            **_NETWORK_FIGURES,
+        },
+        {
+            "changes": "exchanger change hot cold added_area cost",
+            **_NETWORK_TABLES,
+            "runners_up": "merit totals.exchangers splits totals.hot_utility totals.total_annual_cost "
+            "retrofit.investment retrofit.payback_years",
+        },
+        methods.SYNTHESIS,
+        (
+            "exchangers.profile",
+            "violations",
+            "network.exchangers",
+            "runners_up.network",
+            "targets.curves",
+            "targets.problem_table",
+            "targets.warnings",
+        ),
+    ),
     "lp": Outline(
         "Least-cost heat flows",
         answers.lp,

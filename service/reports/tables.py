@@ -18,7 +18,8 @@ Cell = str | float | bool | None
 _UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
 _NULL_NOTE = re.compile(r"((?<=\.) |^)Null .*?\.(?= |$)")  # for programmers: a reader sees a dash
 _READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
-_LEADING = {"name": 1, "kind": 2, "t_supply": 2, "t_target": 2, "parameter": 2, "change": 2}
+_PLACE = "#"
+_LEADING = {_PLACE: 1, "name": 1, "kind": 2, "t_supply": 2, "t_target": 2, "parameter": 2, "change": 2}
 _OWNER = "^"  # starts the path of a column that names the row's parent
 _SAID_BY_THE_TABLES = ("units", "currency", "warnings")
 
@@ -61,13 +62,16 @@ class Table:
             return ()
         owners = sum(column.path.startswith(_OWNER) for column in self.columns)
         one = self.columns[: owners + 1]
-        distinct = {tuple(column.cell(record) for column in one) for record in self.records}
-        return one if len(distinct) == len(self.records) else self.columns[: owners + 2]
+        return one if self.is_told_apart_by(one) else self.columns[: owners + 2]
+
+    def is_told_apart_by(self, columns: Sequence[Column]) -> bool:
+        rows = {tuple(column.cell(record) for column in columns) for record in self.records}
+        return len(rows) == len(self.records)
 
     def only(self, paths: Sequence[str]) -> "Table":
-        """These columns, after any that name the rows' parents."""
+        """These columns, after any that name the rows' parents or number the rows."""
         known = {column.path: column for column in self.columns}
-        wanted = dict.fromkeys([*(path for path in known if path.startswith(_OWNER)), *paths])
+        wanted = dict.fromkeys([*(path for path in known if path.startswith((_OWNER, _PLACE))), *paths])
         return replace(self, columns=tuple(known[path] for path in wanted if path in known))
 
 
@@ -141,6 +145,8 @@ class _Walk:
             else:
                 columns.append(self._column(path, field))
         filled = replace(table, columns=tuple(sorted(columns, key=_rank)))
+        if nested and not filled.is_told_apart_by(filled.keys):
+            filled = _numbered(filled)
         yield filled
         for path, field in nested:
             yield from self._nested(filled, path, field)
@@ -197,6 +203,13 @@ class _Walk:
             description = re.sub(r",? as a fraction", "", column.description)
             return replace(column, unit="%", description=description, kind="percent")
         return replace(column, kind="temperature") if dimension == "temperature" else column
+
+
+def _numbered(table: Table) -> Table:
+    """For rows that others must refer to, and that have no name."""
+    place = Column(_PLACE, f"{label_of(table.path.rpartition('.')[2], singular=True)} no.")
+    records = [{**record, _PLACE: position} for position, record in enumerate(table.records, 1)]
+    return replace(table, columns=tuple(sorted((place, *table.columns), key=_rank)), records=records)
 
 
 def _owners(parent: Table) -> tuple[tuple[Column, ...], list[Record]]:
