@@ -1003,6 +1003,175 @@ paths:
           $ref: '#/components/responses/TooMany'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /v1/synthesis:
+    post:
+      operationId: submit_synthesis
+      tags:
+      - analyses
+      summary: Design the network of least cost or least energy, or improve or retrofit a given one.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post word when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SynthesisRequest'
+            examples:
+              ethanol-distillery:
+                value:
+                  name: Ethanol distillery, 33 t/h
+                  description: Streams of Dias (2008), from table 1 of a pinch study of it. The utilities are ours.
+                  units:
+                    power: MW
+                  dt_min: 10
+                  streams:
+                  - name: H1
+                    t_supply: 130
+                    t_target: 28
+                    heat_capacity_flow: 0.27
+                  - name: H2
+                    t_supply: 28
+                    t_target: 24
+                    heat_capacity_flow: 1.36
+                  - name: H3
+                    t_supply: 112
+                    t_target: 35
+                    heat_capacity_flow: 0.35
+                  - name: H4
+                    t_supply: 78
+                    t_target: 35
+                    heat_capacity_flow: 0.21
+                  - name: H5
+                    t_supply: 107
+                    t_target: 50
+                    heat_capacity_flow: 0.18
+                  - name: C1
+                    t_supply: 30
+                    t_target: 70
+                    heat_capacity_flow: 0.52
+                  - name: C2
+                    t_supply: 76
+                    t_target: 105
+                    heat_capacity_flow: 0.7
+                  - name: C3
+                    t_supply: 96
+                    t_target: 130
+                    heat_capacity_flow: 0.27
+                  - name: C4
+                    t_supply: 28
+                    t_target: 82
+                    heat_capacity_flow: 0.42
+                  - name: C5
+                    t_supply: 111
+                    t_target: 137
+                    heat_capacity_flow: 0.32
+                  utilities:
+                  - name: steam
+                    kind: hot
+                    t_supply: 150
+                    t_target: 150
+                  - name: chilled water
+                    kind: cold
+                    t_supply: 8
+                    t_target: 13
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SynthesisJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SynthesisJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /v1/evaporation:
     post:
       operationId: submit_evaporation
@@ -1697,6 +1866,7 @@ paths:
           - targeting
           - supertargeting
           - evaluation
+          - synthesis
           - evaporation
           - economics
           - lp
@@ -2498,6 +2668,31 @@ paths:
           $ref: '#/components/responses/Unavailable'
 components:
   schemas:
+    AddedUtility:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As the network calls it.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot utility gives heat.
+        t_supply:
+          type: number
+          description: 'Inlet: one approach beyond every stream. In `units.temperature`.'
+        t_target:
+          type: number
+          description: Outlet. In `units.temperature`.
+      required:
+      - kind
+      - name
+      - t_supply
+      - t_target
     AlcoholLine:
       type: object
       properties:
@@ -2786,6 +2981,7 @@ components:
           - targeting
           - supertargeting
           - evaluation
+          - synthesis
           - evaporation
           - economics
           - lp
@@ -3017,6 +3213,53 @@ components:
       - cumulative
       - discounted_cumulative
       - year
+    Change:
+      type: object
+      properties:
+        exchanger:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Its name; a removed one's is not used again.
+        change:
+          type: string
+          enum:
+          - new
+          - removed
+          - enlarged
+          - repiped
+          description: A repiped exchanger may also be enlarged.
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that gives heat.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that takes it.
+        added_area:
+          type:
+          - number
+          - 'null'
+          description: New or added area. Null without an `htc`. In `units.area`.
+        cost:
+          type:
+          - number
+          - 'null'
+          description: Its part of the investment. Null unless this is a retrofit. In `costs.currency`.
+        detail:
+          type: string
+          description: The change in a sentence.
+      required:
+      - added_area
+      - change
+      - cold
+      - cost
+      - detail
+      - exchanger
+      - hot
     Column:
       type: object
       properties:
@@ -3127,7 +3370,7 @@ components:
           type: number
           exclusiveMinimum: 0
           maximum: 8784
-          description: Running time. In h/y.
+          description: Running time. Default 8760, with a warning where a price depends on it. In h/y.
         annual_factor:
           type: number
           exclusiveMinimum: 0
@@ -3367,6 +3610,24 @@ components:
       - start
       - stop
       additionalProperties: false
+    DutyChange:
+      type: object
+      properties:
+        exchanger:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: One that the starting network has too.
+        before:
+          type: number
+          description: Its duty there. In `units.power`.
+        after:
+          type: number
+          description: Its duty now. In `units.power`.
+      required:
+      - after
+      - before
+      - exchanger
     EconomicsJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -4083,6 +4344,7 @@ components:
             - targeting
             - supertargeting
             - evaluation
+            - synthesis
             - evaporation
             - economics
             - lp
@@ -4359,6 +4621,7 @@ components:
       - $ref: '#/components/schemas/TargetingJob'
       - $ref: '#/components/schemas/SupertargetingJob'
       - $ref: '#/components/schemas/EvaluationJob'
+      - $ref: '#/components/schemas/SynthesisJob'
       - $ref: '#/components/schemas/EvaporationJob'
       - $ref: '#/components/schemas/EconomicsJob'
       - $ref: '#/components/schemas/LpJob'
@@ -4369,6 +4632,7 @@ components:
           targeting: '#/components/schemas/TargetingJob'
           supertargeting: '#/components/schemas/SupertargetingJob'
           evaluation: '#/components/schemas/EvaluationJob'
+          synthesis: '#/components/schemas/SynthesisJob'
           evaporation: '#/components/schemas/EvaporationJob'
           economics: '#/components/schemas/EconomicsJob'
           lp: '#/components/schemas/LpJob'
@@ -4431,6 +4695,7 @@ components:
           - targeting
           - supertargeting
           - evaluation
+          - synthesis
           - evaporation
           - economics
           - lp
@@ -4883,7 +5148,7 @@ components:
           type:
           - number
           - 'null'
-          description: By `specific_enthalpy`, or as saturated steam if hot and isothermal. In `units.mass_flow`.
+          description: By `specific_enthalpy`, or as saturated steam where it could be that. In `units.mass_flow`.
         annual_cost:
           type:
           - number
@@ -5398,6 +5663,64 @@ components:
       - fitted_cost
       - relative_residual
       - residual
+    Retrofit:
+      type: object
+      properties:
+        investment:
+          type:
+          - number
+          - 'null'
+          description: New exchangers, added area and repiping. In `costs.currency`.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities, against the starting network. In `costs.currency`/y.
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Simple payback. Null if nothing is saved. In y.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: 'Utilities and the annualised investment: what a retrofit minimises. In `costs.currency`/y.'
+      required:
+      - annual_cost
+      - annual_saving
+      - investment
+      - payback_years
+    RunnerUp:
+      type: object
+      properties:
+        merit:
+          type: string
+          enum:
+          - fewer_exchangers
+          - no_splits
+          - other_matches
+          description: Why it may be preferred to the best.
+        splits:
+          type: integer
+          description: Branches beyond the first, over every split.
+        totals:
+          description: As `evaluation` gives them.
+          $ref: '#/components/schemas/Totals'
+        retrofit:
+          description: Null unless this is a retrofit.
+          anyOf:
+          - $ref: '#/components/schemas/Retrofit'
+          - type: 'null'
+        network:
+          description: With every duty, ready to post again.
+          $ref: '#/components/schemas/Network'
+      required:
+      - merit
+      - network
+      - retrofit
+      - splits
+      - totals
     Saving:
       type: object
       properties:
@@ -5414,6 +5737,37 @@ components:
       required:
       - cooling_percent
       - heating_percent
+    Search:
+      type: object
+      properties:
+        objective:
+          type: string
+          enum:
+          - energy
+          - cost
+          description: What was sought.
+        seed:
+          type: integer
+          description: Of the random choices.
+        seconds:
+          type: number
+          description: Time taken, without compiling. In s.
+        workers:
+          type: integer
+          description: Processes that took part.
+        iterations:
+          type: integer
+          description: Moves tried, by all of them. Zero if the pinch design needed no search.
+        evaluations:
+          type: integer
+          description: Times that a changed part of a network was recomputed.
+      required:
+      - evaluations
+      - iterations
+      - objective
+      - seconds
+      - seed
+      - workers
     Segment:
       type: object
       properties:
@@ -5719,6 +6073,18 @@ components:
       required:
       - branches
       additionalProperties: false
+    Start:
+      type: object
+      properties:
+        feasible:
+          type: boolean
+          description: Whether it keeps every rule.
+        totals:
+          description: As `evaluation` gives them.
+          $ref: '#/components/schemas/Totals'
+      required:
+      - feasible
+      - totals
     Stream:
       type: object
       properties:
@@ -5971,7 +6337,6 @@ components:
           description: No effect may need more than its `area`. Default false.
         cane_flow:
           type: number
-          exclusiveMinimum: 0
           description: Cane crushed. Default 1500 t/h. In `units.mass_flow`.
         steam_temperature:
           type: number
@@ -6262,6 +6627,7 @@ components:
           - targeting
           - supertargeting
           - evaluation
+          - synthesis
           - evaporation
           - economics
           - lp
@@ -6364,6 +6730,254 @@ components:
       - threshold
       - total_annual_cost
       - utilities
+    SynthesisJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: synthesis
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/SynthesisResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    SynthesisOptions:
+      type: object
+      properties:
+        objective:
+          type: string
+          enum:
+          - energy
+          - cost
+          description: '`energy`: least heating, then fewest exchangers. `cost`: least total annual cost. Default:
+            `cost` if there are `costs.laws`.'
+        time_limit:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 3600.0
+          description: How long to search. Default 60; with `iterations`, the most that is allowed. In s.
+        seed:
+          type: integer
+          minimum: 0
+          maximum: 9007199254740992
+          description: Of the random choices. Default 0.
+        iterations:
+          type: integer
+          minimum: 1
+          maximum: 10000000000
+          description: Moves to try, on one core. With it, a seed repeats exactly.
+        isothermal_mixing:
+          type: boolean
+          description: 'With `cost`: the branches of a split must end at one temperature. Default false.'
+        max_changes:
+          type: integer
+          minimum: 0
+          maximum: 2000
+          description: 'With a `network`: the most exchangers that may be new, removed, repiped or enlarged.'
+        repiping_cost:
+          type: number
+          minimum: 0
+          description: 'In a retrofit: the cost of moving one installed exchanger. Default 0. In `costs.currency`.'
+      additionalProperties: false
+    SynthesisRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The least approach in any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        options:
+          description: What to seek, and for how long.
+          $ref: '#/components/schemas/SynthesisOptions'
+      additionalProperties: false
+    SynthesisResult:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        feasible:
+          type: boolean
+          description: Whether there is no violation.
+        violations:
+          type: array
+          description: Every rule that the network breaks.
+          items:
+            $ref: '#/components/schemas/Violation'
+        totals:
+          description: Of the whole network. A total is null if any part is; `warnings` says why.
+          $ref: '#/components/schemas/Totals'
+        exchangers:
+          type: array
+          description: In the network's order.
+          items:
+            $ref: '#/components/schemas/EvaluatedExchanger'
+        streams:
+          type: array
+          description: Where each stream ends up.
+          items:
+            $ref: '#/components/schemas/StreamOutcome'
+        utilities:
+          type: array
+          description: Totals by utility.
+          items:
+            $ref: '#/components/schemas/UtilityTotal'
+        laws:
+          type: array
+          description: Totals by cost law.
+          items:
+            $ref: '#/components/schemas/LawTotal'
+        pinches:
+          type: array
+          description: Hottest first; for a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        diagnosis:
+          description: Where the network wastes heat, and how its duties can shift.
+          $ref: '#/components/schemas/Diagnosis'
+        network:
+          description: The best one found, with every duty, ready to post again.
+          $ref: '#/components/schemas/Network'
+        splits:
+          type: integer
+          description: Branches beyond the first, over every split.
+        runners_up:
+          type: array
+          description: A few other sound networks.
+          items:
+            $ref: '#/components/schemas/RunnerUp'
+        added_utilities:
+          type: array
+          description: Default utilities that the networks use, for want of given ones.
+          items:
+            $ref: '#/components/schemas/AddedUtility'
+        start:
+          description: The starting network; null if none was given.
+          anyOf:
+          - $ref: '#/components/schemas/Start'
+          - type: 'null'
+        changes:
+          type:
+          - array
+          - 'null'
+          description: To the starting network's exchangers and piping.
+          items:
+            $ref: '#/components/schemas/Change'
+        duty_changes:
+          type:
+          - array
+          - 'null'
+          description: To the duties of the exchangers that stay.
+          items:
+            $ref: '#/components/schemas/DutyChange'
+        retrofit:
+          description: Null unless the starting network has installed areas.
+          anyOf:
+          - $ref: '#/components/schemas/Retrofit'
+          - type: 'null'
+        search:
+          description: The effort spent.
+          $ref: '#/components/schemas/Search'
+        targets:
+          description: What `targeting` gives for this plant.
+          anyOf:
+          - $ref: '#/components/schemas/Targets'
+          - type: 'null'
+      required:
+      - added_utilities
+      - changes
+      - currency
+      - diagnosis
+      - duty_changes
+      - exchangers
+      - feasible
+      - laws
+      - network
+      - pinches
+      - retrofit
+      - runners_up
+      - search
+      - splits
+      - start
+      - streams
+      - targets
+      - totals
+      - units
+      - utilities
+      - violations
+      - warnings
     TargetingJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -6565,6 +7179,113 @@ components:
       - threshold
       - total_annual_cost
       - units
+      - utilities
+      - utility_pinches
+      - warnings
+    Targets:
+      type: object
+      properties:
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        dt_min:
+          type: number
+          description: The request's least approach. In degrees of `units.temperature`.
+        hot_utility:
+          type: number
+          description: The least heating. In `units.power`.
+        cold_utility:
+          type: number
+          description: The least cooling. In `units.power`.
+        heat_recovery:
+          type: number
+          description: The most that the streams can exchange with each other. In `units.power`.
+        no_recovery:
+          description: The utilities needed if no heat is recovered.
+          $ref: '#/components/schemas/NoRecovery'
+        saving:
+          description: The heat recovered, as a share of `no_recovery`.
+          $ref: '#/components/schemas/Saving'
+        threshold:
+          type: boolean
+          description: Whether the plant needs no heating, or no cooling.
+        pinches:
+          type: array
+          description: Hottest first. For a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        utility_pinches:
+          type: array
+          description: The further pinches that the placed utilities make.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        utilities:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/PlacedUtility'
+        min_exchangers:
+          description: The fewest exchangers, heaters and coolers included.
+          $ref: '#/components/schemas/MinExchangers'
+        area:
+          type:
+          - number
+          - 'null'
+          description: The area target. Null where an `htc` or a utility is missing. In `units.area`.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the placed utilities. In `costs.currency`/y.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: The target for the exchangers. In `costs.currency`/y.
+        total_annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Operating and capital. In `costs.currency`/y.
+        evaporators:
+          type: array
+          description: The trains whose loads and vapours are in the cascade.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        problem_table:
+          type: array
+          description: The shifted temperature intervals, hottest first.
+          items:
+            $ref: '#/components/schemas/Interval'
+        curves:
+          description: Corners from cold to hot. The balanced ones need the utilities.
+          $ref: '#/components/schemas/Curves'
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - area
+      - cold_utility
+      - curves
+      - dt_min
+      - evaporators
+      - heat_recovery
+      - hot_utility
+      - min_exchangers
+      - no_recovery
+      - pinches
+      - problem_table
+      - saving
+      - shells
+      - threshold
+      - total_annual_cost
       - utilities
       - utility_pinches
       - warnings

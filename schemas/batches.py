@@ -66,6 +66,9 @@ class BatchRequestSchema(Section):
             yield Fault(("jobs",), "Give either `jobs` or `sweep`.")
 
 
+_READER = BatchRequestSchema()
+
+
 @dataclass(frozen=True, slots=True)
 class BatchRequest:
     jobs: list[NewJob]
@@ -77,7 +80,7 @@ def read_batch(document: Any) -> BatchRequest:
     """Raises `InvalidDocument` with the faults of the batch and of every plant in it."""
     faults: list[Fault] = []
     try:
-        valid = BatchRequestSchema().load(document)
+        valid = _READER.load(document)
     except ValidationError as error:
         faults, valid = list(faults_in(error.messages)), error.valid_data or {}
     jobs = []

@@ -32,7 +32,7 @@ class LabelPairs(Items):
 
     def __init__(self, description: str) -> None:
         pair = Text("NAME:VALUE", metadata={"pattern": f"^{LABEL_NAME}:.+$"})
-        super().__init__(pair, description, most=limits.LABELS, data_key="label")
+        super().__init__(pair, description, most=limits.LABELS)
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         pairs = [pair.partition(":") for pair in super()._deserialize(value, attr, data, **kwargs)]
@@ -54,27 +54,14 @@ def webhook_url(what: str) -> Text:
 class Query(Section):
     def read(self, given: Mapping[str, list[str]]) -> dict[str, Any]:
         """From each parameter's values. Raises marshmallow's `ValidationError`."""
-        if not given:
-            return self.load({})
-        known = {field.data_key or name: field for name, field in self.load_fields.items()}
-        repeated = [name for name, values in given.items() if len(values) > 1]
-        if faults := {name: ["Give it once."] for name in repeated if not isinstance(known.get(name), Items)}:
-            raise ValidationError(faults)
-        return self.load(
-            {
-                name: values if isinstance(known.get(name), Items) else values[0]
-                for name, values in given.items()
-            }
-        )
-
-    def handle_error(self, error: ValidationError, data: Any, **options: Any) -> None:
-        if isinstance(error.messages, dict) and "labels" in data:
-            error.messages["labels"] = ["Unknown field. Did you mean 'label'?"]
-        super().handle_error(error, data, **options)
+        lists = {name for name, field in self.load_fields.items() if isinstance(field, Items)}
+        if repeated := [name for name, values in given.items() if len(values) > 1 and name not in lists]:
+            raise ValidationError({name: ["Give it once."] for name in repeated})
+        return self.load({name: values if name in lists else values[0] for name, values in given.items()})
 
 
 class SubmitQuery(Query):
-    labels = LabelPairs("A label to find the job by, as NAME:VALUE. May be repeated.")
+    label = LabelPairs("A label to find the job by, as NAME:VALUE. May be repeated.")
     webhook_url = webhook_url("job")
 
 
@@ -82,7 +69,7 @@ class ListQuery(Query):
     status = Choice(STATUSES, "Only jobs with this status.")
     analysis = Choice(ANALYSES, "Only jobs of this analysis.")
     batch_id = Name("Only jobs of this batch.")
-    labels = LabelPairs("Only jobs with this label, as NAME:VALUE. May be repeated; all must match.")
+    label = LabelPairs("Only jobs with this label, as NAME:VALUE. May be repeated; all must match.")
     limit = fields.Integer(
         load_default=50,
         validate=validate.Range(1, limits.PAGE, error="Must be from {min} to the limit of {max}."),

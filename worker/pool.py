@@ -24,7 +24,7 @@ from worker.settings import Settings
 from worker.store.connection import Connection, Queue
 from worker.store.upkeep import revoke_leases
 
-SEARCH_NICENESS = 10
+SEARCH_NICENESS = 5
 RECYCLE_ABOVE = 600_000  # kB; a process that has grown so large is replaced once it is idle
 
 
@@ -44,6 +44,9 @@ class Pool:
         self._process: Process
         self.celery: Celery = create_celery(settings.redis_url)
         self.celery.conf.update(
+            # It concerns only late acknowledgement, but left unset it warns at every outage.
+            worker_cancel_long_running_tasks_on_connection_loss=True,
+            worker_enable_prefetch_count_reduction=False,
             worker_consumer=f"{__name__}:EagerConsumer",
             worker_lost_wait=1.0,
             worker_max_memory_per_child=RECYCLE_ABOVE,

@@ -16,7 +16,7 @@ from service.reports import Study, html_report, workbook
 
 PROCESSES = 2
 MOST_WAITING = 64
-NICENESS = 5
+NICENESS = 2
 
 
 class Renderer:

@@ -98,7 +98,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _depth(document: Any) -> int:
-    depth, level = 0, [[document]]
+    depth = 0
+    level: list[Any] = [[document]]
     while level := [
         inner
         for outer in level

@@ -31,11 +31,7 @@ class Summary:
 
     def __init__(self, jobs: Iterable[Job]) -> None:
         parts = [_parts(job) for job in jobs]
-        self.columns: list[Column] = [
-            column
-            for group in zip(*parts, strict=True)
-            for column in list(dict.fromkeys(column for cells in group for column in cells))[:MOST_COLUMNS]
-        ]
+        self.columns = [column for group in zip(*parts, strict=True) for column in _columns_of(group)]
         merged = ({column: value for cells in row for column, value in cells.items()} for row in parts)
         self.rows = [[cells.get(column) for column in self.columns] for cells in merged]
 
@@ -57,6 +53,10 @@ class Summary:
         text = io.StringIO()
         csv.writer(text).writerows([_inert(value) for value in row] for row in (self.headings, *self.rows))
         return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads accents
+
+
+def _columns_of(group: Iterable[dict[Column, Any]]) -> list[Column]:
+    return list(dict.fromkeys(column for cells in group for column in cells))[:MOST_COLUMNS]
 
 
 def _parts(job: Job) -> tuple[dict[Column, Any], ...]:

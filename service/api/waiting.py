@@ -33,12 +33,13 @@ class Waiting:
         deadline = time.monotonic() + seconds
         try:
             with self._alarm(record_id) as alarm:
-                while True:
-                    alarm.clear()
-                    record, left = read(), deadline - time.monotonic()
-                    if record.has_ended or left <= 0 or self.is_closing():
-                        return record
-                    alarm.wait(min(left, LOOK_AGAIN))
+                record = read()
+                with suppress(RedisError):  # a 503 now would hide that the job was accepted
+                    while not (record.has_ended or self.is_closing()) and time.monotonic() < deadline:
+                        alarm.wait(min(deadline - time.monotonic(), LOOK_AGAIN))
+                        alarm.clear()
+                        record = read()
+                return record
         finally:
             self._places.release()
 

@@ -17,6 +17,7 @@ from service.processes.environment import usable_memory
 from service.processes.supervisor import CannotStart, Part
 from worker.settings import Settings
 
+JOURNALS = "appendonlydir/*.incr.aof"
 SOCKET_PATH_BYTES = 100
 LOCK_PATIENCE = 2.0  # s, for what is left of a killed server to go
 SYNC_INTERVAL = 1.0  # s
@@ -69,10 +70,14 @@ def embedded_store(data_dir: Path, settings: Settings) -> Iterator[EmbeddedStore
             "loglevel": "warning",
             "log-format": "json",
         }
-        threading.Thread(target=_sync, args=[data_dir / "appendonlydir"], daemon=True).start()
+        for journal in data_dir.glob(JOURNALS):
+            _drop_zeros(journal)
+        threading.Thread(target=_sync, args=[data_dir], daemon=True).start()
         flags = [word for name, value in options.items() for word in (f"--{name}", str(value))]
         # It shares the lock: while it could still write, no other may start.
-        part = Part("store", [str(get_binary_path()), *flags], inherits=[lock], stops_last=True)
+        part = Part(
+            "store", [str(get_binary_path()), *flags], inherits=[lock], stops_last=True, logs_to_stdout=True
+        )
         yield EmbeddedStore(f"unix://{address}", part)
 
 
@@ -84,10 +89,22 @@ def _try_lock(descriptor: int) -> bool:
     return True
 
 
-def _sync(folder: Path) -> None:
+def _drop_zeros(path: Path) -> None:
+    """A power cut can leave zeros for a file's last blocks. The store mends a short file, but not that."""
+    with path.open("r+b") as journal:
+        end = journal.seek(0, os.SEEK_END)
+        while end:
+            start = journal.seek(max(end - 2**16, 0))
+            end = start + len(journal.read(end - start).rstrip(b"\0"))
+            if end > start:
+                break
+        journal.truncate(end)
+
+
+def _sync(data_dir: Path) -> None:
     while True:
         time.sleep(SYNC_INTERVAL)
         with suppress(OSError):  # a rewrite has just replaced the file
-            for path in folder.glob("*.incr.aof"):
+            for path in data_dir.glob(JOURNALS):
                 with path.open("rb") as journal:
                     os.fsync(journal.fileno())

@@ -44,6 +44,7 @@ def api_part(listener: socket.socket) -> Part:
         "threads": threads,
         "worker-connections": 2 * threads,
         "keep-alive": 75,
+        "limit-request-line": 8190,
         "graceful-timeout": 8,
         "timeout": 120,
     }

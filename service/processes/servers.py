@@ -64,6 +64,8 @@ def _start(data_dir: Path | None = None) -> Settings:
     settings = Settings.from_environment()
     start_logging(settings.log_level)
     prepare_environment(data_dir)
+    # Or glibc keeps a heap for every thread that has once read a large request.
+    os.environ.setdefault("MALLOC_ARENA_MAX", "1")
     # Celery warns of root because of pickle, which it is not set to accept.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
     return settings

@@ -31,6 +31,7 @@ class Part:
     command: Sequence[str]
     inherits: Sequence[int] = ()  # file descriptors
     stops_last: bool = False
+    logs_to_stdout: bool = False
     process: subprocess.Popen[bytes] | None = None
     started_at: float = 0.0
     start_at: float = 0.0
@@ -99,7 +100,7 @@ class Supervisor:
         part.process = subprocess.Popen(
             part.command,
             stdin=subprocess.DEVNULL,
-            stdout=2,
+            stdout=2 if part.logs_to_stdout else subprocess.DEVNULL,
             cwd=IMPORT_ROOT,
             pass_fds=part.inherits,
             process_group=0,

@@ -46,8 +46,8 @@ for _name in ANALYSES:
 @blueprint.get("/jobs")
 def list_jobs() -> Response:
     query = read_query(_LIST_QUERY)
-    limit, cursor = query.pop("limit"), query.pop("cursor", None)
-    jobs = own_jobs().find(index_terms(**query), limit + 1, cursor)
+    limit, cursor, labels = query.pop("limit"), query.pop("cursor", None), query.pop("label", None)
+    jobs = own_jobs().find(index_terms(**query, labels=labels), limit + 1, cursor)
     page, following = jobs[:limit], None
     if len(jobs) > limit:
         arguments = {**request.args.to_dict(flat=False), "cursor": page[-1].sequence}
@@ -85,7 +85,7 @@ def _submission(analysis: str) -> Submission:
     url = query.get("webhook_url")
     backend().check_webhook(url, InvalidParameters)
     with json_body(BODY_BYTES) as document:
-        job = replace(new_job(ANALYSES[analysis], document), labels=query.get("labels", {}))
+        job = replace(new_job(ANALYSES[analysis], document), labels=query.get("label", {}))
     return Submission(g.owner, g.request_id, [job], webhook_url=url, idempotency_key=key)
 
 

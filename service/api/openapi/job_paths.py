@@ -44,7 +44,7 @@ def analysis_routes(plugin: SchemaPlugin) -> Iterator[Route]:
         body = json_body(
             plugin.refer(analysis.request_schema), {analysis.example: read_example(analysis.example)}
         )
-        parameters = ["Prefer", "IdempotencyKey", *plugin.parameters(SubmitQuery)]
+        parameters: list[str | Json] = ["Prefer", "IdempotencyKey", *plugin.parameters(SubmitQuery)]
         own_name, summary = f"submit_{name.replace('-', '_')}", analysis.summary
         yield (
             "post",
