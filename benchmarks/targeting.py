@@ -23,7 +23,7 @@ Row = tuple[str, float, float, float]  # name, supply, target, heat capacity flo
 Work = Callable[[], float]
 
 DT_MIN = 10.0
-PATIENCE = 30  # s of wall time for one figure
+PATIENCE = 25  # s of CPU time for one figure
 UTILITIES = [
     {"name": "furnace", "kind": "hot", "t_supply": 600, "t_target": 600, "htc": 0.2, "annual_price": 200},
     {"name": "steam", "kind": "hot", "t_supply": 250, "t_target": 250, "htc": 5, "annual_price": 120},
@@ -122,6 +122,9 @@ PEERS = ("openpinch", "pina")
 def measure_here(tool: str, count: int, decimals: int) -> dict[str, Any]:
     """The median of as many runs as start within a second."""
     TOOLS[tool](stream_table(10, decimals))()
+    deadline = round(time.process_time()) + PATIENCE
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_CPU, (deadline, deadline))
     work, times = TOOLS[tool](stream_table(count, decimals)), list[float]()
     while sum(times) < 1.0:
         start = time.process_time()
@@ -138,9 +141,8 @@ def measure_here(tool: str, count: int, decimals: int) -> dict[str, Any]:
 
 def measure(python: str, tool: str, count: int, decimals: int) -> dict[str, Any] | str:
     command = [python, __file__, "--one", tool, str(count), str(decimals)]
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
-    except subprocess.TimeoutExpired:
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode < 0:
         return f"not done in {PATIENCE} s"
     return done.stderr.splitlines()[-1] if done.returncode else json.loads(done.stdout.splitlines()[-1])
 

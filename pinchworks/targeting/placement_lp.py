@@ -27,6 +27,8 @@ def solve_duties(levels: Levels, objectives: list[np.ndarray]) -> np.ndarray | N
             if found is None:
                 break
             duties = found
+            if model.has_no_tie:
+                break
     return None if duties is None else np.where(duties > levels.cascade.noise, duties, 0.0)
 
 
@@ -41,6 +43,7 @@ class _Model:
         self.highs.addVars(self.count, np.zeros(self.count), np.full(self.count, SIZE))
         net = np.array([cascade.cold_duty - cascade.hot_duty]) / self.unit
         self._add_rows(np.where(levels.is_hot, 1.0, -1.0)[None], net, net)
+        self.has_no_tie = False
         self.pairs: set[tuple[int, int]] = set()
         spaced = np.linspace(0, len(levels.heat_flow) - 1, SEEDS).astype(np.intp)
         nodes = np.unique(np.concatenate((levels.first, levels.last, spaced, [levels.heat_flow.argmin()])))
@@ -53,9 +56,13 @@ class _Model:
             self.highs.run()
             if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return None
-            values = np.array(self.highs.getSolution().col_value)
+            solution = self.highs.getSolution()
+            values = np.array(solution.col_value)
             broken = self._most_broken(values * self.unit)
             if broken is None:
+                # As many limits with a price as there are duties pin every duty down.
+                prices = np.abs([*solution.col_dual, *solution.row_dual])
+                self.has_no_tie = bool(np.count_nonzero(prices > 1e-6) >= self.count)
                 self._add_rows(objective[None], np.array([-np.inf]), np.array([objective @ values]))
                 return values * self.unit
             self._require(np.array(broken[:1]), np.array(broken[1:]))

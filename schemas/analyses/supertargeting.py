@@ -14,7 +14,8 @@ from schemas.faults import Fault
 from schemas.fields import NOT_NEGATIVE, Count, Flag, Items, Name, Number, Part, Quantity, Text
 from schemas.plant.document import Request, missing_hours_faults
 
-QUICK_SWEEP = 100_000  # segments times values: about a second
+POINT_OVERHEAD = 400  # a value takes as long as this many segments add
+QUICK_SWEEP = 150_000  # segments times values: about a second
 
 
 class DtMinRangeSchema(Section):
@@ -95,7 +96,11 @@ class SupertargetingResultSchema(ResultSchema):
 def _is_long(request: Request) -> bool:
     options = request.options
     values = len(options.get("dt_min_values", ())) or options.get("dt_min_range", DtMinRange()).points
-    return values * (200 + sum(len(stream.segments) for stream in request.plant.streams)) > QUICK_SWEEP
+    streams = request.plant.streams
+    size = sum(len(stream.segments) for stream in streams)
+    if any(utility.dt_min is not None for utility in request.plant.utilities):
+        size *= len({stream.dt_contribution for stream in streams}) ** 2  # each may need a cascade of its own
+    return values * (POINT_OVERHEAD + size) > QUICK_SWEEP
 
 
 SUPERTARGETING = Analysis(

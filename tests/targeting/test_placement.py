@@ -171,3 +171,14 @@ def test_a_missing_kind_leaves_the_other_placed():
     result = run("targeting", plant)
     assert (result["hot_utility"], column(result["utilities"], "duty"), result["shells"]) == (50, [100], None)
     assert "No hot utility is given; 'C' would need one of at least 210 degC." in result["warnings"]
+
+
+def test_ties_are_settled_alike_beside_a_glide():
+    duties, _ = placed(
+        [stream("small", 90, 100, 0.5), latent("boiler", "cold", 100, 95)],
+        utility("high", "hot", 300, annual_price=2),
+        utility("oil", "hot", 200, 100, annual_price=1),
+        utility("low", "hot", 150, annual_price=2),
+        utility("middle", "hot", 250, annual_price=2),
+    )
+    assert duties == pytest.approx([0, 50, 50, 0])
