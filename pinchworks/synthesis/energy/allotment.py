@@ -91,7 +91,7 @@ class Allotment:
     def _utility_boxes(self, stream: int, utility: int, cells: list[tuple[int, int]]) -> list[Box]:
         """The shortest box that ends with each cell, in the order of flow.
 
-        A gliding utility reaches past its own outlet temperature only in an exchanger that starts short of it.
+        A gliding utility reaches past its outlet temperature only in an exchanger that starts short of it.
         """
         problem, heat, boxes = self.problem, self.ladder.heat[stream], []
         start = 0
@@ -107,7 +107,7 @@ class Allotment:
         return boxes
 
     def _cover(self, program: Program, stream: int, rungs: Indices) -> Indices:
-        """The whole flow passes from cell to cell. Gives the columns, shut for now, of flow that no one serves."""
+        """The whole flow passes from cell to cell. Gives the columns, shut for now, of unserved flow."""
         firsts, lasts = self._cells(stream, rungs)
         inflow = np.zeros(len(firsts) + 1)
         inflow[[0, -1]] = 1.0, -1.0

@@ -100,7 +100,7 @@ class Builder:
 
 
 def _with_utilities(problem: Problem, layout: Layout) -> Layout:
-    """Gives each heater and cooler the utility with most to spare. One that the rules allow none is left out."""
+    """Gives each heater and cooler the utility with most to spare, or drops it if the rules allow none."""
     spans, matches = spans_of(problem, layout), dict(layout.matches)
     for number, (hot, cold, duty) in layout.matches.items():
         if UNCHOSEN in (hot, cold):

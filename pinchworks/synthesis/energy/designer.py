@@ -20,7 +20,7 @@ from pinchworks.synthesis.energy.search import Search
 from pinchworks.synthesis.energy.sweep import Style
 
 MOST_NETWORKS = 4  # besides the best one with no splits
-# Shares of the time by which each part ends: the main search, the one with no splits, and the choice of utilities.
+# Shares of the time that end the main search, the one with no splits, and the choice of utilities.
 MAIN_END, SERIES_END, END = 0.85, 0.94, 0.97
 SERIES_ATTEMPTS = 2
 SERIES_SAVING = 1e-3  # the runner-up with no splits is to be simple, so its exchangers must earn more

@@ -23,6 +23,7 @@ INERTIA = 1e-6  # keeps fractions still unless moving them helps
 
 IDLE = 1e-8  # of the most that an exchanger could carry
 THINNEST_BRANCH = 1e-6
+MANY_COLUMNS = 600  # in a smaller LP, presolving costs more than it saves
 
 Point = tuple[int, float]  # a place on a stream: its column, and its position now
 INLET: Point = (0, 0.0)
@@ -202,10 +203,8 @@ class DutyProgram:
         program.add_columns(len(cost), cost=cost, lower=lower, upper=upper)
         rows = program.add_rows(len(least), lower=least, upper=most)
         program.add_entries(rows.repeat(lengths.astype(int)), self.places, self.values)
-        solution = Solver(program, presolve="off", primal_feasibility_tolerance=1e-9).solve()
-        if solution.stop != "optimal":
-            # A much sliced layout is ill-conditioned, and needs the solver's own care.
-            solution = Solver(program).solve()
+        presolve = "on" if len(cost) > MANY_COLUMNS else "off"
+        solution = Solver(program, presolve=presolve, primal_feasibility_tolerance=1e-9).solve()
         if solution.stop != "optimal":
             return None
         values, flows = solution.values, np.array(self.flows, dtype=np.intp)

@@ -51,7 +51,7 @@ def on_loops(problem: Problem, layout: Layout, with_paths: bool) -> list[int]:
         ]
         for number, match in layout.matches.items()
     }
-    # Each node keeps the exchangers between it and its tree's root; one more exchanger in a tree closes a loop.
+    # Each node keeps the exchangers on its way to the root of a tree. Any other exchanger closes a loop.
     neighbours: dict[int, list[tuple[int, int]]] = {}
     for number, (hot, cold) in ends.items():
         neighbours.setdefault(hot, []).append((number, cold))
@@ -102,7 +102,7 @@ def _fits(problem: Problem, stream: int, path: Path) -> bool:
 
 
 def merged(problem: Problem, layout: Layout, number: int, tried: Collection[int]) -> Iterator[Layout]:
-    """This exchanger and another of the same two sides as one, on a branch that runs past all between them."""
+    """This exchanger and its twin as one, on a branch that runs past all that lay between them."""
     pair = layout.matches[number][:2]
     streams = [side for side in pair if not problem.is_utility(side)]
     order = [other for other in exchangers_on(layout.paths[streams[0]]) if layout.matches[other][:2] == pair]
@@ -125,7 +125,7 @@ def merged(problem: Problem, layout: Layout, number: int, tried: Collection[int]
 
 
 def _bridged(matches: dict[int, Match], path: Path, gone: int, kept: int, fanned: bool) -> Path:
-    """What lay between the two stays as it was on a second branch; if `fanned`, on a branch for each exchanger."""
+    """What lay between the two goes on a second branch or, if `fanned`, on a branch for each exchanger."""
     places = [place for place, step in enumerate(path) if not {gone, kept}.isdisjoint(exchangers_on((step,)))]
     start, end = places[0], places[-1] + 1
     rest = tidy(rewritten(path[start:end], lambda step: () if step in (gone, kept) else (step,)))
@@ -135,7 +135,7 @@ def _bridged(matches: dict[int, Match], path: Path, gone: int, kept: int, fanned
 
 
 def backed_up(problem: Problem, design: Design) -> Layout:
-    """With an idle heater or cooler on every stream that has room, and a match for each requirement that lacks one."""
+    """With an idle heater or cooler on each stream that has room, and any required match that is missing."""
     layout = design.layout
     wanted = [
         next(
@@ -161,7 +161,7 @@ def backed_up(problem: Problem, design: Design) -> Layout:
 
 
 def _with_idle(problem: Problem, layout: Layout, pair: tuple[int, int]) -> Layout:
-    """At the outlet of a stream if its partner is a utility, else at both inlets; beside the rest if need be."""
+    """A utility at the stream's outlet, a match at both inlets; on a branch of its own if need be."""
     number = max(layout.matches, default=0) + 1
     grown = Layout({**layout.matches, number: Match(*pair, 0.0)}, layout.paths)
     for stream in (side for side in pair if not problem.is_utility(side)):

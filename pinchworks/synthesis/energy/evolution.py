@@ -58,14 +58,16 @@ class Evolution:
         return design
 
     def thinned(self, design: Design) -> Design:
-        """Lets the LP drive many small exchangers to nothing at once."""
+        """Lets the LP drive many small exchangers to nothing at once. The first try ignores the clock."""
         for reach in (0.0, 0.1):
-            while not design.faults and not self.stopped():
-                ceiling = self.ceiling(design)
+            while not design.faults:
+                count, ceiling = design.count, self.ceiling(design)
                 thinner = settle(self.problem, design.layout, ceiling, Bar(ceiling), reach=reach)
-                if thinner is None or thinner.count >= design.count:
+                design = thinner if thinner and thinner.count < count else design
+                if self.stopped():
+                    return design
+                if design.count == count:
                     break
-                design = thinner
         return design
 
     def _smaller(
@@ -85,7 +87,7 @@ class Evolution:
                 yield smaller, layout.matches[number][:2]
 
     def pruned(self, design: Design, near: Collection[int] | None = None) -> Design:
-        """Breaks each loop that it can, and merges exchangers of the same two sides; with `near`, only there."""
+        """Breaks loops and merges exchangers of the same two sides; with `near`, on those streams only."""
         tried: set[int] = set()
         while not design.faults:
             for layout, sides in self._smaller(design, tried, near):
@@ -115,7 +117,7 @@ class Evolution:
         return best
 
     def squeezed(self, design: Design, steps: int) -> Design | None:
-        """Takes out an exchanger although that costs heating, then tries to win the heating back without it."""
+        """Takes out an exchanger at a cost in heating, then tries to win the heating back without it."""
         problem, tight = self.problem, None
         for number in self.random.permutation(on_loops(problem, design.layout, with_paths=True))[
             :FIRST_CUTS
@@ -174,7 +176,7 @@ class Evolution:
         return settle(self.problem, layout, self.goal, bar, centre)
 
     def cheapened(self, design: Design) -> Design:
-        """Moves heaters and coolers, and then load, to cheaper utilities, at no cost in heating or exchangers."""
+        """Moves heaters and coolers, and then load, to cheaper utilities, where that costs no heating."""
         problem, ceiling = self.problem, self.ceiling(design)
         if len(problem.utilities) < 3 or len(set(problem.prices.values())) < 2:
             return design

@@ -1,4 +1,4 @@
-"""What every design of a plant starts from: the least heating, the unit targets, and the way to reach them."""
+"""What every search starts from: the least heating, a design that reaches it, and the unit targets."""
 
 from collections.abc import Callable
 

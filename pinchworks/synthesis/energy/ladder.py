@@ -24,7 +24,7 @@ class Piece(NamedTuple):
 
 @dataclass(slots=True)
 class Ladder:
-    """Between rungs, heat is linear in temperature. An isothermal load lies between two rungs of one level."""
+    """Heat is linear in temperature between rungs. An isothermal load lies between two of one level."""
 
     heat: Floats  # by piece and rung
     levels: Floats  # shifted temperature, by rung

@@ -46,7 +46,7 @@ class Mover:
         return [side for side in dict.fromkeys(sides) if not self.problem.is_utility(side)]
 
     def exchanged(self) -> tuple[Layout, list[int]]:
-        """An exchanger taken out and a few offered in its place, or a stream rearranged; and the streams touched."""
+        """A few exchangers offered in place of one, or a stream rearranged; and the streams touched."""
         layout = self.design.layout
         number = self._pick(list(layout.matches))
         streams = self._touched(layout, list(layout.matches[number][:2]))

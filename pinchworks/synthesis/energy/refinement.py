@@ -1,4 +1,4 @@
-"""Finds the coarsest cells with which the allotment reaches its least heating. Fewer cells, fewer exchangers."""
+"""Finds the coarsest cells that reach the least heating, since fewer cells need fewer exchangers."""
 
 from collections.abc import Callable
 
@@ -24,7 +24,7 @@ class _Impatient(Control):
 
 
 def allot(problem: Problem, target: float, hurried: Callable[[], bool]) -> Allotment:
-    """`target` is the least heating with no rules. Raises `Refusal` if the rules and utilities allow nothing."""
+    """`target` is the least heating with no rules. Refuses a plant that no network can serve."""
     reaches = _reaches(problem)
     ladder = stream_ladder(problem, reaches)
     count = len(ladder.levels)

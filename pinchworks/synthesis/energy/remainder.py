@@ -29,7 +29,7 @@ def portion(heat: Floats, duty: Floats | float, place: Place) -> Floats:
 
 
 def reserve(slack: Floats, waiting: Floats, caution: float) -> Floats:
-    """The slack to keep for the heat that still waits. Spending it all makes new pinches, and so more splits."""
+    """The slack to keep for the heat that still waits. Spending it all would make new pinches."""
     return caution * np.minimum(slack, waiting.clip(0) / 2)
 
 
@@ -59,7 +59,7 @@ class Remainder:
         return np.flatnonzero(~self.is_source & (self.left > 0))
 
     def climb(self) -> tuple[Indices, Indices]:
-        """Drops the rungs below every source. Gives the sources, and the first rung that each has heat below."""
+        """Drops the rungs below every source. Gives the sources, and the first rung above each one's foot."""
         sources = np.flatnonzero(self.is_source & (self.left > 0))
         if not len(sources):
             return sources, sources

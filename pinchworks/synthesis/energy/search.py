@@ -28,7 +28,10 @@ class Search:
 
     def start(self, layout: Layout) -> None:
         """From this layout, or from heaters and coolers alone if the streams' limits spoil it."""
-        self.found.append(self.evolution.mended(layout))
+        design = self.evolution.mended(layout)
+        self.found.append(
+            self.evolution.thinned(design) if design.count > 2 * self.groundwork.unit_target else design
+        )
         if self.best.faults:
             apart = replace(self.groundwork.whole, groups=[[stream] for stream in self.problem.streams])
             self.found.append(self.evolution.mended(self.draft(apart, Style())))

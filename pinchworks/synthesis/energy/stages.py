@@ -55,7 +55,7 @@ class Stager:
         return self._known[source, length]
 
     def pack(self, sources: Indices, rung: int, whims: Floats) -> tuple[Stage, Floats]:
-        """Shares the sinks out among the sources' heat below a rung. Also gives the heat that found no room."""
+        """Shares the sinks out among the sources' heat below a rung. Also gives the heat left over."""
         sources = sources[self.heat[sources, rung] > self.remainder.noise]
         lengths = self.heat[sources, rung]
         stage = Stage(sources, self.sinks, *np.zeros((2, len(sources), len(self.sinks))))
@@ -128,7 +128,7 @@ class Stager:
         return best
 
     def stretch(self, stage: Stage, order: Indices, partly: bool) -> None:
-        """Tick-off: lengthens each source's matches until it or its sinks are done, or else as far as may be."""
+        """Tick-off: lengthens each source's matches until it or its sinks are done; `partly`, even if not."""
         for number in order:
             mine = stage.duties[number] > 0
             length, whole = stage.duties[number].sum(), self.remainder.left[stage.sources[number]]

@@ -31,7 +31,7 @@ def tiled(problem: Problem, ladder: Ladder, tiles: list[list[Tile]]) -> Plan:
     for own in tiles:
         steps: list[Step] = []
         trunk: Lane = []
-        for block in (part for block in _blocks(own) for part in _in_series(problem, _lanes(block))):
+        for block in (part for tangle in _overlapping(own) for part in _in_series(problem, _lanes(tangle))):
             if len(block) == 1:
                 trunk += [Tile(owner, piece._replace(share=1.0)) for owner, piece in block[0]]
             else:
@@ -45,7 +45,7 @@ def tiled(problem: Problem, ladder: Ladder, tiles: list[list[Tile]]) -> Plan:
     return Plan(ladder, [tile.piece for tile in placed], tuple(paths), list(groups.values()), utilities)
 
 
-def _blocks(tiles: list[Tile]) -> list[list[Tile]]:
+def _overlapping(tiles: list[Tile]) -> list[list[Tile]]:
     blocks: list[list[Tile]] = []
     reached = -1.0
     for tile in sorted(tiles, key=lambda tile: tile.piece.low):
