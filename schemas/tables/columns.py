@@ -1,12 +1,14 @@
 """Settles the columns whose heading alone does not say what they hold."""
 
 import math
+import re
 
-from schemas.tables.cells import Sheet, excerpt
+from schemas.tables.cells import Sheet, excerpt, text_of
 from schemas.tables.figures import figure_in
 from schemas.tables.findings import Findings, listed
 from schemas.tables.layout import HEATS, SETTINGS, Column, Table
 from schemas.tables.text import SPACES
+from schemas.tables.unit_names import parse_unit
 from schemas.tables.vocabulary import squeezed
 
 HIGHEST_USUAL_SPECIFIC_HEAT = 5.0  # kJ/kg/K; water's is 4.2
@@ -33,9 +35,26 @@ def settle_columns(table: Table, findings: Findings) -> bool:
     ]
     if unread:
         findings.warn(f"Columns that were not read: {listed(unread)}.", table.place(table.header_row))
+    _refuse_unit_columns(table, findings)
     is_readable = len(findings.faults) == faults
     _drop_misaligned_rows(table, findings)
     return is_readable
+
+
+def _refuse_unit_columns(table: Table, findings: Findings) -> None:
+    """A default must not stand in for a unit that the file gives in a column of its own."""
+    if all(column.heading.unit for column in table.numeric) or table.subject == "laws":
+        return
+    for column in table.columns:
+        is_suspect = not column.heading.role and re.search("^$|unit|unidade", squeezed(column.heading.text))
+        for row in table.rows[:20] if is_suspect else ():
+            text = text_of(table.sheet.cell(row, column.number))
+            if (len(text) > 1 or column.heading.text) and parse_unit(text):
+                findings.refuse(
+                    table.place(row, column),
+                    "Units in a column of their own are not read. Move them to the headers, as in Duty (kW).",
+                )
+                return
 
 
 def _give_role(table: Table, column: Column, role: str | None) -> None:
@@ -74,6 +93,9 @@ def _settle_cp(table: Table, findings: Findings) -> None:
     for column in table.having("cp"):
         place = table.place(table.header_row, column)
         has_own_unit = column.heading.unit or column.heading.unknown_unit
+        if squeezed(column.heading.text) == "c" and table.having("duty", "heat_capacity_flow"):
+            _give_role(table, column, None)  # a lone letter may head anything
+            continue
         role = "heat_capacity_flow" if has_own_unit else _meaning_of_cp(table, column)
         if role is None:
             findings.refuse(

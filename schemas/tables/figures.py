@@ -10,7 +10,9 @@ from schemas.tables.cells import Cell
 from schemas.tables.unit_names import Unit, parse_unit
 
 MARKS = {"point": ".", "comma": ","}
-_BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "n.a.", "na", "n/d", "nan", "null", "none"))
+_BLANKS = frozenset(
+    ("", "-", "--", "---", "–", "—", "n/a", "n.a.", "na", "n/d", "nan", "null", "none", "global")
+)
 _PLAIN = re.compile(r"-?[0-9]+(?:\.([0-9]{1,2}|[0-9]{4,}))?")  # most figures, read the short way
 _FIGURE = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<money>(?:US|R)?[$€£])? ?"

@@ -35,6 +35,8 @@ class Heading(NamedTuple):
         role, word = self.role, squeezed(self.label)
         if unit and role == "cp" and unit.dimension in ("heat_capacity_flow", "specific_heat"):
             role = unit.dimension
+        elif unit and unit.dimension == "share" and role in _BY_UNIT.values():
+            role = None
         elif unit and _LOOSE_LABELS.fullmatch(word):
             is_change = unit.dimension == "specific_enthalpy" and re.search("deltah|dh|change|variacao", word)
             if is_change:

@@ -37,7 +37,9 @@ class Piece:
 
 def read_streams(rows: list[Row]) -> list[Entry]:
     by_table: dict[Table, list[Piece | None]] = {}
+    spellings: dict[str, str] = {}
     for row in rows:
+        row.zone = spellings.setdefault(squeezed(row.zone) or row.zone, row.zone)
         by_table.setdefault(row.table, []).append(_piece(row))
     chains: list[list[Piece]] = []
     for found in by_table.values():

@@ -30,12 +30,12 @@ _ROLES = {
     "t_either": f"{_T}[so]",  # Ts is supply or saída; To is original or outlet
     "t_level": f"(?:saturation|sat)?{_T}(?:saturacao|sat)?",  # a utility's one temperature
     "t_supply": _temperature(_IN, "ie01"),
-    "t_target": _temperature(_OUT, "tf2"),
+    "t_target": _temperature(_OUT, "tfd2"),
     "name": f"(?:{_STREAM}|utility)?names?|nome(?:corrente|utilidade)?",
     "stream": _STREAM,
     "utility": "(?:is)?utilit(?:y|ies)|utilidades?",
     "label": f"(?:{_STREAM})?(?:id|tag|label|code)|identificacao|identificador|codigo|sigla",
-    "description": f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluid|fluido|hot|cold",
+    "description": f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluid|fluido|fluxo|hot|cold",
     "number": f"(?:{_STREAM})?(?:number|no|nr|num|n°?)|(?:numero|no|n°?)(?:corrente)?|item",
     "zone": "subsystem|(?:process)?zone|process|zona|setor|subsistema",
     "kind": f"(?:{_STREAM}|utility)?(?:kind|type)|tipo(?:corrente|utilidade)?|designation|category|categoria"

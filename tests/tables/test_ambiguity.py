@@ -28,6 +28,7 @@ DUTIES = "Stream,Ts,Tt,Duty (kW)\n"
         ("Stream,Ts,Tt,Duty (Btu/h)\nA,150,60,4", "B1", "unit is not clear"),
         ("Stream,Ts,Tt,Flow,Cp (kJ/kg/K)\nA,150,60,36000,4", "D1", "unit is not clear"),
         (DUTIES + "A,150,60,5\nB,20,90,4\n,150,20,9", "A4", "summary"),
+        ("Stream,Ts,Tt,Duty,Unit\nA,150,60,4,MW", "E2", "column of their own"),
         ("Stream,Ts,Tt,CP,h\nA,150,60,4,800", "E1", "unit is not clear"),
         ("Utility,Ts,Tt,Price\nCW,20,30,5", "D1", "unit is not clear"),
         ("Stream,Ts,Te,CP\nOil,150,60,2", "C1", "or the end"),

@@ -62,6 +62,7 @@ def test_any_mix_of_habits_gives_the_clean_plant():
         "name,t_supply,t_target,heat_capacity_flow",
         "STREAM,TIN,TOUT,MCP",
         "Corrente,Te,Ts,CP",
+        "Corrente,To (°C),Td (°C),WCp (kW/°C)",
         "Stream name,Inlet temp. °C,Outlet temp. °C,Heat capacity flowrate kW/°C",
         "stream_id,supply_temp_C,target_temp_C,cp_kw_per_k",
         "Nome,Temperatura de entrada (°C),Temperatura de saída (°C),Capacidade térmica (kW/°C)",
