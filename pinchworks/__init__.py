@@ -15,6 +15,7 @@ _HOMES = {
     "solve_evaporators": "evaporation",
     "solve_lp": "lp",
     "supertarget": "supertargeting.sweep",
+    "synthesize": "synthesis.designer",
 }
 
 __all__ = list(_HOMES)

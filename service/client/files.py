@@ -45,4 +45,5 @@ def _document_in(data: bytes, encoding: str | None) -> dict[str, Any] | None:
 def _network_in(name: str, result: dict[str, Any]) -> dict[str, Any]:
     if not result.get("network"):
         raise ClientError(f"{name} is a result with no network in it; give a plant document or a table.")
-    return {"units": result["units"], "network": result["network"]}
+    added = {"utilities": result["added_utilities"]} if result.get("added_utilities") else {}
+    return {"units": result["units"], "network": result["network"], **added}

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from pkgutil import resolve_name
 from threading import Event, Thread
 from typing import Any
 
@@ -37,7 +36,8 @@ class LocalRun(Assistant):
     def __init__(self, analysis: Analysis, request: Request, cores: int | None = None) -> None:
         super().__init__({}, Event())
         self._analysis, self._request, self._cores = analysis, request, cores or usable_cores()
-        self._progress = Progress("running")
+        # An engine warms up by itself, and only if this request needs it; its first report says that it has.
+        self._progress = Progress("compiling" if analysis.warm_up else "running")
         self._assistants: list[Thread] = []
         self._result: dict[str, Any] | None = None
         self._failure: Exception | None = None
@@ -72,12 +72,7 @@ class LocalRun(Assistant):
 
     def _lead(self) -> None:
         try:
-            if self._analysis.warm_up and self._analysis.is_long(self._request):
-                self._progress = Progress("compiling")
-                resolve_name(self._analysis.warm_up)()
-                self._progress = Progress("running")
-            if not self.should_stop():
-                self._result = self._analysis.run(self._request, self)
+            self._result = self._analysis.run(self._request, self)
         except Exception as error:
             self._failure = error
         finally:

@@ -5,18 +5,16 @@ import pty
 import signal
 import subprocess
 import threading
-from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 from pinchworks.control import Cancelled
-from schemas.analyses import ANALYSES
 from service.client.local import LocalRun
 from service.client.running import Progress, follow
 from service.commands import run_progress
 from tests.servers import PATIENCE, PINCHWORKS, environment, eventually
-from tests.support import ROOT, example
+from tests.support import ROOT
 
 COSTED = ROOT / "examples" / "four-streams-costed.json"
 
@@ -46,17 +44,16 @@ def test_every_other_core_assists_until_the_work_ends():
     eventually(lambda: set(threading.enumerate()) <= before)
 
 
-def test_an_interrupt_does_not_wait_for_the_compiler(monkeypatch):
+def test_an_interrupt_does_not_wait_for_the_compiler():
     compiled = threading.Event()
-    monkeypatch.setattr("service.client.local.resolve_name", lambda name: compiled.wait)
-    analysis = replace(ANALYSES["targeting"], warm_up="slow", is_long=lambda request: True)
+    analysis = SimpleNamespace(warm_up="slow", run=lambda request, control: compiled.wait())
 
     def interrupt(progress):
         if progress.stage == "compiling":
             raise KeyboardInterrupt
 
     with pytest.raises(Cancelled):
-        follow(LocalRun(analysis, analysis.read(example("four-streams"))), interrupt)
+        follow(LocalRun(analysis, None), interrupt)
     compiled.set()
 
 

@@ -71,8 +71,9 @@ def test_a_dotted_option_keeps_its_neighbours(cli, write):
 
 
 def test_a_synthesis_is_evaluated_from_its_json(cli, write):
-    design = cli.result("synthesis", FOUR_STREAMS, "--objective", "energy", "--time-limit", 5, "--seed", 1)
-    evaluation = cli.result("evaluation", FOUR_STREAMS, write("design.json", design))
+    plant = (write("t.csv", TABLE), "--dt-min", 10)  # with no utilities, so the design brings its own
+    design = cli.result("synthesis", *plant, "--objective", "energy", "--time-limit", 5, "--seed", 1)
+    evaluation = cli.result("evaluation", *plant, write("design.json", design))
     assert evaluation["feasible"]
     assert evaluation["totals"]["hot_utility"] == pytest.approx(7.5)
 

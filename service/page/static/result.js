@@ -50,7 +50,9 @@ function waysOn({ links, result, analysis }) {
     button(label, guarded("The plant could not be opened.", action), attributes);
   const evaluate = async () => {
     const { options, ...plant } = await getJson(links.request);
-    open({ ...plant, network: result.network }, "evaluation");
+    if (result.added_utilities.length)
+      plant.utilities = [...(plant.utilities ?? []), ...structuredClone(result.added_utilities)];
+    open({ ...plant, network: structuredClone(result.network) }, "evaluation");
     byId("run").click();
   };
   const built = (result?.cases ?? []).filter((item) => item.plant);
