@@ -9,7 +9,7 @@ from marshmallow.validate import Range
 
 from pinchworks.model import Branch, Exchanger, Network, Split
 from schemas import limits
-from schemas.base import Section
+from schemas.base import RowSection, Section
 from schemas.faults import Fault
 from schemas.fields import POSITIVE, ByName, Count, Items, Name, Number, Quantity
 from schemas.plant.network_references import size_fault
@@ -71,7 +71,7 @@ def _split_schema() -> SplitSchema:
     return SplitSchema()
 
 
-class ExchangerSchema(Section):
+class ExchangerSchema(RowSection):
     builds = Exchanger
     name = Name("Unique in the network.", required=True)
     hot = Name("The stream or utility that gives heat.", required=True)

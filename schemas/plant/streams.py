@@ -12,7 +12,7 @@ from pinchworks.messages import Amount
 from pinchworks.model import Kind, Segment, Stream
 from pinchworks.model.specific_heat import chords, least_value
 from schemas import limits
-from schemas.base import Section
+from schemas.base import RowSection
 from schemas.faults import Fault, Path, raise_faults
 from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
 from schemas.units import current_units
@@ -61,7 +61,7 @@ class SpecificHeat(Quantity):
         return Polynomial(coefficients)(reading) * units.worth["specific_heat"]
 
 
-class HeatSchema(Section):
+class HeatSchema(RowSection):
     """The ways to say how much heat a stream or a segment carries."""
 
     heat_capacity_flow = Quantity("heat_capacity_flow", "Mass flow times specific heat.", validate=POSITIVE)
