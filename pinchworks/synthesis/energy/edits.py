@@ -72,24 +72,35 @@ def on_loops(problem: Problem, layout: Layout, with_paths: bool) -> list[int]:
     return sorted(looped)
 
 
-def within_limits(problem: Problem, layout: Layout) -> Layout:
-    """Takes the smallest exchangers off each stream that breaks a limit, sparing required matches."""
+def _least_needed(problem: Problem, layout: Layout, path: Path) -> int:
+    """The smallest exchanger, sparing a required match, and a utility that brings a stream to its target."""
 
-    def worth(number: int) -> tuple[bool, float]:
+    def worth(number: int) -> tuple[bool, bool, float]:
         hot, cold, duty = layout.matches[number]
         alone = sum(match[:2] == (hot, cold) for match in layout.matches.values()) == 1
         required = alone and any(requirement.picks(hot, cold) for requirement in problem.requirements)
-        return required, duty / problem.scale(hot, cold)
+        last = problem.is_utility(max(hot, cold)) and number == path[-1]
+        return required, last, duty / problem.scale(hot, cold)
 
-    for stream, (most, longest, widest) in enumerate(problem.limits if problem.has_limits else ()):
-        while True:
-            path = layout.paths[stream]
-            count, series, width = shape(path)
-            if width > widest:
+    return min(exchangers_on(path), key=worth)
+
+
+def within_limits(problem: Problem, layout: Layout) -> Layout:
+    """Takes exchangers off each stream that breaks a limit."""
+    for stream in problem.streams if problem.has_limits else ():
+        while not _fits(problem, stream, path := layout.paths[stream]):
+            if shape(path)[2] > problem.limits[stream][2]:
                 path = max(((step,) for step in path), key=lambda part: shape(part)[2])
-            elif count <= most and series <= longest:
-                break
-            layout = removed(layout, min(exchangers_on(path), key=worth))
+            layout = removed(layout, _least_needed(problem, layout, path))
+    return layout
+
+
+def with_room(problem: Problem, design: Design) -> Layout:
+    """With one exchanger fewer on each stream that has a fault, so that a utility can take its place."""
+    layout = design.layout
+    for stream in sorted({fault.sides[0] for fault in design.faults if len(fault.sides) == 1}):
+        if layout.paths[stream]:
+            layout = removed(layout, _least_needed(problem, layout, layout.paths[stream]))
     return layout
 
 
@@ -134,9 +145,8 @@ def _bridged(matches: dict[int, Match], path: Path, gone: int, kept: int, fanned
     return (*path[:start], fork, *path[end:])
 
 
-def backed_up(problem: Problem, design: Design) -> Layout:
+def backed_up(problem: Problem, layout: Layout) -> Layout:
     """With an idle heater or cooler on each stream that has room, and any required match that is missing."""
-    layout = design.layout
     wanted = [
         next(
             (

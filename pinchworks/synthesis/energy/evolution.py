@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pinchworks.synthesis.energy.design import Design, judge
-from pinchworks.synthesis.energy.edits import backed_up, merged, on_loops, removed, within_limits
+from pinchworks.synthesis.energy.edits import backed_up, merged, on_loops, removed, with_room, within_limits
 from pinchworks.synthesis.energy.layout import Layout, Match
 from pinchworks.synthesis.energy.moves import Mover
 from pinchworks.synthesis.energy.problem import Problem
@@ -14,6 +14,8 @@ from pinchworks.synthesis.energy.settling import Bar, settle
 
 # Short of the goal, ever more exchangers would each save a little less. One must save this share of all duty.
 LEAST_SAVING = 5e-5
+REPAIRS = 4
+LONGEST_WALK = 3  # times the steps that it may take in vain
 FIRST_CUTS = 8  # exchangers tried for the one that a squeeze takes out
 
 Rank = tuple[float, float, int, int]
@@ -52,9 +54,13 @@ class Evolution:
         if not self.is_on_target(design):
             settled = settle(problem, design.layout, self.goal)
             design = min(design, settled or design, key=self.rank)
-        for _ in range(2 if design.faults else 0):
-            settled = settle(problem, backed_up(problem, design), self.goal)
-            design = min(design, settled or design, key=self.rank)
+        trial: Design | None = design
+        for repair in range(REPAIRS):
+            if trial is None or not trial.faults:
+                break
+            layout = with_room(problem, trial) if repair else trial.layout
+            trial = settle(problem, backed_up(problem, layout), self.goal)
+            design = min(design, trial or design, key=self.rank)
         return design
 
     def thinned(self, design: Design) -> Design:
@@ -103,7 +109,9 @@ class Evolution:
     def walked(self, design: Design, steps: int) -> Design:
         """A random walk among designs that are no worse, until so many steps have brought nothing better."""
         best, idle, mover = design, 0, Mover(self.problem, design, self.random)
-        while idle < steps and not self.stopped():
+        for _ in range(LONGEST_WALK * steps):
+            if idle >= steps or self.stopped():
+                break
             idle += 1
             moved = self._exchange(mover, self.goal) if self.is_on_target(design) else self._relieve(mover)
             if moved is None or self.rank(moved) > (

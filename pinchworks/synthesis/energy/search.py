@@ -11,7 +11,7 @@ from pinchworks.synthesis.energy.sweep import Style
 
 DRAFTS = 4  # drawn in one attempt; the best of them is improved
 STEPS_PER_STREAM = 5  # of a walk that finds nothing better
-MOST_STEPS = 150
+MOST_STEPS = 80
 SLICED = 3  # times the unit target
 
 
@@ -43,6 +43,8 @@ class Search:
         """Improves a new design or, every third time, the best so far."""
         evolution, before = self.evolution, self.best
         design = evolution.thinned(before if self.attempts % 3 == 1 else self._fresh())
+        if design.faults:
+            design = evolution.walked(design, len(self.problem.streams) // 3)
         self.found.append(design)
         # Pruning a much sliced design is slow, so new ones get their chance first.
         if not self._is_sliced(design.layout) or self.attempts > 3:
@@ -71,7 +73,9 @@ class Search:
     def _is_promising(self, design: Design) -> bool:
         best, evolution = self.best, self.evolution
         if not evolution.is_on_target(best):
-            return not self._is_sliced(design.layout) or self.attempts > 3
+            excess, least = (each.heating - evolution.goal for each in (design, best))
+            close = bool(best.faults) or excess <= 2 * least + 20 * evolution.price
+            return close and (not self._is_sliced(design.layout) or self.attempts > 3)
         if evolution.is_on_target(design):
             return design.count <= 1.05 * best.count + 1
         return design.count <= 0.85 * best.count

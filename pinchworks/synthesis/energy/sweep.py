@@ -11,6 +11,7 @@ from pinchworks.synthesis.energy.layout import Step
 from pinchworks.synthesis.energy.remainder import Place, Remainder, portion, reserve
 from pinchworks.synthesis.energy.stages import Stage, Stager
 
+PLACES: tuple[Place, ...] = ("near", "far", "beside")
 MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the sweep are made
 MANY_PIECES = 100  # beyond these, small stages cost too much time for what they save
 
@@ -21,13 +22,13 @@ class Style:
 
     whim: float = 0.0  # spread of the random factors on every preference
     lookahead: int = 3  # sources tried for a tick-off before a stage is planned
-    places: tuple[Place, ...] = ("near", "far", "beside")
+    places: tuple[Place, ...] = PLACES
     caution: float = 0.5  # share of the slack that a move must leave for later
     partly: bool = False  # lengthen a match even where that ticks nothing off
 
     @classmethod
     def drawn(cls, random: np.random.Generator) -> "Style":
-        places: tuple[Place, ...] = ("near", "far", "beside")[: random.choice((2, 3, 3))]
+        places = PLACES[: random.choice((1, 2, 3, 3))]
         whim, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
         return cls(
             whim, lookahead, places, float(random.choice((0.0, 0.3, 0.5, 0.8))), bool(random.random() < 0.2)
@@ -85,7 +86,7 @@ class Sweep:
         """Whether a match keeps its approach and leaves enough for the rest; and the slack that it spends."""
         spent = portion(sinks, duties, place) - portion(source, duties, place)
         noise = 4 * self.remainder.noise
-        return ((spent >= -noise) & (spent <= slack + noise)).all(axis=-1), spent
+        return np.asarray(((spent >= -noise) & (spent <= slack + noise)).all(axis=-1)), spent
 
     def _place(self, source: int, sink: int, duty: float, place: Place) -> bool:
         remainder = self.remainder
