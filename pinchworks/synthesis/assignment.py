@@ -65,28 +65,14 @@ class Assignment:
     @cached_property
     def _priced_plant(self) -> Plant:
         """The plant under the costs that the kernel is to minimise."""
-        if self.objective == "cost":
-            return self.plant
-        duty = sum(stream.duty for stream in self.plant.streams)
-        heating = HEATING_WEIGHT / duty
-        utilities = [
-            replace(u, annual_price=heating if u.kind == "hot" else 0.0) for u in self.plant.utilities
-        ]
-        law = CostLaw(fixed=1.0, per_area=AREA_WEIGHT * 10 * len(self.plant.streams) / duty)
-        return replace(
-            self.plant,
-            streams=tuple(replace(stream, htc=stream.htc or 1.0) for stream in self.plant.streams),
-            utilities=tuple(replace(utility, htc=utility.htc or 1.0) for utility in utilities),
-            costs=Costs(
-                annual_factor=1.0, laws=(law,), shells=self.plant.costs.shells if self.is_retrofit else None
-            ),
-        )
+        return self.plant if self.objective == "cost" else _priced_by_heating(self.plant, self.is_retrofit)
 
     def problem(self) -> Record:
         problem = encode_problem(self._priced_plant, self.isothermal_mixing)
         if self.start:
             factor = self.plant.costs.annual_factor if self.objective == "cost" else 0.0
-            self.start.encode(self.plant, problem, self.max_changes, self.repiping_cost * (factor or 0.0))
+            repiping = self.repiping_cost * (factor or 0.0)
+            self.start.encode(self.plant, self._priced_plant, problem, self.max_changes, repiping)
         return problem
 
     def first_snapshot(self) -> Snapshot:
@@ -119,6 +105,29 @@ class Assignment:
 
     def network_of(self, snapshot: Snapshot) -> Network:
         return network_of(self.plant, snapshot, self.start.names if self.start else ())
+
+
+def _priced_by_heating(plant: Plant, keeps_shells: bool) -> Plant:
+    """Costs under which the cheapest network has the least heating, and then the fewest exchangers.
+
+    The laws keep their classes, and whether they go by duty, since a retrofit counts its changes by those.
+    """
+    duty = sum(stream.duty for stream in plant.streams)
+    per_area = AREA_WEIGHT * 10 * len(plant.streams) / duty
+    laws = tuple(
+        CostLaw(law.when, 1.0, per_area, 1.0, AREA_WEIGHT / duty if law.per_duty else 0.0)
+        for law in (*plant.costs.laws, CostLaw())
+    )
+    utilities = tuple(
+        replace(utility, htc=utility.htc or 1.0, annual_price=HEATING_WEIGHT / duty * (utility.kind == "hot"))
+        for utility in plant.utilities
+    )
+    return replace(
+        plant,
+        streams=tuple(replace(stream, htc=stream.htc or 1.0) for stream in plant.streams),
+        utilities=utilities,
+        costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
+    )
 
 
 def _pricing_notes(plant: Plant) -> tuple[Message, ...]:

@@ -2,20 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
 from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Split, Utility
 from pinchworks.model.network import names_on
 from pinchworks.networks import SizedNetwork, size
-from pinchworks.synthesis.assignment import Assignment
+from pinchworks.synthesis.assignment import Assignment, Objective
 from pinchworks.synthesis.changes import changes_from, retrofit_of, with_installed_areas
 from pinchworks.synthesis.results import Change, Merit, Retrofit, RunnerUp
 from pinchworks.synthesis.snapshot import Snapshot
 
 SAME_HEATING = 1e-6  # of all the streams' duty
-MOST_RUNNERS_UP = 4
+MOST_OTHERS = 2  # runners-up whose only merit is that they differ
+CLOSE = 0.05  # how much worse than the best those may be
 
 
 @dataclass(frozen=True)
@@ -76,18 +77,26 @@ def ranked(assignment: Assignment, candidates: Sequence[Candidate]) -> list[Cand
     return sorted(sound, key=merit)
 
 
-def runners_up(best: Candidate, others: Sequence[Candidate]) -> list[RunnerUp]:
-    """The best with fewer exchangers, the best with no splits, and then the best with other matches."""
-    fewer = [each for each in others if len(each.network.exchangers) < len(best.network.exchangers)]
-    unsplit = [each for each in others if best.splits and not each.splits]
-    chosen: list[tuple[Merit, Candidate]] = [("no_splits", each) for each in unsplit[:1]]
-    chosen += [("fewer_exchangers", each) for each in fewer if all(each is not it for _, it in chosen)][:1]
-    for each in others:
-        if all(each.matches != taken.matches for taken in (best, *(it for _, it in chosen))):
-            chosen.append(("other_matches", each))
+def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate]) -> list[RunnerUp]:
+    """The best with no splits, the best with fewer exchangers, and any with other matches that come close."""
+
+    def is_close(each: Candidate) -> bool:
+        if objective == "cost":
+            return each.annual_cost <= best.annual_cost + CLOSE * abs(best.annual_cost)
+        return each.sized.totals.hot_utility <= (1 + CLOSE) * best.sized.totals.hot_utility
+
+    wanted: list[tuple[Merit, Callable[[Candidate], bool]]] = [
+        ("no_splits", lambda each: best.splits > 0 and each.splits == 0),
+        ("fewer_exchangers", lambda each: len(each.network.exchangers) < len(best.network.exchangers)),
+        *[("other_matches", lambda each: is_close(each) and each.matches != best.matches)] * MOST_OTHERS,
+    ]
+    chosen: list[tuple[Merit, Candidate]] = []
+    for merit, qualifies in wanted:
+        fresh = (each for each in others if all(each.matches != taken.matches for _, taken in chosen))
+        if found := next(filter(qualifies, fresh), None):
+            chosen.append((merit, found))
     return [
-        RunnerUp(merit, each.splits, each.sized.totals, each.retrofit, each.network)
-        for merit, each in chosen[:MOST_RUNNERS_UP]
+        RunnerUp(merit, each.splits, each.sized.totals, each.retrofit, each.network) for merit, each in chosen
     ]
 
 

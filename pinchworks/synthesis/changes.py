@@ -24,7 +24,12 @@ def _priced(plant: Plant, start: StartingPoint, sized: SizedNetwork) -> dict[str
         for old in start.sized.exchangers
     ]
     priced = price_changes(plant.costs, replace(start.sized, exchangers=standing), sized)
-    return {change.name: change for change in priced.changes}
+    # More duty within the installed area is a change only under a law that prices duty.
+    return {
+        change.name: change
+        for change in priced.changes
+        if change.change != "enlarged" or change.added_area != 0 or now[change.name].law is not None
+    }
 
 
 def with_installed_areas(plant: Plant, start: StartingPoint, network: Network) -> Network:

@@ -48,12 +48,17 @@ def synthesize(
     targets, notes = _targets(replace(plant, utilities=assignment.plant.utilities))
     best, *others = run.find()
     evaluation = evaluate(replace(assignment.plant, network=best.network))
-    alternatives = runners_up(best, others)
+    alternatives = runners_up(assignment.objective, best, others)
     networks = (best.network, *(each.network for each in alternatives))
     used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
     added = [utility for utility in assignment.added_utilities if utility.name in used]
     start = assignment.start
-    warnings = [*remarks(assignment, evaluation, added), *evaluation.warnings, *notes, *run.warnings]
+    warnings = [
+        *remarks(assignment, evaluation, added, best.changes or ()),
+        *evaluation.warnings,
+        *notes,
+        *run.warnings,
+    ]
     return Synthesis(
         **{**vars(evaluation), "warnings": warnings},
         network=best.network,

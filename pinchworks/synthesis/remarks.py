@@ -9,6 +9,7 @@ from pinchworks.networks import Evaluation, size
 from pinchworks.networks.costing import listed
 from pinchworks.synthesis.assignment import Assignment
 from pinchworks.synthesis.candidates import SAME_HEATING
+from pinchworks.synthesis.results import Change
 from pinchworks.synthesis.snapshot import Snapshot
 
 MOST_REASONS = 3
@@ -33,7 +34,9 @@ def obstacle(assignment: Assignment, nearest: Snapshot) -> Refusal:
     return Refusal(*parts)
 
 
-def remarks(assignment: Assignment, evaluation: Evaluation, added: Sequence[Utility]) -> Iterator[Message]:
+def remarks(
+    assignment: Assignment, evaluation: Evaluation, added: Sequence[Utility], changes: Sequence[Change]
+) -> Iterator[Message]:
     for utility in added:
         yield Message(
             f"No {utility.kind} utility is given, so a default one is supplied: '{utility.name}' at ",
@@ -51,6 +54,12 @@ def remarks(assignment: Assignment, evaluation: Evaluation, added: Sequence[Util
             "The starting network is unsound, so a sound one may cost more. ",
             assignment.start.sized.violations[0].detail,
         )
+    if (
+        assignment.is_retrofit
+        and not assignment.repiping_cost
+        and any(c.change == "repiped" for c in changes)
+    ):
+        yield Message("Exchangers are repiped at no cost here; give `repiping_cost` to weigh that.")
     if names := list(_overshooting(evaluation)):
         yield Message(
             f"In {listed(names)} a branch passes its stream's target before it remixes. Check that the fluid can "

@@ -29,19 +29,25 @@ class StartingPoint:
     def names(self) -> list[str]:
         return [exchanger.name for exchanger in self.network.exchangers]
 
-    def encode(self, plant: Plant, problem: Record, most_changes: int | None, repiping_cost: float) -> None:
-        """`repiping_cost` is by the year."""
+    def encode(
+        self, plant: Plant, priced: Plant, problem: Record, most_changes: int | None, repiping_cost: float
+    ) -> None:
+        """`priced` is the plant as `problem` holds it, and `repiping_cost` is by the year."""
         problem["originals"], problem["is_retrofit"] = len(self.names), self.is_retrofit
         problem["most_changes"] = NO_LIMIT if most_changes is None else most_changes
         problem["repiping_cost"], problem["change_toll"] = repiping_cost, problem["toll"]
         sides = {name: number for number, name in enumerate(plant.sides())}
-        for record, sized in zip(problem["original"], self.sized.exchangers, strict=False):
+        modelled = size(replace(priced, network=self.network)).exchangers
+        for record, sized, model in zip(problem["original"], self.sized.exchangers, modelled, strict=False):
             record["side"] = hot, cold = sides[sized.hot], sides[sized.cold]
             record["law"], record["duty"] = problem["law_of"][hot, cold], sized.duty
             record["shells"] = sized.shells or 1
-            record["area"] = sized.installed_area or sized.area or 0.0
-            if sized.u is not None or sized.installed_area is None:
+            if sized.area is not None or (sized.u is None and sized.approach <= 0):
+                record["area"] = sized.installed_area or sized.area or 0.0
                 record["capacity"] = max(record["area"], sized.area or 0.0)
+            elif sized.law is None or plant.costs.laws[sized.law].per_area:
+                # With no film coefficients, all that is known is that it can do as much as today.
+                record["area"] = record["capacity"] = model.area or 0.0
         numbers = {name: number for number, name in enumerate(self.names)}
         for stream in plant.streams:
             order = problem["original_order"][HOT if stream.kind == "hot" else COLD]
