@@ -40,6 +40,8 @@ def solve_lp(
     clock = Clock(control, max(time_limit, LEAST_LP_SECONDS), started)
     problem = Problem(plant)
     free, best = _least_costs(problem, respect_areas, clock)
+    if objective != "matches":  # a search reports by its time limit
+        control.report(0.8)
     trains = _exact_trains(best, respect_areas)
     marginal_costs = best.marginals(problem.prices) if problem.is_priced else [None] * len(problem.intervals)
     marginal_heating = best.marginals(problem.heating)

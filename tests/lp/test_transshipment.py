@@ -131,8 +131,10 @@ def test_only_the_rules_in_conflict_are_named():
     document["constraints"]["required_matches"] = [{"hot": "steam", "cold": "C1", "min_duty": 5}]
     with pytest.raises(Refusal) as refusal:
         run("lp", document)
-    assert "`only_for` of 'steam'" in str(refusal.value) and "heating for 'C2'" in str(refusal.value)
-    assert "/constraints" not in str(refusal.value).replace("/constraints/forbidden_matches/1", "")
+    assert str(refusal.value) == (
+        "These rules cannot be met together: the forbidden match of 'H1' with 'C2'"
+        " (/constraints/forbidden_matches/1); `only_for` of 'steam'. There is not enough heating for 'C2'."
+    )
 
 
 def test_a_utility_that_is_too_cold_is_not_blamed_on_the_rules():
