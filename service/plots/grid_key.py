@@ -33,10 +33,11 @@ class Key:
     def __init__(self, exchangers: Sequence[Record], wasteful: bool) -> None:
         self.entries: list[str] = []
         self.exchanger_marks = self._exchanger_marks([exchanger["name"] for exchanger in exchangers])
-        self.utility_marks = {
-            **self._utility_marks("HU", (each["hot"] for each in exchangers if each["role"] == "heater")),
-            **self._utility_marks("CU", (each["cold"] for each in exchangers if each["role"] == "cooler")),
-        }
+        self.utility_marks = self._utility_marks(
+            each["hot" if each["role"] == "heater" else "cold"]
+            for each in exchangers
+            if each["role"] != "recovery"
+        )
         roles = {exchanger["role"] for exchanger in exchangers}
         self.symbols = [(role, False, False, meaning) for role, meaning in _MEANINGS.items() if role in roles]
         if wasteful:
@@ -70,9 +71,9 @@ class Key:
                 self.entries.append(f"{marks[name]} = {name}")
         return marks
 
-    def _utility_marks(self, prefix: str, names: Iterable[str]) -> dict[str, str]:
+    def _utility_marks(self, names: Iterable[str]) -> dict[str, str]:
         marks = {name: harmless(name) for name in names}
-        codes = (code for number in count(1) if (code := f"{prefix}{number}") not in marks)
+        codes = (code for number in count(1) if (code := f"utility {number}") not in marks)
         for name in marks:
             if width_of(marks[name], UTILITY_SIZE) > UTILITY_ROOM:
                 marks[name] = next(codes)

@@ -43,8 +43,10 @@ class GridNetwork:
 
     def zones_of(self, track: Track) -> tuple[int, int]:
         """The first and the last zone that a stream's line passes through."""
-        first, last = self._zones(*self._extremes(track.name))
-        zones = [first, last, *(stop.zone for stop in track.stops)]
+        supply, outlet = self._extremes(track.name)
+        zones = [stop.zone for stop in track.stops]
+        if not zones or abs(supply - outlet) > AT_THE_PINCH:
+            zones += self._zones(supply, outlet)
         return min(zones), max(zones)
 
     def touches_pinch(self, track: Track, pinch: int) -> bool:

@@ -69,8 +69,8 @@ def evaluation(study: Study) -> Iterator[str]:
 def synthesis(study: Study) -> Iterator[str]:
     result = study.result
     if result["changes"] is not None:
-        count = len(result["changes"])
-        yield f"The design changes {counted(count, 'exchanger') if count else 'no exchanger'} of the given network."
+        changed = counted(len(result["changes"]), "exchanger") if result["changes"] else "no exchanger"
+        yield f"The design changes {changed} of the given network."
     retrofit = result["retrofit"]
     if retrofit and None not in (retrofit["investment"], retrofit["annual_saving"]):
         yield from _returns(study, retrofit)

@@ -30,13 +30,14 @@ _WORDS = {
     "min": "least",
     "max": "most",
 }
+_GROUPS = ("totals", "products")  # say nothing in a heading
 
 
 def label_of(path: str, singular: bool = False) -> str:
-    """`totals.hot_utility` becomes "Totals: hot utility"."""
+    """`costs.hours_per_year` becomes "Costs: hours per year"."""
+    parts = [name for name in path.split(".")[:-1] if name not in _GROUPS] + path.split(".")[-1:]
     names = [
-        _WORDS.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_"))
-        for name in path.split(".")
+        _WORDS.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_")) for name in parts
     ]
     label = typeset(": ".join(names))
     if singular:

@@ -25,7 +25,7 @@ def study_of(analysis, document, **options):
 @cache
 def usual(analysis):
     if analysis == "synthesis":
-        return study_of(analysis, example("four-streams"), objective="energy", time_limit=5)
+        return study_of(analysis, example("four-streams"), objective="energy", iterations=1000)
     return study_of(analysis, example(ANALYSES[analysis].example))
 
 

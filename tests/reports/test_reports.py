@@ -125,6 +125,25 @@ def test_a_rate_of_return_is_read_in_per_cent():
     assert first[header.index("IRR (%)")] == pytest.approx(100 * study.result["alternatives"][0]["irr"])
 
 
+def test_a_retrofit_leads_with_its_changes_and_its_payback():
+    document = example("four-streams-costed")
+    hot, cold = (
+        next(u["name"] for u in document["utilities"] if u["kind"] == kind) for kind in ("hot", "cold")
+    )
+    sides = {"C1": (hot, "C1"), "C3": (hot, "C3"), "H2": ("H2", cold), "H4": ("H4", cold)}
+    exchangers = [{"name": f"on {name}", "hot": pair[0], "cold": pair[1]} for name, pair in sides.items()]
+    document["network"] = {"exchangers": exchangers, "routes": {name: [f"on {name}"] for name in sides}}
+    document.pop("options", None)
+    for exchanger, sized in zip(
+        exchangers, study_of("evaluation", document).result["exchangers"], strict=True
+    ):
+        exchanger |= {"duty": sized["duty"], "area": sized["area"]}
+    study = study_of("synthesis", document, objective="cost", iterations=20_000)
+    changes, saving, payback, *_ = Contents(study).answer
+    assert f"changes {len(study.result['changes'])} exchangers" in changes
+    assert saving.startswith("It saves") and number(study.result["retrofit"]["payback_years"], 2) in payback
+
+
 def test_the_mill_states_the_defaults_that_it_took():
     method = Contents(usual("sugar-mill")).method
     assert any(line.startswith("Distillation: hydrous density, not given") for line in method)
