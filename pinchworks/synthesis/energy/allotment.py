@@ -51,7 +51,7 @@ class Allotment:
         self, problem: Problem, ladder: Ladder, rungs: Indices, control: Control | None = None
     ) -> None:
         """Each stream is cut at these rungs."""
-        self.problem, self.ladder = problem, ladder
+        self.problem, self.ladder, self.control = problem, ladder, control
         self.unit = problem.total_duty / len(problem.streams)
         self.groups = groups_of(problem)
         self.boxes = [box for stream in problem.streams for box in self._boxes(stream, rungs)]
@@ -192,4 +192,4 @@ class Allotment:
         )
         self.solver.set_costs(self.shares, self.heats * (liking + 0.1 * slope * height))
         self.solver.set_row_bounds(np.array([self.ceiling]), -np.inf, self.least.objective)
-        return self.solver.solve()
+        return self.solver.solve(control=self.control)

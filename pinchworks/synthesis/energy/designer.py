@@ -22,6 +22,7 @@ from pinchworks.synthesis.energy.sweep import Style
 MOST_NETWORKS = 4  # besides the best one with no splits
 # Shares of the time that end the main search, the one with no splits, and the choice of utilities.
 MAIN_END, SERIES_END, END = 0.85, 0.94, 0.97
+MAIN_STEPS, SERIES_STEPS = 5, 2
 SERIES_ATTEMPTS = 2
 SERIES_SAVING = 1e-3  # the runner-up with no splits is to be simple, so its exchangers must earn more
 SAME_HEATING = 1e-7  # of all the streams' duty
@@ -64,7 +65,7 @@ def design_for_energy(
     problem = Problem(plant)
     groundwork = Groundwork(problem, random, partial(budget.is_past, END))
     evolution = Evolution(problem, groundwork.goal, random, partial(budget.is_past, MAIN_END))
-    search = Search(groundwork, evolution)
+    search = Search(groundwork, evolution, MAIN_STEPS)
     search.start(groundwork.first)
     budget.run(search)
     evolution.stopped = partial(budget.is_past, SERIES_END)
@@ -88,7 +89,9 @@ def _series_designs(main: Search, budget: Budget) -> list[Design]:
         plant.constraints, stream_rules=(*plant.constraints.stream_rules, StreamRule(max_branches=1))
     )
     problem = Problem(replace(plant, constraints=rules))
-    search = Search(main.groundwork, replace(main.evolution, problem=problem, least_saving=SERIES_SAVING))
+    search = Search(
+        main.groundwork, replace(main.evolution, problem=problem, least_saving=SERIES_SAVING), SERIES_STEPS
+    )
     search.start(search.draft(main.groundwork.whole, Style()))
     budget.run(search, SERIES_ATTEMPTS)
     return search.found

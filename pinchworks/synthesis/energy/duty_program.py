@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pinchworks.control import Control
 from pinchworks.highs import Floats, Program, Solver
 from pinchworks.synthesis.energy.curves import Curve, necks
 from pinchworks.synthesis.energy.design import KELVIN_PER_FAULT
@@ -195,7 +196,7 @@ class DutyProgram:
         values = [*(self.scales[number] / requirement.duty for number in here), 1.0]
         self._row(columns, values, 1.0 - elsewhere / requirement.duty)
 
-    def solve(self) -> Outcome | None:
+    def solve(self, control: Control | None) -> Outcome | None:
         """The layout at the LP's duties and fractions, less the exchangers that it leaves idle."""
         program = Program()
         cost, lower, upper = np.array(self.columns).reshape(-1, 3).T
@@ -204,7 +205,9 @@ class DutyProgram:
         rows = program.add_rows(len(least), lower=least, upper=most)
         program.add_entries(rows.repeat(lengths.astype(int)), self.places, self.values)
         presolve = "on" if len(cost) > MANY_COLUMNS else "off"
-        solution = Solver(program, presolve=presolve, primal_feasibility_tolerance=1e-9).solve()
+        solution = Solver(program, presolve=presolve, primal_feasibility_tolerance=1e-9).solve(
+            control=control
+        )
         if solution.stop != "optimal":
             return None
         values, flows = solution.values, np.array(self.flows, dtype=np.intp)

@@ -1,19 +1,21 @@
 """Improves a design: breaks loops, merges exchangers, and moves matches about."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pinchworks.synthesis.energy.design import Design, judge
 from pinchworks.synthesis.energy.edits import backed_up, merged, on_loops, removed, with_room, within_limits
+from pinchworks.synthesis.energy.impatience import Impatient
 from pinchworks.synthesis.energy.layout import Layout, Match
 from pinchworks.synthesis.energy.moves import Mover
 from pinchworks.synthesis.energy.problem import Problem
-from pinchworks.synthesis.energy.settling import Bar, settle
+from pinchworks.synthesis.energy.settling import NO_BAR, Bar, settle
 
 # Short of the goal, ever more exchangers would each save a little less. One must save this share of all duty.
 LEAST_SAVING = 5e-5
+QUICK_EXCHANGERS = 600  # the LP of so few is solved however short the time
 REPAIRS = 4
 LONGEST_WALK = 3  # times the steps that it may take in vain
 FIRST_CUTS = 8  # exchangers tried for the one that a squeeze takes out
@@ -47,28 +49,43 @@ class Evolution:
         """The heating that a change may come to, if it saves so many exchangers."""
         return self.goal if design.heating <= self.goal else design.heating + exchangers * self.price
 
+    def _settle(
+        self,
+        layout: Layout,
+        goal: float,
+        bar: Bar = NO_BAR,
+        centre: Iterable[int] | None = None,
+        *,
+        reach: float = 1.0,
+        by_price: bool = False,
+    ) -> Design | None:
+        control = Impatient(self.stopped) if len(layout.matches) > QUICK_EXCHANGERS else None
+        return settle(
+            self.problem, layout, goal, bar, centre, reach=reach, by_price=by_price, control=control
+        )
+
     def mended(self, layout: Layout) -> Design:
         """Within the streams' limits, and at its least heating."""
         problem = self.problem
         design = judge(problem, within_limits(problem, layout))
         if not self.is_on_target(design):
-            settled = settle(problem, design.layout, self.goal)
+            settled = self._settle(design.layout, self.goal)
             design = min(design, settled or design, key=self.rank)
         trial: Design | None = design
         for repair in range(REPAIRS):
-            if trial is None or not trial.faults:
+            if trial is None or not trial.faults or (repair and self.stopped()):
                 break
             layout = with_room(problem, trial) if repair else trial.layout
-            trial = settle(problem, backed_up(problem, layout), self.goal)
+            trial = self._settle(backed_up(problem, layout), self.goal)
             design = min(design, trial or design, key=self.rank)
         return design
 
     def thinned(self, design: Design) -> Design:
-        """Lets the LP drive many small exchangers to nothing at once. The first try ignores the clock."""
+        """Lets the LP drive many small exchangers to nothing at once."""
         for reach in (0.0, 0.1):
             while not design.faults:
                 count, ceiling = design.count, self.ceiling(design)
-                thinner = settle(self.problem, design.layout, ceiling, Bar(ceiling), reach=reach)
+                thinner = self._settle(design.layout, ceiling, Bar(ceiling), reach=reach)
                 design = thinner if thinner and thinner.count < count else design
                 if self.stopped():
                     return design
@@ -99,7 +116,7 @@ class Evolution:
             for layout, sides in self._smaller(design, tried, near):
                 if self.stopped():
                     return design
-                if smaller := settle(self.problem, layout, self.goal, Bar(self.ceiling(design, 1)), sides):
+                if smaller := self._settle(layout, self.goal, Bar(self.ceiling(design, 1)), sides):
                     design = smaller
                     break
             else:
@@ -131,7 +148,9 @@ class Evolution:
             :FIRST_CUTS
         ].tolist():
             bar, sides = Bar(tight.heating) if tight else Bar(), design.layout.matches[number][:2]
-            tight = settle(problem, removed(design.layout, number), self.goal, bar, sides) or tight
+            tight = self._settle(removed(design.layout, number), self.goal, bar, sides) or tight
+            if self.stopped():
+                break
         idle = 0
         while tight and not self.is_on_target(tight):
             if idle >= steps or self.stopped():
@@ -147,7 +166,7 @@ class Evolution:
         layout, streams = mover.exchanged()
         if layout is mover.design.layout:
             return None
-        moved = settle(self.problem, layout, self.goal, Bar(ceiling), streams)
+        moved = self._settle(layout, self.goal, Bar(ceiling), streams)
         if moved is None or moved.count > (most or mover.design.count) + 1:
             return None
         if moved.faults:
@@ -156,7 +175,7 @@ class Evolution:
             return self.pruned(moved, streams[:2])
         if moved.count > most:
             for layout, sides in self._smaller(moved, set(), streams[:2]):
-                if smaller := settle(self.problem, layout, self.goal, Bar(ceiling), sides):
+                if smaller := self._settle(layout, self.goal, Bar(ceiling), sides):
                     return smaller
         return moved
 
@@ -168,7 +187,7 @@ class Evolution:
             return None
         bar = Bar(violation=design.violation + 1e-5) if design.faults else Bar(self.ceiling(design))
         centre = None if design.faults else streams
-        moved = settle(self.problem, layout, self.goal, bar, centre)
+        moved = self._settle(layout, self.goal, bar, centre)
         moved = moved and self._trimmed(moved, bar, centre)
         if moved and moved.count > design.count and moved.heating < design.heating - self.price / 2:
             return self.pruned(moved, streams[:1])
@@ -181,7 +200,7 @@ class Evolution:
             return design
         gone = [match for number, match in design.layout.matches.items() if number not in layout.matches]
         centre = centre and [*(side for match in gone for side in match[:2]), *centre]
-        return settle(self.problem, layout, self.goal, bar, centre)
+        return self._settle(layout, self.goal, bar, centre)
 
     def cheapened(self, design: Design) -> Design:
         """Moves heaters and coolers, and then load, to cheaper utilities, where that costs no heating."""
@@ -191,7 +210,7 @@ class Evolution:
         for number in sorted(design.layout.matches, key=lambda number: -design.layout.matches[number].duty):
             if number in design.layout.matches:
                 design = next(self._on_cheaper_utilities(design, number, ceiling), design)
-        shifted = not self.stopped() and settle(problem, design.layout, ceiling, Bar(ceiling), by_price=True)
+        shifted = not self.stopped() and self._settle(design.layout, ceiling, Bar(ceiling), by_price=True)
         return shifted if shifted and shifted.bill < design.bill else design
 
     def _on_cheaper_utilities(self, design: Design, number: int, ceiling: float) -> Iterator[Design]:
@@ -206,6 +225,6 @@ class Evolution:
             if problem.serves(utility, stream, design.spans[number, stream]):
                 trial = judge(problem, layout)
             elif not self.stopped():
-                trial = settle(problem, layout, ceiling, Bar(ceiling), [stream], by_price=True)
+                trial = self._settle(layout, ceiling, Bar(ceiling), [stream], by_price=True)
             if trial and not trial.faults and trial.bill < design.bill:
                 yield trial

@@ -4,23 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pinchworks.control import Control
 from pinchworks.highs import Floats, Indices
 from pinchworks.synthesis.energy.allotment import PRECISION, Allotment, groups_of
+from pinchworks.synthesis.energy.impatience import Impatient
 from pinchworks.synthesis.energy.ladder import stream_ladder
 from pinchworks.synthesis.energy.problem import Problem
 
 CELL_COUNTS = (3, 10, 30)  # over the plant's range of temperature
 MOST_BOXES = 60_000
 QUICK_BOXES = 5_000  # an LP this small is solved however short the time
-
-
-class _Impatient(Control):
-    def __init__(self, hurried: Callable[[], bool]) -> None:
-        self.hurried = hurried
-
-    def should_stop(self) -> bool:
-        return self.hurried()
 
 
 def allot(problem: Problem, target: float, hurried: Callable[[], bool]) -> Allotment:
@@ -40,7 +32,7 @@ def allot(problem: Problem, target: float, hurried: Callable[[], bool]) -> Allot
         return coarse
     owners = len(set(groups_of(problem).values())) / 2 + len(problem.utilities)
     boxes = np.count_nonzero(np.diff(ladder.heat)) * owners
-    control = _Impatient(hurried) if boxes > QUICK_BOXES and coarse.heating < np.inf else None
+    control = Impatient(hurried) if boxes > QUICK_BOXES and coarse.heating < np.inf else None
     if control and hurried():
         return coarse
     fine = Allotment(problem, ladder, rungs(int(count * MOST_BOXES / boxes)), control)

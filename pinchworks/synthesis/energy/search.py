@@ -10,15 +10,16 @@ from pinchworks.synthesis.energy.layout import Layout
 from pinchworks.synthesis.energy.sweep import Style
 
 DRAFTS = 4  # drawn in one attempt; the best of them is improved
-STEPS_PER_STREAM = 5  # of a walk that finds nothing better
 MOST_STEPS = 80
 SLICED = 3  # times the unit target
 
 
 class Search:
-    def __init__(self, groundwork: Groundwork, evolution: Evolution) -> None:
+    def __init__(self, groundwork: Groundwork, evolution: Evolution, steps_per_stream: int) -> None:
+        """A walk ends after so many steps in vain for each stream."""
         self.groundwork, self.evolution = groundwork, evolution
         self.problem, self.random = evolution.problem, evolution.random
+        self.steps = min(steps_per_stream * len(self.problem.streams), MOST_STEPS)
         self.found: list[Design] = []
         self.attempts = self.fruitless = 0
 
@@ -81,8 +82,7 @@ class Search:
         return design.count <= 0.85 * best.count
 
     def _improve(self, design: Design) -> None:
-        evolution = self.evolution
-        steps = min(STEPS_PER_STREAM * len(self.problem.streams), MOST_STEPS)
+        evolution, steps = self.evolution, self.steps
         if not evolution.is_on_target(design):
             design = evolution.pruned(evolution.walked(design, steps))
         self.found.append(design)
@@ -103,5 +103,5 @@ class Search:
         if best.faults:
             return self.fruitless >= 6 + 2 * size
         if self.evolution.is_on_target(best) and best.count <= self.groundwork.unit_target:
-            return self._is_ideal(best) or self.fruitless >= 1 + size // 4
+            return self._is_ideal(best) or (self.attempts > 0 and self.fruitless >= size // 7)
         return self.fruitless >= 1 + min(size * size // 6, 30)

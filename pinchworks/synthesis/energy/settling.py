@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from pinchworks.control import Control
 from pinchworks.synthesis.energy.design import Design, judge
 from pinchworks.synthesis.energy.duty_program import DutyProgram, Scope
 from pinchworks.synthesis.energy.layout import Layout, exchangers_on, spans_of
@@ -46,6 +47,7 @@ def settle(
     *,
     reach: float = 1.0,
     by_price: bool = False,
+    control: Control | None = None,
 ) -> Design | None:
     """The layout with its least violation and then its least heating, or None if it cannot pass the bar.
 
@@ -55,7 +57,7 @@ def settle(
     best: Design | None = None
     least, last = (bar.violation, bar.heating), math.inf
     for _ in range(ROUNDS):
-        outcome = DutyProgram(problem, layout, scope, reach, by_price).solve()
+        outcome = DutyProgram(problem, layout, scope, reach, by_price).solve(control)
         if outcome is None:
             break
         loosened, layout = len(outcome.layout.matches) < len(layout.matches), outcome.layout
