@@ -47,6 +47,7 @@ ITERATIONS = 10**10
 
 BODY_BYTES = 32 * 2**20
 BATCH_BYTES = 128 * 2**20  # of a batch's body, and of the plants that a sweep becomes
+LINE_BYTES = 8190  # of a request's first line, and of each header
 NESTING = 64
 BATCH_JOBS = 10_000
 LABELS = 20
@@ -59,7 +60,7 @@ RUN_TIME = TIME_LIMIT + 600  # s, after which any job is stopped
 IMPORT_BYTES = 10 * 2**20  # of the files in one import
 IMPORT_UNPACKED_BYTES = 64 * 2**20  # of a workbook's parts
 IMPORT_CELLS = 1_000_000  # counted from A1 to each sheet's last row and column
-IMPORT_ROWS = 200_000
+IMPORT_ROWS = 60_000  # of a sheet: the most streams, with room to spare
 IMPORT_LOOSE_TEXTS = 50_000  # cells of text that are in no table
 IMPORT_TABLES = 200
 IMPORT_COLUMNS = 60  # that are read, under one header

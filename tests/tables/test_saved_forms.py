@@ -168,7 +168,7 @@ def test_a_delta_lost_to_a_code_page_is_not_a_film_coefficient():
         (b"x" * (10 * 2**20 + 1), "limit of 10 MB"),
         (b"Ts,Tt" + b",CP" * 60, "limit of 60 known columns"),
         (b"Utility,Ts,Tt" + b"\n,20,30" * 51, "51 utilities; the limit is 50"),
-        (b"1\n" * 200_002, "limit of 200000 rows"),
+        (b"1\n" * 60_002, "limit of 60000 rows"),
         (b"Ts,Tt,CP" + b"," * 20_000 + b"\n1" * 100, "limit of 1000000 cells"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
