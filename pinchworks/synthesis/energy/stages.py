@@ -13,6 +13,7 @@ from pinchworks.highs import Floats, Indices
 from pinchworks.synthesis.energy.remainder import Remainder, reserve
 
 HALVINGS = 5
+NEARLY_BEST = 0.95
 
 
 @dataclass(slots=True)
@@ -54,8 +55,12 @@ class Stager:
             self._known[source, length] = most * usable
         return self._known[source, length]
 
-    def pack(self, sources: Indices, rung: int, whims: Floats) -> tuple[Stage, Floats]:
-        """Shares the sinks out among the sources' heat below a rung. Also gives the heat left over."""
+    def pack(self, sources: Indices, rung: int, whims: Floats, thrifty: bool = False) -> tuple[Stage, Floats]:
+        """Shares the sinks out among the sources' heat below a rung. Also gives the heat left over.
+
+        Large duties go first, each to a sink that just fits it. If `thrifty`, sources that few sinks suit go
+        first, each to the sink that suits it best against the others; that packs more, but splits more.
+        """
         sources = sources[self.heat[sources, rung] > self.remainder.noise]
         lengths = self.heat[sources, rung]
         stage = Stage(sources, self.sinks, *np.zeros((2, len(sources), len(self.sinks))))
@@ -64,9 +69,13 @@ class Stager:
         capacities = np.array([self.capacities(*pair) for pair in zip(sources, lengths, strict=True)])
         free, unplaced = np.ones(len(self.sinks)), lengths.copy()
         difficulty = whims[sources] * lengths / (capacities.max(axis=1) + self.remainder.noise)
-        for number in np.argsort(-difficulty):
+        advantages = capacities / (capacities.mean(axis=0) + self.remainder.noise)
+        for number in np.argsort(capacities.sum(axis=1) if thrifty else -difficulty):
             while unplaced[number] > self.remainder.noise:
                 room = free * capacities[number]
+                if thrifty:
+                    advantage = advantages[number] * (room > self.remainder.noise)
+                    room = room * (advantage >= NEARLY_BEST * advantage.max())
                 sink = self._best_fit(room, free, unplaced[number], whims)
                 if room[sink] <= self.remainder.noise:
                     break
@@ -109,18 +118,21 @@ class Stager:
         slack = self.slack[upper - 1] * (1 - part) + self.slack[upper] * part
         return bool((signs @ np.minimum(there, duties) <= slack).all())
 
+    def _clearing(self, sources: Indices, rung: int, whims: Floats) -> Stage | None:
+        for thrifty in (False, True)[: len(sources)]:
+            stage, unplaced = self.pack(sources, rung, whims, thrifty)
+            placed = (unplaced <= 4 * self.remainder.noise).all() and stage.duties.any()
+            if placed and self.leaves_enough(stage):
+                return stage
+        return None
+
     def highest(self, sources: Indices, whims: Floats) -> Stage | None:
         """The stage that clears these sources up to the highest rung."""
         rows = self.heat[sources]
         low, high = 0, int((rows < rows[:, -1:]).sum(axis=1).max()) + 1
         best, rung = None, high - 1
         while low < rung < high:
-            stage, unplaced = self.pack(sources, rung, whims)
-            if (
-                (unplaced <= 4 * self.remainder.noise).all()
-                and stage.duties.any()
-                and self.leaves_enough(stage)
-            ):
+            if stage := self._clearing(sources, rung, whims):
                 best, low = stage, rung
             else:
                 high = rung
