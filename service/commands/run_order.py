@@ -60,12 +60,10 @@ class Order:
         except (ClientError, Refusal) as error:
             raise Failure(TABLE_OPTION.sub(_as_flag, str(error))) from None
         except (Cancelled, KeyboardInterrupt):
-            raise Interrupted("Stopped before there was a result to keep.") from None
+            raise Interrupted("Stopped, with no result.") from None
         # The answer and the files do not depend on each other: a closed pipe or a full disk loses only one.
         try:
-            click.echo(
-                json.dumps(study.result, indent=2) if self.as_json else summary_text(study).rstrip("\n")
-            )
+            _print(json.dumps(study.result, indent=2) if self.as_json else summary_text(study))
         finally:
             _write(self.report, lambda: html_report(study).encode())
             _write(self.xlsx, lambda: workbook(study))
@@ -109,6 +107,12 @@ def _with_hint(fault: Fault, document: dict[str, Any]) -> Fault:
     if fault.path == ("dt_min",) and "dt_min" not in document:
         return fault._replace(detail=f"{fault.detail} Use --dt-min.")
     return fault
+
+
+def _print(text: str) -> None:
+    """A pipe's encoding may lack a letter such as Δ, which is no reason to lose the answer."""
+    encoding = sys.stdout.encoding
+    click.echo(text.encode(encoding, "replace").decode(encoding))
 
 
 def _write(path: Path | None, content: Callable[[], bytes]) -> None:

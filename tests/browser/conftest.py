@@ -47,4 +47,9 @@ def visit(chromium):
 
 @pytest.fixture
 def user(visit, server):
-    return visit(server.url)
+    """Reports take long to draw, so this user's are stand-ins; the tests that read one use `visit`."""
+    user = visit(server.url)
+    user.page.route(
+        "**/report.html", lambda route: route.fulfill(body="<p>A report", content_type="text/html")
+    )
+    return user

@@ -13,7 +13,8 @@ TABLE = "Corrente;Te (°C);Ts (°C);CP (MW/°C)\nC1;20;180;0,2\nH2;250;40;0,15\n
 KEY = "a-key-for-the-tests-0123456789"
 
 
-def test_from_a_file_to_a_report_and_back_to_it_later(user):
+def test_from_a_file_to_a_report_and_back_to_it_later(visit, server):
+    user = visit(server.url)
     user.choose_file("Usina.csv", TABLE.encode("cp1252"))
     expect(user.page.locator("#notice")).to_contain_text("set to 10 K")
     user.button("Run").click()
@@ -23,9 +24,12 @@ def test_from_a_file_to_a_report_and_back_to_it_later(user):
     expect(user.report.locator(".headline")).to_have_css("display", "grid")
     assert user.report.locator("img").first.evaluate("image => image.decode().then(() => image.naturalWidth)")
     assert user.page.locator("iframe").bounding_box()["height"] > 1500
+    assert b"7.5 MW" in user.download("Report")
     later = user.page.context.new_page()
+    later.route("**/report.html", lambda route: route.abort())
     later.goto(user.page.url.partition("#")[0])
     later.get_by_role("button", name=re.compile("^Targeting: Usina")).click()
+    expect(later.locator("#report")).to_contain_text("The report could not be drawn.")
     later.get_by_role("button", name="Edit its plant").click()
     expect(later.get_by_label("CP, stream 2", exact=True)).to_have_value("0.15")
     later.once("dialog", lambda question: question.accept())
@@ -60,11 +64,6 @@ def test_the_template_can_be_dropped_on_the_page(user):
 
 
 def test_each_analysis_runs_with_its_options(user):
-    # Reports take long to draw, and other tests read them.
-    user.page.route(
-        "**/report.html", lambda route: route.fulfill(body="<p>A report", content_type="text/html")
-    )
-
     def run(stem, analysis, options):
         user.open_example(example(stem)["name"])
         user.choose_analysis(analysis)
@@ -131,6 +130,13 @@ def test_names_stay_text_and_a_refusal_is_shown(user):
     expect(user.page.locator("main img")).to_have_count(0)
 
 
+def test_the_page_runs_no_inline_script(user):
+    user.page.evaluate("document.body.insertAdjacentHTML('beforeend', '<p id=probe onclick=this.remove()>x')")
+    user.page.locator("#probe").click()
+    expect(user.page.locator("#probe")).to_be_visible()
+    assert "Content Security Policy" in user.mishaps.pop()
+
+
 def test_with_keys_on_everything_is_fetched_with_the_key(visit, tmp_path):
     with Server(tmp_path, api_keys=KEY) as server:
         user = visit(server.url)
@@ -143,7 +149,6 @@ def test_with_keys_on_everything_is_fetched_with_the_key(visit, tmp_path):
         user.button("Run").click()
         expect(user.report).to_contain_text("7.5 MW")
         assert user.download("Workbook").startswith(b"PK")
-        assert b"7.5 MW" in user.download("Report")
         user.page.get_by_text("Download plots").click()
         assert b"<svg" in user.download("Composite curves as SVG")
         assert user.download("Composite curves as PNG").startswith(b"\x89PNG")

@@ -3,8 +3,10 @@ import sys
 import zipfile
 
 import pytest
+from click.testing import CliRunner
 
 from schemas.analyses import ANALYSES
+from service.cli import main
 from tests.support import ROOT, example, run
 
 FOUR_STREAMS = ROOT / "examples" / "four-streams.json"
@@ -116,6 +118,11 @@ def test_a_bad_file_gets_one_line(cli, write, content, words):
 )
 def test_a_bad_command_gets_one_line(cli, arguments, words, status):
     assert words in cli.error(*arguments, status=status)
+
+
+def test_the_summary_survives_a_narrow_encoding():
+    outcome = CliRunner(charset="cp1252").invoke(main, ["run", "targeting", str(FOUR_STREAMS)])
+    assert "150 / 140 °C" in outcome.stdout
 
 
 def test_an_input_is_never_written_over(cli, write, folder):

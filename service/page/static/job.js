@@ -15,12 +15,16 @@ let watching = null;
 
 const say = (text) => byId("job-status").textContent === text || fill(byId("job-status"), text);
 
-function statusOf({ status, result, cancel_requested }) {
+function statusOf({ analysis, status, progress, result, cancel_requested }) {
   if (status === "cancelled")
     return result ? "Stopped early. This is the best that it had found." : "Cancelled.";
   if (status === "succeeded") return "Done.";
   if (status === "failed") return "No result.";
-  return cancel_requested ? "Stopping…" : status === "queued" ? "Waiting for a worker…" : "Running…";
+  if (cancel_requested) return "Stopping…";
+  if (status === "queued") return "Waiting for a worker…";
+  return analysis === "synthesis" && !progress.fraction
+    ? "Preparing the search; a server's first takes longer…"
+    : "Running…";
 }
 
 function show(job) {
@@ -59,6 +63,7 @@ export const watch = guarded("The job could not be shown.", async (job) => {
   clearResult();
   fill(byId("job-title"), labelOf(job.analysis), job.name && `: ${job.name}`);
   byId("cancel").onclick = guarded("The job could not be cancelled.", async () => {
+    byId("job-title").focus({ preventScroll: true }); // the button is about to go
     const { cancel_requested } = await cancelJob(job.id);
     if (turn === watching && !hasEnded(job)) show({ ...job, cancel_requested });
   });

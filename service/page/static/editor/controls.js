@@ -38,7 +38,7 @@ function choice(path, schema, attributes) {
   const current = textFrom(valueAt(path), schema);
   const isUnit = path[0] === "units";
   const labels = new Map([
-    ["", isUnit ? `Default: ${typeset(defaultUnit(path[1]))}` : "–"],
+    ["", isUnit ? `Default: ${typeset(defaultUnit(path[1]))}` : path[0] === "options" ? "default" : "–"],
     ...(schema.enum?.map((word) => [word, isUnit ? typeset(word) : word.replaceAll("_", " ")]) ?? [
       ["true", "yes"],
       ["false", "no"],
