@@ -21,7 +21,7 @@ class Plot(NamedTuple):
 
 def catalogue(study: Study) -> list[Plot]:
     """Most telling first."""
-    plots = (plot for source in _SOURCES[study.analysis] for plot in source(study.result))
+    plots = (plot for source in _SOURCES.get(study.analysis, ()) for plot in source(study.result))
     return [plot._replace(title=harmless(plot.title)) for plot in plots]
 
 

@@ -29,7 +29,7 @@ Variant = Literal["", "shifted_", "balanced_"]
 MOST_PINCHES_DRAWN = 20
 MOST_PINCHES_LABELLED = 4
 LABEL = 8.0
-BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1.0, "alpha": 0.55}
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1.0, "alpha": 0.8}
 
 
 def draw(study: Study, title: str, targets: Record, variant: Variant) -> Figure:
@@ -175,7 +175,7 @@ def _mark_pinches(axes: Axes, study: Study, targets: Record, variant: Variant) -
     is_left = heats[0] < 0.5 * axes.get_xlim()[1]
     axes.annotate(
         "\n".join([heading, *lines]),
-        (heats[0] if is_left else heats[-1], 0.98 if not is_left else 0.03),
+        (heats[0], 0.03 if is_left else 0.98),
         xycoords=axes.get_xaxis_transform(),
         xytext=(5 if is_left else -5, 0),
         textcoords="offset points",

@@ -6,7 +6,7 @@ from typing import Any
 
 from pinchworks.messages import Dimension
 from schemas.units import Units
-from service.plots.text import abridged, degrees, harmless, number, typeset
+from service.plots.text import abridged, degrees, harmless, number, shortened, typeset
 
 Record = dict[str, Any]  # an object of a request or of a result, as JSON has it
 
@@ -25,7 +25,7 @@ class Study:
 
     @property
     def currency(self) -> str:
-        return harmless(self.result.get("currency") or "currency units")
+        return shortened(harmless(self.result["currency"] or "currency units"), 24)
 
     def unit(self, dimension: Dimension) -> str:
         return typeset(self.units.label(dimension))

@@ -5,7 +5,7 @@ from functools import cached_property
 from schemas.analyses import ANALYSES
 from service.plots.study import Study
 from service.plots.text import harmless
-from service.reports.outlines import OUTLINES
+from service.reports.outlines import outline_of
 from service.reports.tables import Cell, Column, Table, defaults_taken, tables_of
 
 
@@ -13,7 +13,7 @@ class Contents:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.analysis = ANALYSES[study.analysis]
-        self.outline = OUTLINES[study.analysis]
+        self.outline = outline_of(self.analysis)
         self.plant_name = harmless(study.request.get("name") or "Unnamed plant")
         self.answer = [harmless(sentence) for sentence in self.outline.answer(study)]
 

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from schemas.analyses.analysis import Analysis
 from service.plots.study import Study
 from service.reports import answers, methods
+from service.reports.labels import label_of
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ _NETWORK_TABLES = {
     "diagnosis.blame": "cause exchanger stream heat",
 }
 
-OUTLINES = {
+_OUTLINES = {
     "targeting": Outline(
         "Energy targets",
         answers.targeting,
@@ -176,3 +178,10 @@ OUTLINES = {
         ("alternatives.cash_flow", "alternatives.violations", "baseline.violations"),
     ),
 }
+
+
+def outline_of(analysis: Analysis) -> Outline:
+    """An analysis with no outline of its own leads with its summary and its headline figures."""
+    figures = {path: label_of(path) for path in analysis.headline}
+    plain = Outline(label_of(analysis.name), lambda _: [analysis.summary], figures, {}, ())
+    return _OUTLINES.get(analysis.name, plain)

@@ -87,8 +87,13 @@ def test_labels_are_spread_in_order_and_within_bounds():
         [{"name": "only", "t_supply": 100, "t_target": 50, "duty": 5}],
         [{"name": "only", "t_supply": 100, "t_target": 100, "kind": "cold", "duty": 4.4e9}],
         many_streams(300)["streams"],
+        [
+            {"name": f"{start} to {end}", "t_supply": start, "t_target": end, "duty": 5}
+            for low in range(100, 280, 20)
+            for start, end in ((low, low + 10), (low + 10, low))
+        ],
     ],
-    ids=["one hot stream", "one huge phase change", "many streams"],
+    ids=["one hot stream", "one huge phase change", "many streams", "nine pinches"],
 )
 def test_odd_plants_are_drawn_cleanly(streams):
     study = study_of("targeting", {"dt_min": 10, "streams": streams})

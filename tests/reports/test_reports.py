@@ -8,6 +8,7 @@ import re
 import unicodedata
 import xml.etree.ElementTree as ET
 import zipfile
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
@@ -106,6 +107,12 @@ def test_the_workbook_holds_every_number_of_the_request_and_the_result(analysis)
     held = {f"{cell:.10g}" for cell in cells if isinstance(cell, int | float)}
     numbers = numbers_in(study.request) + numbers_in(study.result)
     assert [value for value in numbers if not {f"{value:.10g}", f"{100 * value:.10g}"} & held] == []
+
+
+def test_a_new_analysis_has_a_report_before_it_has_an_outline(monkeypatch):
+    monkeypatch.setitem(ANALYSES, "novel", replace(ANALYSES["targeting"], name="novel"))
+    words = Page(html_report(replace(usual("targeting"), analysis="novel"))).words
+    assert {"Novel", "Hot utility", "7.5", "Problem table"} <= set(words)
 
 
 def test_tables_carry_units_and_name_their_parents():
