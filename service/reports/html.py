@@ -18,7 +18,7 @@ from service.reports.printing import PrintedColumn, exact_value, folded, printed
 from service.reports.tables import Table
 
 MOST_ROWS = 200
-PAGE_WIDTH = 112  # characters of a table's type across an A4 page
+PAGE_WIDTH = 104  # characters of a table's type across an A4 page
 SMALLEST_SCALE = 0.72  # below this a picture's labels print too small, so it gets a larger page
 PAGES = {"a4": (515, 708), "a4-wide": (785, 515), "a3-tall": (785, 1105), "a3-wide": (1134, 760)}  # points
 
