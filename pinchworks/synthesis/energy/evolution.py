@@ -18,7 +18,8 @@ LEAST_SAVING = 5e-5
 QUICK_EXCHANGERS = 600  # the LP of so few is solved however short the time
 REPAIRS = 4
 LONGEST_WALK = 3  # times the steps that it may take in vain
-FIRST_CUTS = 8  # exchangers tried for the one that a squeeze takes out
+NEAR_MISS = 20  # prices of an exchanger; a squeeze so near the goal gets three times the steps
+FIRST_CUTS = 12  # exchangers tried for the one that a squeeze takes out
 
 Rank = tuple[float, float, int, int]
 
@@ -153,7 +154,8 @@ class Evolution:
                 break
         idle = 0
         while tight and not self.is_on_target(tight):
-            if idle >= steps or self.stopped():
+            near = tight.heating < self.goal + NEAR_MISS * self.price
+            if idle >= steps * (3 if near else 1) or self.stopped():
                 return None
             idle += 1
             moved = self._exchange(Mover(problem, tight, self.random), self.ceiling(tight), design.count - 1)

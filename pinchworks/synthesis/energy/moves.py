@@ -50,8 +50,8 @@ class Mover:
         layout = self.design.layout
         number = self._pick(list(layout.matches))
         streams = self._touched(layout, list(layout.matches[number][:2]))
-        if self.random.random() < 0.3:
-            stream = self._pick(streams)
+        if self.random.random() < 0.45:
+            stream = self._pick([side for side in streams for _ in exchangers_on(layout.paths[side])])
             return self.rearranged(stream), [stream]
         around = streams if self.random.random() < 0.6 else self._around(self._pick(streams))
         for _ in range(self.random.integers(1, 6)):

@@ -9,7 +9,8 @@ from pinchworks.synthesis.energy.groundwork import Groundwork
 from pinchworks.synthesis.energy.layout import Layout
 from pinchworks.synthesis.energy.sweep import Style
 
-DRAFTS = 4  # drawn in one attempt; the best of them is improved
+DRAFTS = 5  # drawn in one attempt; the best of them is improved
+SMALL_DRAFT = 30  # exchangers; so few are quick to prune, which tells more than their count
 MOST_STEPS = 80
 SLICED = 3  # times the unit target
 
@@ -59,14 +60,17 @@ class Search:
         )
 
     def _fresh(self) -> Design:
-        allotment, drafts = self.groundwork.allotment, []
+        evolution, allotment, drafts = self.evolution, self.groundwork.allotment, []
         allotted = self.random.random() < (0.2 if self._is_sliced(self.groundwork.first) else 0.6)
         for _ in range(DRAFTS):
             plan = allotment.plan(self.random) if allotment and allotted else self.groundwork.whole
-            drafts.append(judge(self.problem, self.draft(plan, Style.drawn(self.random))))
-            if self.evolution.stopped():
+            draft = judge(self.problem, self.draft(plan, Style.drawn(self.random)))
+            if SMALL_DRAFT >= draft.count > self.groundwork.unit_target and evolution.is_on_target(draft):
+                draft = evolution.pruned(draft)
+            drafts.append(draft)
+            if evolution.stopped():
                 break
-        return self.evolution.mended(min(drafts, key=self.evolution.rank).layout)
+        return evolution.mended(min(drafts, key=evolution.rank).layout)
 
     def _is_sliced(self, layout: Layout) -> bool:
         return len(layout.matches) > SLICED * self.groundwork.unit_target
@@ -78,7 +82,7 @@ class Search:
             close = bool(best.faults) or excess <= 2 * least + 20 * evolution.price
             return close and (not self._is_sliced(design.layout) or self.attempts > 3)
         if evolution.is_on_target(design):
-            return design.count <= 1.05 * best.count + 1
+            return design.count <= 1.05 * best.count
         return design.count <= 0.85 * best.count
 
     def _improve(self, design: Design) -> None:
@@ -86,12 +90,11 @@ class Search:
         if not evolution.is_on_target(design):
             design = evolution.pruned(evolution.walked(design, steps))
         self.found.append(design)
-        if evolution.is_on_target(design):
-            self.found.append(design := evolution.walked(design, steps // 3))
-            while design.count > self.groundwork.overall_target and (
-                tight := evolution.squeezed(design, steps)
-            ):
-                self.found.append(design := evolution.pruned(tight))
+        if not evolution.is_on_target(design):
+            return
+        while design.count > self.groundwork.overall_target and (tight := evolution.squeezed(design, steps)):
+            self.found.append(design := evolution.pruned(tight))
+        self.found.append(evolution.walked(design, steps // 3))
 
     def _is_ideal(self, design: Design) -> bool:
         few = design.count <= self.groundwork.overall_target

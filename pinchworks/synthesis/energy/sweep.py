@@ -31,7 +31,7 @@ class Style:
         places = PLACES[: random.choice((1, 2, 3, 3))]
         whim, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
         return cls(
-            whim, lookahead, places, float(random.choice((0.0, 0.3, 0.5, 0.8))), bool(random.random() < 0.2)
+            whim, lookahead, places, float(random.choice((0.0, 0.3, 0.5, 0.8))), bool(random.random() < 0.4)
         )
 
 
