@@ -73,7 +73,11 @@ def test_ctrl_c_keeps_the_best_network(request, is_remote):
     ]
     terminal, progress = pty.openpty()
     with subprocess.Popen(
-        [*command, *where], stdout=subprocess.PIPE, stderr=progress, env=environment(NO_PROXY="*")
+        [*command, *where],
+        stdout=subprocess.PIPE,
+        stderr=progress,
+        env=environment(NO_PROXY="*"),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
     ) as process:
         os.close(progress)
         try:
