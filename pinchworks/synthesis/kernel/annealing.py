@@ -7,7 +7,7 @@ import numpy as np
 from pinchworks.synthesis.kernel.balancing import rebalance
 from pinchworks.synthesis.kernel.compiling import compiled, entry_point
 from pinchworks.synthesis.kernel.editing import bind, copy_touched, forget_touches, touch
-from pinchworks.synthesis.kernel.moves import move
+from pinchworks.synthesis.kernel.moves import add_required, move
 from pinchworks.synthesis.kernel.newton import optimise
 from pinchworks.synthesis.kernel.originals import reuse_originals
 from pinchworks.synthesis.kernel.records import COLD, HOT, Record
@@ -16,7 +16,9 @@ from pinchworks.synthesis.kernel.scoring import gather, price, settle, trace
 from pinchworks.synthesis.kernel.sizing import area_slack, counts_shells, duty_slack, is_installed
 
 SOUND = 1e-9  # K^2 of shortfall in all
+GROSS_VIOLATION = 0.01
 POLISH_MARGIN = 3e-6  # K
+POLISH_INTERVAL = 50  # moves; on a steep descent nearly every network is the best so far
 
 
 @compiled
@@ -31,9 +33,9 @@ def _random_kind(work: Record) -> int:
 
 
 @compiled
-def _is_hopeless(net: Record, work: Record) -> bool:
-    """Whether temperatures cross so far that new duties are unlikely to part them."""
-    crossing = 0.0
+def _is_hopeless(net: Record, work: Record, standing: float) -> bool:
+    """Whether temperatures cross so much further than they did that new duties are unlikely to part them."""
+    crossing = -2.0 * math.sqrt(standing)
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
         crossing += max(0.0, unit.approach - unit.hot_gap) + max(0.0, unit.approach - unit.cold_gap)
@@ -68,33 +70,37 @@ def _shed_surplus(problem: Record, net: Record, work: Record) -> None:
 
 
 @compiled
-def _try_move(problem: Record, net: Record, work: Record, limit: float, tolerance: float, kind: int) -> bool:
-    """Changes the network, and says whether its cost came under the limit."""
-    was_sound = net.breaches == 0 and net.violation < 0.01
+def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
+    """One move, and now and then more on the streams that it touched; then the balances are closed."""
     for number in range(net.slots):
         work.locked[number] = False
+    if problem.requirements and net.violation > GROSS_VIOLATION and chance(0.5):
+        return add_required(problem, net, work) and rebalance(problem, net, work)
     pick = below(work.focus_count[HOT] + work.focus_count[COLD])
-    stream = (
-        work.focus[HOT, pick]
-        if pick < work.focus_count[HOT]
-        else work.focus[COLD, pick - work.focus_count[HOT]]
-    )
-    while True:
-        if not move(problem, net, work, stream, kind):
-            return False
+    end = HOT if pick < work.focus_count[HOT] else COLD
+    stream = work.focus[end, pick - end * work.focus_count[HOT]]
+    while move(problem, net, work, stream, kind):
         if not chance(work.tune[11]):
-            break
+            return rebalance(problem, net, work)
         stream, kind = work.stream[below(work.stream_count)], _random_kind(work)
-    if not rebalance(problem, net, work):
+    return False
+
+
+@compiled
+def _try_move(problem: Record, net: Record, work: Record, limit: float, tolerance: float, kind: int) -> bool:
+    """Changes the network, and says whether its cost came under the limit."""
+    breaches, violation = net.breaches, net.violation
+    if not _change(problem, net, work, kind):
         return False
     gather(problem, net, work)
     trace(problem, net, work)
-    if was_sound and _is_hopeless(net, work):
+    if _is_hopeless(net, work, violation):
         return False
     if problem.originals:
         reuse_originals(problem, net, work)
     settle(problem, net, work)
-    if was_sound and net.breaches > problem.is_retrofit:
+    # One change too many may yet be undone, if Newton's method empties a unit or an enlargement is shed.
+    if net.breaches > breaches + (problem.originals > 0):
         return False
     price(problem, net, work)
     if (problem.xp > 0 or problem.is_retrofit) and kind != 9:
@@ -102,6 +108,7 @@ def _try_move(problem: Record, net: Record, work: Record, limit: float, toleranc
         settle(problem, net, work)
         price(problem, net, work)
     work.stats[kind, 1] += 1
+    work.standing_penalty = work.stiffness * violation
     optimise(problem, net, work, limit, tolerance, int(work.tune[12]))
     _shed_surplus(problem, net, work)
     return net.cost < limit
@@ -137,10 +144,11 @@ def _polish(problem: Record, net: Record, work: Record) -> None:
 @compiled
 def _keep_if_best(problem: Record, current: Record, trial: Record, best: Record, work: Record) -> None:
     """A network that leans on its penalties is polished first, in `trial`, and kept only if it ends sound."""
-    if current.breaches or not current.cost < best.cost - 1e-7 * problem.scale:
+    if current.breaches or current.violation > 1.0 or not current.cost < best.cost - 1e-7 * problem.scale:
         return
     _touch_focus(problem, work)
     if current.violation >= SOUND:
+        work.moves_since_polish = 0
         _polish(problem, trial, work)
     if trial.breaches == 0 and trial.violation < SOUND and trial.cost < best.cost:
         copy_touched(trial, best, work)
@@ -180,6 +188,7 @@ def anneal(
         _keep_if_best(problem, current, trial, best, work)
         forget_touches(work)
     for _ in range(steps):
+        work.moves_since_polish += 1
         before = current.cost
         limit = before - temperature * math.log(1.0 - np.random.random())
         kind = _random_kind(work)
@@ -188,7 +197,8 @@ def anneal(
             copy_touched(trial, current, work)
             work.stats[kind, 2] += abs(current.cost - before) > 0.1 * temperature
             work.stats[kind, 3] += max(0.0, before - current.cost) / temperature
-            _keep_if_best(problem, current, trial, best, work)
+            if current.violation < SOUND or work.moves_since_polish >= POLISH_INTERVAL:
+                _keep_if_best(problem, current, trial, best, work)
         else:
             copy_touched(current, trial, work)
         forget_touches(work)

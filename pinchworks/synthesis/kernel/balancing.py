@@ -3,7 +3,7 @@
 import numpy as np
 
 from pinchworks.synthesis.kernel.compiling import compiled
-from pinchworks.synthesis.kernel.editing import add_unit, approach_between, remove_unit, touch
+from pinchworks.synthesis.kernel.editing import add_unit, can_finish, remove_unit, touch
 from pinchworks.synthesis.kernel.records import HOT, NONE, Record
 from pinchworks.synthesis.kernel.routes import below, chance
 
@@ -31,16 +31,12 @@ def may_meet(problem: Record, side: int, other: int) -> bool:
 def random_utility(problem: Record, stream: int, must_finish: bool) -> int:
     """A utility that may serve the stream, if asked to its very target; failing that, the stand-in."""
     side = problem.side[stream]
-    last = problem.segment[side.last]
-    target = last.temperature + last.slope * (side.duty - last.heat)
     chosen, seen = problem.sides - 1 - side.end, 0
     for utility in range(problem.streams, problem.sides - 2):
-        if problem.side[utility].end != side.end and may_meet(problem, stream, utility):
-            gap = problem.segment[problem.side[utility].first].temperature - target
-            gap = -gap if side.end == HOT else gap
-            if not must_finish or gap > approach_between(problem, stream, utility) - 1e-6:
-                seen += 1
-                chosen = utility if below(seen) == 0 else chosen
+        serves = problem.side[utility].end != side.end and may_meet(problem, stream, utility)
+        if serves and (not must_finish or can_finish(problem, stream, utility)):
+            seen += 1
+            chosen = utility if below(seen) == 0 else chosen
     return chosen
 
 

@@ -65,6 +65,16 @@ def approach_between(problem: Record, hot: int, cold: int) -> float:
 
 
 @compiled
+def can_finish(problem: Record, stream: int, utility: int) -> bool:
+    """Whether the utility can bring the stream to its very target."""
+    side = problem.side[stream]
+    last = problem.segment[side.last]
+    gap = problem.segment[problem.side[utility].first].temperature
+    gap -= last.temperature + last.slope * (side.duty - last.heat)
+    return (-gap if side.end == HOT else gap) > approach_between(problem, stream, utility) - 1e-6
+
+
+@compiled
 def bind(problem: Record, work: Record, unit: Record) -> bool:
     """Looks up what follows from a unit's two sides. False if they may not meet."""
     hot, cold = np.int64(unit.side[HOT]), np.int64(unit.side[COLD])
@@ -115,7 +125,9 @@ def attach(problem: Record, net: Record, work: Record, number: int, end: int, ne
     route = net.route[side]
     if not has_room(route):
         return False
-    if route.length == 0 or (near == NONE and unit.side[1 - end] >= problem.streams and chance(0.8)):
+    other = np.int64(unit.side[1 - end])
+    is_trim = near == NONE and other >= problem.streams and can_finish(problem, np.int64(side), other)
+    if route.length == 0 or (is_trim and chance(0.8)):
         insert(route, route.length, number)
     elif problem.side[side].most_branches > 1 and chance(work.tune[0]):
         put_beside(route, number, random_position(route) if near == NONE else near, chance(work.tune[1]))

@@ -14,8 +14,9 @@ from pinchworks.synthesis.kernel.editing import (
     touch,
     touch_unit,
 )
-from pinchworks.synthesis.kernel.records import NONE, Record
+from pinchworks.synthesis.kernel.records import COLD, HOT, NONE, Record
 from pinchworks.synthesis.kernel.routes import below, chance, position_of, random_position
+from pinchworks.synthesis.kernel.scoring import required_slack
 
 
 @compiled
@@ -188,6 +189,31 @@ def _resize(problem: Record, work: Record, unit: Record) -> bool:
 
 
 @compiled
+def _random_picked(problem: Record, rule: int, end: int) -> int:
+    chosen, seen = NONE, 0
+    for side in range(problem.sides - 2):
+        if problem.required_side[rule, side] and problem.side[side].end == end:
+            seen += 1
+            chosen = side if below(seen) == 0 else chosen
+    return chosen
+
+
+@compiled
+def add_required(problem: Record, net: Record, work: Record) -> bool:
+    """A new unit for a required match, if the one drawn carries too little."""
+    rule = below(problem.requirements)
+    if required_slack(problem, net, rule) > -0.1:
+        return False
+    hot, cold = _random_picked(problem, rule, np.int64(HOT)), _random_picked(problem, rule, np.int64(COLD))
+    if min(hot, cold) == NONE or min(hot, cold) >= problem.streams:
+        return False
+    duty = problem.required_duty[rule] * (1.0 if chance(0.5) else 1.0 / (1.01 - np.random.random()))
+    for side in (hot, cold):
+        duty = min(duty, problem.side[side].duty) if side < problem.streams else duty
+    return add_unit(problem, net, work, hot, cold, duty)
+
+
+@compiled
 def move(problem: Record, net: Record, work: Record, stream: int, kind: int) -> bool:
     """One change to a unit on this stream."""
     if net.route[stream].length == 0:
@@ -196,7 +222,7 @@ def move(problem: Record, net: Record, work: Record, stream: int, kind: int) -> 
     if kind == 0:
         return _add(problem, net, work, number, stream, _random_stream(work, 1 - end))
     if kind == 1:
-        return _add(problem, net, work, number, stream, random_utility(problem, stream, chance(0.7)))
+        return _add(problem, net, work, number, stream, random_utility(problem, stream, chance(0.3)))
     if kind == 2:
         remove_unit(problem, net, work, number)
         return True

@@ -158,7 +158,9 @@ def optimise(
         if not forecast < np.inf or (not work.is_repairing and cost - forecast < tolerance):
             return
         length, emptied = _longest_step(net, work)
-        hope = forecast - work.tune[8] * abs(change) - work.tune[9] * penalty
+        hope = (
+            forecast - work.tune[8] * abs(change) - work.tune[9] * max(0.0, penalty - work.standing_penalty)
+        )
         if emptied != NONE:
             hope -= problem.toll + problem.law[net.unit[emptied].law].fixed + net.unit[emptied].area_cost
         if hope > limit:

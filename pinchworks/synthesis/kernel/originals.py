@@ -31,7 +31,11 @@ def reuse_originals(problem: Record, net: Record, work: Record) -> None:
         if unit.alive and unit.original != NONE:
             original = int(unit.original)
             is_active = work.is_active[min(unit.side[HOT], unit.side[COLD])]
-            if not is_active or _is_home(problem, unit, original) or (_can_serve(problem, unit, original) and chance(0.9)):
+            if (
+                not is_active
+                or _is_home(problem, unit, original)
+                or (_can_serve(problem, unit, original) and chance(0.9))
+            ):
                 work.marked[original] = True
             else:
                 unit.original, unit.enlarged = NONE, False

@@ -126,6 +126,8 @@ WORKSPACE = _record(
     stats=(float, (16, 8)),
     evaluations=int,
     stiffness=float,  # cost of one squared kelvin of shortfall
+    standing_penalty=float,  # of the network that the move began from
+    moves_since_polish=int,
     margin=float,  # kept clear of every limit
     # The streams that moves may pick.
     focus_count=(int, 2),

@@ -66,6 +66,16 @@ def depth_at(route: Record, at: int) -> int:
 
 
 @compiled
+def is_nested(route: Record) -> bool:
+    depth = 0
+    for at in range(route.length):
+        depth += (route.token[at] == OPEN) - (route.token[at] == CLOSE)
+        if depth > 1:
+            return True
+    return False
+
+
+@compiled
 def insert(route: Record, at: int, token: int) -> None:
     for later in range(route.length, at, -1):
         route.token[later] = route.token[later - 1]
@@ -112,8 +122,8 @@ def has_room(route: Record) -> bool:
 @compiled
 def put_beside(route: Record, unit: int, at: int, may_nest: bool) -> None:
     """Puts a unit on a new branch, parallel to the unit at `at` and perhaps to some that follow it."""
-    end = branch_end(route, at)
-    depth = depth_at(route, at)
+    end, depth = branch_end(route, at), depth_at(route, at)
+    may_nest = may_nest and not is_nested(route)
     is_alone = depth > 0 and end == at + 1 and route.token[at - 1] != CLOSE and route.token[at - 1] < 0
     if is_alone or depth > 1 or (depth == 1 and not may_nest):
         insert(route, end, unit)

@@ -1,0 +1,69 @@
+"""Cost, speed and parallel gain of the synthesis search, on any folder of plant documents.
+
+    python benchmarks/synthesis.py FOLDER_OR_FILE... [--seconds 5 60] [--seeds 3] [--workers 1 2]
+
+Prints a Markdown table. A worker here is a thread that runs what a Celery subtask runs.
+"""
+
+import argparse
+import json
+import resource
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from schemas.analyses import ANALYSES
+from schemas.faults import InvalidDocument
+from service.client.local import LocalRun
+
+SYNTHESIS = ANALYSES["synthesis"]
+
+
+def priced_plants(paths: list[Path]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for file in (
+        file for path in paths for file in (sorted(path.glob("*.json")) if path.is_dir() else [path])
+    ):
+        document = {**json.loads(file.read_text(encoding="utf-8")), "options": {"objective": "cost"}}
+        try:
+            SYNTHESIS.read(document)
+        except InvalidDocument:
+            continue  # it has no costs to minimise
+        yield file.stem, document
+
+
+def search(document: dict[str, Any], seconds: float, seed: int, workers: int) -> tuple[float, float]:
+    """The cost that was minimised, and evaluations a second."""
+    options = {"objective": "cost", "time_limit": seconds, "seed": seed}
+    running = LocalRun(SYNTHESIS, SYNTHESIS.read({**document, "options": options}), cores=workers)
+    while running.wait():
+        pass
+    result = running.result()
+    cost = result["retrofit"]["annual_cost"] if result["retrofit"] else result["totals"]["total_annual_cost"]
+    return cost, result["search"]["evaluations"] / result["search"]["seconds"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("paths", nargs="+", type=Path)
+    parser.add_argument("--seconds", nargs="+", type=float, default=[5, 60])
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--workers", nargs="+", type=int, default=[1, 2])
+    arguments = parser.parse_args()
+    print("| Plant | Seconds | Workers | Best | Median | Evaluations/s | Gain: evaluations, median |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for name, document in priced_plants(arguments.paths):
+        for seconds in arguments.seconds:
+            first = None
+            for workers in arguments.workers:
+                runs = [search(document, seconds, seed, workers) for seed in range(1, arguments.seeds + 1)]
+                median, rate = (statistics.median(column) for column in zip(*runs, strict=True))
+                gain = f"{rate / first[1]:.2f}×, {median / first[0] - 1:+.2%}" if first else ""
+                first = first or (median, rate)
+                row = f"{min(runs)[0]:,.0f} | {median:,.0f} | {rate:,.0f} | {gain}"
+                print(f"| {name} | {seconds:g} | {workers} | {row} |", flush=True)
+    print(f"\nPeak memory, all workers: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
