@@ -42,8 +42,10 @@ class Builder:
         style: Style,
         random: np.random.Generator,
         hurried: Callable[[], bool],
+        optional: bool = False,
     ) -> None:
         self.problem, self.plan, self.style, self.random, self.hurried = problem, plan, style, random, hurried
+        self.optional = optional
         self.matches: dict[int, Match] = {}
         self.paths: dict[int, Path] = dict.fromkeys(range(len(plan.pieces)), ())
 
@@ -93,7 +95,9 @@ class Builder:
             return self._add(streams[piece], UNCHOSEN if other is None else streams[other], duty)
 
         allowed = problem.allowed[np.ix_(streams, streams)]
-        Sweep(remainder, allowed, may_split, self.style, self.random, match, self.hurried).run()
+        Sweep(
+            remainder, allowed, may_split, self.style, self.random, match, self.hurried, self.optional
+        ).run()
         for piece, number in enumerate(group):
             path = remainder.path(piece, partial(match, piece, None))
             self.paths[number] += path if upward else backwards(path)

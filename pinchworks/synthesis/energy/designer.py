@@ -92,7 +92,10 @@ def _series_designs(main: Search, budget: Budget) -> list[Design]:
     search = Search(
         main.groundwork, replace(main.evolution, problem=problem, least_saving=SERIES_SAVING), SERIES_STEPS
     )
-    search.start(search.draft(main.groundwork.whole, Style()))
+    draft = search.draft(main.groundwork.whole, Style())
+    if main.evolution.stopped():
+        return []
+    search.start(draft)
     budget.run(search, SERIES_ATTEMPTS)
     return search.found
 

@@ -39,7 +39,7 @@ class Search:
             self.found.append(self.evolution.mended(self.draft(apart, Style())))
 
     def draft(self, plan: Plan, style: Style) -> Layout:
-        return Builder(self.problem, plan, style, self.random, self.evolution.stopped).build()
+        return Builder(self.problem, plan, style, self.random, self.evolution.stopped, optional=True).build()
 
     def attempt(self) -> None:
         """Improves a new design or, every third time, the best so far."""

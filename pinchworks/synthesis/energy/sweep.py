@@ -13,6 +13,7 @@ from pinchworks.synthesis.energy.stages import Stage, Stager
 
 PLACES: tuple[Place, ...] = ("near", "far", "beside")
 MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the sweep are made
+LEAST_GIVEN_UP = 0.03  # of a source's heat at a time, so that close corners do not make a cooler each
 MANY_PIECES = 100  # beyond these, small stages cost too much time for what they save
 
 
@@ -44,6 +45,13 @@ class Sweep:
     random: np.random.Generator
     match: Callable[[int, int | None, float], int]  # numbers an exchanger of two pieces, or one and a utility
     hurried: Callable[[], bool]
+    optional: bool  # there is a design already, so this one may be cut short
+
+    @property
+    def is_ruled(self) -> bool:
+        """Whether a rule may keep the sweep from the least heating."""
+        is_source = self.remainder.is_source
+        return not (self.may_split.all() and self.allowed[np.ix_(is_source, ~is_source)].all())
 
     def run(self) -> None:
         moves = MOVES_PER_PIECE * len(self.may_split)
@@ -55,7 +63,10 @@ class Sweep:
             order = np.lexsort((-whims[sources] * self.remainder.ladder.heat[sources, fronts], fronts))
             sources, fronts = sources[order], fronts[order]
             moves -= 1
-            if moves < 0:
+            if (self.optional and self.hurried()) or (moves < 0 and self.is_ruled):
+                for source in sources.tolist():
+                    self._give_up(source, float(self.remainder.left[source]))
+            elif moves < 0:
                 self._clear_lowest(sources, whims)
             elif not any(self._tick_off(source, whims) for source in sources[: self.style.lookahead]):
                 self._stage(sources, int((fronts == fronts[0]).sum()), whims)
@@ -142,9 +153,14 @@ class Sweep:
         stage, unplaced = stager.pack(sources, 1, whims)
         self._build(stage)
         for source, duty in zip(stage.sources.tolist(), unplaced.tolist(), strict=True):
-            if duty > self.remainder.noise and self.remainder.left[source] > 0:
-                wanted = duty > self.remainder.dust[source]
-                self.remainder.take(source, duty, "near", self.match(source, None, duty) if wanted else None)
+            left = float(self.remainder.left[source])
+            if duty > self.remainder.dust[source] and left > 0:
+                self._give_up(source, max(duty, LEAST_GIVEN_UP * left * self.is_ruled))
+            elif duty > self.remainder.noise and left > 0:
+                self.remainder.take(source, duty, "near", None)
+
+    def _give_up(self, source: int, duty: float) -> None:
+        self.remainder.take(source, duty, "near", self.match(source, None, duty))
 
     def _build(self, stage: Stage) -> None:
         dust = self.remainder.dust
