@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pinchworks.synthesis.energy.construction import Builder, Plan
 from pinchworks.synthesis.energy.design import Design, judge
-from pinchworks.synthesis.energy.evolution import Evolution
+from pinchworks.synthesis.energy.evolution import QUICK_EXCHANGERS, Evolution
 from pinchworks.synthesis.energy.groundwork import Groundwork
 from pinchworks.synthesis.energy.layout import Layout
 from pinchworks.synthesis.energy.sweep import Style
@@ -31,9 +31,7 @@ class Search:
     def start(self, layout: Layout) -> None:
         """From this layout, or from heaters and coolers alone if the streams' limits spoil it."""
         design = self.evolution.mended(layout)
-        self.found.append(
-            self.evolution.thinned(design) if design.count > 2 * self.groundwork.unit_target else design
-        )
+        self.found.append(self._thinned(design) if design.count > 2 * self.groundwork.unit_target else design)
         if self.best.faults:
             apart = replace(self.groundwork.whole, groups=[[stream] for stream in self.problem.streams])
             self.found.append(self.evolution.mended(self.draft(apart, Style())))
@@ -44,7 +42,7 @@ class Search:
     def attempt(self) -> None:
         """Improves a new design or, every third time, the best so far."""
         evolution, before = self.evolution, self.best
-        design = evolution.thinned(before if self.attempts % 3 == 1 else self._fresh())
+        design = self._thinned(before if self.attempts % 3 == 1 else self._fresh())
         if design.faults:
             design = evolution.walked(design, len(self.problem.streams) // 3)
         self.found.append(design)
@@ -71,6 +69,11 @@ class Search:
             if evolution.stopped():
                 break
         return evolution.mended(min(drafts, key=evolution.rank).layout)
+
+    def _thinned(self, design: Design) -> Design:
+        """The LP of a very large design is slow, and pays only if the design is much sliced."""
+        worthwhile = design.count <= QUICK_EXCHANGERS or self._is_sliced(design.layout)
+        return self.evolution.thinned(design) if worthwhile else design
 
     def _is_sliced(self, layout: Layout) -> bool:
         return len(layout.matches) > SLICED * self.groundwork.unit_target
