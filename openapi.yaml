@@ -1917,6 +1917,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/JobList'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -1943,6 +1945,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -1963,6 +1967,8 @@ paths:
       responses:
         '204':
           description: It is gone.
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -1989,6 +1995,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2014,6 +2022,8 @@ paths:
             application/json:
               schema:
                 type: object
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2044,6 +2054,8 @@ paths:
           description: The picture.
           content:
             image/svg+xml: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2076,6 +2088,8 @@ paths:
           description: The picture.
           content:
             image/png: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2101,6 +2115,8 @@ paths:
           description: A self-contained page.
           content:
             text/html: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2126,6 +2142,8 @@ paths:
           description: The workbook.
           content:
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2339,6 +2357,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Batch'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2359,6 +2379,8 @@ paths:
       responses:
         '204':
           description: They are gone.
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2385,6 +2407,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Batch'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2410,6 +2434,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Summary'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2433,6 +2459,8 @@ paths:
           description: The table.
           content:
             text/csv: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2456,6 +2484,8 @@ paths:
           description: The table.
           content:
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2530,8 +2560,6 @@ paths:
               required:
               - file
           text/csv:
-            schema:
-              type: string
             example: 'Name,Ts (degC),Tt (degC),CP (kW/K)
 
               H1,250,40,15
@@ -2539,10 +2567,7 @@ paths:
               C1,20,180,20
 
               '
-          application/octet-stream:
-            schema:
-              type: string
-              format: binary
+          application/octet-stream: {}
       responses:
         '200':
           description: The plant, and what was assumed.
@@ -2571,6 +2596,8 @@ paths:
           description: The workbook.
           content:
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2588,6 +2615,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ExampleList'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2613,6 +2642,8 @@ paths:
             application/json:
               schema:
                 type: object
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -2633,6 +2664,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Probe'
+        '400':
+          $ref: '#/components/responses/Unreadable'
   /readyz:
     get:
       operationId: readiness
@@ -2647,6 +2680,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Probe'
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '503':
           $ref: '#/components/responses/Unavailable'
   /metrics:
@@ -2660,6 +2695,8 @@ paths:
           description: In Prometheus's text format.
           content:
             text/plain: {}
+        '400':
+          $ref: '#/components/responses/Unreadable'
         '401':
           $ref: '#/components/responses/KeyNeeded'
         '403':
@@ -7629,7 +7666,7 @@ components:
           type:
           - number
           - 'null'
-          description: Null without a specific enthalpy. In t/y.
+          description: By `specific_enthalpy`, or as saturated steam where it could be that. In t/y.
         annual_saving:
           type:
           - number
@@ -7669,7 +7706,7 @@ components:
           type:
           - number
           - 'null'
-          description: Null without a specific enthalpy. In `units.mass_flow`.
+          description: By `specific_enthalpy`, or as saturated steam where it could be that. In `units.mass_flow`.
         annual_cost:
           type:
           - number
@@ -7780,7 +7817,7 @@ components:
       name: Prefer
       in: header
       description: '`wait=N`: answer when the work ends, or in N seconds (300 at most).'
-      example: wait=10
+      example: wait=3
     IdempotencyKey:
       schema:
         type: string
@@ -7790,7 +7827,7 @@ components:
       description: Sent again with the same request, it gives the same job or batch; with another, 409.
   responses:
     Unreadable:
-      description: The body cannot be read.
+      description: The request or its body cannot be read.
       content:
         application/problem+json:
           schema:

@@ -6,14 +6,17 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+import orjson
 from flask import Flask
 from gunicorn.glogging import Logger
+from gunicorn.http.errors import LimitRequestHeaders, LimitRequestLine, ParseException
 from gunicorn.util import close_graceful
 from gunicorn.workers.gthread import ThreadWorker
 
-from schemas.limits import BATCH_BYTES
+from schemas import limits
+from schemas.problems import problem
 from service.api.app import create_app
-from worker.logs import start_logging
+from worker.logs import start_logging, warn
 from worker.settings import Settings
 
 
@@ -38,9 +41,22 @@ class Worker(ThreadWorker):
         keep = super().handle(conn)
         if not keep:
             with suppress(OSError):
-                close_graceful(conn.sock.dup(), timeout=3.0, max_drain=8 * BATCH_BYTES)
+                close_graceful(conn.sock.dup(), timeout=3.0, max_drain=8 * limits.BATCH_BYTES)
                 conn.sock.shutdown(socket.SHUT_RDWR)
         return keep
+
+    def handle_error(self, req: Any, client: socket.socket, addr: Any, exc: BaseException) -> None:
+        """Malformed HTTP gets a problem too. gunicorn would send HTML, and log what may be a key."""
+        if not isinstance(exc, ParseException):
+            super().handle_error(req, client, addr, exc)
+            return
+        is_long = isinstance(exc, LimitRequestLine | LimitRequestHeaders)
+        limit = f"The limit is {limits.LINE_BYTES} bytes for the path and query, and for each of 100 headers."
+        body = orjson.dumps(problem("unreadable", limit if is_long else "The request is not valid HTTP."))
+        warn("malformed request", reason=type(exc).__name__)
+        head = f"Connection: close\r\nContent-Type: application/problem+json\r\nContent-Length: {len(body)}"
+        with suppress(OSError):
+            client.sendall(f"HTTP/1.1 400 Bad Request\r\n{head}\r\n\r\n".encode() + body)
 
 
 class JsonLogger(Logger):

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from schemas.limits import WAITING_CLIENTS
+from schemas.limits import LINE_BYTES, WAITING_CLIENTS
 from service.processes.environment import usable_cores
 from service.processes.supervisor import CannotStart, Part
 from worker.settings import is_loopback
@@ -44,7 +44,8 @@ def api_part(listener: socket.socket) -> Part:
         "threads": threads,
         "worker-connections": 2 * threads,
         "keep-alive": 75,
-        "limit-request-line": 8190,
+        "limit-request-line": LINE_BYTES,
+        "limit-request-field_size": LINE_BYTES,
         "graceful-timeout": 8,
         "timeout": 120,
     }

@@ -118,6 +118,15 @@ def test_a_large_body_is_refused_before_it_is_sent(server):
         assert client.recv(12) == b"HTTP/1.1 413"
 
 
+def test_malformed_http_is_a_problem_and_is_not_logged(server):
+    assert "8190 bytes" in problem_of(server.get("/v1/jobs?" + "a" * 9000), 400)["detail"]
+    address = urlsplit(server.url)
+    with socket.create_connection((address.hostname, address.port), timeout=60) as client:
+        client.sendall(b"GET /v1/jobs HTTP/1.1\r\nHost: localhost\r\nAuthorization Bearer mistyped\r\n\r\n")
+        assert b"not valid HTTP" in client.makefile("rb").read()
+    assert "mistyped" not in server.output
+
+
 def test_wrong_paths_and_methods_are_problems(server):
     problem_of(server.post("/v1/targetting", PLANT), 404)
     reply = server.get("/v1/targeting")

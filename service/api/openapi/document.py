@@ -81,8 +81,8 @@ def _import_routes(plugin: SchemaPlugin) -> Iterator[Route]:
     form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
     content = {
         "multipart/form-data": {"schema": form},
-        "text/csv": {"schema": {"type": "string"}, "example": TABLE},
-        "application/octet-stream": {"schema": file},
+        "text/csv": {"example": TABLE},
+        "application/octet-stream": {},
     }
     body = {
         "description": "CSV, TSV or XLSX; the format is told from the bytes.",
@@ -94,7 +94,7 @@ def _import_routes(plugin: SchemaPlugin) -> Iterator[Route]:
     yield (
         "post",
         "/v1/imports",
-        operation("import_table", "plants", summary, read, (400, 413, 422), query, requestBody=body),
+        operation("import_table", "plants", summary, read, (413, 422), query, requestBody=body),
     )
     template, summary = {200: file_reply("The workbook.", "xlsx")}, "Download a workbook to fill in"
     yield "get", "/v1/imports/template.xlsx", operation("read_template", "plants", summary, template)

@@ -11,7 +11,7 @@ from service.api.openapi.components import Json, SchemaPlugin, reference
 from service.api.openapi.parts import created, file_reply, json_body, json_reply, operation, path_parameter
 
 Route = tuple[str, str, Json]  # method, path, operation
-SUBMIT_PROBLEMS = (400, 409, 413, 422, 429, 503)
+SUBMIT_PROBLEMS = (409, 413, 422, 429, 503)
 READ_PROBLEMS = (404, 409, 503)
 
 

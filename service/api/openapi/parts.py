@@ -9,7 +9,7 @@ from service.api.openapi.components import Json, reference
 from service.api.requests import IDEMPOTENCY_KEY_LENGTH
 
 PROBLEMS = {
-    400: ("Unreadable", "The body cannot be read."),
+    400: ("Unreadable", "The request or its body cannot be read."),
     401: ("KeyNeeded", "The server has API keys, and none of them was sent."),
     403: ("ForeignRequest", "The Host or Origin header is not this server's."),
     404: ("NotFound", "It does not exist, or it is another key's."),
@@ -26,7 +26,7 @@ PARAMETERS: dict[str, Json] = {
         "name": "Prefer",
         "in": "header",
         "description": f"`wait=N`: answer when the work ends, or in N seconds ({limits.WAIT} at most).",
-        "example": "wait=10",
+        "example": "wait=3",
     },
     "IdempotencyKey": {
         "name": "Idempotency-Key",
@@ -95,7 +95,7 @@ def operation(
     **more: Any,
 ) -> Json:
     """One that needs a key, unless `security` says otherwise. A parameter may be the name of a shared one."""
-    statuses = {*problems, *(() if more.get("security") == [] else (401, 403))}
+    statuses = {400, *problems, *(() if more.get("security") == [] else (401, 403))}
     responses = {**replies, **{status: reference(PROBLEMS[status][0], "responses") for status in statuses}}
     listed = [reference(item, "parameters") if isinstance(item, str) else item for item in parameters]
     return {
