@@ -70,6 +70,8 @@ def _described(train: Evaporator, trial: Trial, capacity: float | None) -> Solve
         raise Refusal(effect_title(train, 1), " needs no heat: the feed's own flashing does all the work.")
     evaporation = sum(effect.vapour_flow for effect in effects)
     product_flow = train.feed.mass_flow - evaporation
+    if product_flow <= 0:
+        raise Refusal(effect_title(train, len(effects)), " runs dry: the feed has next to no solids.")
     product_solids = train.feed.solids * train.feed.mass_flow / product_flow
     steam_flow = first.duty / steam.latent_heat(train.steam_temperature)
     left = last.vapour_flow - last.bleed
