@@ -59,16 +59,18 @@ class Search:
 
     def _fresh(self) -> Design:
         evolution, allotment, drafts = self.evolution, self.groundwork.allotment, []
-        allotted = self.random.random() < (0.2 if self._is_sliced(self.groundwork.first) else 0.6)
         for _ in range(DRAFTS):
+            allotted = self.random.random() < (0.2 if self._is_sliced(self.groundwork.first) else 0.6)
             plan = allotment.plan(self.random) if allotment and allotted else self.groundwork.whole
             draft = judge(self.problem, self.draft(plan, Style.drawn(self.random)))
+            if not evolution.is_on_target(draft) and not (drafts and evolution.stopped()):
+                draft = evolution.mended(draft.layout)
             if SMALL_DRAFT >= draft.count > self.groundwork.unit_target and evolution.is_on_target(draft):
                 draft = evolution.pruned(draft)
             drafts.append(draft)
             if evolution.stopped():
                 break
-        return evolution.mended(min(drafts, key=evolution.rank).layout)
+        return min(drafts, key=evolution.rank)
 
     def _thinned(self, design: Design) -> Design:
         """The LP of a very large design is slow, and pays only if the design is much sliced."""
