@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+INSTALL ?= $(BIN)/python -m pip install --disable-pip-version-check --quiet
 PIN := $(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 pyproject.toml
 
 .PHONY: run install test test-browser lint openapi requirements
@@ -14,7 +14,7 @@ install: $(VENV)/installed-dev
 	$(BIN)/python -m service.processes.warm_up
 
 test: install
-	$(BIN)/pytest -n 2 -m "not browser" $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not browser" $(ARGS)
 
 test-browser: install  # needs chromium on the PATH
 	$(BIN)/pytest -m browser $(ARGS)
@@ -39,9 +39,9 @@ $(BIN)/python:
 
 $(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/python
 	@echo "Installing into $(VENV); the first time takes a minute or two."
-	$(PIP) install --requirement requirements.txt --editable .
+	$(INSTALL) --requirement requirements.txt --editable .
 	touch $@
 
 $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
-	$(PIP) install --requirement requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
 	touch $@
