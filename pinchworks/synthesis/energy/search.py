@@ -58,7 +58,8 @@ class Search:
         )
 
     def _fresh(self) -> Design:
-        evolution, allotment, drafts = self.evolution, self.groundwork.allotment, []
+        evolution, allotment = self.evolution, self.groundwork.allotment
+        drafts: list[Design] = []
         for _ in range(DRAFTS):
             allotted = self.random.random() < (0.2 if self._is_sliced(self.groundwork.first) else 0.6)
             plan = allotment.plan(self.random) if allotment and allotted else self.groundwork.whole
