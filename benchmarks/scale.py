@@ -20,6 +20,7 @@ from tests.servers import Command, Server, StockRedis, eventually
 from tests.service.trials import RIG, family, metric, running, signal_all, trial
 from tests.support import example
 
+BATCH = 4000
 WAITING_CLIENTS = 50
 
 
@@ -50,10 +51,10 @@ def batches(folder: Path) -> None:
             + "|--:" * 6
             + "|"
         )
-        for done in range(4000, 20_001, 4000):
-            document, start = small_batch(4000), time.perf_counter()
-            assert server.run("batches", document)["counts"]["succeeded"] == 4000
-            rate = 4000 / (time.perf_counter() - start)
+        for done in range(BATCH, 5 * BATCH + 1, BATCH):
+            document, start = small_batch(BATCH), time.perf_counter()
+            assert server.run("batches", document)["counts"]["succeeded"] == BATCH
+            rate = BATCH / (time.perf_counter() - start)
             sizes = (largest_process(server, part) for part in ("api", "quick worker", "keeper", "store"))
             print(f"| {done:,} | {rate:.0f} | {' | '.join(f'{size:.0f}' for size in sizes)} |", flush=True)
 
