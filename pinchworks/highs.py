@@ -56,6 +56,8 @@ def _spread(value: ArrayLike, count: int) -> Floats:
 
 
 def _joined(blocks: list[tuple[Any, ...]], width: int) -> list[Any]:
+    if len(blocks) == 1:
+        return list(blocks[0])
     return [np.concatenate(part) for part in zip(*blocks, strict=True)] or [np.empty(0)] * width
 
 
@@ -100,6 +102,8 @@ class Program:
 
 def _by_column(rows: Any, columns: Any, values: Any, row_count: int, column_count: int) -> tuple[Any, ...]:
     """Column starts, row numbers and values, with repeated places summed."""
+    if not len(values):
+        return np.zeros(column_count, dtype=np.intp), np.empty(0, dtype=np.intp), values
     height = max(row_count, 1)
     places, which = np.unique(columns.astype(np.int64) * height + rows.astype(np.int64), return_inverse=True)
     starts = np.searchsorted(places // height, np.arange(column_count))
@@ -150,6 +154,14 @@ class Solver:
         matrix = _by_column(rows, columns, _spread(values, len(rows)), self._row_count, count)
         _accepted(self._highs.addCols(count, zeros, zeros, zeros + math.inf, len(matrix[2]), *matrix))
         return np.arange(first, first + count)
+
+    def add_dense_rows(self, rows: Floats, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Rows with a coefficient for every column."""
+        count, width = rows.shape
+        starts, columns = np.arange(count) * width, np.tile(np.arange(width), count)
+        bounds = _spread(lower, count), _spread(upper, count)
+        _accepted(self._highs.addRows(count, *bounds, rows.size, starts, columns, rows.ravel()))
+        self._row_count += count
 
     def solve(
         self, *, time_limit: float = math.inf, control: Control | None = None, start: Floats | None = None

@@ -2,7 +2,8 @@
 
 A utility with a whole approach of its own stands at another shifted temperature for each contribution that
 the streams have. So each class of streams, of one kind and contribution, gets a cascade of its own for the
-utilities' heat, and what they leave of every class is exchanged in the common one.
+utilities' heat, and what they leave of every class is exchanged in the common one. The other utilities
+stand at one temperature for all, and the classes share their heat out interval by interval.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ from pinchworks.targeting.levels import Levels
 from pinchworks.targeting.placement_lp import SIZE
 
 MOST_CELLS = 20_000  # classes times intervals: about a second
+EVERY_CLASS = -1
 
 
 class ClassModel:
@@ -22,8 +24,13 @@ class ClassModel:
         keys = np.column_stack((cascade.pieces.is_hot, cascade.pieces.contribution(cascade.dt_min)))
         classes, self.class_of_piece = np.unique(keys, axis=0, return_inverse=True)
         self.class_is_hot = classes[:, 0] > 0
-        # An offer is a utility as one class sees it.
-        self.offer_level, self.offer_class = np.nonzero(levels.is_hot[:, None] != self.class_is_hot)
+        # An offer is a utility as one class sees it, or as all do.
+        pairs = [
+            (level, EVERY_CLASS if utility.dt_min is None else number)
+            for level, utility in enumerate(levels.utilities)
+            for number in np.flatnonzero(self.class_is_hot != levels.is_hot[level]).tolist()
+        ]
+        self.offer_level, self.offer_class = np.unique(pairs, axis=0).T
         offers = levels.pieces[self.offer_level]
         whole = np.array([utility.dt_min for utility in levels.utilities], dtype=float)[self.offer_level]
         has_whole = ~np.isnan(whole)
@@ -62,17 +69,19 @@ class ClassModel:
             for number in range(len(signs))
         ]
         common = _add_cascade(program, signs @ np.array(heats))
+        shared = {sign: program.add_rows(len(common), lower=0.0, upper=0.0) for sign in (1.0, -1.0)}
+        takers = {}  # by class, the rows that its offers enter
         for number, (sign, heat) in enumerate(zip(signs, heats, strict=True)):
-            own = _add_cascade(program, np.zeros(len(heat)))
-            on_utility = program.add_columns(len(heat), upper=heat)
+            own = takers[number] = _add_cascade(program, np.zeros(len(heat)))
+            on_utility, on_shared = program.add_columns(len(heat), upper=heat), program.add_columns(len(heat))
             program.add_entries(common, on_utility, -sign)
-            program.add_entries(own, on_utility, sign)
-            for offer in np.flatnonzero(self.offer_class == number).tolist():
-                rows = slice(self.grid.first[streams + offer], self.grid.last[streams + offer])
-                width = self.grid.width[rows]
-                program.add_entries(
-                    own[rows], offers[offer], -sign * (width / width.sum() if width.any() else 1.0)
-                )
+            program.add_entries(own, [on_utility, on_shared], [[sign], [-sign]])
+            program.add_entries(shared[sign], on_shared, sign)
+        for offer, (level, number) in enumerate(zip(self.offer_level, self.offer_class, strict=True)):
+            sign = -1.0 if self.levels.is_hot[level] else 1.0  # of the classes that it serves
+            span = slice(self.grid.first[streams + offer], self.grid.last[streams + offer])
+            rows, width = takers.get(number, shared[sign])[span], self.grid.width[span]
+            program.add_entries(rows, offers[offer], -sign * (width / width.sum() if width.any() else 1.0))
 
 
 def _add_cascade(program: Program, surplus: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """A plant's utilities on the shifted temperature scale, beside its streams."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -46,9 +47,16 @@ class Levels:
 
     def of_kind(self, kind: Kind) -> list[int]:
         """From the least extreme to the most: hot ones upwards, cold ones downwards."""
-        if kind == "hot":
-            return sorted(np.flatnonzero(self.is_hot).tolist(), key=lambda i: (self.last[i], self.first[i]))
-        return sorted(np.flatnonzero(~self.is_hot).tolist(), key=lambda i: (-self.first[i], -self.last[i]))
+        return self._order[kind]
+
+    @cached_property
+    def _order(self) -> dict[Kind, list[int]]:
+        is_hot, first, last = self.is_hot.tolist(), self.first.tolist(), self.last.tolist()
+        levels = range(len(is_hot))
+        return {
+            "hot": sorted((i for i in levels if is_hot[i]), key=lambda i: (last[i], first[i])),
+            "cold": sorted((i for i in levels if not is_hot[i]), key=lambda i: (-first[i], -last[i])),
+        }
 
     def share_below(self, level: int, nodes: np.ndarray) -> np.ndarray:
         """How much of a utility's heat it gives or takes under each node."""

@@ -8,9 +8,9 @@ duties can be exchanged, with no heat going straight from one utility to another
 (Hall's condition; lower = upper is the cascade). Few pairs ever bind, so they are added as they are broken.
 """
 
-import highspy
 import numpy as np
 
+from pinchworks.highs import Program, Solver
 from pinchworks.targeting.levels import Levels
 
 SIZE = 5e3  # the streams' heat in the model, which makes the solver's tolerance about the cascade's noise
@@ -37,12 +37,10 @@ class _Model:
         self.levels, self.count = levels, len(levels.utilities)
         cascade = levels.cascade
         self.unit = (cascade.hot_duty + cascade.cold_duty) / SIZE
-        self.highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
-            self.highs.setOptionValue(option, value)
-        self.highs.addVars(self.count, np.zeros(self.count), np.full(self.count, SIZE))
-        net = np.array([cascade.cold_duty - cascade.hot_duty]) / self.unit
-        self._add_rows(np.where(levels.is_hot, 1.0, -1.0)[None], net, net)
+        program, net = Program(), (cascade.cold_duty - cascade.hot_duty) / self.unit
+        self.columns = program.add_columns(self.count, upper=SIZE)
+        self.solver = Solver(program, presolve="off")
+        self.solver.add_dense_rows(np.where(levels.is_hot, 1.0, -1.0)[None], net, net)
         self.has_no_tie = False
         self.pairs: set[tuple[int, int]] = set()
         spaced = np.linspace(0, len(levels.heat_flow) - 1, SEEDS).astype(np.intp)
@@ -51,19 +49,19 @@ class _Model:
 
     def minimise(self, objective: np.ndarray) -> np.ndarray | None:
         """The best duties; later calls keep this objective at its least."""
-        self.highs.changeColsCost(self.count, np.arange(self.count, dtype=np.int32), objective)
+        self.solver.set_costs(self.columns, objective)
         while True:
-            self.highs.run()
-            if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            solution = self.solver.solve()
+            if solution.stop != "optimal":
                 return None
-            solution = self.highs.getSolution()
-            values = np.array(solution.col_value)
+            values = solution.values
             broken = self._most_broken(values * self.unit)
             if broken is None:
                 # As many limits with a price as there are duties pin every duty down.
-                prices = np.abs([*solution.col_dual, *solution.row_dual])
+                prices = np.abs(np.concatenate((solution.reduced_costs, solution.duals)))
                 self.has_no_tie = bool(np.count_nonzero(prices > 1e-6) >= self.count)
-                self._add_rows(objective[None], np.array([-np.inf]), np.array([objective @ values]))
+                if not self.has_no_tie:
+                    self.solver.add_dense_rows(objective[None], -np.inf, objective @ values)
                 return values * self.unit
             self._require(np.array(broken[:1]), np.array(broken[1:]))
 
@@ -83,9 +81,4 @@ class _Model:
             for level, is_hot in enumerate(levels.is_hot)
         ]
         least = (levels.hot_below[lower] - levels.cold_below[upper]) / self.unit
-        self._add_rows(np.array(columns).T, least, np.full(len(least), np.inf))
-
-    def _add_rows(self, rows: np.ndarray, least: np.ndarray, most: np.ndarray) -> None:
-        starts = np.arange(len(rows), dtype=np.int32) * self.count
-        columns = np.tile(np.arange(self.count, dtype=np.int32), len(rows))
-        self.highs.addRows(len(rows), least, most, rows.size, starts, columns, rows.ravel())
+        self.solver.add_dense_rows(np.array(columns).T, least, np.inf)
