@@ -46,10 +46,10 @@ def _streams(train: Evaporator, state: SolvedTrain) -> Iterator[Stream]:
 def approach_doubts(plant: Plant, train: Evaporator, state: SolvedTrain) -> Iterator[Message]:
     """The load stands at its vapour's temperature, which is too low if the rise eats the whole approach."""
     rise = state.effects[0].solids_rise + state.effects[0].head_rise
-    if rise > plant.dt_min:
+    if rise >= plant.dt_min:
         yield Message(
             effect_title(train, 1), " boils ", Amount(rise, "temperature_difference"),
-            f" above its vapour, which is more than `dt_min`: check what heats '{load_name(train.name)}'.",
+            f" above its vapour, which uses up all of `dt_min`: check what heats '{load_name(train.name)}'.",
         )  # fmt: skip
 
 

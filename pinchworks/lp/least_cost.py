@@ -8,7 +8,7 @@ import numpy as np
 from pinchworks.evaporation import solve_train
 from pinchworks.highs import Floats, Indices, Solution
 from pinchworks.lp.clock import Clock
-from pinchworks.lp.free_trains import TrainRows
+from pinchworks.lp.free_trains import ACCURACY, TrainRows
 from pinchworks.lp.pricing import ArcSolver
 from pinchworks.lp.problem import NOISE, Problem
 from pinchworks.lp.results import Flow
@@ -103,7 +103,11 @@ class LeastCost:
         solution = self._minimise(costs)
         if not solution.found:
             nearest = self._nearest()
-            solution = self._minimise(costs) if nearest.objective < NOISE else solution
+            if nearest.objective < NOISE + ACCURACY * sum(train.size for train in self.trains):
+                # Areas that a design or a rating fills exactly may fall short by its rounding.
+                for train in self.trains:
+                    self.solver.set_bounds(train.slacks, 0.0, np.maximum(nearest.values[train.slacks], 0.0))
+                solution = self._minimise(costs)
             if not solution.found:
                 self.is_feasible = False
                 return nearest

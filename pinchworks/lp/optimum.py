@@ -10,7 +10,7 @@ from pinchworks import steam
 from pinchworks.control import Control
 from pinchworks.evaporation import SolvedTrain, solve_train
 from pinchworks.evaporation.checks import AREA_NOISE, effect_title
-from pinchworks.evaporation.integration import approach_doubts
+from pinchworks.evaporation.integration import approach_doubts, with_train_streams
 from pinchworks.lp.clock import Clock, OutOfTime
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.fewest_matches import fewest_matches
@@ -22,6 +22,7 @@ from pinchworks.lp.splitting import member_flows
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import load_name
+from pinchworks.targeting import heat_cascade
 
 LEAST_LP_SECONDS = 30.0  # the LP has no answer until it ends, so a shorter limit binds only the search
 AGREEMENT = 1e-5  # between the LP's load and the exact model's
@@ -59,6 +60,7 @@ def solve_lp(
     free_target = (
         totals if free is best else _totals(_uses(problem, _matches(problem, member_flows(free))[0]))
     )
+    warnings += _extra_heating(problem, free_target.hot_utility)
     steam_flows = [use.mass_flow for use in uses if use.kind == "hot" and use.duty]
     bounds = (problem.intervals.upper.tolist(), problem.intervals.lower.tolist())
     return Optimum(
@@ -149,6 +151,19 @@ def _remarks(plant: Plant, objective: str, respect_areas: bool) -> Iterator[Mess
         )
     if respect_areas and all(effect.area is None for train in plant.evaporators for effect in train.effects):
         yield Message("`respect_areas` binds nothing: no effect has an `area`.")
+
+
+def _extra_heating(problem: Problem, heating: float) -> Iterator[Message]:
+    """Glides and prices can make more than the least heating the cheapest. Free bleeds have no one target."""
+    if problem.free_trains or not problem.plant.utilities:
+        return
+    target = heat_cascade(with_train_streams(problem.plant, list(problem.fixed_trains.values()))).hot_utility
+    if heating - target > 100 * NOISE * problem.unit:
+        yield Message(
+            "At these utilities' temperatures and prices, `free_target` takes ",
+            Amount(heating - target, "power"),
+            " more heating, and as much more cooling, than the problem table.",
+        )
 
 
 def _matches(problem: Problem, flows: Sequence[Flow]) -> tuple[list[Match], list[list[Match]]]:

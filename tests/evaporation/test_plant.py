@@ -117,3 +117,8 @@ def test_the_steps_of_higas_table_7_18(step, steam):
     result = run("lp", higas_step(step))
     assert result["steam_flow"] * 1000 / 1500 == approx(steam, 5e-3)
     assert run("targeting", higas_step(step))["hot_utility"] == approx(result["hot_utility"])
+
+
+def test_a_load_that_its_own_bleed_could_heat_is_flagged():
+    document = {**triple(liquor={"boiling_point_rise": [0]}), "dt_min": 0}
+    assert any("check what heats 'triple load'" in note for note in run("targeting", document)["warnings"])

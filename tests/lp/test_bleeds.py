@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from pinchworks.messages import Refusal
+from tests.evaporation.trains import random_design
 from tests.lp.plants import assert_sound
 from tests.support import example, run
 
@@ -137,3 +138,16 @@ def test_found_temperatures_are_held_and_the_user_is_told():
     temperatures = ([e["temperature"] for e in r["evaporators"][0]["effects"]] for r in (result, design))
     assert next(temperatures) == approx(next(temperatures))
     assert any("keeps the temperatures" in warning for warning in result["warnings"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_areas_that_a_design_fills_exactly_are_enough(seed):
+    document = {**random_design(seed), "dt_min": 3}
+    design = run("evaporation", document)
+    effects = document["evaporators"][0]["effects"]
+    for effect, found in zip(effects, design["evaporators"][0]["effects"], strict=True):
+        effect.update(temperature=found["temperature"], area=found["area"] * (1 - 1e-9), optimize_bleed=True)
+    result = run("lp", document, respect_areas=True)
+    assert result["hot_utility"] <= design["steam_duty"] * (1 + 1e-6)
+    for effect in result["evaporators"][0]["effects"]:
+        assert effect["area"] <= effect["installed_area"] * (1 + 1e-6)

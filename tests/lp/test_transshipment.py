@@ -172,3 +172,13 @@ def test_the_fewest_matches_have_their_own_limit():
     streams = [{"name": f"S{n}", "t_supply": 20, "t_target": 90, "duty": 1} for n in range(101)]
     document = {"dt_min": 10, "streams": streams, "options": {"objective": "matches"}}
     assert "100 streams" in faults("lp", document)["/streams"]
+
+
+def test_heating_above_the_problem_tables_is_flagged():
+    document = four_streams()
+    assert not run("lp", document)["warnings"]
+    # To give 20 kW above the pinch, this oil must give 10 kW below it.
+    document["utilities"].append(utility("oil", "hot", 170, 50, annual_price=1))
+    result = run("lp", document)
+    assert result["hot_utility"] == approx(30)
+    assert "10 kW more heating" in result["warnings"][0]
