@@ -5519,8 +5519,7 @@ components:
           type:
           - number
           - 'null'
-          description: By its `specific_enthalpy`, or as saturated steam if it is isothermal. Null otherwise. In
-            `units.mass_flow`.
+          description: By `specific_enthalpy`, or as saturated steam where it could be that. In `units.mass_flow`.
         annual_cost:
           type:
           - number

@@ -9,6 +9,7 @@ TRIPLE_POINT = 0.01
 # The latent heat vanishes at 373.946 degC; just below that it is too small to divide by.
 HIGHEST_SATURATION = 373.0
 HOTTEST_VAPOUR = 800.0
+TOKEN_GLIDE = 1.0  # K: stream tables often write steam as 240 to 239
 
 
 def _saturated(temperature: float) -> float:
@@ -65,6 +66,7 @@ def mass_flow_of(utility: Utility, duty: float) -> float | None:
     if utility.specific_enthalpy is not None:
         return duty / utility.specific_enthalpy
     lowest = TRIPLE_POINT if utility.kind == "hot" else 100.0
-    if utility.t_supply == utility.t_target and lowest <= utility.t_supply <= HIGHEST_SATURATION:
-        return duty / latent_heat(utility.t_supply)
+    other_end, saturation = sorted((utility.t_supply, utility.t_target))
+    if saturation - other_end <= TOKEN_GLIDE + 1e-9 and lowest <= saturation <= HIGHEST_SATURATION:
+        return duty / latent_heat(saturation)
     return None

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
-from pinchworks.control import Cancelled, Control
+from pinchworks import steam
+from pinchworks.control import Cancelled, Control, StopOnly
 from pinchworks.economics.investment import Investment, price_changes
 from pinchworks.economics.quotes import fit_law, fit_warnings
 from pinchworks.economics.results import (
@@ -35,16 +36,6 @@ class _Operation(NamedTuple):
     case: Case
 
 
-class _StopOnly(Control):
-    """Lets one network's rating be stopped, without its progress passing for that of the whole."""
-
-    def __init__(self, control: Control) -> None:
-        self.control = control
-
-    def should_stop(self) -> bool:
-        return self.control.should_stop()
-
-
 def compare(
     plant: Plant,
     *,
@@ -66,7 +57,7 @@ def compare(
         if control.should_stop():
             raise Cancelled
         control.report(index / len(options))
-        operations.append(_operate(plant, option, _StopOnly(control)))
+        operations.append(_operate(plant, option, StopOnly(control)))
     baseline, *others = operations
     appraisals = [_appraise(plant, baseline, other, sensitivity_changes) for other in others]
     ranked_by: RankedBy = "payback_years" if plant.costs.years is None else "npv"
@@ -100,13 +91,13 @@ def _operate(plant: Plant, option: Alternative, control: Control) -> _Operation:
 
 def _saving(utility: Utility, before: float, after: float, hours: float) -> UtilitySaving:
     saved = 0.0 if math.isclose(before, after, rel_tol=1e-9) else before - after
-    energy, enthalpy, emission = saved * hours, utility.specific_enthalpy, utility.emission_factor
+    energy, flow, emission = saved * hours, steam.mass_flow_of(utility, saved), utility.emission_factor
     return UtilitySaving(
         utility.name,
         before,
         after,
         energy,
-        None if enthalpy is None else energy * SECONDS_IN_AN_HOUR / enthalpy / 1e3,
+        None if flow is None else flow * hours * SECONDS_IN_AN_HOUR / 1e3,
         scaled(saved, utility.annual_price),
         None if emission is None else energy * emission / 1e3,
     )

@@ -82,7 +82,7 @@ def _internal_rate(investment: float, saving: float, years: float) -> float | st
         return _log_distance(-years * growth) - _log_distance(growth) - log_payback
 
     reach = 1.0 + abs(log_payback)
-    return math.expm1(root_between(log_surplus, -reach / min(years, 1.0), reach))
+    return round(math.expm1(root_between(log_surplus, -reach / min(years, 1.0), reach)), 12)
 
 
 def _log_distance(power: float) -> float:

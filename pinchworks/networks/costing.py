@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from pinchworks import steam
 from pinchworks.messages import Message
 from pinchworks.model import Costs, Plant, Side, Utility
 from pinchworks.networks.results import LawTotal, SizedExchanger, Totals, UtilityTotal
@@ -62,7 +63,7 @@ def utility_totals(plant: Plant, exchangers: Sequence[SizedExchanger]) -> list[U
             utility.name,
             utility.kind,
             duties[utility.name],
-            duties[utility.name] / utility.specific_enthalpy if utility.specific_enthalpy else None,
+            steam.mass_flow_of(utility, duties[utility.name]),
             scaled(duties[utility.name], utility.annual_price),
         )
         for utility in plant.utilities

@@ -1,10 +1,11 @@
 """The mill's streams, trains and products at one sugar share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pinchworks import steam
-from pinchworks.model import Evaporator, Feed, Segment, Stream, Utility
+from pinchworks.model import Evaporator, Feed, MatchRule, Plant, Segment, Stream, Utility
+from pinchworks.model.evaporators import vapour_tags
 from pinchworks.sugar_mill.figures import Line, Mill
 
 LINES = ("sugar", "alcohol")  # also the names of the trains
@@ -68,6 +69,30 @@ def build_flowsheet(mill: Mill, sugar_share: float, dt_min: float) -> Flowsheet:
     )
     trains = tuple(_train(mill, name, line, cane) for name, line, cane in lines if cane)
     return Flowsheet(streams, trains, products)
+
+
+def with_anhydrous_on_steam(plant: Plant, mill: Mill) -> Plant:
+    """Forbids that load whatever else is as hot as the exhaust steam. Usually nothing is."""
+    if all(stream.name != ANHYDROUS for stream in plant.streams):
+        return plant
+    reach = mill.steam_temperature - plant.dt_min / 2 - 1e-6
+    words = [s.name for s in plant.streams if s.kind == "hot" and s.t_supply - plant.contribution(s) >= reach]
+    words += (
+        vapour_tags(train.name)[-1]
+        for train in plant.evaporators
+        if any(temperature >= mill.steam_temperature - 1e-6 for temperature in _vapour_temperatures(train))
+    )
+    rules = (*plant.constraints.forbidden_matches, *(MatchRule(word, ANHYDROUS) for word in words))
+    return replace(plant, constraints=replace(plant.constraints, forbidden_matches=rules))
+
+
+def _vapour_temperatures(train: Evaporator) -> Iterator[float]:
+    """Of those that it offers the plant; its steam's, where they are still to be found."""
+    for effect in train.effects:
+        if effect.bleed or effect.optimize_bleed:
+            yield effect.temperature or train.steam_temperature
+    if train.recover_last_vapour:
+        yield train.compress_to or train.effects[-1].temperature or train.steam_temperature
 
 
 def _products(mill: Mill, syrup: float, juice: float) -> Products:

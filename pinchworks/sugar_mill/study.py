@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pinchworks import steam
-from pinchworks.control import Cancelled, Control
+from pinchworks.control import Cancelled, Control, StopOnly
 from pinchworks.evaporation import SolvedTrain
 from pinchworks.lp import solve_lp
 from pinchworks.lp.results import Match
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Evaporator, Plant
 from pinchworks.sugar_mill.figures import USUAL_SHARES, Mill
-from pinchworks.sugar_mill.flowsheet import Products, build_flowsheet, own_utilities
+from pinchworks.sugar_mill.flowsheet import Products, build_flowsheet, own_utilities, with_anhydrous_on_steam
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,16 +57,6 @@ class MillStudy:
         return min(self.cases, key=lambda case: case.hot_utility)
 
 
-class _OneCase(Control):
-    """Passes on a request to stop, and keeps one case's progress from standing for the whole."""
-
-    def __init__(self, whole: Control) -> None:
-        self.whole = whole
-
-    def should_stop(self) -> bool:
-        return self.whole.should_stop()
-
-
 def study_mill(
     plant: Plant,
     mill: Mill,
@@ -82,7 +72,7 @@ def study_mill(
         if control.should_stop():
             raise Cancelled
         try:
-            cases.append(_case(plant, mill, share, respect_areas, _OneCase(control)))
+            cases.append(_case(plant, mill, share, respect_areas, StopOnly(control)))
         except Refusal as refusal:
             unserved.append(UnservedShare(share, _at_share(share, refusal.message)))
         control.report(done / len(sugar_shares))
@@ -122,6 +112,7 @@ def _case(rest: Plant, mill: Mill, share: float, respect_areas: bool, control: C
             *rest.utilities,
         ),
     )
+    plant = with_anhydrous_on_steam(plant, mill)
     optimum = solve_lp(plant, respect_areas=respect_areas, control=control)
     steam_flow = optimum.hot_utility / steam.latent_heat(mill.steam_temperature)
     trains = tuple(map(_with_bleeds, plant.evaporators, optimum.evaporators))

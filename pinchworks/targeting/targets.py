@@ -9,7 +9,7 @@ from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.evaporation.results import SolvedTrain
 from pinchworks.evaporation.trains import solve_evaporators
 from pinchworks.messages import Message
-from pinchworks.model import Constraints, Plant, Utility
+from pinchworks.model import Constraints, Plant
 from pinchworks.targeting.balance import Balance
 from pinchworks.targeting.cascade import Cascade
 from pinchworks.targeting.cost_classes import CostClasses
@@ -27,7 +27,6 @@ from pinchworks.targeting.results import (
     Targets,
 )
 
-LEAST_RAISED_STEAM = 100.0  # degC: an isothermal cold utility under this is air or water
 RULES_IGNORED = Message("Targets ignore `constraints`; `lp`, `evaluation` and `synthesis` keep to them.")
 NO_UTILITIES = Message("No utilities are given, so there are no balanced curves, area, shells or costs.")
 INCOMPLETE = Message("With a utility missing, there are no balanced curves, area, shells or costs.")
@@ -127,7 +126,6 @@ def _placed_utilities(balance: Balance) -> list[PlacedUtility]:
     contributions = balance.levels.pieces.own_contribution.tolist()
     for utility, duty, share in zip(balance.plant.utilities, balance.duties, contributions, strict=False):
         shift = -share if utility.kind == "hot" else share
-        enthalpy = _specific_enthalpy(utility)
         placed.append(
             PlacedUtility(
                 utility.name,
@@ -137,18 +135,11 @@ def _placed_utilities(balance: Balance) -> list[PlacedUtility]:
                 utility.t_target,
                 utility.t_supply + shift,
                 utility.t_target + shift,
-                None if enthalpy is None else duty / enthalpy,
+                steam.mass_flow_of(utility, duty),
                 None if utility.annual_price is None else duty * utility.annual_price,
             )
         )
     return placed
-
-
-def _specific_enthalpy(utility: Utility) -> float | None:
-    """As given; else the latent heat, if the utility is isothermal where steam could be."""
-    least = steam.TRIPLE_POINT if utility.kind == "hot" else LEAST_RAISED_STEAM
-    is_steam = least <= utility.t_supply == utility.t_target <= steam.HIGHEST_SATURATION
-    return utility.specific_enthalpy or (steam.latent_heat(utility.t_supply) if is_steam else None)
 
 
 def _with_equipment(targets: Targets, balance: Balance) -> Targets:

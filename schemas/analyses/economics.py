@@ -84,7 +84,9 @@ class UtilitySavingSchema(Output):
     baseline_duty = Quantity("power", "In the baseline.")
     duty = Quantity("power", "In this alternative.")
     energy_saved = Quantity("energy", "Each year; negative if more is used.")
-    tonnes_saved = Number("Null without a specific enthalpy.", unit="t/y", allow_none=True)
+    tonnes_saved = Number(
+        "By `specific_enthalpy`, or as saturated steam where it could be that.", unit="t/y", allow_none=True
+    )
     annual_saving = Number("Null if it has no price.", unit="money/y", allow_none=True)
     co2_saved = Number("Null without an emission factor.", unit="t/y", allow_none=True)
 

@@ -132,7 +132,9 @@ class UtilityTotalSchema(Output):
     name = Name("The utility.")
     kind = Choice(("hot", "cold"), "A hot utility gives heat.")
     duty = Quantity("power", "Over all its exchangers.")
-    mass_flow = Quantity("mass_flow", "Null without a specific enthalpy.", allow_none=True)
+    mass_flow = Quantity(
+        "mass_flow", "By `specific_enthalpy`, or as saturated steam where it could be that.", allow_none=True
+    )
     annual_cost = Number("Null if it is used and has no price.", unit="money/y", allow_none=True)
 
 

@@ -35,7 +35,13 @@ def plant_document(plant: Plant, sugar_share: float, posted: Mapping[str, Any]) 
         "evaporators": [*map(_train, mill_trains), *(_with_bleeds(*pair) for pair in other_trains)],
         "utilities": [*_UTILITY.dump(own("utilities"), many=True), *posted.get("utilities", ())],
         **{section: posted[section] for section in ("costs", "constraints") if section in posted},
+        **_with_own_rules(plant, posted.get("constraints", {})),
     }
+
+
+def _with_own_rules(plant: Plant, posted: Mapping[str, Any]) -> dict[str, Any]:
+    rules = [{"hot": rule.hot, "cold": rule.cold} for rule in plant.constraints.forbidden_matches]
+    return {"constraints": {**posted, "forbidden_matches": rules}} if rules else {}
 
 
 def _stream(stream: Stream) -> dict[str, Any]:

@@ -52,7 +52,7 @@ class PlacedUtilitySchema(Output):
     shifted_target = Quantity("temperature", "Its outlet on the grand composite curve.")
     mass_flow = Quantity(
         "mass_flow",
-        "By its `specific_enthalpy`, or as saturated steam if it is isothermal. Null otherwise.",
+        "By `specific_enthalpy`, or as saturated steam where it could be that.",
         allow_none=True,
     )
     annual_cost = Number("Negative for a credit. Null with no price.", unit="money/y", allow_none=True)

@@ -179,3 +179,18 @@ def test_the_retrofit_example_ranks_both_networks():
 def test_a_bad_request_names_its_field(changes, pointer):
     plant = {key: value for key, value in example("fat-bleaching", **changes).items() if value is not None}
     assert list(faults("economics", plant)) == [pointer]
+
+
+def test_steam_is_counted_in_tonnes_however_it_is_priced():
+    steam = {"name": "steam", "kind": "hot", "t_supply": 100, "t_target": 100, "price": 30}
+    plant = {
+        "dt_min": 10,
+        "streams": [{"name": "C", "t_supply": 20, "t_target": 60, "duty": 2256.5}],
+        "utilities": [steam],
+        "costs": {"hours_per_year": 1000},
+        "network": {"exchangers": [{"name": "H", "hot": "steam", "cold": "C"}], "routes": {"C": ["H"]}},
+        "baseline": {"name": "old", "duties": {"steam": 2256.5}},
+        "alternatives": [{"name": "new", "duties": {}, "investment": 1}],
+    }
+    assert changes_of(plant)[0]["utilities"][0]["tonnes_saved"] == approx(3600, rel=1e-4)
+    assert run("evaluation", plant)["utilities"][0]["mass_flow"] == approx(1, rel=1e-4)

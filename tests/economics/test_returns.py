@@ -57,3 +57,7 @@ def test_the_cash_flow_ends_with_the_life_or_past_the_payback():
     ]
     last = cash_flow(100, 5, Costs())[-1]
     assert (last.year, last.cumulative, last.discounted_cumulative) == (30, 50, None)
+
+
+def test_breaking_even_returns_exactly_nothing():
+    assert returns_of(1000, 100, life(0.1, 10)).irr == 0

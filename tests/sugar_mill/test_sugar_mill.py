@@ -140,3 +140,11 @@ def test_faults_point_at_their_field(options, pointer):
 def test_the_models_names_are_kept_for_it():
     streams = [{"name": "vacuum pans", "t_supply": 20, "t_target": 30, "duty": 1}]
     assert list(faults("sugar-mill", {"streams": streams})) == ["/streams/0/name"]
+
+
+def test_anhydrous_distillation_stays_on_exhaust_steam_beside_hotter_sources():
+    flue = {"name": "flue", "t_supply": 300, "t_target": 150, "duty": 400_000}
+    (case,) = run("sugar-mill", {"streams": [flue]}, alcohol_line={"compress_to": 130})["cases"]
+    sources = [match["hot"] for match in case["matches"] if match["cold"] == "anhydrous distillation"]
+    assert sources == ["exhaust steam"]
+    assert run("lp", case["plant"])["hot_utility"] == approx(case["hot_utility"])

@@ -182,3 +182,20 @@ def test_ties_are_settled_alike_beside_a_glide():
         utility("middle", "hot", 250, annual_price=2),
     )
     assert duties == pytest.approx([0, 50, 50, 0])
+
+
+def test_a_glide_is_shared_between_classes_beside_a_utility_with_its_own_approach():
+    streams = [stream("A", 60, 100, 1, dt_contribution=0), stream("B", 100, 240, 1)]
+    utilities = [
+        utility("water", "hot", 160, 100, annual_price=1),
+        utility("low", "hot", 220, annual_price=2, dt_min=5),
+        utility("high", "hot", 300, annual_price=3),
+    ]
+    # The water's hot end takes B to 150, and its cold end heats A; low steam takes B to 215.
+    assert placed(streams, *utilities)[0] == pytest.approx([90, 65, 25])
+
+
+@pytest.mark.parametrize(("target", "flow"), [(240, 100 / 1765.5), (239, 100 / 1765.5), (230, None)])
+def test_steam_with_a_token_glide_is_counted_by_mass(target, flow):
+    result = run("targeting", document(HEATED, utilities=[utility("steam", "hot", 240, target)]))
+    assert result["utilities"][0]["mass_flow"] == (flow and pytest.approx(flow, rel=1e-4))
