@@ -51,7 +51,7 @@ class Summary:
 
     def as_csv(self) -> bytes:
         text = io.StringIO()
-        csv.writer(text).writerows([_inert(value) for value in row] for row in (self.headings, *self.rows))
+        csv.writer(text).writerows(map(_inert, row) for row in [self.headings, *self.rows])
         return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads accents
 
 
