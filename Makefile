@@ -7,11 +7,10 @@ PIN := $(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --pyt
 
 .PHONY: run install test test-browser lint openapi requirements
 
-run: $(VENV)/installed  # make run ARGS="--port 8080"
+run: $(VENV)/compiled  # make run ARGS="--port 8080"
 	exec $(BIN)/pinchworks serve $(ARGS)
 
-install: $(VENV)/installed-dev
-	$(BIN)/python -m service.processes.warm_up
+install: $(VENV)/installed-dev $(VENV)/compiled
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile -m "not browser" $(ARGS)
@@ -44,4 +43,9 @@ $(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
 	$(INSTALL) --requirement requirements-dev.txt
+	touch $@
+
+$(VENV)/compiled: $(VENV)/installed $(wildcard pinchworks/synthesis/kernel/*.py)
+	@echo "Compiling the network search; the first time takes under a minute."
+	$(BIN)/python -m service.processes.warm_up
 	touch $@

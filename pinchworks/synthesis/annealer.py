@@ -11,32 +11,6 @@ from pinchworks.synthesis.kernel.records import COLD, HOT, NETWORK, WORKSPACE, R
 from pinchworks.synthesis.snapshot import Snapshot
 
 SLICE = 200  # moves between two looks at the clock
-TUNE = {
-    0: 0.35,
-    1: 0.1,
-    2: 0.05,
-    3: 0.7,
-    4: 0.05,
-    5: 4,
-    6: 0.5,
-    7: 3,
-    8: 0.3,
-    9: 0.3,
-    10: 20,
-    11: 0.15,
-    12: 10,
-    13: 0.03,
-    20: 0.15,
-    21: 0.04,
-    22: 0.08,
-    23: 0.12,
-    24: 0.17,
-    25: 0.15,
-    26: 0.15,
-    27: 0.04,
-    28: 0.07,
-    29: 0.03,
-}
 
 
 class Annealer:
@@ -45,9 +19,6 @@ class Annealer:
         self.streams = int(problem["streams"])
         self._current, self._trial, self._best = blank(NETWORK), blank(NETWORK), blank(NETWORK)
         self._work = blank(WORKSPACE)
-        tot = sum(TUNE[k] for k in range(20, 30))
-        for k, v in TUNE.items():
-            self._work["tune"][k] = v / tot if 20 <= k < 30 else v
 
     @property
     def evaluations(self) -> int:

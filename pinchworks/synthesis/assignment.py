@@ -55,7 +55,7 @@ class Assignment:
         added = tuple(default_utilities(plant, plant.streams)) if objective == "energy" else ()
         notes = _pricing_notes(plant) if objective == "cost" else ()
         plant = replace(plant, utilities=plant.utilities + added, assumptions=plant.assumptions + notes)
-        start = plant.network and StartingPoint.of(plant, plant.network, control)
+        start = StartingPoint.of(plant, plant.network, control) if plant.network else None
         return cls(plant, objective, start, max_changes, repiping_cost, isothermal_mixing, added)
 
     @property
@@ -83,7 +83,7 @@ class Assignment:
         )
 
     def snapshot_of(self, design: Network) -> Snapshot:
-        """For a network made elsewhere. Its exchangers stand for any of the start's between the same sides."""
+        """For a design made elsewhere, whose exchangers stand for the start's between the same sides."""
         free = dict(enumerate(self.start.network.exchangers)) if self.start else {}
         originals = {}
         for new in design.exchangers:

@@ -88,8 +88,9 @@ def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate
     wanted: list[tuple[Merit, Callable[[Candidate], bool]]] = [
         ("no_splits", lambda each: best.splits > 0 and each.splits == 0),
         ("fewer_exchangers", lambda each: len(each.network.exchangers) < len(best.network.exchangers)),
-        *[("other_matches", lambda each: is_close(each) and each.matches != best.matches)] * MOST_OTHERS,
     ]
+    for _ in range(MOST_OTHERS):
+        wanted.append(("other_matches", lambda each: is_close(each) and each.matches != best.matches))
     chosen: list[tuple[Merit, Candidate]] = []
     for merit, qualifies in wanted:
         fresh = (each for each in others if all(each.matches != taken.matches for _, taken in chosen))

@@ -46,7 +46,7 @@ def synthesize(
     seconds = time_limit or (LONGEST_SECONDS if iterations else DEFAULT_SECONDS)
     run = Run(assignment, control, seed, seconds, iterations)
     targets, notes = _targets(replace(plant, utilities=assignment.plant.utilities))
-    best, *others = run.find()
+    best, *others = run.find(targets)
     evaluation = evaluate(replace(assignment.plant, network=best.network))
     alternatives = runners_up(assignment.objective, best, others)
     networks = (best.network, *(each.network for each in alternatives))
@@ -66,9 +66,9 @@ def synthesize(
         targets=targets,
         runners_up=alternatives,
         added_utilities=added,
-        start=start and Start(start.sized.feasible, start.sized.totals),
+        start=Start(start.sized.feasible, start.sized.totals) if start else None,
         changes=best.changes,
-        duty_changes=start and duty_changes(start, best.sized),
+        duty_changes=duty_changes(start, best.sized) if start else None,
         retrofit=best.retrofit,
         search=SearchSummary(
             assignment.objective,
@@ -82,7 +82,7 @@ def synthesize(
 
 
 def _targets(plant: Plant) -> tuple[Targets | None, list[Message]]:
-    """Targeting treats a utility's own approach more coarsely than a network can, so its refusal is no proof."""
+    """Targeting is coarser than a network on a utility's own approach, so its refusal proves nothing."""
     try:
         return find_targets(plant), []
     except Refusal as refusal:

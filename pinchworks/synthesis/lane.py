@@ -16,7 +16,7 @@ LEAD = "lead"
 SHARING_INTERVAL = 0.4  # s
 MOST_FINDS = 8
 # Temperatures, in grains.
-HOT, COOL, COLD, FROZEN = 0.5, 0.08, 0.02, 0.002
+HOT, COOL, COLD, FROZEN = 0.5, 0.05, 0.02, 0.002
 # Moves in a run, by the stream; a fresh run also grows with the square of their number.
 QUICK_MOVES, FRESH_MOVES, REHEAT_MOVES = 300, 600, 3000
 REHEATED_STREAMS = 14
@@ -100,7 +100,7 @@ class Lane:
             problem["toll"], problem["side"]["most_branches"], self._is_aside = toll, branches, False
 
     def share(self) -> None:
-        """Posts this lane's best, and adopts a better one. A lane that counts moves must repeat, so works alone."""
+        """Posts its best and adopts a better one. A lane that counts moves must repeat, so stays alone."""
         if self.budget.moves:
             return
         self.control.post(

@@ -62,8 +62,8 @@ def remarks(
         yield Message("Exchangers are repiped at no cost here; give `repiping_cost` to weigh that.")
     if names := list(_overshooting(evaluation)):
         yield Message(
-            f"In {listed(names)} a branch passes its stream's target before it remixes. Check that the fluid can "
-            "stand that; a cost search with `isothermal_mixing` avoids it."
+            f"In {listed(names)} a branch passes its stream's target before it remixes. "
+            "Check that the fluid can stand that; a cost search with `isothermal_mixing` avoids it."
         )
 
 

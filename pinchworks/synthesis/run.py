@@ -13,10 +13,11 @@ from pinchworks.synthesis.phase import Phase
 from pinchworks.synthesis.remarks import obstacle
 from pinchworks.synthesis.search import Effort, lead
 from pinchworks.synthesis.warming import warm_up
-from pinchworks.targeting import heat_cascade
+from pinchworks.targeting import Targets
 
 MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design counts for, against `iterations`
-DESIGN_SHARE = 0.4  # of the time, where a search may follow the pinch design
+DESIGN_SHARE = 0.6  # of the time, for the pinch design; the search may have the rest
+TRIMMING = 0.15  # s by the stream, to seek fewer exchangers once the heating is on target
 WRAPPING_UP = 0.004  # s by the stream, kept back to evaluate what was found
 NOT_REPEATABLE = Message(
     "The time limit came before the `iterations` were done, so this result may not repeat."
@@ -29,64 +30,75 @@ class Run:
     ) -> None:
         self.assignment, self.control = assignment, control
         self.seed, self.seconds, self.moves = seed, seconds, moves
-        # The pinch design is complete but for limits on a stream's layout, and for a network to keep to.
-        self.may_search = bool(
-            assignment.objective == "cost" or assignment.start or assignment.plant.constraints.stream_rules
-        )
-        if self.may_search:
-            warm_up()
         self.started = time.monotonic()
         self.effort = Effort()
-        self.warnings: list[Message] = []
+        self._ran_out_of_time = False
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
-    def find(self) -> list[Candidate]:
+    @property
+    def warnings(self) -> list[Message]:
+        is_cut_short = self._ran_out_of_time or (not self.effort.moves and self.elapsed >= self.seconds)
+        return [NOT_REPEATABLE] if self.moves and is_cut_short else []
+
+    def find(self, targets: Targets | None) -> list[Candidate]:
         """Sound networks, best first; at least one."""
         assignment, start = self.assignment, self.assignment.start
-        designs = (
-            self._design() if assignment.objective == "energy" and assignment.max_changes is None else []
-        )
-        known = ranked(
-            assignment, [Candidate.of(assignment, each) for each in ([start.network] if start else designs)]
-        )
-        if known and not start and (not self.may_search or self._is_on_target(known[0].sized)):
+        if assignment.objective == "cost" or assignment.max_changes is not None:
+            return self._search([start.network] if start else [], [], 0.0)
+        designs = self._design()
+        if start:
+            return self._search([start.network], designs, DESIGN_SHARE)
+        known = ranked(assignment, [Candidate.of(assignment, design) for design in designs])
+        if known and self.control.should_stop():
             return known
-        is_cost = assignment.objective == "cost"
-        left = self.seconds - self.elapsed
+        if known and targets and self._is_on_target(known[0].sized, targets):
+            if len(known[0].network.exchangers) <= targets.min_exchangers.at_min_energy:
+                return known
+            if not self.moves:
+                self.seconds = min(self.seconds, self.elapsed + TRIMMING * len(assignment.plant.streams))
+        return self._search(designs, designs, DESIGN_SHARE)
+
+    def _search(self, networks: list[Network], seeds: list[Network], done: float) -> list[Candidate]:
+        """The given networks, and those that a search finds. `done` is the progress before it."""
+        assignment, left = self.assignment, self.seconds - self.elapsed
+        before = time.monotonic()
+        warm_up()
+        self.started += time.monotonic() - before
         outcome = lead(
             assignment,
-            Phase(self.control, 0.0 if is_cost else DESIGN_SHARE, 1.0, shows_cost=is_cost),
+            Phase(self.control, done, 1.0, shows_cost=assignment.objective == "cost"),
             self.seed,
             max(0.8 * left, left - WRAPPING_UP * len(assignment.plant.streams)),
             self.moves,
-            designs,
+            seeds,
         )
-        self.effort = outcome.effort
-        self.warnings += [NOT_REPEATABLE] * outcome.ran_out_of_time
-        if found := ranked(
-            assignment, known + [Candidate.of_snapshot(assignment, each) for each in outcome.found]
-        ):
+        self.effort, self._ran_out_of_time = outcome.effort, outcome.ran_out_of_time
+        candidates = [Candidate.of(assignment, network) for network in networks]
+        candidates += [Candidate.of_snapshot(assignment, snapshot) for snapshot in outcome.found]
+        if found := ranked(assignment, candidates):
             return found
         raise Cancelled if self.control.should_stop() else obstacle(assignment, outcome.nearest)
 
     def _design(self) -> list[Network]:
-        share = DESIGN_SHARE if self.may_search else 1.0
+        plant = self.assignment.plant
         try:
             return design_for_energy(
-                self.assignment.plant,
-                time_limit=share * self.seconds,
+                plant,
+                time_limit=DESIGN_SHARE * self.seconds,
                 seed=self.seed,
-                control=Phase(self.control, 0.0, share),
+                control=Phase(self.control, 0.0, DESIGN_SHARE, deadline=self.started + self.seconds),
                 attempts=self.moves and max(1, self.moves // MOVES_PER_ATTEMPT),
             )
         except Refusal:
-            if not self.may_search:
+            # Only under limits on a stream's layout can the search succeed where the construction has not.
+            if not (plant.constraints.stream_rules or self.assignment.start):
                 raise
-            return []  # the search may yet succeed where the construction did not
+            return []
 
-    def _is_on_target(self, sized: SizedNetwork) -> bool:
-        excess = sized.totals.hot_utility - heat_cascade(self.assignment.plant).hot_utility
+    @staticmethod
+    def _is_on_target(sized: SizedNetwork, targets: Targets) -> bool:
+        excess = sized.totals.hot_utility - targets.hot_utility
         return excess <= SAME_HEATING * sum(stream.duty for stream in sized.streams)

@@ -1,6 +1,7 @@
 """The search for the cheapest network: one lane that leads, and as many as come to assist it."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from pinchworks.synthesis.energy import design_for_energy
 from pinchworks.synthesis.lane import LEAD, Lane
 from pinchworks.synthesis.phase import Phase
 from pinchworks.synthesis.snapshot import Snapshot
+from pinchworks.synthesis.transcription import TooLarge
 from pinchworks.synthesis.warming import warm_up
 
 # Shares of the budget by which the lead ends each part.
@@ -53,8 +55,7 @@ def lead(
     if not moves:
         lane.share()
         control.recruit({"seed": seed})
-    for network in seeds:
-        lane.offer(lane.annealer.polished(assignment.snapshot_of(network)))
+    _offer(assignment, lane, seeds)
     lane.open(OPENING)
     if not lane.best.is_sound and not lane.budget.is_cancelled:
         _rescue(assignment, lane, seed)
@@ -74,6 +75,14 @@ def lead(
     return Outcome(found, lane.best, effort, ran_out)
 
 
+def _offer(assignment: Assignment, lane: Lane, designs: list[Network]) -> None:
+    for design in designs:
+        if lane.budget.spent < 1 or not lane.best.is_sound:
+            with suppress(TooLarge):
+                lane.offer(lane.annealer.polished(assignment.snapshot_of(design)))
+            lane.budget.spend(0)
+
+
 def _rescue(assignment: Assignment, lane: Lane, seed: int) -> None:
     """Refuses at once if no network can exist; else gives the lane a pinch design to stand on."""
     plant, budget = assignment.plant, lane.budget
@@ -91,8 +100,7 @@ def _rescue(assignment: Assignment, lane: Lane, seed: int) -> None:
         )
     except Refusal:
         return  # the search may yet succeed where the construction did not
-    for network in networks:
-        lane.offer(lane.annealer.polished(assignment.snapshot_of(network)))
+    _offer(assignment, lane, networks)
     if lane.best.is_sound:
         lane.start = lane.best
 

@@ -16,6 +16,10 @@ ROUNDING = 1e-5  # a balance that misses by less is left for the kernel to close
 NO_NETWORK = Network((), {})
 
 
+class TooLarge(Refusal):
+    pass
+
+
 def snapshot_of(plant: Plant, network: Network, originals: Mapping[str, int]) -> Snapshot:
     """Without the matches that are not allowed, and with every balance closed, by utilities if need be."""
     sides = plant.sides()
@@ -32,7 +36,7 @@ def snapshot_of(plant: Plant, network: Network, originals: Mapping[str, int]) ->
     routes = [list(_tokens(network.routes.get(stream.name, ()), numbers, units)) for stream in plant.streams]
     _close_balances(plant, units, routes)
     if len(units) > MOST_UNITS or max(map(len, routes)) > MOST_TOKENS:
-        raise Refusal(
+        raise TooLarge(
             f"A search takes a network of up to {MOST_UNITS} exchangers, with up to {MOST_TOKENS} exchangers "
             "and branches on one stream."
         )
@@ -132,7 +136,7 @@ def only(network: Network, names: Container[str]) -> Network:
 def _branch(
     tokens: Iterator[tuple[int, float]], exchangers: Sequence[Exchanger]
 ) -> tuple[Route, float, float | None]:
-    """Reads to the end of a branch. Gives its route, its duty, and the next branch's weight if one follows."""
+    """Reads to the end of a branch: its route, its duty, and the weight of any next branch."""
     steps: list[str | Split] = []
     duty = 0.0
     for token, weight in tokens:

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from pinchworks.synthesis.kernel.balancing import rebalance
-from pinchworks.synthesis.kernel.compiling import compiled, entry_point
+from pinchworks.synthesis.kernel.compiling import compiled, entry_point, inlined, wide
 from pinchworks.synthesis.kernel.editing import bind, copy_touched, forget_touches, touch
-from pinchworks.synthesis.kernel.moves import add_required, move
+from pinchworks.synthesis.kernel.moves import RESIZE, add_required, move, random_kind
 from pinchworks.synthesis.kernel.newton import optimise
 from pinchworks.synthesis.kernel.originals import reuse_originals
 from pinchworks.synthesis.kernel.records import COLD, HOT, Record
@@ -17,19 +17,12 @@ from pinchworks.synthesis.kernel.sizing import area_slack, counts_shells, duty_s
 
 SOUND = 1e-9  # K^2 of shortfall in all
 GROSS_VIOLATION = 0.01
+MENDABLE_CROSSING = 12.0  # K, on average
+ANOTHER_MOVE = 0.07  # the chance that a move is followed by one more before it is judged
+NEWTON_STEPS = 8
+TOLERANCE = 0.1  # of Newton's method, in temperatures
 POLISH_MARGIN = 3e-6  # K
 POLISH_INTERVAL = 50  # moves; on a steep descent nearly every network is the best so far
-
-
-@compiled
-def _random_kind(work: Record) -> int:
-    draw, kind = np.random.random(), 0
-    while draw > work.tune[20 + kind]:
-        draw -= work.tune[20 + kind]
-        kind += 1
-        if kind == 9:
-            break
-    return kind
 
 
 @compiled
@@ -39,7 +32,7 @@ def _is_hopeless(net: Record, work: Record, standing: float) -> bool:
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
         crossing += max(0.0, unit.approach - unit.hot_gap) + max(0.0, unit.approach - unit.cold_gap)
-    return crossing > -work.tune[10] * math.log(1.0 - np.random.random())
+    return crossing > -MENDABLE_CROSSING * math.log(1.0 - np.random.random())
 
 
 @compiled
@@ -69,7 +62,7 @@ def _shed_surplus(problem: Record, net: Record, work: Record) -> None:
         price(problem, net, work)
 
 
-@compiled
+@inlined
 def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
     """One move, and now and then more on the streams that it touched; then the balances are closed."""
     for number in range(net.slots):
@@ -80,13 +73,13 @@ def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
     end = HOT if pick < work.focus_count[HOT] else COLD
     stream = work.focus[end, pick - end * work.focus_count[HOT]]
     while move(problem, net, work, stream, kind):
-        if not chance(work.tune[11]):
+        if not chance(ANOTHER_MOVE):
             return rebalance(problem, net, work)
-        stream, kind = work.stream[below(work.stream_count)], _random_kind(work)
+        stream, kind = work.stream[below(work.stream_count)], random_kind()
     return False
 
 
-@compiled
+@inlined
 def _try_move(problem: Record, net: Record, work: Record, limit: float, tolerance: float, kind: int) -> bool:
     """Changes the network, and says whether its cost came under the limit."""
     breaches, violation = net.breaches, net.violation
@@ -103,13 +96,12 @@ def _try_move(problem: Record, net: Record, work: Record, limit: float, toleranc
     if net.breaches > breaches + (problem.originals > 0):
         return False
     price(problem, net, work)
-    if (problem.xp > 0 or problem.is_retrofit) and kind != 9:
+    if (problem.xp > 0 or problem.is_retrofit) and kind != RESIZE:
         _pay_for_growth(problem, net, work)
         settle(problem, net, work)
         price(problem, net, work)
-    work.stats[kind, 1] += 1
     work.standing_penalty = work.stiffness * violation
-    optimise(problem, net, work, limit, tolerance, int(work.tune[12]))
+    optimise(problem, net, work, limit, tolerance, wide(NEWTON_STEPS))
     _shed_surplus(problem, net, work)
     return net.cost < limit
 
@@ -128,35 +120,38 @@ def _reprice(problem: Record, net: Record, work: Record) -> None:
     price(problem, net, work)
 
 
-@compiled
+@inlined
 def _polish(problem: Record, net: Record, work: Record) -> None:
     """Optimises the touched streams to the end, under ever stiffer penalties."""
     gather(problem, net, work)
     for stage in range(3):
         work.stiffness, work.margin = problem.scale * 300.0**stage, POLISH_MARGIN * (stage > 0)
         _reprice(problem, net, work)
-        optimise(problem, net, work, np.float64(np.inf), 1e-9 * problem.scale, np.int64(30))
+        optimise(problem, net, work, np.float64(np.inf), 1e-9 * problem.scale, wide(30))
         _shed_surplus(problem, net, work)
     work.stiffness, work.margin = problem.scale, 0.0
     price(problem, net, work)
 
 
-@compiled
-def _keep_if_best(problem: Record, current: Record, trial: Record, best: Record, work: Record) -> None:
+@inlined
+def _keep_if_best(
+    problem: Record, current: Record, trial: Record, best: Record, work: Record, polish: bool
+) -> None:
     """A network that leans on its penalties is polished first, in `trial`, and kept only if it ends sound."""
-    if current.breaches or current.violation > 1.0 or not current.cost < best.cost - 1e-7 * problem.scale:
-        return
-    _touch_focus(problem, work)
-    if current.violation >= SOUND:
-        work.moves_since_polish = 0
-        _polish(problem, trial, work)
-    if trial.breaches == 0 and trial.violation < SOUND and trial.cost < best.cost:
-        copy_touched(trial, best, work)
-    copy_touched(current, trial, work)
+    is_promising = current.breaches == 0 and current.cost < best.cost - 1e-7 * problem.scale
+    may_polish = current.violation < 1.0 and work.moves_since_polish >= POLISH_INTERVAL
+    if polish or (is_promising and (current.violation < SOUND or may_polish)):
+        _touch_focus(problem, work)
+        if polish or current.violation >= SOUND:
+            work.moves_since_polish = 0
+            _polish(problem, trial, work)
+        if trial.breaches == 0 and trial.violation < SOUND and trial.cost < best.cost:
+            copy_touched(trial, best, work)
+        copy_touched(current, trial, work)
 
 
-@compiled
-def _start(problem: Record, current: Record, trial: Record, best: Record, work: Record, polish: bool) -> None:
+@inlined
+def _start(problem: Record, current: Record, trial: Record, best: Record, work: Record) -> None:
     """Prices a network that Python has written, whose matches must all be allowed."""
     for number in range(current.slots):
         work.locked[number] = False
@@ -169,11 +164,9 @@ def _start(problem: Record, current: Record, trial: Record, best: Record, work: 
             break
     gather(problem, current, work)
     _reprice(problem, current, work)
-    if polish:
-        _polish(problem, current, work)
     for copy in (trial, best):
         copy_touched(current, copy, work)
-    best.cost = np.inf
+    best.cost, work.moves_since_polish = np.inf, POLISH_INTERVAL
 
 
 @entry_point
@@ -181,24 +174,22 @@ def anneal(
     problem: Record, current: Record, trial: Record, best: Record, work: Record,
     seed: int, steps: int, temperature: float, polish: bool,
 ) -> None:  # fmt: skip
-    """Tries `steps` moves; `best` keeps the cheapest sound network. With no steps, takes in a new `current`."""
+    """Tries `steps` moves; `best` keeps the cheapest sound network.
+
+    With no steps it takes in a new `current`, which `polish` optimises to the end for `best`.
+    """
     np.random.seed(seed)
-    if steps == 0:
-        _start(problem, current, trial, best, work, polish)
-        _keep_if_best(problem, current, trial, best, work)
-        forget_touches(work)
-    for _ in range(steps):
-        work.moves_since_polish += 1
-        before = current.cost
-        limit = before - temperature * math.log(1.0 - np.random.random())
-        kind = _random_kind(work)
-        work.stats[kind, 0] += 1
-        if _try_move(problem, trial, work, limit, work.tune[13] * temperature, kind):
+    for _ in range(max(steps, 1)):
+        is_accepted = True
+        if steps == 0:
+            _start(problem, current, trial, best, work)
+        else:
+            work.moves_since_polish += 1
+            limit = current.cost - temperature * math.log(1.0 - np.random.random())
+            is_accepted = _try_move(problem, trial, work, limit, TOLERANCE * temperature, random_kind())
+        if is_accepted:
             copy_touched(trial, current, work)
-            work.stats[kind, 2] += abs(current.cost - before) > 0.1 * temperature
-            work.stats[kind, 3] += max(0.0, before - current.cost) / temperature
-            if current.violation < SOUND or work.moves_since_polish >= POLISH_INTERVAL:
-                _keep_if_best(problem, current, trial, best, work)
+            _keep_if_best(problem, current, trial, best, work, polish)
         else:
             copy_touched(current, trial, work)
         forget_touches(work)

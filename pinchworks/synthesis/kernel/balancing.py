@@ -1,8 +1,6 @@
 """Closing every stream's heat balance again after a move, by passing heat along chains of exchangers."""
 
-import numpy as np
-
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.editing import add_unit, can_finish, remove_unit, touch
 from pinchworks.synthesis.kernel.records import HOT, NONE, Record
 from pinchworks.synthesis.kernel.routes import below, chance
@@ -10,6 +8,9 @@ from pinchworks.synthesis.kernel.routes import below, chance
 CLOSED = 1e-8  # a balance is closed within this share of the stream's duty
 UNREACHED = -2
 MOST_CHAINS = 16
+# The chances that a chain avoids a unit, that a new unit is built though a chain exists, and that a new unit
+# joins two streams that both lack one, where it could be a heater or cooler.
+DETOUR, NEW_UNIT, NEW_MATCH = 0.05, 0.07, 0.7
 
 
 @compiled
@@ -42,7 +43,7 @@ def random_utility(problem: Record, stream: int, must_finish: bool) -> int:
 
 @compiled
 def _other_end(problem: Record, unit: Record, side: int) -> int:
-    return np.int64(unit.side[1 - problem.side[side].end])
+    return wide(unit.side[1 - problem.side[side].end])
 
 
 @compiled
@@ -65,29 +66,29 @@ def _search(problem: Record, net: Record, work: Record, source: int) -> tuple[in
         for step in range(route.length):
             at = step + offset
             number = route.token[at - route.length if at >= route.length else at]
-            if number < 0 or work.locked[number] or number == work.reached_by[stream] or chance(work.tune[2]):
+            if number < 0 or work.locked[number] or number == work.reached_by[stream] or chance(DETOUR):
                 continue
             other = _other_end(problem, net.unit[number], stream)
             if other >= problem.streams:
-                return stream, np.int64(number), count
+                return stream, wide(number), count
             if work.is_active[other] and work.need[other] != 0 and (work.need[other] > 0) == is_short:
-                return stream, np.int64(number), count
+                return stream, wide(number), count
             if work.reached_by[other] == UNREACHED:
                 work.reached_by[other], work.queue[count] = number, other
                 count += 1
-    return source, np.int64(NONE), count
+    return source, wide(NONE), count
 
 
 @compiled
 def _pass_along(
     problem: Record, net: Record, work: Record, source: int, last: int, outlet: int, most: float
 ) -> float:
-    """Shifts up to `most` along the chain from the source to `last` and through `outlet`; returns how much."""
+    """Shifts up to `most` from the source to `last` and through `outlet`; returns how much."""
     for is_applying in (False, True):
         stream, number = last, outlet
         while True:
             if number != NONE:
-                # Units alternate between rising and falling, by the kind of stream that they are left from.
+                # Units rise and fall by turns, as the streams are hot and cold by turns.
                 rises = (work.need[source] > 0) == (problem.side[stream].end == problem.side[source].end)
                 unit = net.unit[number]
                 if is_applying:
@@ -122,12 +123,12 @@ def _open_outlet(problem: Record, net: Record, work: Record, source: int, reache
     for index in range(work.stream_count):
         other = work.stream[index]
         is_opposite = work.need[other] > 0 and problem.side[other].end != problem.side[stream].end
-        if is_opposite and may_meet(problem, stream, other) and chance(work.tune[3]):
+        if is_opposite and may_meet(problem, stream, other) and chance(NEW_MATCH):
             partner, most = other, min(most, work.need[other])
             break
     if partner >= problem.sides - 2 and net.breaches == 0:
         return False
-    duty = _pass_along(problem, net, work, source, stream, np.int64(NONE), most)
+    duty = _pass_along(problem, net, work, source, stream, wide(NONE), most)
     return add_unit(problem, net, work, stream, partner, duty)
 
 
@@ -145,7 +146,7 @@ def rebalance(problem: Record, net: Record, work: Record) -> bool:
         if source == NONE:
             return True
         last, outlet, reached = _search(problem, net, work, source)
-        if outlet == NONE or chance(work.tune[4]):
+        if outlet == NONE or chance(NEW_UNIT):
             if not _open_outlet(problem, net, work, source, reached):
                 return False
             continue

@@ -9,18 +9,27 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 
 from pinchworks import heat_transfer
+from pinchworks.synthesis import capacity
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so reference counting is left out. Comparisons with NaN keep their meaning.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"arcp", "contract", "nsz", "reassoc"}}
+# numba compiles a function anew for each integer width or constant that it is passed; this makes them alike.
+wide: Callable[[Any], Any] = np.int64
 
 
 def compiled(function: Function) -> Function:
     """For functions that only other compiled functions call."""
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """For an outer function with one caller: each level of calls makes numba optimise all below it again."""
+    return numba.njit(inline="always", **OPTIONS)(function)
 
 
 def entry_point(function: Function) -> Function:
@@ -36,11 +45,16 @@ def entry_point(function: Function) -> Function:
 @cache
 def cache_folder() -> Path | None:
     """A writable folder named for the kernel's source: numba alone would miss a change in a called file."""
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(heat_transfer.__file__)]
+    sources = [
+        *sorted(Path(__file__).parent.glob("*.py")),
+        Path(heat_transfer.__file__),
+        Path(capacity.__file__),
+    ]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache / "pinchworks" / "numba")):
-        folder = Path(base) / f"kernel-{digest}"
+    chosen = [Path(base)] if (base := os.environ.get("NUMBA_CACHE_DIR")) else []
+    for parent in (*chosen, user_cache / "pinchworks" / "numba"):
+        folder = parent / f"kernel-{digest}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

@@ -1,9 +1,7 @@
 """Adding, removing and rewiring units, while keeping track of the streams that this touches."""
 
-import numpy as np
-
 from pinchworks.synthesis.capacity import MOST_UNITS
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.records import COLD, HOT, NONE, Record
 from pinchworks.synthesis.kernel.routes import (
     below,
@@ -17,6 +15,8 @@ from pinchworks.synthesis.kernel.routes import (
 )
 
 LEAST_APPROACH = 0.01  # K; at zero the area has no bound
+# The chances that a unit goes on a branch, that this may nest, and that a heater or cooler goes last.
+IN_PARALLEL, NESTED, AT_OUTLET = 0.38, 0.1, 0.8
 
 
 @compiled
@@ -30,7 +30,7 @@ def touch(problem: Record, work: Record, side: int) -> None:
 @compiled
 def touch_unit(problem: Record, work: Record, unit: Record) -> None:
     for end in range(2):
-        touch(problem, work, np.int64(unit.side[end]))
+        touch(problem, work, wide(unit.side[end]))
 
 
 @compiled
@@ -77,7 +77,7 @@ def can_finish(problem: Record, stream: int, utility: int) -> bool:
 @compiled
 def bind(problem: Record, work: Record, unit: Record) -> bool:
     """Looks up what follows from a unit's two sides. False if they may not meet."""
-    hot, cold = np.int64(unit.side[HOT]), np.int64(unit.side[COLD])
+    hot, cold = wide(unit.side[HOT]), wide(unit.side[COLD])
     touch_unit(problem, work, unit)
     unit.law = problem.law_of[hot, cold]
     unit.approach = approach_between(problem, hot, cold)
@@ -102,7 +102,7 @@ def new_unit(problem: Record, net: Record, work: Record, side: int, other: int, 
 
 @compiled
 def detach(problem: Record, net: Record, work: Record, number: int, end: int) -> None:
-    side = np.int64(net.unit[number].side[end])
+    side = wide(net.unit[number].side[end])
     if side < problem.streams:
         touch(problem, work, side)
         take_out(net.route[side], number)
@@ -116,7 +116,7 @@ def remove_unit(problem: Record, net: Record, work: Record, number: int) -> None
 
 
 @compiled
-def attach(problem: Record, net: Record, work: Record, number: int, end: int, near: int) -> bool:
+def attach(problem: Record, net: Record, number: int, end: int, near: int) -> bool:
     """Puts one end of a unit on its stream: next to the token at `near`, or anywhere if that is NONE."""
     unit = net.unit[number]
     side = unit.side[end]
@@ -125,14 +125,14 @@ def attach(problem: Record, net: Record, work: Record, number: int, end: int, ne
     route = net.route[side]
     if not has_room(route):
         return False
-    other = np.int64(unit.side[1 - end])
-    is_trim = near == NONE and other >= problem.streams and can_finish(problem, np.int64(side), other)
-    if route.length == 0 or (is_trim and chance(0.8)):
+    other = wide(unit.side[1 - end])
+    is_trim = near == NONE and other >= problem.streams and can_finish(problem, wide(side), other)
+    if route.length == 0 or (is_trim and chance(AT_OUTLET)):
         insert(route, route.length, number)
-    elif problem.side[side].most_branches > 1 and chance(work.tune[0]):
-        put_beside(route, number, random_position(route) if near == NONE else near, chance(work.tune[1]))
+    elif problem.side[side].most_branches > 1 and chance(IN_PARALLEL):
+        put_beside(route, number, random_position(route) if near == NONE else near, chance(NESTED))
     else:
-        insert(route, below(route.length + 1) if near == NONE else near + below(np.int64(2)), number)
+        insert(route, below(route.length + 1) if near == NONE else near + below(wide(2)), number)
     return True
 
 
@@ -143,6 +143,6 @@ def add_unit(problem: Record, net: Record, work: Record, side: int, other: int, 
     if number == NONE:
         return False
     for end in range(2):  # noqa: SIM110 (numba has no generators)
-        if not attach(problem, net, work, number, end, np.int64(NONE)):
+        if not attach(problem, net, number, end, wide(NONE)):
             return False
     return True

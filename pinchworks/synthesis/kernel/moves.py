@@ -3,7 +3,7 @@
 import numpy as np
 
 from pinchworks.synthesis.kernel.balancing import random_utility
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.editing import (
     add_unit,
     attach,
@@ -18,6 +18,21 @@ from pinchworks.synthesis.kernel.records import COLD, HOT, NONE, Record
 from pinchworks.synthesis.kernel.routes import below, chance, position_of, random_position
 from pinchworks.synthesis.kernel.scoring import required_slack
 
+ADD_MATCH, ADD_UTILITY, REMOVE, REPOSITION, CHANGE_PARTNER = 0, 1, 2, 3, 4
+SWAP_ENDS, CROSS_CONNECT, SWAP_ROUTES, CLOSE_LOOP, RESIZE = 5, 6, 7, 8, 9
+SHARES = (0.12, 0.05, 0.08, 0.12, 0.16, 0.15, 0.17, 0.05, 0.07, 0.03)  # of all moves, in that order
+RIVALS = 6  # the most units drawn to find a similar one
+WHOLE_DUTY = 0.5  # the chance that a new unit takes all of another's
+
+
+@compiled
+def random_kind() -> int:
+    draw, kind = np.random.random(), wide(0)
+    while kind < RESIZE and draw > SHARES[kind]:
+        draw -= SHARES[kind]
+        kind += 1
+    return kind
+
 
 @compiled
 def _random_stream(work: Record, end: int) -> int:
@@ -28,7 +43,7 @@ def _random_stream(work: Record, end: int) -> int:
 @compiled
 def _random_unit(net: Record, stream: int) -> int:
     route = net.route[stream]
-    return np.int64(route.token[random_position(route)])
+    return wide(route.token[random_position(route)])
 
 
 @compiled
@@ -43,7 +58,7 @@ def _similar_unit(problem: Record, net: Record, work: Record, number: int, end: 
     """A unit on another stream of this end's kind: of a few drawn, the nearest in temperature."""
     wanted = _temperature(problem, net.unit[number], end)
     chosen, least = NONE, np.inf
-    for _ in range(1 + below(int(work.tune[5]))):
+    for _ in range(1 + below(wide(RIVALS))):
         stream = _random_stream(work, end)
         if stream != NONE and stream != net.unit[number].side[end] and net.route[stream].length:
             other = _random_unit(net, stream)
@@ -51,6 +66,18 @@ def _similar_unit(problem: Record, net: Record, work: Record, number: int, end: 
             if distance < least:
                 chosen, least = other, distance
     return chosen
+
+
+@compiled
+def _nearby_partner(problem: Record, net: Record, number: int, end: int) -> int:
+    """The unit's own partner, or one that is two more units away: a match with it closes a short loop."""
+    partner = wide(net.unit[number].side[1 - end])
+    if chance(0.5):
+        for hop in (end, 1 - end):
+            if partner >= problem.streams or net.route[partner].length == 0:
+                break
+            partner = wide(net.unit[_random_unit(net, partner)].side[hop])
+    return partner if problem.side[partner].end != end else NONE
 
 
 @compiled
@@ -67,7 +94,7 @@ def _add(problem: Record, net: Record, work: Record, number: int, stream: int, p
         work,
         stream,
         partner,
-        duty if chance(work.tune[6]) else duty * (0.05 + 0.7 * np.random.random()),
+        duty if chance(WHOLE_DUTY) else duty * (0.05 + 0.7 * np.random.random()),
     )
 
 
@@ -79,7 +106,7 @@ def _reposition(problem: Record, net: Record, work: Record, number: int, end: in
         return False
     for moved in (end, 1 - end):
         detach(problem, net, work, number, moved)
-        if not attach(problem, net, work, number, moved, np.int64(NONE)):
+        if not attach(problem, net, number, moved, wide(NONE)):
             return False
         if chance(0.75):
             break
@@ -91,21 +118,21 @@ def _change_partner(problem: Record, net: Record, work: Record, number: int, end
     """Keeps this end where it is, and takes the other to another stream or utility."""
     unit, near = net.unit[number], NONE
     if chance(0.15):
-        partner = random_utility(problem, np.int64(unit.side[end]), chance(0.5))
+        partner = random_utility(problem, wide(unit.side[end]), chance(0.5))
     elif unit.side[1 - end] >= problem.streams:
         partner = _random_stream(work, 1 - end)
     else:
         other = _similar_unit(problem, net, work, number, 1 - end)
         if other == NONE:
             return False
-        partner = np.int64(net.unit[other].side[1 - end])
+        partner = wide(net.unit[other].side[1 - end])
         near = position_of(net.route[partner], other)
     if partner == NONE or partner == unit.side[1 - end] or partner >= problem.sides - 2:
         return False
     detach(problem, net, work, number, 1 - end)
     unit.side[1 - end] = partner
     work.locked[number] = chance(0.7)
-    return bind(problem, work, unit) and attach(problem, net, work, number, 1 - end, near)
+    return bind(problem, work, unit) and attach(problem, net, number, 1 - end, near)
 
 
 @compiled
@@ -123,7 +150,7 @@ def _trade_places(problem: Record, net: Record, work: Record, number: int, other
 @compiled
 def _swap_ends(problem: Record, net: Record, work: Record, number: int, end: int) -> bool:
     if chance(0.1):
-        other = _random_unit(net, np.int64(net.unit[number].side[end]))
+        other = _random_unit(net, wide(net.unit[number].side[end]))
     else:
         other = _similar_unit(problem, net, work, number, end)
     return other != NONE and other != number and _trade_places(problem, net, work, number, other, end)
@@ -139,14 +166,14 @@ def _cross_connect(problem: Record, net: Record, work: Record, number: int, end:
     whole, duty = net.unit[large], net.unit[small].duty
     if whole.duty - duty < 1e-6 * duty:
         return _trade_places(problem, net, work, small, large, end)
-    part = new_unit(problem, net, work, np.int64(whole.side[0]), np.int64(whole.side[1]), duty)
+    part = new_unit(problem, net, work, wide(whole.side[0]), wide(whole.side[1]), duty)
     if part == NONE:
         return False
     whole.duty -= duty
     for each in range(2):
         side = whole.side[each]
         near = position_of(net.route[side], large) if side < problem.streams else NONE
-        if not attach(problem, net, work, part, each, near):
+        if not attach(problem, net, part, each, near):
             return False
     return _trade_places(problem, net, work, small, part, end)
 
@@ -157,7 +184,7 @@ def _swap_routes(problem: Record, net: Record, work: Record, number: int, end: i
     other = _similar_unit(problem, net, work, number, end)
     if other == NONE:
         return False
-    first, second = np.int64(net.unit[number].side[end]), np.int64(net.unit[other].side[end])
+    first, second = wide(net.unit[number].side[end]), wide(net.unit[other].side[end])
     here, there = net.route[first], net.route[second]
     touch(problem, work, first)
     touch(problem, work, second)
@@ -179,7 +206,7 @@ def _swap_routes(problem: Record, net: Record, work: Record, number: int, end: i
 
 @compiled
 def _resize(problem: Record, work: Record, unit: Record) -> bool:
-    """Changes what is paid for, and leaves it to the duties to fit: a shell more or less, or an enlargement."""
+    """Pays for a shell more or less, or for an enlargement or none, and leaves the duties to fit."""
     touch_unit(problem, work, unit)
     if problem.is_retrofit and unit.original != NONE:
         unit.enlarged = not unit.enlarged
@@ -204,7 +231,7 @@ def add_required(problem: Record, net: Record, work: Record) -> bool:
     rule = below(problem.requirements)
     if required_slack(problem, net, rule) > -0.1:
         return False
-    hot, cold = _random_picked(problem, rule, np.int64(HOT)), _random_picked(problem, rule, np.int64(COLD))
+    hot, cold = _random_picked(problem, rule, wide(HOT)), _random_picked(problem, rule, wide(COLD))
     if min(hot, cold) == NONE or min(hot, cold) >= problem.streams:
         return False
     duty = problem.required_duty[rule] * (1.0 if chance(0.5) else 1.0 / (1.01 - np.random.random()))
@@ -219,28 +246,23 @@ def move(problem: Record, net: Record, work: Record, stream: int, kind: int) -> 
     if net.route[stream].length == 0:
         return False
     number, end = _random_unit(net, stream), problem.side[stream].end
-    if kind == 0:
+    if kind == ADD_MATCH:
         return _add(problem, net, work, number, stream, _random_stream(work, 1 - end))
-    if kind == 1:
+    if kind == ADD_UTILITY:
         return _add(problem, net, work, number, stream, random_utility(problem, stream, chance(0.3)))
-    if kind == 2:
+    if kind == REMOVE:
         remove_unit(problem, net, work, number)
         return True
-    if kind == 3:
+    if kind == REPOSITION:
         return _reposition(problem, net, work, number, end)
-    if kind == 4:
+    if kind == CHANGE_PARTNER:
         return _change_partner(problem, net, work, number, end)
-    if kind == 5:
+    if kind == SWAP_ENDS:
         return _swap_ends(problem, net, work, number, end)
-    if kind == 6:
+    if kind == CROSS_CONNECT:
         return _cross_connect(problem, net, work, number, end)
-    if kind == 7:
+    if kind == SWAP_ROUTES:
         return _swap_routes(problem, net, work, number, end)
-    if kind == 8:
-        # A partner two or three exchangers away, so that the new unit closes a short loop.
-        partner = np.int64(net.unit[number].side[1 - end])
-        for hop in range(2 * below(np.int64(2))):
-            if partner < problem.streams and net.route[partner].length:
-                partner = np.int64(net.unit[_random_unit(net, partner)].side[end if hop == 0 else 1 - end])
-        return problem.side[partner].end != end and _add(problem, net, work, number, stream, partner)
+    if kind == CLOSE_LOOP:
+        return _add(problem, net, work, number, stream, _nearby_partner(problem, net, number, end))
     return _resize(problem, work, net.unit[number])

@@ -13,6 +13,7 @@ from pinchworks.synthesis.kernel.sizing import VANISHED
 from pinchworks.synthesis.kernel.variables import choose_variables
 
 LONGEST_WEIGHT_STEP = 1.5  # in its logarithm
+OPTIMISM = 0.3  # the share by which the model's forecast may be too gloomy
 
 
 @compiled
@@ -148,9 +149,6 @@ def optimise(
             choose_variables(problem, net, work)
         if work.variables == 0:
             return
-        work.stats[15, 0] += 1
-        work.stats[15, 1] += work.variables
-        work.stats[15, 2] += work.unit_count
         cost = net.cost
         start = build_model(problem, net, work)
         change, penalty = _find_step(work, most_steps)
@@ -158,9 +156,7 @@ def optimise(
         if not forecast < np.inf or (not work.is_repairing and cost - forecast < tolerance):
             return
         length, emptied = _longest_step(net, work)
-        hope = (
-            forecast - work.tune[8] * abs(change) - work.tune[9] * max(0.0, penalty - work.standing_penalty)
-        )
+        hope = forecast - OPTIMISM * (abs(change) + max(0.0, penalty - work.standing_penalty))
         if emptied != NONE:
             hope -= problem.toll + problem.law[net.unit[emptied].law].fixed + net.unit[emptied].area_cost
         if hope > limit:

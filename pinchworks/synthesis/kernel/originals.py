@@ -1,6 +1,6 @@
 """Which units are exchangers of the starting network, and how far the network has moved from it."""
 
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.records import COLD, HOT, NONE, Record
 from pinchworks.synthesis.kernel.routes import chance, order_of
 
@@ -29,7 +29,7 @@ def reuse_originals(problem: Record, net: Record, work: Record) -> None:
     for number in range(net.slots):
         unit = net.unit[number]
         if unit.alive and unit.original != NONE:
-            original = int(unit.original)
+            original = wide(unit.original)
             is_active = work.is_active[min(unit.side[HOT], unit.side[COLD])]
             if (
                 not is_active
@@ -80,7 +80,7 @@ def count_changes(problem: Record, net: Record, work: Record) -> tuple[int, int]
     """How many exchangers are added, removed, enlarged or repiped, and how many of those are repiped."""
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
-        unit.repiped = unit.original != NONE and not _is_home(problem, unit, int(unit.original))
+        unit.repiped = unit.original != NONE and not _is_home(problem, unit, wide(unit.original))
     # In the streams' own order, so that the blame does not depend on the move that led here.
     for stream in range(problem.streams):
         if work.is_active[stream]:

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.records import COLD, HOT, Record
 from pinchworks.synthesis.kernel.scoring import is_required, required_slack
 from pinchworks.synthesis.kernel.sizing import (
@@ -21,6 +19,7 @@ from pinchworks.synthesis.kernel.sizing import (
 from pinchworks.synthesis.kernel.variables import differentiate_route
 
 GROSS_SHORTFALL = 0.1  # K
+REPAIRED_ROOM = 3.0  # K above the approach, where a repaired gap is expected to end
 
 
 @compiled
@@ -84,7 +83,7 @@ def _reference_gap(work: Record, gap: float, approach: float) -> float:
     """Where to expand the area. Far under the approach it says nothing of where a repair will end."""
     if gap < approach - GROSS_SHORTFALL:
         work.is_repairing = True
-        return approach + work.tune[7]
+        return approach + REPAIRED_ROOM
     return max(gap, 0.5 * approach)
 
 
@@ -175,7 +174,7 @@ def build_model(problem: Record, net: Record, work: Record) -> float:
         number = work.unit[index]
         cost += net.unit[number].cost + _add_unit(problem, work, net.unit[number], number)
     for rule in range(problem.requirements):
-        row = _new_row(work, required_slack(problem, net, np.int64(rule)))
+        row = _new_row(work, required_slack(problem, net, wide(rule)))
         for index in range(work.unit_count):
             number = work.unit[index]
             if is_required(problem, rule, net.unit[number]):

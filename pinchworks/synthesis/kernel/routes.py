@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.records import CLOSE, MOST_TOKENS, NEXT, NONE, OPEN, Record
 
 
@@ -127,15 +127,15 @@ def put_beside(route: Record, unit: int, at: int, may_nest: bool) -> None:
     is_alone = depth > 0 and end == at + 1 and route.token[at - 1] != CLOSE and route.token[at - 1] < 0
     if is_alone or depth > 1 or (depth == 1 and not may_nest):
         insert(route, end, unit)
-        insert(route, end, np.int64(NEXT))
+        insert(route, end, wide(NEXT))
         return
     last = at
     while last + 1 < end and (may_nest or route.token[last + 1] >= 0) and depth == 0 and chance(0.35):
         last = step_end(route, last + 1)
-    insert(route, last + 1, np.int64(CLOSE))
+    insert(route, last + 1, wide(CLOSE))
     insert(route, last + 1, unit)
-    insert(route, last + 1, np.int64(NEXT))
-    insert(route, at, np.int64(OPEN))
+    insert(route, last + 1, wide(NEXT))
+    insert(route, at, wide(OPEN))
 
 
 @compiled

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pinchworks import heat_transfer
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.records import CLOSE, COLD, HOT, NONE, OPEN, Record
 from pinchworks.synthesis.kernel.routes import branch_end
 
@@ -123,7 +123,7 @@ def measure_inside(problem: Record, unit: Record) -> tuple[float, float, float]:
     """
     floor = 0.5 * unit.approach
     hot_in, hot_out, cold_in, cold_out = terminals(problem, unit)
-    hot, cold = np.int64(unit.start_segment[HOT]), np.int64(unit.stop_segment[COLD])
+    hot, cold = wide(unit.start_segment[HOT]), wide(unit.stop_segment[COLD])
     first_gap, last_gap = max(hot_in - cold_out, floor), max(hot_out - cold_in, floor)
     ratio, inner = 1.0, NO_GAP
     if hot != unit.stop_segment[HOT] or cold != unit.start_segment[COLD]:
@@ -156,7 +156,7 @@ def measure_inside(problem: Record, unit: Record) -> tuple[float, float, float]:
         lift = max(0.0, floor - min(hot_in - cold_out, hot_out - cold_in))
         shells = shells_ahmad(hot_in + lift, hot_out + lift, cold_in, cold_out, problem.xp)
         if problem.correct_area:
-            count = max(np.int64(unit.shells), math.ceil(shells - 0.05), 1)
+            count = max(wide(unit.shells), math.ceil(shells - 0.05), 1)
             ratio /= max(0.3, ft_bowman(hot_in + lift, hot_out + lift, cold_in, cold_out, count))
     return ratio, inner, shells
 

@@ -4,9 +4,7 @@ Heat can be shifted round each loop of exchangers, and along each path between u
 balance. Those shifts are the first variables; the logarithms of the branch weights are the rest.
 """
 
-import numpy as np
-
-from pinchworks.synthesis.kernel.compiling import compiled
+from pinchworks.synthesis.kernel.compiling import compiled, wide
 from pinchworks.synthesis.kernel.records import CLOSE, HOT, MOST_VARIABLES, NEXT, NONE, OPEN, Record
 from pinchworks.synthesis.kernel.routes import below, branch_end
 from pinchworks.synthesis.kernel.sizing import (
@@ -93,11 +91,11 @@ def _close_loop(problem: Record, net: Record, work: Record, number: int, variabl
     """More heat through this unit means less, more, less... through the tree above each of its ends."""
     work.d_duty[number, variable] = 1.0
     for end in range(2):
-        stream, sign = np.int64(net.unit[number].side[end]), -1.0
+        stream, sign = wide(net.unit[number].side[end]), -1.0
         while stream < problem.streams and work.reached_by[stream] != NONE:
             above = work.reached_by[stream]
             work.d_duty[above, variable] += sign
-            stream, sign = np.int64(net.unit[above].side[1 - problem.side[stream].end]), -sign
+            stream, sign = wide(net.unit[above].side[1 - problem.side[stream].end]), -sign
 
 
 @compiled
