@@ -51,7 +51,8 @@ class Summary:
 
     def as_csv(self) -> bytes:
         text = io.StringIO()
-        csv.writer(text).writerows(map(_inert, row) for row in [self.headings, *self.rows])
+        table: list[list[Any]] = [self.headings, *self.rows]
+        csv.writer(text).writerows(map(_inert, row) for row in table)
         return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads accents
 
 
