@@ -18,6 +18,7 @@ from pinchworks.targeting import Targets
 MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design counts for, against `iterations`
 DESIGN_SHARE = 0.6  # of the time, for the pinch design; the search may have the rest
 TRIMMING = 0.15  # s by the stream, to seek fewer exchangers once the heating is on target
+SMALL_PLANT = 10  # streams; there the target at least energy is seldom beaten
 WRAPPING_UP = 0.004  # s by the stream, kept back to evaluate what was found
 NOT_REPEATABLE = Message(
     "The time limit came before the `iterations` were done, so this result may not repeat."
@@ -55,7 +56,9 @@ class Run:
         if known and self.control.should_stop():
             return known
         if known and targets and self._is_on_target(known[0].sized, targets):
-            if len(known[0].network.exchangers) <= targets.min_exchangers.at_min_energy:
+            least = targets.min_exchangers
+            is_small = len(assignment.plant.streams) <= SMALL_PLANT
+            if len(known[0].network.exchangers) <= (least.at_min_energy if is_small else least.overall):
                 return known
             if not self.moves:
                 self.seconds = min(self.seconds, self.elapsed + TRIMMING * len(assignment.plant.streams))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pinchworks.control import Control
+from pinchworks.control import Control, StopOnly
 from pinchworks.lp.nodes import default_utilities
 from pinchworks.lp.optimum import require_feasible
 from pinchworks.messages import Refusal
@@ -15,7 +15,6 @@ from pinchworks.model import Network, Plant
 from pinchworks.synthesis.assignment import Assignment
 from pinchworks.synthesis.energy import design_for_energy
 from pinchworks.synthesis.lane import LEAD, Lane
-from pinchworks.synthesis.phase import Phase
 from pinchworks.synthesis.snapshot import Snapshot
 from pinchworks.synthesis.transcription import TooLarge
 from pinchworks.synthesis.warming import warm_up
@@ -86,7 +85,7 @@ def _offer(assignment: Assignment, lane: Lane, designs: list[Network]) -> None:
 def _rescue(assignment: Assignment, lane: Lane, seed: int) -> None:
     """Refuses at once if no network can exist; else gives the lane a pinch design to stand on."""
     plant, budget = assignment.plant, lane.budget
-    control = Phase(lane.control, budget.spent, budget.spent)
+    control = StopOnly(lane.control)
     require_feasible(plant, control, max(1.0, RESCUE * budget.seconds))
     if assignment.objective == "energy" or assignment.max_changes is not None:
         return

@@ -11,6 +11,8 @@ from pinchworks.synthesis.energy.ladder import stream_ladder
 from pinchworks.synthesis.energy.problem import Problem
 from pinchworks.synthesis.energy.refinement import allot
 from pinchworks.synthesis.energy.sweep import Style
+from pinchworks.targeting import heat_cascade
+from pinchworks.targeting.regions import exchangers_at_min_energy
 
 HEATING_TOLERANCE = 2e-9  # of all the streams' duty
 
@@ -37,8 +39,5 @@ class Groundwork:
         self.first = first.layout
         cooling = cascade[0] + self.goal - cascade[-1]
         utilities = int(self.goal > 2 * tolerance) + int(cooling > 2 * tolerance)
-        bounds = np.unique([0, *np.flatnonzero(cascade <= tolerance), len(cascade) - 1])
-        present = (np.diff(ladder.heat[:, bounds]) > tolerance).sum(axis=0)
-        # One fewer than the streams and utilities: overall, and between each two pinches.
         self.overall_target = len(problem.streams) + utilities - 1
-        self.unit_target = max(self.overall_target, int((present - 1).clip(0).sum()) + utilities)
+        self.unit_target = max(self.overall_target, exchangers_at_min_energy(heat_cascade(problem.plant)))

@@ -3,7 +3,7 @@
 import math
 
 from pinchworks.synthesis.kernel.compiling import compiled, wide
-from pinchworks.synthesis.kernel.records import COLD, HOT, Record
+from pinchworks.synthesis.kernel.records import COLD, HOT, NONE, Record
 from pinchworks.synthesis.kernel.scoring import is_required, required_slack
 from pinchworks.synthesis.kernel.sizing import (
     KELVINS_PER_SHARE,
@@ -18,6 +18,7 @@ from pinchworks.synthesis.kernel.sizing import (
 )
 from pinchworks.synthesis.kernel.variables import differentiate_route
 
+IDLING = 1e-3  # the share of its duty that an original keeps, where removing it would be one change too many
 GROSS_SHORTFALL = 0.1  # K
 REPAIRED_ROOM = 3.0  # K above the approach, where a repaired gap is expected to end
 
@@ -152,6 +153,10 @@ def _add_unit(problem: Record, work: Record, unit: Record, number: int) -> float
         _add_to(work, work.row[row], -KELVINS_PER_SHARE, work.d_area)
         row = _new_row(work, duty_slack(problem, unit))
         _add_to(work, work.row[row], -KELVINS_PER_SHARE / problem.original[unit.original].duty, d_duty)
+    if not (work.may_remove or unit.original == NONE or unit.enlarged or unit.repiped):
+        least = IDLING * problem.original[unit.original].duty
+        row = _new_row(work, unit.duty / least - 1.0)
+        _add_to(work, work.row[row], 1.0 / least, d_duty)
     at_offsets = hot_offset * (by_hot - slope * share) + cold_offset * (by_cold - slope * (1.0 - share))
     return area_cost - unit.area_cost + 0.5 * at_offsets
 

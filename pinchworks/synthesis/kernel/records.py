@@ -25,7 +25,7 @@ MOST_LAWS = 104
 MOST_TOKENS = 256
 MOST_DEPTH = 20
 MOST_VARIABLES = 72
-MOST_ROWS = 6 * MOST_UNITS + MOST_REQUIRED
+MOST_ROWS = 7 * MOST_UNITS + MOST_REQUIRED
 
 HOT, COLD = 0, 1  # the two ends of a unit
 NONE = -1
@@ -138,6 +138,7 @@ WORKSPACE = _record(
     unit=(int, MOST_UNITS),
     settled_cost=float,  # of everything else
     settled_violation=float,
+    may_remove=FLAG,  # whether the cap on changes leaves room for an original to run empty
     locked=(FLAG, MOST_UNITS),
     need=(float, MOST_STREAMS),
     queue=(int, MOST_STREAMS),

@@ -60,11 +60,13 @@ def settle(problem: Record, net: Record, work: Record) -> None:
                 violation += unit.violation
     for stream in range(problem.streams):
         breaches += net.route[stream].excess
+    work.may_remove = True
     if problem.originals:
         changes, repiped = count_changes(problem, net, work)
         cost += repiped * problem.repiping_cost + changes * problem.change_toll
         tolls += changes * problem.change_toll
         breaches += max(0, changes - problem.most_changes)
+        work.may_remove = changes < problem.most_changes
     net.breaches, net.tolls = breaches, tolls
     work.settled_cost, work.settled_violation = cost + breaches * BREACH_PRICE * problem.scale, violation
 
