@@ -5,16 +5,41 @@ none, so a message that is lost, late or doubled does no harm, and the store alo
 """
 
 from collections.abc import Mapping
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.transport import TRANSPORT_ALIASES
+from kombu.transport import redis as kombu_redis
+from kombu.utils.json import dumps
 from redis import RedisError
 
 from worker.logs import warn
 from worker.store.connection import Queue, key
 
 TASK = "pinchworks.work"
+PUSH = "#!lua flags=allow-oom\nreturn redis.call('LPUSH', KEYS[1], ARGV[1])"
+
+
+class Transport(kombu_redis.Transport):
+    """Works on a full store too. kombu's own cannot write there, so accepted jobs would wait for ever."""
+
+    class Channel(kombu_redis.Channel):
+        def _put(self, queue: str, message: dict[str, Any], **_: Any) -> None:
+            with self.conn_or_acquire() as client:
+                client.eval(PUSH, 1, queue, dumps(message))
+
+        def _size(self, queue: str) -> int:
+            """Outside a transaction, which a full store refuses even if it only reads."""
+            with self.conn_or_acquire() as client:
+                return client.llen(queue)
+
+        def _queue_bind(self, *_: Any) -> None:
+            """Messages go straight to a queue, so there is no route to store."""
+
+
+TRANSPORT_ALIASES.update(dict.fromkeys(("redis", "rediss"), f"{__name__}:Transport"))
 
 
 def celery_queue(queue: Queue) -> str:

@@ -60,6 +60,7 @@ class JobControl(SharedControl):
         self.fraction = 0.0
         self.best_cost: float | None = None
         self.is_leaving = False  # then what the engine returns is not the job's answer
+        self.is_lost = False  # then the job is no longer this attempt's to end or give back
 
     def report(self, fraction: float, best_cost: float | None = None) -> None:
         self.fraction = min(float(fraction), 1.0) if fraction > 0 else 0.0
@@ -72,6 +73,8 @@ class JobControl(SharedControl):
             self._invite()
 
     def beat(self, closing_for: float | None) -> None:
+        if self.is_lost:
+            return
         if closing_for is not None and closing_for > SHUTDOWN_GRACE and not self.should_stop():
             self.is_leaving = True
             self.stop()
@@ -80,7 +83,10 @@ class JobControl(SharedControl):
         elif time.monotonic() - self._started_at > RUN_TIME:
             detail = f"The job was stopped at the limit of {RUN_TIME:g} s."
             self.attempt.finish("failed", error=orjson.dumps(problem("too-slow", detail)))
-        if self.attempt.renew(self._lease, self.fraction, self.best_cost) != "go_on":
+        verdict = self.attempt.renew(self._lease, self.fraction, self.best_cost)
+        # A store that has lost its last writes gives this attempt's number out again.
+        self.is_lost = verdict == "lost"
+        if verdict != "go_on":
             self.stop()
         self._invite()
 

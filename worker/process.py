@@ -83,6 +83,8 @@ class Process:
         """Holds on to the outcome through an outage, unless the worker has to go."""
         progress = {"fraction": orjson.dumps(control.fraction), "best_cost": orjson.dumps(control.best_cost)}
         while not control.is_leaving:
+            if control.is_lost:
+                return None
             try:
                 return control.attempt.finish(outcome.status, **outcome.fields, **progress)
             except RedisError:
@@ -153,6 +155,6 @@ class Process:
         is_in_the_way = closing_for is not None and closing_for > SHUTDOWN_GRACE + 2
         if (control.is_deaf or is_in_the_way) and self._control is control:
             warn("work did not stop; replacing its process", job_id=control.attempt.job_id)
-            if isinstance(control, JobControl) and not control.is_leaving:
+            if isinstance(control, JobControl) and not (control.is_leaving or control.is_lost):
                 control.attempt.finish("cancelled")
             os._exit(1)

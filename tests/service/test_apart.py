@@ -133,6 +133,8 @@ def test_with_redis_full_the_api_says_so_and_accepted_jobs_end(site, gate):
     site.redis.client.config_set("maxmemory", 1)
     try:
         assert_unavailable(site.api)
+        for worker in site.workers:  # their replacements have to connect, and be woken, while it is full
+            signal_all(family(worker.part("quick worker")))
         gate.touch()
         assert {site.api.ended(job)["status"] for job in jobs} == {"succeeded"}
     finally:

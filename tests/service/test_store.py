@@ -12,6 +12,7 @@ from schemas.submission import NewJob
 from service.api.app import create_app
 from service.reports import Study, html_report
 from tests.servers import eventually
+from worker.controls import JobControl
 from worker.outcome import run_analysis
 from worker.settings import Settings
 from worker.store import upkeep
@@ -56,6 +57,19 @@ def test_a_late_attempt_can_write_nothing(connection):
     job = Jobs(connection, "me").job(job_id)
     assert (job.status, job.result, job.attempts) == ("succeeded", b"2", 2)
     assert upkeep.counters(connection)["ended", "targeting", "succeeded"] == 1
+
+
+def test_an_attempt_that_the_store_forgot_leaves_its_successor_alone(connection):
+    job_id = add(connection)
+    forgotten = JobControl(take(connection), patience=10, lease=600, wake=print)
+    forgotten.attempt.give_back()
+    connection.redis.hset(f"pinchworks:job:{job_id}", "attempts", 0)  # as after a power cut
+    forgotten.beat(None)
+    assert take(connection).number == forgotten.attempt.number
+    forgotten.report(0.9)
+    forgotten.beat(None)
+    assert forgotten.is_lost and forgotten.should_stop()
+    assert Jobs(connection, "me").job(job_id).fraction == 0
 
 
 def test_only_lost_workers_count_against_a_job(connection):
