@@ -3092,6 +3092,11 @@ components:
           maxLength: 2000
           description: Where to post word when the whole batch has ended. The operator must have listed its host.
       additionalProperties: false
+      oneOf:
+      - required:
+        - jobs
+      - required:
+        - sweep
     Best:
       type: object
       properties:

@@ -17,9 +17,10 @@ from schemas.fields import Choice, Count, Items, Part, Text
 from schemas.jobs import Labels, WebhookSchema, time_field, webhook_url
 from schemas.statuses import STATUSES
 from schemas.submission import NewJob, new_job
-from schemas.sweep import changed, place_in, settings_in
+from schemas.sweep import REMOVE, changed, place_in, settings_in
 
 CASE_COLUMNS = 50  # of a summary, for what a sweep changed
+REMOVAL_RULE = 'To leave one out, give only a `name` that the plant has, and `"remove": true`.'
 
 
 class Document(fields.Raw):
@@ -130,7 +131,7 @@ def _swept_jobs(sweep: Any) -> Iterator[NewJob | Fault]:
             continue
         merged = changed(plant, change)
         try:
-            yield replace(new_job(analysis, merged), case=dict(islice(settings_in(change), CASE_COLUMNS)))
+            yield new_job(analysis, merged, dict(islice(settings_in(change), CASE_COLUMNS)))
         except InvalidDocument as invalid:
             for fault in invalid.faults:
                 found = _in_sweep(fault, plant, change, merged, index)
@@ -146,7 +147,8 @@ def _in_sweep(fault: Fault, plant: Any, change: Any, merged: Any, index: int) ->
     in_change, is_changed = place_in(change, merged, fault.path)
     in_plant, _ = place_in(plant, merged, fault.path)
     if is_changed or len(in_change) > len(in_plant):
-        return Fault(("sweep", "changes", index, *in_change, *fault.path[len(in_change) :]), fault.detail)
+        detail = REMOVAL_RULE if fault.path[-1:] == (REMOVE,) else fault.detail
+        return Fault(("sweep", "changes", index, *in_change, *fault.path[len(in_change) :]), detail)
     return Fault(("sweep", "plant", *in_plant, *fault.path[len(in_plant) :]), fault.detail)
 
 

@@ -39,8 +39,8 @@ class LabelPairs(Items):
         if not all(colon for _, colon, _ in pairs):
             raise ValidationError("Must be NAME:VALUE.")
         labels = {name: text for name, _, text in pairs}
-        if len(labels) < len(pairs):
-            raise ValidationError("Give each name once.")
+        if len(labels) < len(set(pairs)):
+            raise ValidationError("Give each name one value.")
         return Labels("").deserialize(labels)
 
 

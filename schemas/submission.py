@@ -20,12 +20,13 @@ class NewJob:
     case: Mapping[str, Any] = field(default_factory=dict)  # what a sweep changed, by dotted path
 
 
-def new_job(analysis: Analysis, document: Any) -> NewJob:
+def new_job(analysis: Analysis, document: Any, case: Mapping[str, Any] | None = None) -> NewJob:
     """Raises `InvalidDocument` with every fault."""
     request = analysis.read(document)
     try:
         # A copy: orjson's own bytes keep their spare room, which adds up over a batch.
         encoded = bytes(memoryview(orjson.dumps(document)))
+        orjson.dumps(case)  # it may name what a change took out, which no schema has read
     except orjson.JSONEncodeError as error:
         raise InvalidDocument([Fault((), f"Cannot be stored as JSON: {error}.")]) from None
-    return NewJob(analysis.name, encoded, document.get("name"), analysis.is_long(request))
+    return NewJob(analysis.name, encoded, document.get("name"), analysis.is_long(request), case=case or {})

@@ -27,7 +27,7 @@ def changed(base: Any, change: Any) -> Any:
         if place is None:
             items.append(item)
         else:
-            items[place] = None if item.get(REMOVE) is True else changed(base[place], item)
+            items[place] = None if _is_removal(item) else changed(base[place], item)
     return [item for item in items if item is not None]
 
 
@@ -57,6 +57,10 @@ def settings_in(change: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, 
             yield from settings_in(item, (*path, item["name"] if _is_named([item]) else str(place)))
     else:
         yield ".".join(path), change
+
+
+def _is_removal(item: dict[str, Any]) -> bool:
+    return item.get(REMOVE) is True and item.keys() == {"name", REMOVE}
 
 
 def _is_named(items: Any) -> bool:

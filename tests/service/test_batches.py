@@ -8,7 +8,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from schemas import limits
-from schemas.batches import read_batch
+from schemas.batches import REMOVAL_RULE, read_batch
 from schemas.faults import InvalidDocument
 from schemas.sweep import changed
 from tests.support import example, run
@@ -139,3 +139,17 @@ def test_a_misspelt_stream_in_a_change_is_not_passed_over(stream):
     assert all(
         pointer.startswith("/sweep/changes/0/streams/0") for pointer in pointers(sweep({"streams": [stream]}))
     )
+
+
+@pytest.mark.parametrize("stream", [{"name": "H4", "duty": 10**30}, {"name": "H44"}])
+def test_a_removal_is_a_known_name_and_nothing_else(stream):
+    changes = [{"streams": [{**stream, "remove": True}]}]
+    with pytest.raises(InvalidDocument) as invalid:
+        read_batch({"sweep": {"analysis": "targeting", "plant": PLANT, "changes": changes}})
+    assert dict(invalid.value.faults)["sweep", "changes", 0, "streams", 0, "remove"] == REMOVAL_RULE
+
+
+def test_a_change_that_cannot_be_stored_is_refused():
+    sweep = {"analysis": "targeting", "plant": {**PLANT, "\ud800": 1}, "changes": [{"\ud800": None}]}
+    with pytest.raises(InvalidDocument, match="Cannot be stored"):
+        read_batch({"sweep": sweep})

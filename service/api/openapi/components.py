@@ -8,6 +8,7 @@ from apispec.ext.marshmallow.openapi import OpenAPIConverter
 from marshmallow import validate
 
 from schemas.base import Output
+from schemas.batches import BatchRequestSchema
 from schemas.fields import ByName, Number
 from schemas.plant.network import SplitSchema, Step
 from schemas.plant.streams import SpecificHeat
@@ -24,6 +25,8 @@ class Converter(OpenAPIConverter):
         described = super().schema2jsonschema(schema)
         if issubclass(resolve_schema_cls(schema), Output):  # type: ignore[arg-type]
             described.pop("additionalProperties", None)  # a later release may add fields
+        if resolve_schema_cls(schema) is BatchRequestSchema:
+            described["oneOf"] = [{"required": ["jobs"]}, {"required": ["sweep"]}]
         return described
 
     def field2property(self, field: Any) -> Json:
