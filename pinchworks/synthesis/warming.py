@@ -1,6 +1,8 @@
 """Compiling the kernel ahead of the first search, outside anyone's time limit."""
 
+import os
 import threading
+import zlib
 from contextlib import ExitStack, suppress
 from functools import cache
 
@@ -25,7 +27,9 @@ def _load_kernel() -> None:
             import fcntl
 
             if folder := cache_folder():
-                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+                # numba keeps each installation's code apart, so one need not wait for another.
+                lock = folder / f"{zlib.crc32(os.fsencode(__file__)):08x}.lock"
+                fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX)
         anneal(
             blank(PROBLEM), blank(NETWORK), blank(NETWORK), blank(NETWORK), blank(WORKSPACE), 0, 0, 0.0, False
         )
