@@ -35,7 +35,7 @@ def locked_folder(data_dir: Path) -> Iterator[int]:
         data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = os.open(data_dir / "lock", os.O_RDWR | os.O_CREAT, 0o600)
     except OSError as error:
-        raise CannotStart(f"Cannot use the data folder {data_dir}: {error.strerror}.") from None
+        raise _unusable(data_dir, error) from None
     deadline = time.monotonic() + LOCK_PATIENCE
     try:
         while not _try_lock(lock):
@@ -70,8 +70,12 @@ def embedded_store(data_dir: Path, settings: Settings) -> Iterator[EmbeddedStore
             "loglevel": "warning",
             "log-format": "json",
         }
-        for journal in data_dir.glob(JOURNALS):
-            _drop_zeros(journal)
+        try:
+            tempfile.TemporaryFile(dir=data_dir).close()
+            for journal in data_dir.glob(JOURNALS):
+                _drop_zeros(journal)
+        except OSError as error:
+            raise _unusable(data_dir, error) from None
         threading.Thread(target=_sync, args=[data_dir], daemon=True).start()
         flags = [word for name, value in options.items() for word in (f"--{name}", str(value))]
         # It shares the lock: while it could still write, no other may start.
@@ -79,6 +83,10 @@ def embedded_store(data_dir: Path, settings: Settings) -> Iterator[EmbeddedStore
             "store", [str(get_binary_path()), *flags], inherits=[lock], stops_last=True, logs_to_stdout=True
         )
         yield EmbeddedStore(f"unix://{address}", part)
+
+
+def _unusable(data_dir: Path, error: OSError) -> CannotStart:
+    return CannotStart(f"Cannot use the data folder {data_dir}: {error.strerror}.")
 
 
 def _try_lock(descriptor: int) -> bool:

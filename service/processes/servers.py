@@ -16,6 +16,7 @@ from service.processes.supervisor import CannotStart, Supervisor
 from worker.logs import start_logging
 from worker.settings import PREFIX, Settings, is_loopback
 from worker.store.connection import Connection, Queue
+from worker.store.upkeep import queue_state
 
 BANNER = """
 Pinchworks is ready at {url}  (the API's reference: {url}/docs)
@@ -32,12 +33,15 @@ def serve(host: str, port: int, allow_no_keys: bool, data_dir: Path, processes: 
         store = None if settings.redis_url else stack.enter_context(embedded_store(data_dir, settings))
         listener = stack.enter_context(listen(host, port))
         supervisor = stack.enter_context(Supervisor())
+        connection = Connection(store.url if store else settings.redis_url)
         if store:
             os.environ[f"{PREFIX}REDIS_URL"] = store.url
             supervisor.start(store.part)
-            supervisor.run_until(_answers(Connection(store.url)))
+            supervisor.run_until(lambda: _store_says(connection.redis.ping))
         supervisor.start(api_part(listener), *worker_parts(processes))
-        supervisor.run_until(lambda: _is_ready(listener))
+        # Not /readyz: a full store never is ready, and its operator needs the address to delete jobs.
+        supervisor.run_until(lambda: _store_says(lambda: queue_state(connection, "quick").processes))
+        supervisor.run_until(lambda: _is_alive(listener))
         if not supervisor.is_stopping:
             place = data_dir if store else f"the Redis of {PREFIX}REDIS_URL"
             key = ' -H "Authorization: Bearer $KEY"' if settings.api_keys else ""
@@ -86,20 +90,17 @@ def _check_exposure(host: str, settings: Settings, allow_no_keys: bool) -> None:
         )
 
 
-def _answers(connection: Connection) -> Callable[[], bool]:
-    def answers() -> bool:
-        try:
-            return connection.redis.ping()
-        except RedisError:
-            return False
-
-    return answers
+def _store_says(question: Callable[[], object]) -> bool:
+    try:
+        return bool(question())
+    except RedisError:
+        return False
 
 
-def _is_ready(listener: socket.socket) -> bool:
+def _is_alive(listener: socket.socket) -> bool:
     client = HTTPConnection(address_of(listener).removeprefix("http://"), timeout=1.0)
     try:
-        client.request("GET", "/readyz")
+        client.request("GET", "/healthz")
         return client.getresponse().status == 200
     except (OSError, HTTPException):
         return False

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.servers import Command, Server, eventually
+from tests.servers import Command, Server, StockRedis, eventually
 from tests.service.trials import RIG, are_gone, family, metric, process_of, running, signal_all, trial
 from tests.support import example
 
@@ -112,3 +112,19 @@ def test_a_port_in_use_is_one_clear_line(victim, tmp_path):
     ) as second:
         assert second.process.wait(120) == 1
     assert second.output.startswith("Error: Cannot listen") and second.output.count("\n") == 1
+
+
+def test_a_journal_that_cannot_be_written_is_one_clear_line(tmp_path):
+    (tmp_path / "appendonlydir" / "appendonly.aof.1.incr.aof").mkdir(parents=True)  # stops root too
+    with Command(tmp_path, "serve", "--port", 0, "--data-dir", tmp_path) as server:
+        assert server.process.wait(120) == 1
+    assert server.output.startswith("Error: Cannot use the data folder") and server.output.count("\n") == 1
+
+
+def test_a_server_starts_on_a_full_store_and_says_where_it_listens(tmp_path):
+    arguments = ("serve", "--data-dir", tmp_path / "data", "--workers", 1)
+    with (
+        StockRedis(tmp_path, "--maxmemory", "1") as redis,
+        Server(tmp_path, *arguments, redis_url=redis.url) as full,
+    ):
+        assert [full.get(path).status_code for path in ("/readyz", "/v1/jobs")] == [503, 200]
