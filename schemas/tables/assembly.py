@@ -20,6 +20,11 @@ from schemas.units import HOUR, Units
 
 _PLANT = PlantSchema()
 _MATCHES = {"forbidden": "forbidden_matches", "required": "required_matches"}
+_NO_STREAMS = "The file has utilities but no streams."
+_NO_DT_MIN = "The file gives no `dt_min`; add it before an analysis."
+_OWN_DT_MIN = "The file gives no `dt_min`; each row's own contribution stands for it."
+# The warnings that no longer hold once something else supplies a section, with that section.
+GAPS = {_NO_STREAMS: "streams", _NO_DT_MIN: "dt_min", _OWN_DT_MIN: "dt_min"}
 
 
 def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -> dict[str, Any]:
@@ -164,8 +169,7 @@ def _note_gaps(plant: dict[str, Any], findings: Findings) -> None:
     if not sides and not findings.faults:
         findings.refuse(None, "The table has a header but no streams. Add a row for each stream.")
     elif "streams" not in plant:
-        findings.warn("The file has utilities but no streams.")
+        findings.warn(_NO_STREAMS)
     if "dt_min" not in plant:
         is_needed = not all("dt_contribution" in side or "dt_min" in side for side in sides)
-        advice = "add it before an analysis" if is_needed else "each row's own contribution stands for it"
-        findings.warn(f"The file gives no `dt_min`; {advice}.")
+        findings.warn(_NO_DT_MIN if is_needed else _OWN_DT_MIN)

@@ -28,17 +28,20 @@ def settle_columns(table: Table, findings: Findings) -> bool:
         _require_heat(table, findings)
     elif table.subject == "utilities":
         _drop(table, *HEATS, "mass_flow")
-    unread = [
-        f"'{excerpt(column.heading.text)}'" if column.heading.text else "one with no heading"
-        for column in table.columns
-        if not column.heading.role and any(table.sheet.cell(row, column.number) != "" for row in table.rows)
-    ]
-    if unread:
-        findings.warn(f"Columns that were not read: {listed(unread)}.", table.place(table.header_row))
+    if unread := _unread(table):
+        findings.warn(f"Columns that were not read: {unread}.", table.place(table.header_row))
     _refuse_unit_columns(table, findings)
     is_readable = len(findings.faults) == faults
     _drop_misaligned_rows(table, findings)
     return is_readable
+
+
+def _unread(table: Table) -> str:
+    return listed(
+        f"'{excerpt(column.heading.text)}'" if column.heading.text else "one with no heading"
+        for column in table.columns
+        if not column.heading.role and any(table.sheet.cell(row, column.number) != "" for row in table.rows)
+    )
 
 
 def _refuse_unit_columns(table: Table, findings: Findings) -> None:
@@ -174,9 +177,10 @@ def _require_heat(table: Table, findings: Findings) -> None:
             "Add one, or give CP (kW/K) or the duty.",
         )
     if not table.having("specific_heat"):
+        unread = f" Not read: {names}." if (names := _unread(table)) else ""
         findings.refuse(
             table.place(table.header_row),
-            "No column gives the heat. Head one CP (kW/K) or Duty (kW), or two Mass flow (kg/s) and "
+            f"No column gives the heat.{unread} Head one CP (kW/K) or Duty (kW), or two Mass flow (kg/s) and "
             "Specific heat (kJ/kg/K). If these are utilities, head their names Utility.",
         )
 
@@ -186,7 +190,7 @@ def _drop_misaligned_rows(table: Table, findings: Findings) -> None:
     sheet = table.sheet
     if sheet.separator is None:
         return
-    width = len(sheet.rows[table.header_row])
+    width = max(len(sheet.rows[table.header_row]), table.columns[-1].number + 1)
     widths = {
         row: len(sheet.rows[row]) for row in table.rows if sum(map(bool, map(figure_in, sheet.rows[row]))) > 1
     }

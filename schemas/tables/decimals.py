@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from schemas.tables.cells import Cell, Place, text_of
+from schemas.tables.cells import Cell, Place, excerpt, text_of
 from schemas.tables.figures import figure_in
 from schemas.tables.layout import TEXTS, Setting, Table
 from schemas.tables.measures import Measures
@@ -58,14 +58,19 @@ def settle_mark(shown: Counter[str], attempt_with: Callable[[str], Attempt]) -> 
 
 def _are_plain_decimals(places: Iterable[Place]) -> bool:
     """Like 2.345 between commas. Not 1.200: a program that writes decimals so would drop the zeros."""
-    texts = (
-        (place.sheet.separator, text_of(place.sheet.cell(place.row, place.column or 0))) for place in places
-    )
+    texts = ((place.sheet.separator, _text_at(place)) for place in places)
     return all(separator == "," and "." in text and text[-1] in "123456789" for separator, text in texts)
 
 
+def _text_at(place: Place) -> str:
+    return text_of(place.sheet.cell(place.row, place.column or 0))
+
+
 def _noted(attempt: Attempt, reason: str) -> Attempt:
-    note = f"Figures like 1.200 or 1,200 were read with a decimal {_WORDS[attempt.measures.mark]}, {reason}."
+    mark = attempt.measures.mark
+    first, figure = next(iter(attempt.measures.ambiguous.items()))
+    example = f"{excerpt(_text_at(first))} is {figure.readings[mark].value:g}"
+    note = f"Read with a decimal {_WORDS[mark]}, {reason}: {example}."
     for place in attempt.measures.ambiguous:
         attempt.measures.findings.warn(note, place)
     return attempt

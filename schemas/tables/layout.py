@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from schemas import limits
 from schemas.tables.cells import Cell, Place, Sheet, excerpt, text_of
+from schemas.tables.factors import check_for_factors
 from schemas.tables.figures import figure_in, is_blank
 from schemas.tables.findings import Findings, refusal
 from schemas.tables.headings import Heading, heading_in
@@ -19,6 +20,7 @@ NAMES = ("name", "stream", "utility", "label", "description", "number")  # the b
 TEXTS = (*NAMES, "zone", "kind", "active", "tags", "forbidden", "required", "when")
 TEMPERATURES = ("t_supply", "t_target", "t_either")
 HEATS = ("duty", "heat_capacity_flow", "cp", "specific_heat")
+PRICES = ("price", "annual_price", "price_per_tonne")
 SETTINGS = ("dt_min", "hours_per_year", "interest_rate", "years", "annual_factor")
 _STATEMENT = re.compile(r"(?:^|[;(]|, | [-–] )([^=:;(,]{2,40}(?:\([^()]{1,9}\))?) ?[=:] ?([^;=:()]{1,30})")
 _APPROACH = re.compile(
@@ -75,9 +77,7 @@ class Table:
         if self.having("per_area") and not self.having(*TEMPERATURES):
             return "laws"
         is_named_so = self.having("utility") and not self.having("name", "stream", "label")
-        lacks_heat = self.having("utility", "price", "annual_price", "price_per_tonne") and not self.having(
-            *HEATS
-        )
+        lacks_heat = self.having("utility", *PRICES) and not self.having(*HEATS)
         # OpenPinch's utilities have a column of heat, and a kind and a price that its streams lack.
         is_priced = self.is_from("openpinch") and self.having("price") and not self.having("zone")
         return "utilities" if self.title.is_utility or is_named_so or lacks_heat or is_priced else "streams"
@@ -122,14 +122,16 @@ class Surveyor:
                 texts = self._take_settings(layout, row, current if is_data else [], texts)
             if texts and not is_data and (found := _header_at(sheet, row)):
                 title = (class_of(above[0]) if len(above) == 1 else None) or class_of(sheet.name or "")
-                current, row = self._open(layout, row, *found, title or Class())
-                above = []
+                current, first = self._open(layout, row, *found, title or Class())
+                check_for_factors(sheet, range(row, first), layout.findings)
+                above, row = [], first
                 continue
             for table in current:
                 if any(sheet.cell(row, column.number) != "" for column in table.columns):
                     table.rows.append(row)
             if not is_data:
                 layout.remarks += texts
+                check_for_factors(sheet, range(row, row + 1), layout.findings, are_notes=True)
                 _note_stray_figures(layout, row, current)
             above = [] if is_data else texts or above
             row += 1
@@ -229,11 +231,14 @@ def _settings_at(layout: Layout, row: int, index: int) -> Iterator[Setting]:
 
 def _is_complete(headings: list[Heading]) -> bool:
     roles = [heading.role for heading in headings]
-    temperatures = sum(role in TEMPERATURES for role in roles)
-    is_priced = "utility" in roles and (temperatures or "t_level" in roles)
-    return bool(
-        temperatures >= 2 or is_priced or ("per_area" in roles and ("fixed" in roles or "exponent" in roles))
-    )
+    is_bought = "utility" in roles or (set(roles) & set(PRICES) and set(roles) & set(NAMES))
+    are_utilities = is_bought and set(roles) & {*TEMPERATURES, "t_level"}
+    are_laws = "per_area" in roles and ("fixed" in roles or "exponent" in roles)
+    return bool(_has_both_ends(headings) or are_utilities or are_laws)
+
+
+def _has_both_ends(headings: list[Heading]) -> bool:
+    return sum(heading.role in TEMPERATURES for heading in headings) >= 2
 
 
 def _score(headings: list[Heading]) -> int:
@@ -249,12 +254,15 @@ def _headings(cells: list[Cell]) -> list[Heading]:
 def _header_at(sheet: Sheet, row: int) -> tuple[list[Heading], int] | None:
     """The headings that start in this row, and how many rows they take."""
     single = _headings(sheet.rows[row])
-    if _is_complete(single):
+    if _has_both_ends(single):
         return single, 1
+    alone = (single, 1) if _is_complete(single) else None
     lower = sheet.rows[row + 1] if row + 1 < len(sheet.rows) else []
     if any(map(figure_in, lower)) or any(map(figure_in, sheet.rows[row])):
-        return None
+        return alone
     double = list(_stacked(sheet.rows[row], lower))
+    if alone:  # unless its one temperature stands over an inlet and an outlet
+        return (double, 2) if _has_both_ends(double) else alone
     return (double, 2) if _score(double) > _score(_headings(lower)) else None
 
 

@@ -34,6 +34,7 @@ _EXPECTED: dict[str, tuple[str, ...]] = {
     "years": ("y", "years"),
     **dict.fromkeys(("interest_rate", "annual_factor", "exponent"), ("", "share")),
 }
+_VOLUME = re.compile(r"[(\[]?(?:[NS]?m\^?[3³]|l|ft[3³]|gal|bbl) ?/|gpm|bpd", re.I)
 _UNSTATED = {"temperature": "°C", "power": "kW", "heat_capacity_flow": "kW/K"}
 _NEVER_ASSUMED = ("price", "fouling", "emission_factor")
 _PLAIN = ("fixed", "hours_per_year", "years", "interest_rate", "annual_factor", "exponent")
@@ -173,7 +174,9 @@ class Measures:
             words = re.findall(r"[^\s,;:()\[\]]+", remark[:300])
             for before, word in zip(["", *words], words, strict=False):
                 is_marked = len(word.rstrip(".")) > 1 or before.casefold() in ("in", "em")
-                if is_marked and not before[-1:].isdigit() and (unit := parse_unit(word)):
+                # A power of ten before it is part of the unit; any other figure makes the two no unit.
+                spelling = f"{before} {word}" if before[-1:].isdigit() else word
+                if is_marked and (unit := parse_unit(spelling)):
                     found.setdefault(unit.dimension, set()).add(unit)
         return found
 
@@ -205,6 +208,8 @@ def _name(unit: Unit) -> str | None:
 
 def _unknown_unit(text: str | None, role: str) -> str:
     example = _EXPECTED[role][0]
+    if text and role == "mass_flow" and _VOLUME.match(text):
+        return f"'{excerpt(text)}' is a flow by volume. Multiply it by the density, and give it in kg/h."
     problem = f"'{excerpt(text)}' is not a unit that is known" if text else f"This is not a unit of `{role}`"
     return f"{problem}. " + (f"Use one like {example}, or rename the column." if example else "Remove it.")
 

@@ -7,9 +7,9 @@ from typing import Any
 from pinchworks.model import Kind
 from schemas.tables.cells import excerpt
 from schemas.tables.heat import Statement, choose_heat, statements
-from schemas.tables.layout import Table
+from schemas.tables.layout import PRICES, Table
 from schemas.tables.rows import Entry, Row
-from schemas.tables.vocabulary import squeezed
+from schemas.tables.vocabulary import sounds_like_utility, squeezed
 
 # The sign of a hot and of a cold stream's heat, in each way of writing it.
 _CONVENTIONS: tuple[dict[Kind, int], ...] = (
@@ -67,9 +67,7 @@ def _piece(row: Row) -> Piece | None:
     if not heat.duty:
         row.findings.warn("Left out, having no duty.", row.place())
         return None
-    if any(
-        row.has(role) and row.text(role).strip("0.,") for role in ("price", "annual_price", "price_per_tonne")
-    ):
+    if any(row.has(role) and row.text(role).strip("0.,") for role in PRICES):
         row.findings.warn("Only utilities have a price; this stream's was not read.", row.place())
     kind: Kind | None = None if start.value == end.value else "hot" if start.value > end.value else "cold"
     if kind and row.said.kind not in (None, kind):
@@ -77,6 +75,12 @@ def _piece(row: Row) -> Piece | None:
             row.place("kind"),
             f"It is called {row.said.kind}, but its temperature {'falls' if kind == 'hot' else 'rises'}. "
             "Mend the kind, or swap the temperatures.",
+        )
+    if sounds_like_utility(row.name):
+        row.findings.warn(
+            "Named like a utility, but read as a process stream, so its heat counts as free to recover. "
+            "If it is bought, write hot utility or cold utility in a column headed Kind.",
+            row.place(),
         )
     return Piece(row, row.name, start.value, end.value, heat, found[-1], film, kind or row.said.kind)
 

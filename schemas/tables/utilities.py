@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from pinchworks.model import Kind
+from schemas.tables.layout import PRICES
 from schemas.tables.rows import Entry, Row
 from schemas.tables.vocabulary import squeezed
 from schemas.units import HOUR
@@ -73,7 +74,7 @@ def _kind(row: Row, start: float, end: float) -> Kind | None:
 
 def _price(row: Row) -> dict[str, float]:
     prices = {}
-    for role in ("price", "annual_price", "price_per_tonne"):
+    for role in PRICES:
         if amount := row.amount(role):
             name, worth = _PRICE_FIELDS[amount.unit.dimension]
             prices[name] = amount.value * worth

@@ -117,6 +117,11 @@ _CLASSES = [
         ("process|processo|(?:process)?streams?(?:data|table)?|correntes?(?:processo)?", Class()),
     )
 ]
+_BOUGHT = re.compile(
+    r"(?:(?:v?hp|mp|lp|(?:high|medium|low)pressure|live|exhaust)?steam|[hml]ps|(?:cooling|chilled)water|cw"
+    r"|hotoil|vapor(?:escape|vivo|(?:alta|media|baixa)(?:pressao)?)|agua(?:resfriamento|torre|gelada))"
+    r"(?:\d+(?:barg?)?)?"
+)
 _SUMMARY = re.compile(
     r"(grand |sub-? ?)?(totals?|totais|sum|soma|somat[oó]rio|σ|∑|net|average|mean|m[eé]dia)(?![^\W\d_])"
 )
@@ -127,6 +132,11 @@ NO = frozenset(("no", "n", "false", "nao", "falso", "0", "off"))
 def class_of(text: str) -> Class | None:
     word = squeezed(text)
     return next((meaning for pattern, meaning in _CLASSES if pattern.fullmatch(word)), None)
+
+
+def sounds_like_utility(name: str) -> bool:
+    word = squeezed(name)
+    return bool(_BOUGHT.fullmatch(word) or ((said := class_of(word)) and said.is_utility and said.kind))
 
 
 def after_summary_word(text: str) -> str | None:

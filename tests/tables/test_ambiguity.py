@@ -203,3 +203,48 @@ def test_prices_and_cost_laws_keep_their_worth():
     prices = [utility.get("price") or utility["price_per_tonne"] for utility in plant["utilities"]]
     assert prices == pytest.approx([20, 10, 0.05 / 0.0036])
     assert plant["costs"]["laws"][0]["per_area"] == pytest.approx(50 / 0.3048)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Stream,Ts,Tt,Q\n,,,x1000\n,°C,°C,kcal/h", "D2"),
+        ("Stream,Ts,Tt,Q (kcal/h)\n,,,(×10⁶)", "D2"),
+        (",,,× 1000\nStream,Ts,Tt,Q (kcal/h)", "D1"),
+        ("Stream,Temperature,,Q (kcal/h)\n,In,Out,thousands", "D2"),
+    ],
+)
+def test_a_factor_apart_from_its_unit_is_refused(header, cell):
+    assert "apart from its unit" in refused(f"{header}\nA,20,80,15")[cell]
+
+
+def test_a_factor_in_a_title_is_not_lost_silently():
+    table = "\nStream,Ts,Tt,Q{}\nA,20,80,15"
+    for title in ("Duties in thousands", "Duties (x 1000)"):
+        assert "not applied" in warned(title + table.format(" (kcal/h)"))
+    assert "not applied" not in warned("Boilers 2 x 1000" + table.format(" (kcal/h)"))
+    assert read("Cargas em 10^6 kcal/h" + table.format("")).plant["units"] == {"power": "Gcal/h"}
+    assert "units" not in read("Beside a 10 MW boiler" + table.format("")).plant
+
+
+def test_a_stream_named_like_a_utility_is_warned_of():
+    rows = "LP steam,160,159,50\nÁgua de resfriamento,20,30,9\nHot utility,300,290,5\nFlash steam,99,60,7"
+    assert "Rows 2, 3, 4: Named like a utility" in warned(DUTIES + rows)
+
+
+@pytest.mark.parametrize(
+    ("table", "span"),
+    [
+        ("Name,Temperature (°C),Cost ($/MWh)\nSteam,250,25", (250, 250)),
+        ("Utility,Temperature (°C),,Cost ($/MWh)\n,In,Out\nOil,250,200,25", (250, 200)),
+    ],
+)
+def test_utilities_under_one_heading_of_temperature(table, span):
+    [utility] = read(f"{DUTIES}A,20,80,15\n\n{table}").plant["utilities"]
+    assert (utility["t_supply"], utility["t_target"], utility["price"]) == (*span, 25)
+
+
+def test_messages_say_what_was_found():
+    assert "1.200 is 1200" in warned("Stream;Ts;Tt;Q\nA;20,5;80;1.200")
+    assert "'Duty summer (kW)'" in refused("Stream,Ts,Tt,Duty summer (kW)\nA,20,80,15")["1"]
+    assert "density" in refused("Stream,Ts,Tt,Flow (m³/h),Cp (kJ/kg/K)\nA,20,80,15,4")["D1"]
