@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from matplotlib.figure import Figure
 
-from service.plots.grid_key import NAME_SIZE, RADIUS, UTILITY_SIZE, Key, add_symbol
+from service.plots.grid_key import RADIUS, UTILITY_SIZE, Key, add_symbol, size_in_circle
 from service.plots.grid_layout import Bundle, Stop, Track
 from service.plots.grid_network import GridNetwork
 from service.plots.sheet import HEAD, MARGIN, TEXT, Sheet
@@ -242,7 +242,8 @@ class _Grid:
     def _label_exchanger(self, track: Track, stop: Stop) -> None:
         record = self.network.exchangers[stop.exchanger]
         x, y = self._x(stop.column), self.heights[stop.lane]
-        self.sheet.text((x, y), self.key.exchanger_marks[stop.exchanger], size=NAME_SIZE)
+        mark = self.key.exchanger_marks[stop.exchanger]
+        self.sheet.text((x, y), mark, size=size_in_circle(mark))
         if _downstream(track, stop):
             outlet = degrees(self.network.temperatures(stop.exchanger, track.kind)[1])
             onwards = 0.5 if track.kind == "hot" else -0.5

@@ -11,6 +11,7 @@ from service.plots.text import harmless
 
 RADIUS = 8.5
 NAME_SIZE = 6.5
+LEAST_NAME_SIZE = 5.3  # at which CU10 fits its circle
 UTILITY_SIZE = 6.5
 UTILITY_ROOM = 34.0
 LINE = 11.5
@@ -27,6 +28,10 @@ def add_symbol(sheet: Sheet, centre: Point, role: str, offends: bool, wastes: bo
         sheet.box(centre, (2 * radius, 2 * radius), ALERT_TINT, ALERT, weight)
     else:
         sheet.circle(centre, radius, fill, ALERT if wastes else edge, weight)
+
+
+def size_in_circle(mark: str) -> float:
+    return NAME_SIZE / max(1.0, width_of(mark, NAME_SIZE) / (2 * RADIUS - 1.5))
 
 
 class Key:
@@ -66,7 +71,7 @@ class Key:
         marks = {name: harmless(name) for name in names}
         numbers = (mark for mark in map(str, count(1)) if mark not in marks)
         for name in names:
-            if width_of(marks[name], NAME_SIZE) > 2 * RADIUS - 1.5:
+            if size_in_circle(marks[name]) < LEAST_NAME_SIZE:
                 marks[name] = next(numbers)
                 self.entries.append(f"{marks[name]} = {name}")
         return marks

@@ -9,6 +9,7 @@ from schemas.units import Units
 from service.plots.text import abridged, degrees, harmless, number, shortened, typeset
 
 Record = dict[str, Any]  # an object of a request or of a result, as JSON has it
+NOISE = 1e-7  # of a network's heat: a search's tolerances and rounded duties leave remainders below this
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,12 @@ class Study:
     @cached_property
     def units(self) -> Units:
         return Units(self.result["units"])
+
+    @cached_property
+    def heat_noise(self) -> float:
+        """The size of a heat flow that is only rounding."""
+        totals = self.result.get("totals") or {}
+        return NOISE * sum(totals.get(key, 0.0) for key in ("hot_utility", "cold_utility", "heat_recovery"))
 
     @property
     def currency(self) -> str:

@@ -46,6 +46,11 @@ def supertargeting(study: Study) -> Iterator[str]:
         yield f"The utilities cannot serve the plant at {unserved:,} of the {counted(len(points), 'value')}."
 
 
+def is_negligible(study: Study, extra_heating: float) -> bool:
+    totals = study.result["totals"]
+    return abs(extra_heating) <= NOTICEABLE * (totals["hot_utility"] + totals["heat_recovery"])
+
+
 def evaluation(study: Study) -> Iterator[str]:
     result = study.result
     totals, diagnosis = result["totals"], result["diagnosis"]
@@ -56,13 +61,13 @@ def evaluation(study: Study) -> Iterator[str]:
     )
     yield f"The network of {counted(totals['exchangers'], 'exchanger')} {verdict}."
     heating, excess = study.show(totals["hot_utility"], "power"), diagnosis["excess_heating"]
-    if abs(excess) <= NOTICEABLE * (totals["hot_utility"] + totals["heat_recovery"]):
+    if is_negligible(study, excess):
         yield f"It takes {heating} of heating, which meets the target."
     else:
         side, target = "above" if excess > 0 else "below", diagnosis["hot_utility_target"]
         gap = f"{study.show(abs(excess), 'power')} {side} the target of {study.show(target, 'power')}"
         yield f"It takes {heating} of heating, {gap}."
-    if totals["total_annual_cost"] is not None:
+    if totals["total_annual_cost"] is not None and not result.get("retrofit"):
         yield f"Its total annual cost is {study.money(totals['total_annual_cost'], '/y')}."
 
 

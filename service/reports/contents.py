@@ -5,6 +5,7 @@ from functools import cached_property
 from schemas.analyses import ANALYSES
 from service.plots.study import Study
 from service.plots.text import harmless
+from service.reports.answers import is_negligible
 from service.reports.outlines import outline_of
 from service.reports.tables import Cell, Column, Table, defaults_taken, tables_of
 
@@ -13,7 +14,7 @@ class Contents:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.analysis = ANALYSES[study.analysis]
-        self.outline = outline_of(self.analysis)
+        self.outline = outline_of(self.analysis, study.result)
         self.plant_name = harmless(study.request.get("name") or "Unnamed plant")
         self.answer = [harmless(sentence) for sentence in self.outline.answer(study)]
 
@@ -61,6 +62,9 @@ class Contents:
     @property
     def main_tables(self) -> list[Table]:
         known = {table.path: table for table in self.results}
+        blame = known.get("diagnosis.blame")
+        if blame and all(is_negligible(self.study, row["heat"]) for row in blame.records):
+            del known[blame.path]
         return [known[path].only(first.split()) for path, first in self.outline.main.items() if path in known]
 
     @property

@@ -4,6 +4,7 @@ import base64
 import re
 from collections.abc import Iterator
 from functools import cache
+from html import escape
 from importlib.metadata import version
 from typing import NamedTuple
 
@@ -59,7 +60,13 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     helpers = {"parts_of": _parts_of, "printed_value": printed_value, "exact_value": exact_value}
-    return environment.get_template("report.html", globals={**helpers, "most_rows": MOST_ROWS})
+    names = {**helpers, "with_code": _with_code, "most_rows": MOST_ROWS}
+    return environment.get_template("report.html", globals=names)
+
+
+def _with_code(sentence: str) -> str:
+    """As HTML. Messages put the names of fields between backticks."""
+    return re.sub(r"`([a-z_.]+)`", r"<code>\1</code>", escape(sentence))
 
 
 def _parts_of(table: Table, is_exact: bool) -> Iterator[list[PrintedColumn]]:

@@ -25,6 +25,7 @@ _WORDS = {
     "runners_up": "runners-up",
     "law": "cost law (from 0)",
     "laws": "cost laws",
+    "blame": "causes of extra heating",
     "rms": "RMS",
     "dt": "ΔT",
     "min": "least",

@@ -37,6 +37,11 @@ SYNTHESIS = (
     "figure here comes from evaluating that network afresh.",
     *EVALUATION,
 )
+RETROFIT = (
+    "Installed exchangers cost nothing more: the investment is new exchangers, added area and repiping. The "
+    "capital and total annual costs in the detailed results price every exchanger as new.",
+    *SYNTHESIS,
+)
 EVAPORATION = (
     _STEADY,
     "Water and steam follow IAPWS-IF97. Heating steam and vapour give their heat as they condense.",

@@ -1,10 +1,10 @@
 """What each analysis's report says first. Whatever an outline leaves out still appears, after it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
-from service.plots.study import Study
+from service.plots.study import Record, Study
 from service.reports import answers, methods
 from service.reports.labels import label_of
 
@@ -89,17 +89,11 @@ _OUTLINES = {
     "synthesis": Outline(
         "Network design",
         answers.synthesis,
-        {
-            "retrofit.investment": "Investment",
-            "retrofit.annual_saving": "Annual saving",
-            "retrofit.payback_years": "Payback",
-            **_NETWORK_FIGURES,
-        },
+        _NETWORK_FIGURES,
         {
             "changes": "exchanger change hot cold added_area cost",
             **_NETWORK_TABLES,
-            "runners_up": "merit totals.exchangers splits totals.hot_utility totals.total_annual_cost "
-            "retrofit.investment retrofit.payback_years",
+            "runners_up": "merit totals.exchangers splits totals.hot_utility totals.total_annual_cost",
         },
         methods.SYNTHESIS,
         (
@@ -179,9 +173,33 @@ _OUTLINES = {
     ),
 }
 
+# A total annual cost prices every exchanger as new, so it would rank a retrofit's runners-up wrongly.
+_RETROFIT = replace(
+    _OUTLINES["synthesis"],
+    title="Retrofit",
+    figures={
+        "retrofit.investment": "Investment",
+        "retrofit.annual_saving": "Annual saving",
+        "retrofit.payback_years": "Payback",
+        "retrofit.annual_cost": "Annual cost, with the investment",
+        "start.totals.hot_utility": "Heating before",
+        "totals.hot_utility": "Heating",
+        "diagnosis.hot_utility_target": "Heating target",
+        "totals.cold_utility": "Cooling",
+    },
+    main={
+        **_OUTLINES["synthesis"].main,
+        "runners_up": "merit totals.exchangers splits totals.hot_utility retrofit.investment "
+        "retrofit.payback_years retrofit.annual_cost",
+    },
+    method=methods.RETROFIT,
+)
 
-def outline_of(analysis: Analysis) -> Outline:
+
+def outline_of(analysis: Analysis, result: Record) -> Outline:
     """An analysis with no outline of its own leads with its summary and its headline figures."""
+    if result.get("retrofit"):
+        return _RETROFIT
     figures = {path: label_of(path) for path in analysis.headline}
     plain = Outline(label_of(analysis.name), lambda _: [analysis.summary], figures, {}, ())
     return _OUTLINES.get(analysis.name, plain)

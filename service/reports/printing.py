@@ -33,7 +33,7 @@ def printed_value(column: Column, value: Cell) -> str:
         return (
             value.replace("_", " ") if column.kind == "keyword" else harmless(shortened(value, CELL_LENGTH))
         )
-    return degrees(value) if column.kind == "temperature" else number(value)
+    return degrees(value) if column.kind == "temperature" else number(_clean(column, value))
 
 
 def printed_columns(table: Table, most_rows: int, is_exact: bool = False) -> list[PrintedColumn]:
@@ -62,7 +62,13 @@ def folded(columns: Sequence[PrintedColumn], keys: int, room: int) -> Iterator[l
     yield leading + part
 
 
+def _clean(column: Column, value: float) -> float:
+    return value if abs(value) >= column.noise else 0.0
+
+
 def _printed(column: Column, values: list[Cell], is_exact: bool) -> PrintedColumn:
+    if not is_exact:
+        values = [_clean(column, value) if is_number(value) else value for value in values]
     numbers = [value for value in values if is_number(value)]
     decimals = column_decimals(numbers, 8 if is_exact else 4)
     if column.kind == "temperature" and not is_exact:

@@ -16,7 +16,9 @@ from service.reports.labels import label_of
 
 Cell = str | float | bool | None
 _UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
-_NULL_NOTE = re.compile(r"((?<=\.) |^)Null .*?\.(?= |$)")  # for programmers: a reader sees a dash
+_NULL_NOTE = re.compile(  # for programmers: a reader sees a dash
+    r"((?<=\.) |^)(Null|A total is null) .*?\.(?= |$)|; null [^.]*"
+)
 _READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
 _PLACE = "#"
 _LEADING = {_PLACE: 1, "name": 1, "kind": 2, "t_supply": 2, "t_target": 2, "parameter": 2, "change": 2}
@@ -31,6 +33,7 @@ class Column:
     unit: str = ""
     description: str = ""
     kind: Literal["plain", "temperature", "percent", "keyword"] = "plain"
+    noise: float = 0.0  # a figure below this is printed as zero
 
     @property
     def heading(self) -> str:
@@ -196,7 +199,8 @@ class _Walk:
         dimension = getattr(figure, "dimension", None)
         stated = typeset(getattr(figure, "unit", None) or "").replace("money", self.study.currency)
         unit = " ".join(filter(None, (stated, self.study.unit(dimension) if dimension else "")))
-        column = Column(path, label_of(path), unit, _description(field))
+        noise = self.study.heat_noise if dimension == "power" else 0.0
+        column = Column(path, label_of(path), unit, _description(field), noise=noise)
         if isinstance(field, Choice):
             return replace(column, kind="keyword")
         if isinstance(field, Number) and path.rpartition(".")[2] in _READ_AS_PERCENT:

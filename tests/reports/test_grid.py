@@ -116,3 +116,8 @@ def test_a_grid_too_large_to_label_says_so(monkeypatch):
     words, flaws = look_at(study_of("evaluation", tangle()), "grid-diagram")
     assert "H2" not in words and any("Too large to label" in word for word in words)
     assert flaws == []
+
+
+def test_a_name_of_four_letters_stays_in_its_circle():
+    words, flaws = look_at(study_of("evaluation", renamed(pinch_design(), {"W": "CU10"})), "grid-diagram")
+    assert "CU10" in words and not flaws

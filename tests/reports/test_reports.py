@@ -19,7 +19,7 @@ from service.plots.catalogue import plots_in_report
 from service.plots.text import column_decimals, degrees, number
 from service.reports import Study, html_report, summary_text, table_workbook, workbook
 from service.reports.contents import Contents
-from tests.reports.studies import AWKWARD_NAMES, many_streams, renamed, study_of, tangle, usual
+from tests.reports.studies import AWKWARD_NAMES, many_streams, pinch_design, renamed, study_of, tangle, usual
 from tests.support import example
 
 ANSWERS = {
@@ -149,6 +149,22 @@ def test_a_retrofit_leads_with_its_changes_and_its_payback():
     changes, saving, payback, *_ = Contents(study).answer
     assert f"changes {len(study.result['changes'])} exchangers" in changes
     assert saving.startswith("It saves") and number(study.result["retrofit"]["payback_years"], 2) in payback
+    # What is minimised leads, and not a cost that would buy the installed exchangers again.
+    summary = " ".join(summary_text(study).split())
+    assert f"with the investment {number(study.result['retrofit']['annual_cost'])}" in summary
+    assert "total annual cost" not in summary.lower()
+
+
+def test_rounding_is_not_blamed_and_fields_are_set_as_code(blank_pictures):
+    study = study_of("evaluation", pinch_design())
+    share = {"cause": "across_pinch", "exchanger": "A", "stream": None, "heat": -7.375e-7}
+    study.result["diagnosis"] |= {"blame": [share], "across_pinch": share["heat"]}
+    study.result["exchangers"][0]["cross_pinch"] = share["heat"]
+    study.result["warnings"] = ["Give `dt_min` for <b>."]
+    report = html_report(study)
+    assert "7375" not in (report + summary_text(study)).replace(".", "")
+    assert "causes of extra heating" not in summary_text(study)
+    assert "Give <code>dt_min</code> for &lt;b&gt;." in report
 
 
 def test_the_mill_states_the_defaults_that_it_took():
