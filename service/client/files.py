@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from schemas.faults import InvalidDocument
+from schemas.limits import NAME_LENGTH
 from schemas.tables import import_plant
 from schemas.tables.documents import is_openpinch, parse_json
 from schemas.tables.findings import Findings
 from schemas.tables.text import decode
 from service.client.errors import ClientError, describe_faults
 from service.client.merging import Source
+from service.plots.text import harmless
 
 # White space, byte-order marks and the other half of UTF-16 characters.
 BEFORE_JSON = b" \t\r\n\xef\xbb\xbf\xff\xfe\x00"
@@ -25,8 +27,9 @@ def read_source(path: str | PathLike[str], **table_options: str | None) -> Sourc
         document = _document_in(data, table_options.get("encoding"))
         if document is None:
             imported = import_plant(data, **table_options)
+            title = harmless(Path(path).stem)[:NAME_LENGTH].strip() if "streams" in imported.plant else ""
             # The importer has settled a table's units, even where they are the defaults.
-            return Source(name, {"units": {}, **imported.plant}, tuple(imported.warnings))
+            return Source(name, {"units": {}, **imported.plant}, tuple(imported.warnings), title)
     except OSError as error:
         raise ClientError(f"Cannot read {path}: {error.strerror}.") from None
     except InvalidDocument as invalid:

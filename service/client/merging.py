@@ -8,6 +8,7 @@ from marshmallow import Schema
 
 from schemas.faults import InvalidDocument, faults_in
 from schemas.plant.units import UnitsSchema, units_of
+from schemas.tables.assembly import GAPS
 from schemas.units import Units
 from service.client.conversion import Conversion
 from service.client.errors import ClientError, describe_faults
@@ -15,8 +16,6 @@ from service.client.errors import ClientError, describe_faults
 JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
 JOINED_BY_FIELD = ("costs", "constraints", "options")
 FIRST_WINS = ("name", "description")
-# How the importer warns of a section that a table lacks, and that something else may supply.
-GAPS = {"dt_min": "The file gives no `dt_min`", "streams": "The file has utilities but no streams"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Source:
     name: str
     document: dict[str, Any]
     warnings: tuple[str, ...] = ()
+    title: str = ""  # what to call the plant, if no file does
 
 
 def merge(
@@ -36,12 +36,13 @@ def merge(
         raise ClientError("A file is nested too deeply.") from None
     if dt_min is not None:
         plant["dt_min"] = dt_min
-    filled = tuple(start for section, start in GAPS.items() if section in plant)
+    if title := next((source.title for source in sources if source.title), None):
+        plant.setdefault("name", title)
     assumed = [
         f"{source.name}: {text}"
         for source in sources
         for text in source.warnings
-        if not text.startswith(filled)
+        if GAPS.get(text) not in plant
     ]
     return plant, assumed + changes
 

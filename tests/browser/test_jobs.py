@@ -138,7 +138,7 @@ def test_the_page_runs_no_inline_script(user):
 
 
 def test_with_keys_on_everything_is_fetched_with_the_key(visit, tmp_path):
-    with Server(tmp_path, api_keys=KEY) as server:
+    with Server(tmp_path, "serve", "--data-dir", tmp_path / "data", "--workers", 1, api_keys=KEY) as server:
         user = visit(server.url)
         for key in ("mistyped", KEY):
             user.field("API key").fill(key)

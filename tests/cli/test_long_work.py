@@ -119,8 +119,12 @@ def test_the_bar_is_redrawn_on_a_terminal_and_then_wiped(monkeypatch):
 def test_a_log_gets_few_lines_and_hears_of_a_first_compile(monkeypatch):
     moments = {second: Progress("compiling" if second < 8 else "running") for second in range(1, 20)}
     assert shown_on(io.StringIO(), monkeypatch, moments).splitlines() == [
-        "Loading the search  1 s",
         "Compiling the search; later runs start faster  5 s",
         "Running  8 s",
         "Running  18 s",
     ]
+
+
+def test_a_log_hears_nothing_of_short_work_and_gets_no_bar(monkeypatch):
+    moments = {1.2: Progress("compiling"), 2: Progress("running", 0.001), 6: Progress("running", 0.1, 900)}
+    assert shown_on(io.StringIO(), monkeypatch, moments) == "Running  10%  best 900 a year  6 s\n"

@@ -12,7 +12,16 @@ FOUR_STREAMS = ROOT / "examples" / "four-streams.json"
 
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("locked"), api_keys="a-key-for-the-tests-0123456789") as running:
+    folder = tmp_path_factory.mktemp("locked")
+    with Server(
+        folder,
+        "serve",
+        "--data-dir",
+        folder / "data",
+        "--workers",
+        1,
+        api_keys="a-key-for-the-tests-0123456789",
+    ) as running:
         yield running
 
 

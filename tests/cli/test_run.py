@@ -47,6 +47,13 @@ def test_a_table_becomes_a_summary_a_report_and_a_workbook(cli, write, folder):
     assert "xl/workbook.xml" in zipfile.ZipFile(folder / "r.xlsx").namelist()
 
 
+def test_a_table_names_the_plant_unless_a_document_does(cli, write):
+    table = write("Usina São João.csv", TABLE)
+    assert cli("targeting", table, "--dt-min", 10).stdout.startswith("Energy targets: Usina São João\n")
+    named = write("more.json", {"name": "Mill", "dt_min": 10})
+    assert cli("targeting", table, named).stdout.startswith("Energy targets: Mill\n")
+
+
 def test_what_the_importer_assumed_is_in_the_result(cli, write):
     result = cli.result("targeting", write("t.csv", "Tin,Tout,CP\n200,50,3\n30,150,2\n"), "--dt-min", 10)
     assert any(warning.startswith("t.csv: ") and "kW" in warning for warning in result["warnings"])

@@ -8,7 +8,6 @@ import { isObject } from "./plant.js";
 
 export const USUAL_DT_MIN = { K: 10, degF: 18 };
 const MOST_NOTES = 12;
-const NO_DT_MIN = "The file gives no `dt_min`; add it";
 
 // The importer's settings, which its refusals name when a file leaves one open.
 const SETTINGS = {
@@ -36,6 +35,11 @@ async function faultyDocument(blobs, error) {
   return { plant, warnings: [] };
 }
 
+function needsDtMin({ dt_min, streams = [], utilities = [] }) {
+  const hasItsOwn = (side) => "dt_contribution" in side || "dt_min" in side;
+  return dt_min === undefined && ![...streams, ...utilities].every(hasItsOwn);
+}
+
 export async function plantIn(blobs, name, settings) {
   const body = new FormData();
   blobs.forEach((blob) => body.append("file", blob));
@@ -43,14 +47,16 @@ export async function plantIn(blobs, name, settings) {
   const { plant, warnings } = await getJson(path, { method: "POST", body }).catch((error) =>
     faultyDocument(blobs, error),
   );
-  const assumed = warnings.filter((text) => !text.startsWith(NO_DT_MIN));
+  // Only of a table does the importer warn that the field is lacking; a document is left as it is.
+  const gap = warnings.findLastIndex((text) => text.includes("`dt_min`"));
+  const isFilled = gap >= 0 && needsDtMin(plant);
+  const assumed = warnings.filter((_, index) => !(isFilled && index === gap));
   // In the notes they reach the report, whose reader never saw the table.
   if (assumed.length)
     plant.description ??= ["Assumed when the table was read:", ...assumed]
       .slice(0, MOST_NOTES + 1)
       .join("\n");
-  const gap = warnings.findIndex((text) => text.startsWith(NO_DT_MIN));
-  if (gap >= 0) {
+  if (isFilled) {
     const degree = plant.units?.temperature === "degF" ? "degF" : "K";
     plant.dt_min = USUAL_DT_MIN[degree];
     warnings[gap] =
