@@ -7,15 +7,17 @@ from typing import Literal
 from pinchworks.control import Control
 from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.lp.nodes import default_utilities
-from pinchworks.messages import Message, Refusal
+from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import CostLaw, Costs, Network, Plant, Utility
+from pinchworks.networks import size
 from pinchworks.networks.costing import listed
 from pinchworks.synthesis.capacity import MOST_REQUIRED, MOST_STREAMS
 from pinchworks.synthesis.encoding import encode_problem, possible_matches, sides_of, usable_law
 from pinchworks.synthesis.kernel.records import NONE, Record
 from pinchworks.synthesis.snapshot import Snapshot
 from pinchworks.synthesis.starting_point import StartingPoint
-from pinchworks.synthesis.transcription import NO_NETWORK, network_of, snapshot_of
+from pinchworks.synthesis.transcription import CLOSED, NO_NETWORK, network_of, snapshot_of
+from pinchworks.targeting import heat_cascade
 
 Objective = Literal["energy", "cost"]
 
@@ -53,7 +55,10 @@ class Assignment:
             )
         objective = objective or ("cost" if plant.costs.laws else "energy")
         added = tuple(default_utilities(plant, plant.streams)) if objective == "energy" else ()
-        notes = _pricing_notes(plant) if objective == "cost" else ()
+        notes: tuple[Message, ...] = ()
+        if objective == "cost":
+            notes = _pricing_notes(plant)
+            _require_utilities(plant)
         plant = replace(plant, utilities=plant.utilities + added, assumptions=plant.assumptions + notes)
         start = StartingPoint.of(plant, plant.network, control) if plant.network else None
         return cls(plant, objective, start, max_changes, repiping_cost, isothermal_mixing, added)
@@ -61,6 +66,11 @@ class Assignment:
     @property
     def is_retrofit(self) -> bool:
         return self.start is not None and self.start.is_retrofit
+
+    @property
+    def rules_out_start(self) -> bool:
+        """Whether the start, sound or not, mixes in a way that the answer may not."""
+        return self.isothermal_mixing and self.start is not None and not self.start.mixes_evenly
 
     @cached_property
     def _priced_plant(self) -> Plant:
@@ -84,18 +94,23 @@ class Assignment:
 
     def snapshot_of(self, design: Network) -> Snapshot:
         """For a design made elsewhere, whose exchangers stand for the start's between the same sides."""
-        free = dict(enumerate(self.start.network.exchangers)) if self.start else {}
-        originals = {}
-        for new in design.exchangers:
-            number = next((n for n, old in free.items() if (old.hot, old.cold) == (new.hot, new.cold)), None)
-            if number is not None:
-                originals[new.name] = number
-                del free[number]
-        snapshot = self._snapshot(design, originals)
+        snapshot = self._snapshot(design, self._originals_in(design, self.start) if self.start else {})
         units = [
             unit._replace(enlarged=self.is_retrofit and unit.original != NONE) for unit in snapshot.units
         ]
         return replace(snapshot, units=units)
+
+    def _originals_in(self, design: Network, start: StartingPoint) -> dict[str, int]:
+        """An installed exchanger gains no shells, so it cannot stand for one that needs more."""
+        free, originals = dict(enumerate(start.sized.exchangers)), {}
+        for new in size(replace(self.plant, network=design)).exchangers:
+            for number, old in free.items():
+                has_shells = not start.is_retrofit or (new.shells or 1) <= (old.shells or 1)
+                if (old.hot, old.cold) == (new.hot, new.cold) and has_shells:
+                    originals[new.name] = number
+                    del free[number]
+                    break
+        return originals
 
     def _snapshot(self, network: Network, originals: dict[str, int]) -> Snapshot:
         snapshot = snapshot_of(self._priced_plant, network, originals)
@@ -128,6 +143,23 @@ def _priced_by_heating(plant: Plant, keeps_shells: bool) -> Plant:
         utilities=utilities,
         costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
     )
+
+
+def _require_utilities(plant: Plant) -> None:
+    """A default utility has no price, so a cost search cannot fall back on one."""
+    if not (missing := {"hot", "cold"} - {utility.kind for utility in plant.utilities}):
+        return
+    cascade = heat_cascade(plant)
+    for kind, service, need in (
+        ("hot", "heating", cascade.hot_utility),
+        ("cold", "cooling", cascade.cold_utility),
+    ):
+        if kind in missing and need > CLOSED * (cascade.hot_duty + cascade.cold_duty):
+            raise Refusal(
+                "Any network needs at least ",
+                Amount(need, "power"),
+                f" of {service}, and no {kind} utility is given. Add one, with its price, to `utilities`.",
+            )
 
 
 def _pricing_notes(plant: Plant) -> tuple[Message, ...]:

@@ -30,7 +30,7 @@ class Candidate:
     def of(cls, assignment: Assignment, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
         """Exchangers that bear a name from the starting network are taken to be those exchangers."""
         plant, start = assignment.plant, assignment.start
-        network = _named(plant, network, start.names if start else [])
+        network = with_names(plant, network, start.names if start else [])
         if start and start.is_retrofit:
             network = with_installed_areas(plant, start, network)
         sized = size(replace(plant, network=network))
@@ -85,12 +85,16 @@ def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate
             return each.annual_cost <= best.annual_cost + CLOSE * abs(best.annual_cost)
         return each.sized.totals.hot_utility <= (1 + CLOSE) * best.sized.totals.hot_utility
 
+    def is_another(each: Candidate) -> bool:
+        is_the_start = each.changes == []
+        return is_close(each) and each.matches != best.matches and not is_the_start
+
     wanted: list[tuple[Merit, Callable[[Candidate], bool]]] = [
         ("no_splits", lambda each: best.splits > 0 and each.splits == 0),
         ("fewer_exchangers", lambda each: len(each.network.exchangers) < len(best.network.exchangers)),
     ]
     for _ in range(MOST_OTHERS):
-        wanted.append(("other_matches", lambda each: is_close(each) and each.matches != best.matches))
+        wanted.append(("other_matches", is_another))
     chosen: list[tuple[Merit, Candidate]] = []
     for merit, qualifies in wanted:
         fresh = (each for each in others if all(each.matches != taken.matches for _, taken in chosen))
@@ -107,7 +111,7 @@ def _splits(route: Route) -> int:
     return sum(len(split.branches) - 1 + sum(_splits(b.route) for b in split.branches) for split in splits)
 
 
-def _named(plant: Plant, network: Network, kept: Sequence[str]) -> Network:
+def with_names(plant: Plant, network: Network, kept: Sequence[str]) -> Network:
     """Numbers the new exchangers along the streams: E1... between streams, HU1... heaters, CU1... coolers."""
     sides, by_name = plant.sides(), {exchanger.name: exchanger for exchanger in network.exchangers}
     taken = {*kept, *sides, *(exchanger.name for exchanger in (plant.network or Network((), {})).exchangers)}

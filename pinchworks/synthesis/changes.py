@@ -1,5 +1,6 @@
 """What separates a network from the one that the search started from, and what that costs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, Retrofi
 from pinchworks.synthesis.starting_point import StartingPoint
 
 SAME_DUTY = 1e-5
+SAME_BILL = 1e-7
 
 
 def _priced(plant: Plant, start: StartingPoint, sized: SizedNetwork) -> dict[str, ExchangerChange]:
@@ -107,7 +109,9 @@ def retrofit_of(
         return None
     investment = total(change.cost for change in changes)
     today, then = start.sized.totals.annual_operating_cost, sized.totals.annual_operating_cost
-    saving = None if today is None or then is None else today - then
+    saving = None
+    if today is not None and then is not None:
+        saving = 0.0 if math.isclose(today, then, rel_tol=SAME_BILL) else today - then
     factor = plant.costs.annual_factor
     annual_cost = None if investment is None or then is None or factor is None else factor * investment + then
     return Retrofit(

@@ -7,8 +7,9 @@ from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Utility
 from pinchworks.networks import Evaluation, size
 from pinchworks.networks.costing import listed
+from pinchworks.networks.results import Violation
 from pinchworks.synthesis.assignment import Assignment
-from pinchworks.synthesis.candidates import SAME_HEATING
+from pinchworks.synthesis.candidates import SAME_HEATING, with_names
 from pinchworks.synthesis.results import Change
 from pinchworks.synthesis.snapshot import Snapshot
 
@@ -20,18 +21,45 @@ LAYOUT_LIMITS = ("max_exchangers", "max_series", "max_branches")
 def obstacle(assignment: Assignment, nearest: Snapshot) -> Refusal:
     """The rules that the search's nearest miss still breaks."""
     plant = assignment.plant
-    violations = size(replace(plant, network=assignment.network_of(nearest))).violations[:MOST_REASONS]
+    start = assignment.start
+    network = with_names(plant, assignment.network_of(nearest), start.names if start else [])
+    violations = _gravest(size(replace(plant, network=network)).violations)
+    by_name = {exchanger.name: exchanger for exchanger in network.exchangers}
     parts: list[str | Message] = ["No network was found that keeps every rule."]
     for violation in violations:
         parts += (" ", violation.detail)
+        if new := by_name.get(violation.exchanger or ""):
+            parts.append(f" {new.name} passes heat from {new.hot} to {new.cold}.")
     named = {violation.stream for violation in violations if violation.kind == "missed_target"}
+    if any(violation.kind == "required_match" for violation in violations):
+        words = {word for rule in plant.constraints.required_matches for word in (rule.hot, rule.cold)}
+        named.update([stream.name for stream in plant.streams if words & set(stream.words)][:MOST_REASONS])
     for stream in (stream for stream in plant.streams if stream.name in named):
         rule = plant.constraints.limits_for(stream)
         if limits := [f"`{name}` {limit}" for name in LAYOUT_LIMITS if (limit := getattr(rule, name))]:
             parts.append(f" {stream.name} is held to {' and '.join(limits)}.")
     if assignment.max_changes is not None:
-        parts.append(f" The starting network is unsound, and `max_changes` is {assignment.max_changes}.")
+        parts.append(f" `max_changes` is {assignment.max_changes}.")
+        parts += (part for flaw in _flaws_of_start(assignment) for part in (" ", flaw))
     return Refusal(*parts)
+
+
+def _gravest(violations: Sequence[Violation]) -> Sequence[Violation]:
+    """A network that strains against another rule also leans on its approaches, which are not the cause."""
+    return ([each for each in violations if each.kind != "approach"] or violations)[:MOST_REASONS]
+
+
+def _flaws_of_start(assignment: Assignment) -> Iterator[Message]:
+    if assignment.start and not assignment.start.sized.feasible:
+        yield Message(
+            "The starting network is unsound, so a sound one may cost more. ",
+            assignment.start.sized.violations[0].detail,
+        )
+    if assignment.rules_out_start:
+        yield Message(
+            "The starting network mixes branches at unequal temperatures, so one that keeps to "
+            "`isothermal_mixing` may cost more."
+        )
 
 
 def remarks(
@@ -49,11 +77,7 @@ def remarks(
         yield Message(
             "The least heating found under the rules is ", Amount(excess, "power"), " above the target."
         )
-    if assignment.start and not assignment.start.sized.feasible:
-        yield Message(
-            "The starting network is unsound, so a sound one may cost more. ",
-            assignment.start.sized.violations[0].detail,
-        )
+    yield from _flaws_of_start(assignment)
     if (
         assignment.is_retrofit
         and not assignment.repiping_cost

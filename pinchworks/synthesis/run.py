@@ -2,7 +2,8 @@
 
 import time
 
-from pinchworks.control import Cancelled, Control
+from pinchworks.control import Cancelled, Control, StopOnly
+from pinchworks.lp.optimum import require_feasible
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Network
 from pinchworks.networks import SizedNetwork
@@ -48,7 +49,7 @@ class Run:
         """Sound networks, best first; at least one."""
         assignment, start = self.assignment, self.assignment.start
         if assignment.objective == "cost" or assignment.max_changes is not None:
-            return self._search([start.network] if start else [], [], 0.0)
+            return self._search([start.network] if start and not assignment.rules_out_start else [], [], 0.0)
         designs = self._design()
         if start:
             return self._search([start.network], designs, DESIGN_SHARE)
@@ -81,6 +82,8 @@ class Run:
         self.effort, self._ran_out_of_time = outcome.effort, outcome.ran_out_of_time
         candidates = [Candidate.of(assignment, network) for network in networks]
         candidates += [Candidate.of_snapshot(assignment, snapshot) for snapshot in outcome.found]
+        if not candidates and assignment.start is None:
+            candidates = [Candidate.of(assignment, design) for design in outcome.designs]
         if found := ranked(assignment, candidates):
             return found
         raise Cancelled if self.control.should_stop() else obstacle(assignment, outcome.nearest)
@@ -98,6 +101,8 @@ class Run:
         except Refusal:
             # Only under limits on a stream's layout can the search succeed where the construction has not.
             if not (plant.constraints.stream_rules or self.assignment.start):
+                # Where it finds a proof, the transshipment model names every rule that takes part.
+                require_feasible(plant, StopOnly(self.control), max(0.0, self.seconds - self.elapsed))
                 raise
             return []
 

@@ -36,6 +36,7 @@ class Effort:
 class Outcome:
     found: list[Snapshot]  # sound by the kernel's reckoning
     nearest: Snapshot  # the best, sound or not
+    designs: list[Network]  # made to rescue the search, which may have been unable to hold them
     effort: Effort
     ran_out_of_time: bool
 
@@ -56,8 +57,8 @@ def lead(
         control.recruit({"seed": seed})
     _offer(assignment, lane, seeds)
     lane.open(OPENING)
-    if not lane.best.is_sound and not lane.budget.is_cancelled:
-        _rescue(assignment, lane, seed)
+    is_lost = not lane.best.is_sound and not lane.budget.is_cancelled
+    designs = _rescue(assignment, lane, seed) if is_lost else []
     lane.search(MAIN)
     variants = _variants(lane) if lane.best.is_sound else []
     lane.search(1.0)
@@ -71,7 +72,7 @@ def lead(
         lane.annealer.evaluations + sum(evaluations for _, evaluations in lane.others.values()),
     )
     ran_out = bool(moves and lane.budget.moves_made < moves and lane.budget.is_out_of_time)
-    return Outcome(found, lane.best, effort, ran_out)
+    return Outcome(found, lane.best, designs, effort, ran_out)
 
 
 def _offer(assignment: Assignment, lane: Lane, designs: list[Network]) -> None:
@@ -82,13 +83,13 @@ def _offer(assignment: Assignment, lane: Lane, designs: list[Network]) -> None:
             lane.budget.spend(0)
 
 
-def _rescue(assignment: Assignment, lane: Lane, seed: int) -> None:
+def _rescue(assignment: Assignment, lane: Lane, seed: int) -> list[Network]:
     """Refuses at once if no network can exist; else gives the lane a pinch design to stand on."""
     plant, budget = assignment.plant, lane.budget
     control = StopOnly(lane.control)
     require_feasible(plant, control, max(1.0, RESCUE * budget.seconds))
     if assignment.objective == "energy" or assignment.max_changes is not None:
-        return
+        return []
     try:
         networks = design_for_energy(
             replace(plant, utilities=(*plant.utilities, *default_utilities(plant, plant.streams))),
@@ -98,10 +99,12 @@ def _rescue(assignment: Assignment, lane: Lane, seed: int) -> None:
             attempts=1 if budget.moves else None,
         )
     except Refusal:
-        return  # the search may yet succeed where the construction did not
+        return []  # the search may yet succeed where the construction did not
     _offer(assignment, lane, networks)
     if lane.best.is_sound:
         lane.start = lane.best
+    sides = plant.sides()
+    return [each for each in networks if all(e.hot in sides and e.cold in sides for e in each.exchangers)]
 
 
 def _variants(lane: Lane) -> list[Snapshot]:

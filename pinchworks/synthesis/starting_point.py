@@ -6,9 +6,13 @@ from pinchworks.control import Control
 from pinchworks.model import Network, Plant, Route
 from pinchworks.networks import SizedNetwork, size
 from pinchworks.networks.costing import is_idle
+from pinchworks.networks.layout import Course
+from pinchworks.networks.sizing import size_with_courses
 from pinchworks.synthesis.encoding import NO_LIMIT
 from pinchworks.synthesis.kernel.records import COLD, HOT, Record
 from pinchworks.synthesis.transcription import only
+
+SAME_TEMPERATURE = 1e-3  # K
 
 
 @dataclass(frozen=True)
@@ -16,14 +20,16 @@ class StartingPoint:
     network: Network  # with every duty, and no idle exchanger
     sized: SizedNetwork
     is_retrofit: bool  # some exchanger has an installed area
+    mixes_evenly: bool  # the branches of every split end at one temperature
 
     @classmethod
     def of(cls, plant: Plant, given: Network, control: Control) -> "StartingPoint":
         duties = {e.name: e.duty for e in size(plant, control).exchangers if not is_idle(e) and e.duty > 0}
         busy = only(given, duties)
         network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
-        sized = size(replace(plant, network=network), control)
-        return cls(network, sized, any(exchanger.area for exchanger in given.exchangers))
+        sized, courses = size_with_courses(replace(plant, network=network), control)
+        is_retrofit = any(exchanger.area for exchanger in given.exchangers)
+        return cls(network, sized, is_retrofit, all(map(_mixes_evenly, courses)))
 
     @property
     def names(self) -> list[str]:
@@ -52,6 +58,15 @@ class StartingPoint:
         for stream in plant.streams:
             order = problem["original_order"][HOT if stream.kind == "hot" else COLD]
             _mark_order(self.network.routes.get(stream.name, ()), [], numbers, order)
+
+
+def _mixes_evenly(course: Course) -> bool:
+    temperature = course.curve.temperature
+    return all(
+        abs(temperature(end) - temperature(mixer.end)) <= SAME_TEMPERATURE
+        for mixer in course.mixers
+        for _, end in mixer.branch_ends
+    )
 
 
 def _mark_order(route: Route, upstream: list[int], numbers: dict[str, int], order: Record) -> list[int]:
