@@ -3412,7 +3412,8 @@ components:
           type: number
           exclusiveMinimum: 0
           maximum: 8784
-          description: Running time. Default 8760, with a warning where a price depends on it. In h/y.
+          description: Running time. Analyses that minimise or compare costs need it; the others assume 8760 and
+            warn. In h/y.
         annual_factor:
           type: number
           exclusiveMinimum: 0

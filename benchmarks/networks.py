@@ -68,7 +68,7 @@ def chain(count: int) -> Document:
 
 
 def cases() -> Iterator[tuple[str, str, Document]]:
-    hydrocracker, retrofit = example("hydrocracker-published-network"), example("preheat-train-retrofit")
+    hydrocracker, retrofit = example("hydrocracker-published-network"), example("preheat-train-alternatives")
     yield "economics, 2 lists of duties", "economics", example("fat-bleaching")
     for count in (2, 20, limits.ALTERNATIVES):
         options = [retrofit["alternatives"][index % 2] | {"name": str(index)} for index in range(count)]

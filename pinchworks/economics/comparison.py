@@ -183,7 +183,7 @@ def _warnings(
         yield from _alternative_warnings(baseline, other, appraisal)
     savings = [saving for appraisal in appraisals for saving in appraisal.utilities if saving.energy_saved]
     if names := list(dict.fromkeys(saving.name for saving in savings if saving.annual_saving is None)):
-        yield Message(f"No price is given for {listed(names)}, so savings that involve it are null.")
+        yield Message(f"No price is given for {listed(names)}, so savings that involve it are unknown.")
     has_factors = any(utility.emission_factor is not None for utility in plant.utilities)
     if has_factors and (names := list(dict.fromkeys(s.name for s in savings if s.co2_saved is None))):
         yield Message(f"The CO2 saved leaves out {listed(names)}, for want of an `emission_factor`.")

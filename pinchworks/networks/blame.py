@@ -15,7 +15,6 @@ from pinchworks.networks.results import Blame, Cause, Role, SizedExchanger
 from pinchworks.targeting import Pinch
 
 AT_THE_PINCH = 1e-7  # K: a change of phase this near is at the pinch itself
-NEGLIGIBLE = 1e-7  # of all the streams' duty: what a solver's tolerance leaves in a designed network
 CAUSES: dict[Role, Cause] = {"recovery": "across_pinch", "heater": "heater_below", "cooler": "cooler_above"}
 
 
@@ -36,7 +35,6 @@ def blame_at(
     plant: Plant, courses: Sequence[Course], exchangers: Sequence[SizedExchanger], pinch: Pinch, noise: float
 ) -> list[Blame]:
     """Every share that is more than rounding, largest first. Together they are the excess heating."""
-    noise = max(noise, NEGLIGIBLE * sum(course.curve.duty for course in courses))
     cuts = [_cut(plant, course.curve, pinch) for course in courses]
     duties = {sized.name: sized.duty for sized in exchangers}
     crossing = {sized.name: sized.duty if sized.role == "heater" else 0.0 for sized in exchangers}

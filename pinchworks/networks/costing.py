@@ -111,18 +111,18 @@ def cost_warnings(
 ) -> Iterator[Message]:
     """Why each null is null."""
     if names := [sized.name for sized in exchangers if is_impossible(sized)]:
-        yield Message(f"No area can do the duty of {listed(names)}: area, cost and their totals are null.")
+        yield Message(f"No area can do the duty of {listed(names)}: area, cost and their totals are unknown.")
     if names := [sized.name for sized in exchangers if sized.area is None and not is_impossible(sized)]:
         yield Message(
-            f"A side of {listed(names)} has no `htc`: the area, the total area and any cost by area are null."
+            f"A side of {listed(names)} has no `htc`: the area, the total area and any cost by area are unknown."
         )
     if not costs.laws:
-        yield Message("`costs.laws` is not given, so capital costs are null.")
+        yield Message("`costs.laws` is not given, so capital costs are unknown.")
     elif names := [sized.name for sized in exchangers if sized.law is None and not is_idle(sized)]:
-        yield Message(f"No cost law fits {listed(names)}, so the total capital cost is null.")
+        yield Message(f"No cost law fits {listed(names)}, so the total capital cost is unknown.")
     if costs.laws and costs.annual_factor is None:
         yield Message(
-            "Annual capital costs are null: give `costs.annual_factor`, or `interest_rate` and `years`."
+            "Annual capital costs are unknown: give `costs.annual_factor`, or `interest_rate` and `years`."
         )
     if names := [utility.name for utility in utilities if utility.annual_cost is None]:
-        yield Message(f"No price is given for {listed(names)}, so the operating cost is null.")
+        yield Message(f"No price is given for {listed(names)}, so the operating cost is unknown.")

@@ -13,6 +13,7 @@ from pinchworks.networks.sizing import size_with_courses
 from pinchworks.networks.topology import find_loops, utility_paths
 from pinchworks.targeting import heat_cascade
 
+NEGLIGIBLE = 1e-7  # of all the streams' duty: what a solver's tolerance leaves in a designed network
 MOST_PINCHES = 20  # at which blame is shared out
 MOST_LISTED = 200  # loops, and utility paths
 
@@ -22,8 +23,9 @@ def evaluate(plant: Plant, control: Control | None = None) -> Evaluation:
     plant = with_train_streams(plant)
     sized, courses = size_with_courses(plant, control or Control())
     cascade = heat_cascade(plant)
+    noise = max(cascade.noise, NEGLIGIBLE * sum(course.curve.duty for course in courses))
     first, *others = (
-        PinchBlame(pinch.shifted, blame_at(plant, courses, sized.exchangers, pinch, cascade.noise))
+        PinchBlame(pinch.shifted, blame_at(plant, courses, sized.exchangers, pinch, noise))
         for pinch in cascade.pinches[:MOST_PINCHES]
     )
     shares = {share.exchanger: share.heat for share in first.blame}
@@ -35,7 +37,7 @@ def evaluate(plant: Plant, control: Control | None = None) -> Evaluation:
     diagnosis = Diagnosis(
         hot_utility_target=cascade.hot_utility,
         cold_utility_target=cascade.cold_utility,
-        excess_heating=excess if abs(excess) > cascade.noise else 0.0,
+        excess_heating=excess if abs(excess) > noise else 0.0,
         across_pinch=_due_to("across_pinch", first.blame),
         coolers_above=_due_to("cooler_above", first.blame),
         heaters_below=_due_to("heater_below", first.blame),

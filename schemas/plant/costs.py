@@ -43,7 +43,7 @@ class ShellsSchema(Section):
 class CostsSchema(Section):
     currency = Name("A label for money; nothing is converted.")
     hours_per_year = Number(
-        "Running time. Default 8760, with a warning where a price depends on it.",
+        "Running time. Analyses that minimise or compare costs need it; the others assume 8760 and warn.",
         unit="h/y",
         validate=Range(0, 8784, min_inclusive=False),
     )

@@ -154,7 +154,7 @@ def test_an_unsound_alternative_is_flagged_and_not_ranked():
 
 
 def test_the_retrofit_example_ranks_both_networks():
-    result = run("economics", example("preheat-train-retrofit"))
+    result = run("economics", example("preheat-train-alternatives"))
     assert result["ranking"] == ["add E4", "enlarge E2"]
     assert result["best"]["investment"] == approx(30_000 + 2500 * 120**0.8)
 

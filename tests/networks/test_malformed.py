@@ -71,7 +71,7 @@ def test_faults_of_every_section_come_together():
 
 
 def test_networks_of_the_baseline_and_alternatives_are_checked_too():
-    plant = example("preheat-train-retrofit")
+    plant = example("preheat-train-alternatives")
     plant["baseline"]["network"]["routes"]["diesel"] = ["R2"]
     plant["alternatives"][1]["network"]["exchangers"][0]["cold"] = "food"
     del plant["streams"][1]["htc"]
