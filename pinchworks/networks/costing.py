@@ -114,7 +114,7 @@ def cost_warnings(
         yield Message(f"No area can do the duty of {listed(names)}: area, cost and their totals are unknown.")
     if names := [sized.name for sized in exchangers if sized.area is None and not is_impossible(sized)]:
         yield Message(
-            f"A side of {listed(names)} has no `htc`: the area, the total area and any cost by area are unknown."
+            f"A side of {listed(names)} has no `htc`: its area and the totals that need it are unknown."
         )
     if not costs.laws:
         yield Message("`costs.laws` is not given, so capital costs are unknown.")

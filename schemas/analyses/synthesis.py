@@ -76,6 +76,9 @@ class SynthesisRequestSchema(StreamPlantSchema):
             raise ValidationError(
                 f"The limit for this analysis is {limits.SYNTHESIS_SEGMENTS} segments.", "streams"
             )
+        if len(plant.constraints.required_matches) > capacity.MOST_REQUIRED:
+            detail = f"The limit for this analysis is {capacity.MOST_REQUIRED}."
+            raise ValidationError({"required_matches": [detail]}, "constraints")
         is_retrofit = plant.network and any(exchanger.area for exchanger in plant.network.exchangers)
         if request.options.get("repiping_cost") and not is_retrofit:
             detail = "Only a retrofit pays for repiping: give the network's installed areas."

@@ -183,3 +183,8 @@ def test_what_a_cost_needs_is_asked_for_at_once():
         "/options/max_changes",
         "/options/time_limit",
     }
+
+
+def test_too_many_required_matches_are_refused_before_any_search():
+    document = example("four-streams", constraints={"required_matches": [{"hot": "H2", "cold": "C1"}] * 401})
+    assert "400" in faults("synthesis", document)["/constraints/required_matches"]
