@@ -3,7 +3,7 @@
     python -m venv peers && peers/bin/pip install OpenPinch pina
     python benchmarks/targeting.py --peers peers/bin/python
 
-Every figure comes from a process of its own and is CPU time, from plain numbers to targets and curves:
+Every figure comes from a process of its own and is wall time, from plain numbers to targets and curves:
 building the tool's objects counts, importing it does not.
 """
 
@@ -43,10 +43,9 @@ def stream_table(count: int, decimals: int) -> list[Row]:
 
 
 def pinchworks(rows: list[Row]) -> Work:
-    from pinchworks.model import Plant, Stream
-    from pinchworks.targeting import find_targets
+    from pinchworks import Plant, StreamTable, find_targets
 
-    return lambda: find_targets(Plant(tuple([Stream.linear(*row) for row in rows]), DT_MIN)).hot_utility
+    return lambda: find_targets(Plant(StreamTable(*zip(*rows, strict=True)), DT_MIN)).hot_utility
 
 
 def openpinch(rows: list[Row]) -> Work:
@@ -127,9 +126,9 @@ def measure_here(tool: str, count: int, decimals: int) -> dict[str, Any]:
     resource.setrlimit(resource.RLIMIT_CPU, (deadline, deadline))
     work, times = TOOLS[tool](stream_table(count, decimals)), list[float]()
     while sum(times) < 1.0:
-        start = time.process_time()
+        start = time.perf_counter()  # the CPU clock ticks too coarsely for milliseconds
         heating = work()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return {
         "seconds": statistics.median(times),
         "heating": heating,

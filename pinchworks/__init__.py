@@ -9,6 +9,7 @@ _HOMES = {
     "Control": "control",
     "Plant": "model",
     "Refusal": "messages",
+    "StreamTable": "model.stream_table",
     "compare": "economics",
     "evaluate": "networks",
     "find_targets": "targeting",

@@ -9,11 +9,11 @@ import numpy as np
 from marshmallow import Schema, ValidationError, fields, validate
 
 from pinchworks.messages import Dimension, Message
+from pinchworks.model.streams import ABSOLUTE_ZERO
 from schemas.faults import did_you_mean
 from schemas.limits import HIGHEST_TEMPERATURE, LARGEST_NUMBER, NAME_LENGTH, SMALLEST_NUMBER
 from schemas.units import current_units
 
-ABSOLUTE_ZERO = -273.15
 DIGITS = 12  # what results keep: enough to post them again, without the noise of unit conversion
 POSITIVE = validate.Range(min=0, min_inclusive=False, error="Must be greater than 0.")
 NOT_NEGATIVE = validate.Range(min=0, error="Must not be negative.")

@@ -1,5 +1,6 @@
 """The whole plant."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pinchworks.messages import Message
@@ -12,7 +13,7 @@ from pinchworks.model.streams import Side, Stream, Utility
 
 @dataclass(frozen=True, slots=True)
 class Plant:
-    streams: tuple[Stream, ...] = ()
+    streams: Sequence[Stream] = ()
     dt_min: float = 0.0
     utilities: tuple[Utility, ...] = ()
     costs: Costs = field(default_factory=Costs)

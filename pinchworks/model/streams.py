@@ -5,6 +5,8 @@ from typing import Literal
 
 Kind = Literal["hot", "cold"]
 
+ABSOLUTE_ZERO = -273.15
+
 
 # Segments and streams are not frozen: freezing would triple the cost of building ten thousand.
 @dataclass(slots=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pinchworks.model import Segment, Stream
+from pinchworks.model.stream_table import StreamTable
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +23,8 @@ class Pieces:
 
     @classmethod
     def of(cls, streams: Sequence[Stream], *, with_resistance: bool = True) -> "Pieces":
+        if isinstance(streams, StreamTable):
+            return cls._of_table(streams)
         segments = [segment for stream in streams for segment in stream.segments]
         counts = np.array([len(stream.segments) for stream in streams], dtype=np.intp)
         owner = np.repeat(np.arange(len(streams)), counts)
@@ -37,6 +40,12 @@ class Pieces:
             _resistance(streams, segments, owner) if with_resistance else np.full(len(owner), np.nan),
             _column([stream.dt_contribution for stream in streams])[owner],
         )
+
+    @classmethod
+    def _of_table(cls, table: StreamTable) -> "Pieces":
+        low, high = np.minimum(table.t_supply, table.t_target), np.maximum(table.t_supply, table.t_target)
+        duty, unknown = (high - low) * table.heat_capacity_flow, np.full(len(table), np.nan)
+        return cls(np.arange(len(table)), table.t_supply > table.t_target, low, high, duty, unknown, unknown)
 
     def __len__(self) -> int:
         return len(self.owner)

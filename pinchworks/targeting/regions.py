@@ -95,4 +95,4 @@ def _unavoidable(cascade: Cascade, end: int, pinch: int, is_served: np.ndarray) 
     served, others = (np.bincount(pieces.owner, heat * chosen) for chosen in (is_served, ~is_served))
     held = np.sort(served[served > 0.0])[::-1].cumsum()
     partners = np.searchsorted(held, others[others > 0.0] - cascade.noise) + 1
-    return max(len(np.unique(pieces.owner[beyond])), 1) + int(partners.sum())
+    return max(int(np.count_nonzero(np.bincount(pieces.owner[beyond]))), 1) + int(partners.sum())
