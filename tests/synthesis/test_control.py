@@ -1,8 +1,10 @@
+import gc
 import json
 
 import pytest
 
 from pinchworks.control import Control
+from pinchworks.synthesis.annealer import Annealer
 from pinchworks.synthesis.designer import synthesize
 from pinchworks.synthesis.search import assist
 from tests.support import example, plant_of, run
@@ -54,6 +56,18 @@ def test_a_search_that_must_repeat_works_alone():
     control = Watcher()
     synthesize(plant_of(random_plant(4)), iterations=400, control=control)
     assert control.briefs == [] and control.board == {}
+
+
+def test_an_ended_search_frees_its_records_without_a_collection():
+    plant = plant_of(random_plant(4))
+    synthesize(plant, iterations=400)  # the first may compile, which leaves garbage of its own
+    gc.collect()
+    gc.disable()
+    try:
+        synthesize(plant, iterations=400)
+        assert not any(type(each) is Annealer for each in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 def test_a_time_limit_that_cuts_the_iterations_short_is_said():
