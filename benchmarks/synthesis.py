@@ -1,12 +1,13 @@
 """Cost, speed and parallel gain of the synthesis search, on any folder of plant documents.
 
-    python benchmarks/synthesis.py FOLDER_OR_FILE... [--seconds 5 60] [--seeds 3] [--workers 1 2]
+    python benchmarks/synthesis.py [FOLDER_OR_FILE...] [--random 400] [--seconds 5 60] [--workers 1 2]
 
 Prints a Markdown table. A worker here is a thread that runs what a Celery subtask runs.
 """
 
 import argparse
 import json
+import random
 import resource
 import statistics
 from collections.abc import Iterator
@@ -32,6 +33,25 @@ def priced_plants(paths: list[Path]) -> Iterator[tuple[str, dict[str, Any]]]:
         yield file.stem, document
 
 
+def random_plant(count: int) -> tuple[str, dict[str, Any]]:
+    chance, streams = random.Random(count), []
+    for index in range(count):
+        supply, target = sorted((chance.uniform(40, 400) for _ in range(2)), reverse=index % 2 == 0)
+        heat = {"heat_capacity_flow": chance.uniform(3, 60), "htc": chance.uniform(0.2, 2)}
+        streams.append({"name": f"S{index}", "t_supply": supply, "t_target": target, **heat})
+    utilities = [
+        {"name": "furnace", "kind": "hot", "t_supply": 500, "t_target": 500, "htc": 1, "annual_price": 100},
+        {"name": "water", "kind": "cold", "t_supply": 15, "t_target": 25, "htc": 1, "annual_price": 10},
+    ]
+    costs = {"annual_factor": 0.2, "laws": [{"fixed": 40_000, "per_area": 2_500, "exponent": 0.8}]}
+    return f"{count} random streams", {
+        "dt_min": 5,
+        "streams": streams,
+        "utilities": utilities,
+        "costs": costs,
+    }
+
+
 def search(document: dict[str, Any], seconds: float, seed: int, workers: int) -> tuple[float, float]:
     """The cost that was minimised, and evaluations a second."""
     options = {"objective": "cost", "time_limit": seconds, "seed": seed}
@@ -45,14 +65,18 @@ def search(document: dict[str, Any], seconds: float, seed: int, workers: int) ->
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("paths", nargs="+", type=Path)
+    parser.add_argument("paths", nargs="*", type=Path)
+    parser.add_argument("--random", nargs="+", type=int, default=[], help="random plants of so many streams")
     parser.add_argument("--seconds", nargs="+", type=float, default=[5, 60])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", nargs="+", type=int, default=[1, 2])
     arguments = parser.parse_args()
+    plants = [*priced_plants(arguments.paths), *map(random_plant, arguments.random)]
+    if not plants:
+        parser.error("no plant with costs was given")
     print("| Plant | Seconds | Workers | Best | Median | Evaluations/s | Gain: evaluations, median |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    for name, document in priced_plants(arguments.paths):
+    for name, document in plants:
         for seconds in arguments.seconds:
             first = None
             for workers in arguments.workers:
