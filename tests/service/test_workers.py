@@ -73,6 +73,7 @@ def test_a_single_job_goes_ahead_of_a_batch(rig, tmp_path, gate, long):
     first = tmp_path / "first"
     plants = [trial(first, long=long), *[trial(gate, long=long)] * 50]
     batch = rig.submit("batches", {"jobs": [{"analysis": "trial", "plant": plant} for plant in plants]})
+    eventually(lambda: rig.job(batch)["counts"]["running"] == 2)  # else the single job finds an idle process
     single = rig.submit("trial", trial(long=long))
     first.touch()
     assert rig.ended(single)["status"] == "succeeded"
