@@ -7,7 +7,6 @@ Prints a Markdown table. A worker here is a thread that runs what a Celery subta
 
 import argparse
 import json
-import random
 import resource
 import statistics
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from typing import Any
 from schemas.analyses import ANALYSES
 from schemas.faults import InvalidDocument
 from service.client.local import LocalRun
+from tests.synthesis.plants import random_plant
 
 SYNTHESIS = ANALYSES["synthesis"]
 
@@ -31,25 +31,6 @@ def priced_plants(paths: list[Path]) -> Iterator[tuple[str, dict[str, Any]]]:
         except InvalidDocument:
             continue  # it has no costs to minimise
         yield file.stem, document
-
-
-def random_plant(count: int) -> tuple[str, dict[str, Any]]:
-    chance, streams = random.Random(count), []
-    for index in range(count):
-        supply, target = sorted((chance.uniform(40, 400) for _ in range(2)), reverse=index % 2 == 0)
-        heat = {"heat_capacity_flow": chance.uniform(3, 60), "htc": chance.uniform(0.2, 2)}
-        streams.append({"name": f"S{index}", "t_supply": supply, "t_target": target, **heat})
-    utilities = [
-        {"name": "furnace", "kind": "hot", "t_supply": 500, "t_target": 500, "htc": 1, "annual_price": 100},
-        {"name": "water", "kind": "cold", "t_supply": 15, "t_target": 25, "htc": 1, "annual_price": 10},
-    ]
-    costs = {"annual_factor": 0.2, "laws": [{"fixed": 40_000, "per_area": 2_500, "exponent": 0.8}]}
-    return f"{count} random streams", {
-        "dt_min": 5,
-        "streams": streams,
-        "utilities": utilities,
-        "costs": costs,
-    }
 
 
 def search(document: dict[str, Any], seconds: float, seed: int, workers: int) -> tuple[float, float]:
@@ -71,7 +52,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", nargs="+", type=int, default=[1, 2])
     arguments = parser.parse_args()
-    plants = [*priced_plants(arguments.paths), *map(random_plant, arguments.random)]
+    plants = list(priced_plants(arguments.paths))
+    plants += [(f"{size} random streams", random_plant(size, size, rich=False)) for size in arguments.random]
     if not plants:
         parser.error("no plant with costs was given")
     print("| Plant | Seconds | Workers | Best | Median | Evaluations/s | Gain: evaluations, median |")
