@@ -14,7 +14,7 @@ from typing import Any
 from pinchworks.control import Control
 from pinchworks.model import Plant
 from pinchworks.synthesis.energy import design_for_energy
-from pinchworks.targeting import heat_cascade
+from pinchworks.thermal.cascade import heat_cascade
 from schemas.plant.document import PlantSchema
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"

@@ -9,7 +9,7 @@ _HOMES = {
     "Control": "control",
     "Plant": "model",
     "Refusal": "messages",
-    "StreamTable": "model.stream_table",
+    "StreamTable": "model.streams",
     "compare": "economics",
     "evaluate": "networks",
     "find_targets": "targeting",

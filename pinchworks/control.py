@@ -1,6 +1,10 @@
-"""How long work talks to whoever started it."""
+"""How long work reports its progress, is cancelled, and keeps to a time limit."""
 
+import math
+import time
 from typing import Any
+
+POLL_SECONDS = 0.05  # between two questions to the caller, who may have to ask a server
 
 
 class Cancelled(Exception):
@@ -8,13 +12,25 @@ class Cancelled(Exception):
 
 
 class Control:
-    """Runs alone, in silence, to the end. A worker or the command line overrides what it can do better.
+    """The link between long work and its caller. Subclass it to follow the progress or to stop the work.
 
-    Long work calls `report` and `should_stop` a few times a second; both must be cheap.
+    The work calls `report` and `should_stop` several times a second, so both must be quick. As it stands,
+    this class lets the work run alone to its end.
+
+    Examples
+    --------
+    >>> class StopAtHalf(Control):
+    ...     fraction = 0.0
+    ...
+    ...     def report(self, fraction, best_cost=None):
+    ...         self.fraction = fraction
+    ...
+    ...     def should_stop(self):
+    ...         return self.fraction >= 0.5
     """
 
     def report(self, fraction: float, best_cost: float | None = None) -> None:
-        """The share of the work that is done, and the least annual cost found so far."""
+        """The fraction of the work that is done, and the lowest annual cost found so far."""
 
     def should_stop(self) -> bool:
         """If true, the work returns the best answer that it has, or raises `Cancelled`."""
@@ -32,6 +48,98 @@ class Control:
     def notes(self) -> dict[str, dict[str, Any]]:
         """Every note on the board, by key."""
         return {}
+
+
+class Deadline(Control):
+    """A time limit on some work, joined to the caller's `Control`. It can be passed on as a `Control`.
+
+    Parameters
+    ----------
+    control : Control
+        The caller's, or the deadline of the larger work that this is a part of.
+    seconds : float
+        The time limit.
+    iterations : int, optional
+        If given, the work is measured by `count` and not by the clock, so that a seed repeats. The time
+        limit still holds.
+    progress : (float, float), optional
+        The stretch of the caller's progress that this work fills. Left out, it reports none.
+
+    Examples
+    --------
+    >>> deadline = Deadline(Control(), seconds=60, iterations=1000)
+    >>> deadline.count(250)
+    >>> deadline.spent, deadline.is_past(0.2), deadline.should_stop()
+    (0.25, True, False)
+    """
+
+    def __init__(
+        self,
+        control: Control,
+        seconds: float = math.inf,
+        *,
+        iterations: int | None = None,
+        progress: tuple[float, float] | None = None,
+    ) -> None:
+        self.control, self.iterations, self.progress = control, iterations, progress
+        self.seconds = max(seconds, 1e-9)
+        self.started = self._next_poll = time.monotonic()
+        self.iterations_done = 0
+        self.best_cost: float | None = None  # reported with the progress
+        self._is_cancelled = False
+
+    def until(self, fraction: float) -> "Deadline":
+        """The deadline of a stage that must end when this fraction of the time is spent."""
+        return Deadline(self, fraction * self.seconds - self.elapsed)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def left(self) -> float:
+        """In seconds; negative once the limit has passed."""
+        return self.seconds - self.elapsed
+
+    @property
+    def spent(self) -> float:
+        """The fraction of the iterations or of the time that is used; 1 once the work must stop."""
+        by_time = self.elapsed / self.seconds
+        if self._is_cancelled or by_time >= 1.0:
+            return 1.0
+        return min(self.iterations_done / self.iterations, 1.0) if self.iterations else by_time
+
+    def count(self, iterations: int) -> None:
+        self.iterations_done += iterations
+
+    def is_cancelled(self) -> bool:
+        """Whether the caller has asked to stop. Asking also tells the caller of the progress."""
+        if not self._is_cancelled and (now := time.monotonic()) >= self._next_poll:
+            self._next_poll = now + POLL_SECONDS
+            self.report(self.spent, self.best_cost)
+            self._is_cancelled = self.control.should_stop()
+        return self._is_cancelled
+
+    def is_past(self, fraction: float) -> bool:
+        """Whether so much is spent, or the work is cancelled."""
+        return self.is_cancelled() or self.spent >= fraction
+
+    def should_stop(self) -> bool:
+        return self.is_past(1.0)
+
+    def report(self, fraction: float, best_cost: float | None = None) -> None:
+        if self.progress:
+            first, last = self.progress
+            self.control.report(first + fraction * (last - first), best_cost)
+
+    def recruit(self, brief: dict[str, Any]) -> None:
+        self.control.recruit(brief)
+
+    def post(self, key: str, note: dict[str, Any]) -> None:
+        self.control.post(key, note)
+
+    def notes(self) -> dict[str, dict[str, Any]]:
+        return self.control.notes()
 
 
 class StopOnly(Control):

@@ -17,14 +17,13 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pinchworks.control import Control
+from pinchworks.control import POLL_SECONDS, Control
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Stop = Literal["optimal", "infeasible", "unbounded", "time_limit", "cancelled", "failed"]
 
 PRIMAL_SIMPLEX = 4  # a value of the option `simplex_strategy`
-POLL_SECONDS = 0.05
 QUICK_ROWS = 500  # an LP this small ends before anyone could cancel it, and callbacks would slow it
 
 _STOPS: dict[str, Stop] = {

@@ -1,6 +1,6 @@
-"""Words for the user whose numbers can still be put into the user's units."""
+"""Warnings and errors, whose numbers can still be put into the user's units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from typing import Literal, NamedTuple
 
 Dimension = Literal[
@@ -34,7 +34,12 @@ ENGINE_UNITS: dict[Dimension, str] = {
 }
 
 
+MAX_LISTED = 5
+
+
 class Amount(NamedTuple):
+    """A number in the engine's unit of its dimension."""
+
     value: float
     dimension: Dimension
 
@@ -69,3 +74,25 @@ class Refusal(Exception):
     def __init__(self, *parts: str | Amount | Message) -> None:
         self.message = Message(*parts)
         super().__init__(str(self.message))
+
+
+class InvalidArgument(Refusal, ValueError, TypeError):
+    """An engine function or class was given an argument that it cannot take."""
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    """Raises `InvalidArgument` unless the value is one of the choices."""
+    if value not in choices:
+        raise InvalidArgument(f"{what} must be {' or '.join(map(repr, choices))}, not {value!r}.")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a sentence, with a count in place of all but the first few.
+
+    >>> print(listed(["H1", "H2", "C1"]))
+    'H1', 'H2' and 'C1'
+    """
+    quoted = [f"'{name}'" for name in names[:MAX_LISTED]]
+    if len(names) > MAX_LISTED:
+        quoted.append(f"{len(names) - MAX_LISTED} more")
+    return " and ".join(filter(None, (", ".join(quoted[:-1]), *quoted[-1:])))

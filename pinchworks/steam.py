@@ -3,7 +3,7 @@
 import seuif97
 
 from pinchworks.messages import Amount, Refusal
-from pinchworks.model import Utility
+from pinchworks.model.streams import Utility
 
 TRIPLE_POINT = 0.01
 # The latent heat vanishes at 373.946 degC; just below that it is too small to divide by.

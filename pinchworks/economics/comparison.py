@@ -19,9 +19,9 @@ from pinchworks.economics.results import (
     UtilitySaving,
 )
 from pinchworks.economics.returns import cash_flow, returns_of
-from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Alternative, Costs, Plant, Utility
+from pinchworks.model.expand import expand
 from pinchworks.networks import SizedNetwork, size
 from pinchworks.networks.costing import cost_warnings, listed, scaled, total
 
@@ -51,7 +51,7 @@ def compare(
         return Economics(None, [], [], None, law, warnings)
     options, control = (plant.baseline, *plant.alternatives), control or Control()
     if any(option.network for option in options):
-        plant = with_train_streams(plant)
+        plant = expand(plant)
     operations = []
     for index, option in enumerate(options):
         if control.should_stop():

@@ -9,9 +9,8 @@ from pinchworks.lp.clock import Clock, OutOfTime
 from pinchworks.lp.least_cost import LeastCost
 from pinchworks.lp.problem import Problem
 from pinchworks.lp.rules import Rule, described
-from pinchworks.messages import Message, Refusal
+from pinchworks.messages import Message, Refusal, listed
 from pinchworks.targeting import find_targets
-from pinchworks.targeting.shortfall import listed
 
 Item = TypeVar("Item")
 

@@ -9,11 +9,11 @@ import numpy as np
 from pinchworks import steam
 from pinchworks.evaporation import solve_train
 from pinchworks.evaporation.balances import heat_gaps, stages_at
-from pinchworks.evaporation.integration import train_stream
 from pinchworks.evaporation.solving import USUAL_DROP, USUAL_LATENT_HEAT, even_point, jacobian
 from pinchworks.highs import Floats, Program, Solver
 from pinchworks.model import Evaporator, Stream
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
+from pinchworks.model.expand import train_stream
 
 ACCURACY = 1e-8  # of the linear rows, as a share of the train's heat
 LEAST_DRIVING_FORCE = 0.1  # K

@@ -7,6 +7,7 @@ import numpy as np
 
 from pinchworks.highs import Floats
 from pinchworks.model import Plant, Side, Stream, Utility
+from pinchworks.model.policy import contribution
 
 DECIMALS = 9  # shifted temperatures that differ by less are tied
 
@@ -28,16 +29,14 @@ class Node:
         return isinstance(self.side, Utility)
 
 
-def _shifted(side: Side, temperatures: Sequence[float], contribution: float) -> Floats:
-    return np.round(
-        np.array(temperatures) + (-contribution if side.kind == "hot" else contribution), DECIMALS
-    )
+def _shifted(side: Side, temperatures: Sequence[float], shift: float) -> Floats:
+    return np.round(np.array(temperatures) + (-shift if side.kind == "hot" else shift), DECIMALS)
 
 
 def stream_node(plant: Plant, stream: Stream, *, is_free: bool = False) -> Node:
     temperatures = [stream.t_supply, *(segment.t_target for segment in stream.segments)]
     duties = np.array([segment.duty for segment in stream.segments])
-    corners = _shifted(stream, temperatures, plant.contribution(stream))
+    corners = _shifted(stream, temperatures, contribution(plant, stream))
     return Node(stream, corners, duties / duties.sum(), None if is_free else stream.duty)
 
 
@@ -45,22 +44,8 @@ def utility_nodes(plant: Plant, utility: Utility, streams: Sequence[Stream]) -> 
     """With a whole approach of its own, a utility has a branch for each share that its streams take of it."""
     ends, whole = (utility.t_supply, utility.t_target), np.ones(1)
     if utility.dt_min is None:
-        yield Node(utility, _shifted(utility, ends, plant.contribution(utility)), whole, None)
+        yield Node(utility, _shifted(utility, ends, contribution(plant, utility)), whole, None)
         return
-    shares = {plant.contribution(stream) for stream in streams if stream.kind != utility.kind}
+    shares = {contribution(plant, stream) for stream in streams if stream.kind != utility.kind}
     for share in sorted(shares or {plant.dt_min / 2}):
         yield Node(utility, _shifted(utility, ends, utility.dt_min - share), whole, None, share)
-
-
-def default_utilities(plant: Plant, streams: Sequence[Stream]) -> Iterator[Utility]:
-    """One for each kind that the plant lacks, beyond every stream, under a name that nothing else has."""
-    sides: list[Side] = [*streams, *plant.utilities]
-    taken = {word for side in sides for word in side.words}
-    shifted = np.concatenate([stream_node(plant, stream).corners for stream in streams])
-    reach = plant.dt_min / 2
-    for kind, temperature in (("hot", shifted.max() + reach), ("cold", shifted.min() - reach)):
-        if all(utility.kind != kind for utility in plant.utilities):
-            name = f"{kind} utility"
-            while name in taken:
-                name = f"default {name}"
-            yield Utility(name, "hot" if kind == "hot" else "cold", float(temperature), float(temperature))

@@ -10,7 +10,6 @@ from pinchworks import steam
 from pinchworks.control import Control
 from pinchworks.evaporation import SolvedTrain, solve_train
 from pinchworks.evaporation.checks import AREA_NOISE, effect_title
-from pinchworks.evaporation.integration import approach_doubts, with_train_streams
 from pinchworks.lp.clock import Clock, OutOfTime
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.fewest_matches import fewest_matches
@@ -22,7 +21,8 @@ from pinchworks.lp.splitting import member_flows
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import load_name
-from pinchworks.targeting import heat_cascade
+from pinchworks.model.expand import approach_warnings, expand
+from pinchworks.thermal.cascade import heat_cascade
 
 LEAST_LP_SECONDS = 30.0  # the LP has no answer until it ends, so a shorter limit binds only the search
 AGREEMENT = 1e-5  # between the LP's load and the exact model's
@@ -52,7 +52,7 @@ def solve_lp(
         flows, bound, is_fewest, notes = fewest_matches(best, flows, Clock(control, time_limit, started))
         is_proven, warnings = is_proven and is_fewest, warnings + notes
     for train, state in zip(plant.evaporators, trains, strict=True):
-        warnings += (*state.warnings, *approach_doubts(plant, train, state))
+        warnings += (*state.warnings, *approach_warnings(plant, train, state))
 
     matches, by_interval = _matches(problem, flows)
     uses = _uses(problem, matches)
@@ -157,7 +157,7 @@ def _extra_heating(problem: Problem, heating: float) -> Iterator[Message]:
     """Glides and prices can make more than the least heating the cheapest. Free bleeds have no one target."""
     if problem.free_trains or not problem.plant.utilities:
         return
-    target = heat_cascade(with_train_streams(problem.plant, list(problem.fixed_trains.values()))).hot_utility
+    target = heat_cascade(expand(problem.plant, list(problem.fixed_trains.values()))).hot_utility
     if heating - target > 100 * NOISE * problem.unit:
         yield Message(
             "At these utilities' temperatures and prices, `free_target` takes ",

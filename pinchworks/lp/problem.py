@@ -1,18 +1,19 @@
 """A plant as the model sees it, whatever the rules: nodes, intervals, heats and prices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pinchworks.evaporation import solve_train, with_train_streams
+from pinchworks.evaporation import solve_train
 from pinchworks.highs import Floats
 from pinchworks.lp.free_trains import FreeTrain
 from pinchworks.lp.intervals import intervals_of
-from pinchworks.lp.nodes import default_utilities, stream_node, utility_nodes
-from pinchworks.messages import Message, Refusal
+from pinchworks.lp.nodes import stream_node, utility_nodes
+from pinchworks.messages import Message, Refusal, listed
 from pinchworks.model import Plant, Utility
-from pinchworks.targeting.shortfall import listed
+from pinchworks.model.expand import expand
+from pinchworks.model.policy import default_utilities
 
 SIZE = 1e4  # the plant's heat in the model's unit, which puts the solver's tolerance at 1e-11 of it
 NOISE = 1e-6  # in that unit
@@ -28,12 +29,10 @@ class Problem:
         )
         self.fixed_trains = {train.name: solve_train(train) for train in fixed}
         self.free_trains = [FreeTrain(t) for t in plant.evaporators if t.name not in self.fixed_trains]
-        known = with_train_streams(
-            replace(plant, evaporators=fixed), list(self.fixed_trains.values())
-        ).streams
+        known = expand(replace(plant, evaporators=fixed), list(self.fixed_trains.values())).streams
         free = [stream for train in self.free_trains for stream in train.streams()]
         streams = [*known, *free]
-        self.utilities = (*plant.utilities, *default_utilities(plant, streams))
+        self.utilities = (*plant.utilities, *default_utilities(replace(plant, streams=streams)))
         self.nodes = [
             *(stream_node(plant, stream) for stream in known),
             *(stream_node(plant, stream, is_free=True) for stream in free),
@@ -96,7 +95,7 @@ class Problem:
                 )
 
 
-def _price_notes(utilities: tuple[Utility, ...], is_priced: bool) -> Iterator[Message]:
+def _price_notes(utilities: Sequence[Utility], is_priced: bool) -> Iterator[Message]:
     unpriced = [utility.name for utility in utilities if utility.annual_price is None]
     # With no price at all, and no utility to choose, the aim is plain.
     if unpriced and (len(unpriced) < len(utilities) or len({u.kind for u in utilities}) < len(utilities)):

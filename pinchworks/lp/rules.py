@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pinchworks.lp.problem import NOISE, Problem
 from pinchworks.messages import Amount, Message
 from pinchworks.model import MatchRule, Stream
+from pinchworks.model.policy import contribution
 
 Mask = NDArray[np.bool_]
 
@@ -57,7 +58,7 @@ class Pairing:
         self.problem = problem
         self._by_word: dict[str, list[int]] = defaultdict(list)
         for index, node in enumerate(problem.nodes):
-            for word in node.side.words:
+            for word in node.side.selectors:
                 self._by_word[word].append(index)
         constraints, is_utility = problem.plant.constraints, problem.is_utility
         self.allowed: Mask = np.outer(problem.is_hot, ~problem.is_hot) & ~np.outer(is_utility, is_utility)
@@ -95,7 +96,7 @@ class Pairing:
 
     def _keep_branches_apart(self) -> None:
         plant, nodes = self.problem.plant, self.problem.nodes
-        shares = np.array([plant.contribution(node.side) for node in nodes])
+        shares = np.array([contribution(plant, node.side) for node in nodes])
         cold_shares = shares[~self.problem.is_hot & ~self.problem.is_utility].tolist()
         usual = min(cold_shares, key=lambda share: abs(share - plant.dt_min / 2), default=plant.dt_min / 2)
         for index, node in enumerate(nodes):

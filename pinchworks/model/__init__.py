@@ -5,7 +5,7 @@ from pinchworks.model.evaporators import Effect, Evaporator, Feed, Liquor
 from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
 from pinchworks.model.plant import Plant
 from pinchworks.model.rules import Constraints, MatchRule, StreamRule
-from pinchworks.model.streams import Kind, Segment, Side, Stream, Utility
+from pinchworks.model.streams import Kind, Segment, Side, Stream, StreamTable, Utility
 
 __all__ = [
     "Alternative",
@@ -30,5 +30,6 @@ __all__ = [
     "Split",
     "Stream",
     "StreamRule",
+    "StreamTable",
     "Utility",
 ]

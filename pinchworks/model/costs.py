@@ -40,7 +40,7 @@ class Costs:
 
     def law_for(self, hot: Side, cold: Side) -> CostLaw | None:
         """The first law whose every word is on one of the two sides."""
-        words = hot.words | cold.words
+        words = hot.selectors | cold.selectors
         return next((law for law in self.laws if words.issuperset(law.when)), None)
 
 

@@ -1,21 +1,69 @@
 """The whole plant."""
 
+import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pinchworks.messages import Message
+from pinchworks.messages import InvalidArgument, Message
 from pinchworks.model.costs import Alternative, Costs, Quote
 from pinchworks.model.evaporators import Evaporator
 from pinchworks.model.network import Network
 from pinchworks.model.rules import Constraints
 from pinchworks.model.streams import Side, Stream, Utility
 
+NO_DT_MIN = Message(
+    "No `dt_min` is given, so the minimum approach temperature is 0. Targets at 0 need an infinite area."
+)
+
+
+class _Zero(float):
+    """A dt_min of 0 that can be told from one which the user gave."""
+
+
+_NOT_GIVEN, ASSUMED_DT_MIN = _Zero(), _Zero()
+
 
 @dataclass(frozen=True, slots=True)
 class Plant:
+    """Everything that the analyses read, in the engine's units: degC, kW, kg/s, kJ/kg, m2 and kWh.
+
+    Parameters
+    ----------
+    streams : sequence of Stream, or StreamTable
+        The hot and cold process streams.
+    dt_min : float
+        The minimum approach temperature (ΔTmin), in K. Left out, it is 0, with a warning.
+    utilities : sequence of Utility
+        The hot and cold utilities that can be bought or raised.
+    costs : Costs
+        Exchanger cost laws, running hours and the annual factor.
+    constraints : Constraints
+        Forbidden and required matches, and limits on the layout of streams.
+    network : Network, optional
+        A heat exchanger network to evaluate, or for a synthesis to start from.
+    evaporators : tuple of Evaporator
+        Multiple-effect trains, whose loads and vapours join the streams.
+    baseline, alternatives, quotes
+        What economics compares, and the vendors' quotes that it fits a cost law to.
+    name : str, optional
+    assumptions : tuple of Message
+        Defaults that were filled in. Results repeat them as warnings.
+
+    Examples
+    --------
+    >>> plant = Plant(
+    ...     [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)],
+    ...     dt_min=10,
+    ...     utilities=[Utility("steam", "hot", 180, 180), Utility("water", "cold", 20, 30)],
+    ... )
+    >>> list(plant.sides())
+    ['product', 'feed', 'steam', 'water']
+    """
+
     streams: Sequence[Stream] = ()
-    dt_min: float = 0.0
-    utilities: tuple[Utility, ...] = ()
+    dt_min: float = _NOT_GIVEN
+    utilities: Sequence[Utility] = ()
     costs: Costs = field(default_factory=Costs)
     constraints: Constraints = field(default_factory=Constraints)
     network: Network | None = None
@@ -24,22 +72,20 @@ class Plant:
     alternatives: tuple[Alternative, ...] = ()
     quotes: tuple[Quote, ...] = ()
     name: str | None = None
-    assumptions: tuple[Message, ...] = ()  # defaults that were filled in; results repeat them as warnings
+    assumptions: tuple[Message, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.dt_min < math.inf:
+            raise InvalidArgument(f"`dt_min` must be a finite number and not negative, but is {self.dt_min}.")
+        object.__setattr__(self, "utilities", tuple(self.utilities))
+        if self.dt_min is _NOT_GIVEN and any(stream.dt_contribution is None for stream in self.streams):
+            warnings.warn(str(NO_DT_MIN), stacklevel=3)
+            object.__setattr__(self, "dt_min", ASSUMED_DT_MIN)  # so that copies do not warn again
 
     def sides(self) -> dict[str, Side]:
-        """Streams and utilities by name."""
+        """Streams and then utilities, by name."""
         everything: tuple[Side, ...] = (*self.streams, *self.utilities)
         return {side.name: side for side in everything}
-
-    def contribution(self, side: Side) -> float:
-        return self.dt_min / 2 if side.dt_contribution is None else side.dt_contribution
-
-    def least_approach(self, hot: Side, cold: Side) -> float:
-        """The approach that an exchanger between these two must keep."""
-        for side in (hot, cold):
-            if isinstance(side, Utility) and side.dt_min is not None:
-                return side.dt_min
-        return self.contribution(hot) + self.contribution(cold)
 
     def may_match(self, hot: Side, cold: Side) -> bool:
         """Whether the rules let these two share an exchanger, temperatures aside."""
@@ -47,4 +93,4 @@ class Plant:
             return False
         if isinstance(cold, Utility) and isinstance(hot, Stream) and not cold.serves(hot):
             return False
-        return not any(rule.picks(hot, cold) for rule in self.constraints.forbidden_matches)
+        return not self.constraints.forbidding(hot, cold)

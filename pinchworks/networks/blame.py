@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pinchworks.model import Plant
-from pinchworks.networks.curves import Curve
+from pinchworks.model.policy import contribution
 from pinchworks.networks.layout import Course
 from pinchworks.networks.results import Blame, Cause, Role, SizedExchanger
-from pinchworks.targeting import Pinch
+from pinchworks.thermal.cascade import Pinch
+from pinchworks.thermal.profile import Profile
 
 AT_THE_PINCH = 1e-7  # K: a change of phase this near is at the pinch itself
 CAUSES: dict[Role, Cause] = {"recovery": "across_pinch", "heater": "heater_below", "cooler": "cooler_above"}
@@ -21,7 +22,7 @@ CAUSES: dict[Role, Cause] = {"recovery": "across_pinch", "heater": "heater_below
 class Cut(NamedTuple):
     """Where a stream passes the pinch, on its curve."""
 
-    curve: Curve
+    curve: Profile
     heat: float
 
     def surplus_above(self, start: float, end: float) -> float:
@@ -47,10 +48,10 @@ def blame_at(
     return sorted((share for share in blame if abs(share.heat) > noise), key=lambda share: -share.heat)
 
 
-def _cut(plant: Plant, curve: Curve, pinch: Pinch) -> Cut:
+def _cut(plant: Plant, curve: Profile, pinch: Pinch) -> Cut:
     """Latent heat at the pinch itself lies wholly on the side that the cascade puts it on."""
     hot = curve.side.kind == "hot"
-    temperature = pinch.shifted + (1 if hot else -1) * plant.contribution(curve.side)
+    temperature = pinch.shifted + (1 if hot else -1) * contribution(plant, curve.side)
     corners = [index for index, t in enumerate(curve.temperatures) if abs(t - temperature) <= AT_THE_PINCH]
     if not corners:
         return Cut(curve, curve.heat_before(temperature))

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pinchworks.control import Control
 from pinchworks.model import Exchanger, Network, Shells, Stream
 from pinchworks.model.network import names_on
-from pinchworks.networks.curves import Curve
 from pinchworks.networks.exchanger import mode_of
 from pinchworks.networks.layout import BALANCE_SLACK
 from pinchworks.networks.rating import rate_network
+from pinchworks.thermal.profile import Profile
 
 
 def with_duties(
-    network: Network, curves: Mapping[str, Curve], shells: Shells | None, control: Control
+    network: Network, curves: Mapping[str, Profile], shells: Shells | None, control: Control
 ) -> tuple[Network, dict[str, float]]:
     """The network with the shell counts that rating assumed, and the duties by exchanger."""
     duties = {exchanger.name: exchanger.duty or 0.0 for exchanger in network.exchangers}
@@ -26,7 +26,7 @@ def with_duties(
 
 
 def _left_for(
-    exchanger: Exchanger, network: Network, curves: Mapping[str, Curve], duties: Mapping[str, float]
+    exchanger: Exchanger, network: Network, curves: Mapping[str, Profile], duties: Mapping[str, float]
 ) -> float:
     """Nothing, if the stream meets its target without it."""
     stream = exchanger.hot if isinstance(curves[exchanger.hot].side, Stream) else exchanger.cold

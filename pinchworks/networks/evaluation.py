@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from itertools import islice
 
 from pinchworks.control import Control
-from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.messages import Message
 from pinchworks.model import Plant
+from pinchworks.model.expand import expand
 from pinchworks.networks.blame import blame_at
 from pinchworks.networks.results import Blame, Cause, Diagnosis, Evaluation, PinchBlame
 from pinchworks.networks.sizing import size_with_courses
 from pinchworks.networks.topology import find_loops, utility_paths
-from pinchworks.targeting import heat_cascade
+from pinchworks.thermal.cascade import heat_cascade
 
 NEGLIGIBLE = 1e-7  # of all the streams' duty: what a solver's tolerance leaves in a designed network
 MOST_PINCHES = 20  # at which blame is shared out
@@ -20,7 +20,7 @@ MOST_LISTED = 200  # loops, and utility paths
 
 def evaluate(plant: Plant, control: Control | None = None) -> Evaluation:
     """Sizes, prices, checks and diagnoses `plant.network`."""
-    plant = with_train_streams(plant)
+    plant = expand(plant)
     sized, courses = size_with_courses(plant, control or Control())
     cascade = heat_cascade(plant)
     noise = max(cascade.noise, NEGLIGIBLE * sum(course.curve.duty for course in courses))

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Exchanger, Plant, Shells, Utility
+from pinchworks.model.policy import required_approach
 from pinchworks.networks.curves import Inlet
-from pinchworks.networks.results import Mode, Profile, Role, SizedExchanger, Violation
+from pinchworks.networks.results import ExchangerProfile, Mode, Role, SizedExchanger, Violation
 from pinchworks.networks.surface import TOUCH, Zones, stated_fouling, surface_of, zones_between
 
 APPROACH_SLACK = 1e-3  # K
@@ -36,9 +37,9 @@ def size_exchanger(
         role,
         mode_of(exchanger),
         duty,
-        Profile([position * duty for position in zones.positions], zones.hot, zones.cold),
+        ExchangerProfile([position * duty for position in zones.positions], zones.hot, zones.cold),
         min(zones.gaps),
-        plant.least_approach(hot_side, cold_side),
+        required_approach(plant, hot_side, cold_side),
         exchanger.area,
     )
     if not duty:

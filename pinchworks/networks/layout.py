@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pinchworks.model import Route, Split
-from pinchworks.networks.curves import Curve, Inlet
+from pinchworks.networks.curves import Inlet
+from pinchworks.thermal.profile import Profile
 
 BALANCE_SLACK = 1e-5  # of a stream's duty
 
@@ -23,13 +24,13 @@ class Mixer(NamedTuple):
 class Course:
     """One stream's way through the network."""
 
-    curve: Curve
+    curve: Profile
     inlets: dict[str, Inlet] = field(default_factory=dict)  # by exchanger
     mixers: list[Mixer] = field(default_factory=list)
     exchanged: float = 0.0
 
 
-def follow(curve: Curve, route: Route, duties: Mapping[str, Any], origin: Any = 0.0) -> Course:
+def follow(curve: Profile, route: Route, duties: Mapping[str, Any], origin: Any = 0.0) -> Course:
     """Places are linear in the duties, so these may also be vectors of coefficients, as in rating."""
     course = Course(curve)
 

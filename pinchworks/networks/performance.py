@@ -79,7 +79,7 @@ def _straight_duty(hot: Inlet, cold: Inlet, area: float, spread: float) -> float
     resistance, slopes, straight = 0.0, [], math.inf
     for curve, heat, share in (hot, cold):
         segment = curve.segment_at(heat)
-        slope, htc = abs(curve.slope(segment)), curve.htcs[segment]
+        slope, htc = abs(curve.slopes[segment]), curve.htcs[segment]
         if htc is None or (slope and not isinstance(curve.side, Stream)):
             return None
         if segment < len(curve.htcs) - 1:

@@ -13,11 +13,12 @@ from pinchworks.control import Cancelled, Control
 from pinchworks.messages import Amount, Refusal
 from pinchworks.model import Exchanger, Network, Shells, Stream
 from pinchworks.model.network import names_on
-from pinchworks.networks.curves import Curve, Inlet
+from pinchworks.networks.curves import Inlet
 from pinchworks.networks.exchanger import mode_of
 from pinchworks.networks.layout import follow
 from pinchworks.networks.performance import rated_duty
 from pinchworks.networks.surface import zones_between
+from pinchworks.thermal.profile import Profile
 
 Vector = np.ndarray
 
@@ -29,7 +30,7 @@ MOST_SHELL_ROUNDS = 40
 
 
 def rate_network(
-    network: Network, curves: Mapping[str, Curve], rule: Shells | None, control: Control
+    network: Network, curves: Mapping[str, Profile], rule: Shells | None, control: Control
 ) -> tuple[Network, dict[str, float]]:
     """The network with the shell counts that Ft was taken at, and the duties of its rated exchangers."""
     system = _System(network, curves, rule is not None and rule.correct_area, control)
@@ -64,7 +65,7 @@ class _System:
     """The open duties are those of the rated exchangers, then those that take what is left."""
 
     def __init__(
-        self, network: Network, curves: Mapping[str, Curve], corrected: bool, control: Control
+        self, network: Network, curves: Mapping[str, Profile], corrected: bool, control: Control
     ) -> None:
         self.control = control
         self.rated = [e for e in network.exchangers if mode_of(e) == "rated"]
@@ -78,7 +79,7 @@ class _System:
             _require_films(exchanger, pair)
         self._place(network, curves)
 
-    def _place(self, network: Network, curves: Mapping[str, Curve]) -> None:
+    def _place(self, network: Network, curves: Mapping[str, Profile]) -> None:
         """Two linear forms each, constant last: an exchanger's inlets, or what is left for a remainder."""
         count = len(self.open)
         self.rows, self.shares = np.zeros((count, 2, count + 1)), np.ones((count, 2))
@@ -173,7 +174,7 @@ class _System:
         )
 
 
-def _require_films(exchanger: Exchanger, curves: tuple[Curve, Curve]) -> None:
+def _require_films(exchanger: Exchanger, curves: tuple[Profile, Profile]) -> None:
     for curve in curves:
         if None in curve.htcs:
             raise Refusal(f"{exchanger.name} cannot be rated from its area: {curve.side.name} has no `htc`.")

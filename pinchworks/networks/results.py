@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pinchworks.messages import Amount, Dimension, Message
 from pinchworks.model import Kind
-from pinchworks.targeting import Pinch
+from pinchworks.thermal.cascade import Pinch
 
 Role = Literal["recovery", "heater", "cooler"]
 Mode = Literal["sized", "rated", "remainder"]
@@ -38,7 +38,7 @@ class Violation:
         return self.amount.dimension if isinstance(self.amount, Amount) else None
 
 
-class Profile(NamedTuple):
+class ExchangerProfile(NamedTuple):
     """Both temperatures at each end and kink, against the heat passed since the hot end."""
 
     heat: list[float]
@@ -54,7 +54,7 @@ class SizedExchanger:
     role: Role
     mode: Mode
     duty: float
-    profile: Profile
+    profile: ExchangerProfile
     approach: float
     required_approach: float
     installed_area: float | None

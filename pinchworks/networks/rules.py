@@ -77,9 +77,9 @@ class _Matches:
         self.by_hot: dict[str, set[int]] = defaultdict(set)
         self.by_cold: dict[str, set[int]] = defaultdict(set)
         for index, sized in enumerate(exchangers):
-            for word in sides[sized.hot].words:
+            for word in sides[sized.hot].selectors:
                 self.by_hot[word].add(index)
-            for word in sides[sized.cold].words:
+            for word in sides[sized.cold].selectors:
                 self.by_cold[word].add(index)
 
     def picked_by(self, rule: MatchRule) -> list[SizedExchanger]:

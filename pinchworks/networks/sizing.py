@@ -3,31 +3,32 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from pinchworks.control import Control
-from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Network, Plant, Utility
+from pinchworks.model.expand import expand
 from pinchworks.networks import costing
 from pinchworks.networks.costing import listed
-from pinchworks.networks.curves import Curve, Inlet
+from pinchworks.networks.curves import Inlet
 from pinchworks.networks.duties import with_duties
 from pinchworks.networks.exchanger import size_exchanger, temperature_violations
 from pinchworks.networks.layout import BALANCE_SLACK, Course, follow
 from pinchworks.networks.results import SizedExchanger, SizedNetwork, StreamOutcome, Violation
 from pinchworks.networks.rules import layout_violations, match_violations, target_violations
 from pinchworks.networks.surface import TOUCH
+from pinchworks.thermal.profile import Profile
 
 AREA_SLACK = 1e-4  # of an installed area
 
 
 def size(plant: Plant, control: Control | None = None) -> SizedNetwork:
     """Sizes, prices and checks `plant.network`, without the diagnosis."""
-    return size_with_courses(with_train_streams(plant), control or Control())[0]
+    return size_with_courses(expand(plant), control or Control())[0]
 
 
 def size_with_courses(plant: Plant, control: Control) -> tuple[SizedNetwork, list[Course]]:
     if plant.network is None:
         raise Refusal("There is no `network` to evaluate.")
-    curves = {name: Curve(side) for name, side in plant.sides().items()}
+    curves = {name: Profile(side) for name, side in plant.sides().items()}
     _require_sides(plant.network, curves)
     network, duties = with_duties(plant.network, curves, plant.costs.shells, control)
     courses = {
@@ -59,7 +60,7 @@ def size_with_courses(plant: Plant, control: Control) -> tuple[SizedNetwork, lis
     return result, list(courses.values())
 
 
-def _require_sides(network: Network, curves: Mapping[str, Curve]) -> None:
+def _require_sides(network: Network, curves: Mapping[str, Profile]) -> None:
     """Which vapours a train gives is known only once it is solved."""
     for exchanger in network.exchangers:
         for name in (exchanger.hot, exchanger.cold):
@@ -69,7 +70,7 @@ def _require_sides(network: Network, curves: Mapping[str, Curve]) -> None:
 
 def _outcome(course: Course) -> StreamOutcome:
     curve, side = course.curve, course.curve.side
-    slope = abs(curve.slope(0)) if len(curve.htcs) == 1 else 0.0
+    slope = abs(curve.slopes[0]) if len(curve.htcs) == 1 else 0.0
     return StreamOutcome(
         side.name,
         side.kind,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pinchworks import steam
 from pinchworks.model import Evaporator, Feed, MatchRule, Plant, Segment, Stream, Utility
 from pinchworks.model.evaporators import vapour_tags
+from pinchworks.model.policy import contribution
 from pinchworks.sugar_mill.figures import Line, Mill
 
 LINES = ("sugar", "alcohol")  # also the names of the trains
@@ -76,7 +77,9 @@ def with_anhydrous_on_steam(plant: Plant, mill: Mill) -> Plant:
     if all(stream.name != ANHYDROUS for stream in plant.streams):
         return plant
     reach = mill.steam_temperature - plant.dt_min / 2 - 1e-6
-    words = [s.name for s in plant.streams if s.kind == "hot" and s.t_supply - plant.contribution(s) >= reach]
+    words = [
+        s.name for s in plant.streams if s.kind == "hot" and s.t_supply - contribution(plant, s) >= reach
+    ]
     words += (
         vapour_tags(train.name)[-1]
         for train in plant.evaporators

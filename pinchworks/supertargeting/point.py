@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Plant
 from pinchworks.targeting.balance import Balance
-from pinchworks.targeting.cascade import Cascade
 from pinchworks.targeting.cost_classes import CostClasses
 from pinchworks.targeting.costing import annual_costs
-from pinchworks.targeting.pieces import Pieces
 from pinchworks.targeting.regions import exchangers_at_min_energy
+from pinchworks.thermal.cascade import Cascade
+from pinchworks.thermal.profile import Segments
 
 NO_UTILITIES = Message("Area, shells and costs need a utility of each kind that the plant calls for.")
 PARTIAL_AREA = Message("`area` leaves out the equipment that has no `htc` and is priced without its area.")
@@ -49,11 +49,11 @@ class PointFinder:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self.pieces = Pieces.of(plant.streams)
+        self.segments = Segments.of(plant.streams)
         self.classes = CostClasses(plant)
 
     def at(self, dt_min: float) -> Point:
-        cascade = Cascade(self.pieces, dt_min)
+        cascade = Cascade(self.segments, dt_min)
         if not self.plant.utilities and (cascade.hot_utility or cascade.cold_utility):
             return replace(_energy_point(cascade, exchangers_at_min_energy(cascade)), warnings=[NO_UTILITIES])
         try:

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pinchworks.control import Cancelled, Control
-from pinchworks.evaporation.integration import with_train_streams
-from pinchworks.messages import Amount, Message
+from pinchworks.messages import Amount, Message, listed
 from pinchworks.model import Plant
+from pinchworks.model.expand import expand
 from pinchworks.supertargeting.approaches import DEFAULT_POINTS, DtMinRange
 from pinchworks.supertargeting.point import Point, PointFinder
-from pinchworks.targeting.shortfall import listed
 from pinchworks.targeting.targets import standing_warnings
 
 RESOLUTION = 1e-3  # K
@@ -36,7 +35,7 @@ def supertarget(
     """Tries the listed values, or else searches the range. A value that cannot be served is marked."""
     values = dt_min_values or (dt_min_range or DtMinRange()).values()
     # The trains do not depend on dt_min, but their warnings do, and are worst at the least.
-    plant = with_train_streams(replace(plant, dt_min=min(values)))
+    plant = expand(replace(plant, dt_min=min(values)))
     finder, watcher = PointFinder(plant), control or Control()
 
     def at(dt_min: float) -> Point:

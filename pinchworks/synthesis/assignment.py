@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Literal
 
 from pinchworks.control import Control
-from pinchworks.evaporation.integration import with_train_streams
-from pinchworks.lp.nodes import default_utilities
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import CostLaw, Costs, Network, Plant, Utility
+from pinchworks.model.expand import expand
+from pinchworks.model.policy import default_utilities
 from pinchworks.networks import size
 from pinchworks.networks.costing import listed
 from pinchworks.synthesis.capacity import MOST_REQUIRED, MOST_STREAMS
@@ -17,7 +17,7 @@ from pinchworks.synthesis.kernel.records import NONE, Record
 from pinchworks.synthesis.snapshot import Snapshot
 from pinchworks.synthesis.starting_point import StartingPoint
 from pinchworks.synthesis.transcription import CLOSED, NO_NETWORK, network_of, snapshot_of
-from pinchworks.targeting import heat_cascade
+from pinchworks.thermal.cascade import heat_cascade
 
 Objective = Literal["energy", "cost"]
 
@@ -47,19 +47,19 @@ class Assignment:
         repiping_cost: float = 0.0,
         isothermal_mixing: bool = False,
     ) -> "Assignment":
-        plant = with_train_streams(plant)
+        plant = expand(plant)
         if len(plant.streams) > MOST_STREAMS or len(plant.constraints.required_matches) > MOST_REQUIRED:
             raise Refusal(
                 f"The limit for a synthesis is {MOST_STREAMS} streams, evaporators' included, and "
                 f"{MOST_REQUIRED} required matches."
             )
         objective = objective or ("cost" if plant.costs.laws else "energy")
-        added = tuple(default_utilities(plant, plant.streams)) if objective == "energy" else ()
+        added = default_utilities(plant) if objective == "energy" else ()
         notes: tuple[Message, ...] = ()
         if objective == "cost":
             notes = _pricing_notes(plant)
             _require_utilities(plant)
-        plant = replace(plant, utilities=plant.utilities + added, assumptions=plant.assumptions + notes)
+        plant = replace(plant, utilities=(*plant.utilities, *added), assumptions=plant.assumptions + notes)
         start = StartingPoint.of(plant, plant.network, control) if plant.network else None
         return cls(plant, objective, start, max_changes, repiping_cost, isothermal_mixing, added)
 

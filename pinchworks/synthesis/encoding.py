@@ -6,6 +6,7 @@ import numpy as np
 
 from pinchworks.messages import Refusal
 from pinchworks.model import CostLaw, Plant, Side, Stream, Utility
+from pinchworks.model.policy import contribution, required_approach
 from pinchworks.synthesis.capacity import MOST_CORNERS
 from pinchworks.synthesis.kernel.records import COLD, HOT, NONE, PROBLEM, Record, blank
 
@@ -29,7 +30,7 @@ def can_meet(plant: Plant, hot: Side, cold: Side) -> bool:
     """Whether the rules and their temperatures let these two share an exchanger."""
     warmest = hot.t_target if isinstance(hot, Utility) else hot.t_supply
     coolest = cold.t_target if isinstance(cold, Utility) else cold.t_supply
-    return warmest - coolest > plant.least_approach(hot, cold) - 1e-6 and plant.may_match(hot, cold)
+    return warmest - coolest > required_approach(plant, hot, cold) - 1e-6 and plant.may_match(hot, cold)
 
 
 def possible_matches(plant: Plant) -> Iterator[tuple[int, int]]:
@@ -64,7 +65,7 @@ def encode_problem(plant: Plant, isothermal_mixing: bool = False) -> Record:
     problem["requirements"] = len(plant.constraints.required_matches)
     for number, rule in enumerate(plant.constraints.required_matches):
         problem["required_duty"][number] = rule.min_duty or TOKEN_DUTY * smallest
-        picked = [(rule.hot if side.kind == "hot" else rule.cold) in side.words for side in sides]
+        picked = [(rule.hot if side.kind == "hot" else rule.cold) in side.selectors for side in sides]
         problem["required_side"][number, : len(sides)] = picked
     return problem
 
@@ -105,7 +106,7 @@ def _encode_sides(plant: Plant, problem: Record) -> None:
     )
     segments: list[tuple[float, float, float, float]] = []
     for record, side in zip(problem["side"], (*sides_of(plant), *stand_ins), strict=False):
-        record["end"], record["contribution"] = HOT if side.kind == "hot" else COLD, plant.contribution(side)
+        record["end"], record["contribution"] = HOT if side.kind == "hot" else COLD, contribution(plant, side)
         record["first"], record["own_approach"] = len(segments), NONE
         if isinstance(side, Stream):
             limits = plant.constraints.limits_for(side)

@@ -33,7 +33,9 @@ def obstacle(assignment: Assignment, nearest: Snapshot) -> Refusal:
     named = {violation.stream for violation in violations if violation.kind == "missed_target"}
     if any(violation.kind == "required_match" for violation in violations):
         words = {word for rule in plant.constraints.required_matches for word in (rule.hot, rule.cold)}
-        named.update([stream.name for stream in plant.streams if words & set(stream.words)][:MOST_REASONS])
+        named.update(
+            [stream.name for stream in plant.streams if words & set(stream.selectors)][:MOST_REASONS]
+        )
     for stream in (stream for stream in plant.streams if stream.name in named):
         rule = plant.constraints.limits_for(stream)
         if limits := [f"`{name}` {limit}" for name in LAYOUT_LIMITS if (limit := getattr(rule, name))]:

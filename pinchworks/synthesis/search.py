@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from pinchworks.control import Control, StopOnly
-from pinchworks.lp.nodes import default_utilities
 from pinchworks.lp.optimum import require_feasible
 from pinchworks.messages import Refusal
 from pinchworks.model import Network, Plant
+from pinchworks.model.policy import default_utilities
 from pinchworks.synthesis.assignment import Assignment
 from pinchworks.synthesis.energy import design_for_energy
 from pinchworks.synthesis.lane import LEAD, Lane
@@ -92,7 +92,7 @@ def _rescue(assignment: Assignment, lane: Lane, seed: int) -> list[Network]:
         return []
     try:
         networks = design_for_energy(
-            replace(plant, utilities=(*plant.utilities, *default_utilities(plant, plant.streams))),
+            replace(plant, utilities=(*plant.utilities, *default_utilities(plant))),
             time_limit=min(MOST_DESIGN_SECONDS, RESCUE * budget.seconds),
             seed=seed,
             control=control,

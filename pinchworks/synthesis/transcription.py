@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from pinchworks.messages import Refusal
 from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Side, Split, Stream
 from pinchworks.model.network import names_on
+from pinchworks.model.policy import required_approach
 from pinchworks.synthesis.capacity import MOST_UNITS
 from pinchworks.synthesis.encoding import can_meet, sides_of, usable_law
 from pinchworks.synthesis.kernel.records import CLOSE, MOST_TOKENS, NEXT, NONE, OPEN
@@ -91,7 +92,7 @@ def _closing_utility(plant: Plant, stream: Stream) -> int:
     for number, utility in enumerate(plant.utilities, len(plant.streams)):
         pair = (stream, utility) if stream.kind == "hot" else (utility, stream)
         gap = min(sign * (stream.t_target - utility.t_supply), sign * (stream.t_supply - utility.t_target))
-        reaches = utility.kind != stream.kind and gap >= plant.least_approach(*pair)
+        reaches = utility.kind != stream.kind and gap >= required_approach(plant, *pair)
         if reaches and _is_allowed(plant, *pair):
             offers.append((utility.annual_price or 0.0, number))
     return min(offers)[1] if offers else len(sides_of(plant)) + (stream.kind == "hot")

@@ -7,10 +7,10 @@ import numpy as np
 
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Plant, Stream
-from pinchworks.targeting.cascade import Cascade
 from pinchworks.targeting.levels import Levels
 from pinchworks.targeting.placement import Tariff, place
 from pinchworks.targeting.shortfall import Need
+from pinchworks.thermal.cascade import Cascade
 
 # The coldest sink is set by the weather, and the next step down is refrigeration. So, as in published
 # supertargeting, a last cooler may work a little closer than dt_min: by this share of it, with a warning.

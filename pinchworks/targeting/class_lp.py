@@ -9,9 +9,9 @@ stand at one temperature for all, and the classes share their heat out interval 
 import numpy as np
 
 from pinchworks.highs import Program, Solver
-from pinchworks.targeting.grid import Grid
 from pinchworks.targeting.levels import Levels
 from pinchworks.targeting.placement_lp import SIZE
+from pinchworks.thermal.intervals import Intervals
 
 MOST_CELLS = 20_000  # classes times intervals: about a second
 EVERY_CLASS = -1
@@ -21,8 +21,8 @@ class ClassModel:
     def __init__(self, levels: Levels) -> None:
         self.levels, cascade = levels, levels.cascade
         self.unit = (cascade.hot_duty + cascade.cold_duty) / SIZE
-        keys = np.column_stack((cascade.pieces.is_hot, cascade.pieces.contribution(cascade.dt_min)))
-        classes, self.class_of_piece = np.unique(keys, axis=0, return_inverse=True)
+        keys = np.column_stack((cascade.segments.is_hot, cascade.segments.contribution(cascade.dt_min)))
+        classes, self.class_of_segment = np.unique(keys, axis=0, return_inverse=True)
         self.class_is_hot = classes[:, 0] > 0
         # An offer is a utility as one class sees it, or as all do.
         pairs = [
@@ -31,15 +31,15 @@ class ClassModel:
             for number in np.flatnonzero(self.class_is_hot != levels.is_hot[level]).tolist()
         ]
         self.offer_level, self.offer_class = np.unique(pairs, axis=0).T
-        offers = levels.pieces[self.offer_level]
+        offers = levels.segments[self.offer_level]
         whole = np.array([utility.dt_min for utility in levels.utilities], dtype=float)[self.offer_level]
         has_whole = ~np.isnan(whole)
         offers.own_contribution[has_whole] = (whole - classes[self.offer_class, 1])[has_whole]
-        self.grid = Grid(*(cascade.pieces + offers).shifted(cascade.dt_min))
+        self.intervals = Intervals(*(cascade.segments + offers).shifted(cascade.dt_min))
 
     @property
     def is_too_large(self) -> bool:
-        return len(self.class_is_hot) * len(self.grid.width) > MOST_CELLS
+        return len(self.class_is_hot) * len(self.intervals.width) > MOST_CELLS
 
     def solve(self, objectives: list[np.ndarray]) -> np.ndarray | None:
         """Minimises each objective among the optima of those before it. None if no duties fit."""
@@ -61,11 +61,13 @@ class ClassModel:
         return None if duties is None else np.where(duties > self.levels.cascade.noise, duties, 0.0)
 
     def _add_balances(self, program: Program, offers: np.ndarray) -> None:
-        streams = len(self.class_of_piece)
-        duty = self.levels.cascade.pieces.duty / self.unit
+        streams = len(self.class_of_segment)
+        duty = self.levels.cascade.segments.duty / self.unit
         signs = np.where(self.class_is_hot, 1.0, -1.0)
         heats = [
-            self.grid.spread(np.concatenate((duty * (self.class_of_piece == number), np.zeros(len(offers)))))
+            self.intervals.spread(
+                np.concatenate((duty * (self.class_of_segment == number), np.zeros(len(offers))))
+            )
             for number in range(len(signs))
         ]
         common = _add_cascade(program, signs @ np.array(heats))
@@ -79,8 +81,8 @@ class ClassModel:
             program.add_entries(shared[sign], on_shared, sign)
         for offer, (level, number) in enumerate(zip(self.offer_level, self.offer_class, strict=True)):
             sign = -1.0 if self.levels.is_hot[level] else 1.0  # of the classes that it serves
-            span = slice(self.grid.first[streams + offer], self.grid.last[streams + offer])
-            rows, width = takers.get(number, shared[sign])[span], self.grid.width[span]
+            span = slice(self.intervals.first[streams + offer], self.intervals.last[streams + offer])
+            rows, width = takers.get(number, shared[sign])[span], self.intervals.width[span]
             program.add_entries(rows, offers[offer], -sign * (width / width.sum() if width.any() else 1.0))
 
 

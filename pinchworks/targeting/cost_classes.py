@@ -27,7 +27,7 @@ class CostClasses:
             return np.array([side.kind == "hot" for side in self._sides], dtype=np.intp)
         numbers: dict[tuple[str, frozenset[str]], int] = {}
         return np.array(
-            [numbers.setdefault((side.kind, side.words & telling), len(numbers)) for side in self._sides]
+            [numbers.setdefault((side.kind, side.selectors & telling), len(numbers)) for side in self._sides]
         )
 
     @cached_property
@@ -62,11 +62,11 @@ class _Mix:
     """The classes of one composite curve, by row, in each enthalpy interval."""
 
     def __init__(self, face: Face, classes: CostClasses) -> None:
-        class_of_piece = classes.of_owner[face.pieces.owner]
-        is_unknown = np.isnan(face.pieces.resistance)
-        resistance = np.where(is_unknown, 0.0, face.pieces.resistance)
-        self.numbers = np.unique(class_of_piece)
-        members = [class_of_piece == number for number in self.numbers]
+        class_of_segment = classes.of_owner[face.segments.owner]
+        is_unknown = np.isnan(face.segments.resistance)
+        resistance = np.where(is_unknown, 0.0, face.segments.resistance)
+        self.numbers = np.unique(class_of_segment)
+        members = [class_of_segment == number for number in self.numbers]
         self.share = (
             np.array([face.mean(inside) for inside in members])
             if len(members) > 1

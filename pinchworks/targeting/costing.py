@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pinchworks.messages import Message
+from pinchworks.messages import Message, listed
 from pinchworks.model import CostLaw
 from pinchworks.targeting.balance import Balance
 from pinchworks.targeting.cost_classes import NO_LAW, CostClasses, Matches, pairings
-from pinchworks.targeting.shortfall import listed
 
 MOST_CLASSES = 100
 
@@ -73,14 +72,14 @@ def _capital_cost(balance: Balance, classes: CostClasses) -> tuple[float, float 
 def _priced(matches: Matches, balance: Balance, classes: CostClasses) -> tuple[float, float | None] | Message:
     """Each law prices its share of the exchangers."""
     laws, law_of_pair = classes.costs.laws, classes.law_of_pair
-    class_of_piece = classes.of_owner[balance.pieces.owner]
+    class_of_segment = classes.of_owner[balance.segments.owner]
     is_used = matches.duty > 0.0
     if (lawless := is_used & (law_of_pair == NO_LAW)).any():
-        hot, cold = (balance.names_of(class_of_piece == number) for number in np.argwhere(lawless)[0])
+        hot, cold = (balance.names_of(class_of_segment == number) for number in np.argwhere(lawless)[0])
         return Message(f"The capital cost needs a law that fits {hot} with {cold}.")
     if (unsized := matches.lacks_htc & np.array([law.per_area > 0.0 for law in laws])[law_of_pair]).any():
-        is_involved = (unsized.any(axis=0) | unsized.any(axis=1))[class_of_piece]
-        names = balance.names_of(np.isnan(balance.pieces.resistance) & is_involved)
+        is_involved = (unsized.any(axis=0) | unsized.any(axis=1))[class_of_segment]
+        names = balance.names_of(np.isnan(balance.segments.resistance) & is_involved)
         return Message(f"The capital cost needs an `htc` for {names}, or a law with no `per_area`.")
 
     investment = 0.0

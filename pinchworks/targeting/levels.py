@@ -1,41 +1,44 @@
 """A plant's utilities on the shifted temperature scale, beside its streams."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from pinchworks.model import Kind, Utility
-from pinchworks.targeting.cascade import Cascade
-from pinchworks.targeting.grid import Grid, heat_below
-from pinchworks.targeting.pieces import Pieces
+from pinchworks.thermal.cascade import Cascade
+from pinchworks.thermal.intervals import Intervals, accumulated
+from pinchworks.thermal.profile import Segments
 
 KINDS: tuple[Kind, Kind] = ("hot", "cold")
 
 
 class Levels:
-    """The utilities, each a piece with a duty still to be found, on one grid with the streams.
+    """The utilities, each a segment with a duty still to be found, on one intervals with the streams.
 
     A kind that the plant lacks gets a stand-in beyond every stream, so that the other can still be placed.
     A utility's own dt_min is set against the streams' least contribution; if `generous`, their greatest.
     """
 
-    def __init__(self, cascade: Cascade, utilities: tuple[Utility, ...], generous: bool = False) -> None:
+    def __init__(self, cascade: Cascade, utilities: Sequence[Utility], generous: bool = False) -> None:
         self.cascade = cascade
         kinds = {utility.kind for utility in utilities}
         self.utilities = (*utilities, *(_stand_in(kind, cascade) for kind in KINDS if kind not in kinds))
-        self.pieces = _pieces(self.utilities, cascade, generous)
-        self.is_hot = self.pieces.is_hot
-        self.grid = Grid(*(cascade.pieces + self.pieces).shifted(cascade.dt_min))
-        streams = len(cascade.pieces)
-        self.first, self.last = self.grid.first[streams:], self.grid.last[streams:]
+        self.segments = _segments(self.utilities, cascade, generous)
+        self.is_hot = self.segments.is_hot
+        self.intervals = Intervals(*(cascade.segments + self.segments).shifted(cascade.dt_min))
+        streams = len(cascade.segments)
+        self.first, self.last = self.intervals.first[streams:], self.intervals.last[streams:]
 
-        duty = np.concatenate((cascade.pieces.duty, np.zeros(len(self.utilities))))
-        is_hot = np.concatenate((cascade.pieces.is_hot, self.is_hot))
-        self.hot_below = heat_below(self.grid.spread(duty * is_hot))
-        self.cold_below = heat_below(self.grid.spread(duty * ~is_hot))
+        duty = np.concatenate((cascade.segments.duty, np.zeros(len(self.utilities))))
+        is_hot = np.concatenate((cascade.segments.is_hot, self.is_hot))
+        self.hot_below = accumulated(self.intervals.spread(duty * is_hot))
+        self.cold_below = accumulated(self.intervals.spread(duty * ~is_hot))
         flow = cascade.cold_utility + self.cold_below - self.hot_below
-        self.heat_flow = np.where(flow > cascade.noise, flow, 0.0)  # the grand composite curve on this grid
+        self.heat_flow = np.where(
+            flow > cascade.noise, flow, 0.0
+        )  # the grand composite curve on these intervals
 
     @property
     def is_exact(self) -> bool:
@@ -60,7 +63,7 @@ class Levels:
 
     def share_below(self, level: int, nodes: np.ndarray) -> np.ndarray:
         """How much of a utility's heat it gives or takes under each node."""
-        temperature = self.grid.temperature
+        temperature = self.intervals.temperature
         low, high = temperature[self.first[level]], temperature[self.last[level]]
         if low == high:
             return (nodes >= self.last[level]).astype(float)
@@ -82,13 +85,15 @@ class Levels:
 
 
 def _stand_in(kind: Kind, cascade: Cascade) -> Utility:
-    beyond = cascade.grid.temperature[-1] + 1.0 if kind == "hot" else cascade.grid.temperature[0] - 1.0
+    beyond = (
+        cascade.intervals.temperature[-1] + 1.0 if kind == "hot" else cascade.intervals.temperature[0] - 1.0
+    )
     return Utility(f"a {kind} utility", kind, float(beyond), float(beyond), dt_contribution=0.0)
 
 
-def _pieces(utilities: tuple[Utility, ...], cascade: Cascade, generous: bool) -> Pieces:
-    return Pieces(
-        cascade.pieces.owner[-1] + 1 + np.arange(len(utilities)),
+def _segments(utilities: tuple[Utility, ...], cascade: Cascade, generous: bool) -> Segments:
+    return Segments(
+        cascade.segments.owner[-1] + 1 + np.arange(len(utilities)),
         np.array([utility.kind == "hot" for utility in utilities]),
         np.array([min(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
         np.array([max(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
@@ -107,5 +112,5 @@ def _contribution(utility: Utility, cascade: Cascade, generous: bool) -> float:
 
 def _served_shares(utility: Utility, cascade: Cascade) -> tuple[float, float]:
     """The least and the greatest contribution among the streams of the opposite kind."""
-    shares = cascade.pieces.contribution(cascade.dt_min)[cascade.pieces.is_hot != (utility.kind == "hot")]
+    shares = cascade.segments.contribution(cascade.dt_min)[cascade.segments.is_hot != (utility.kind == "hot")]
     return (float(shares.min()), float(shares.max())) if len(shares) else (0.0, 0.0)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pinchworks.messages import Amount, Message, Refusal
+from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Kind, Stream
 from pinchworks.targeting.levels import KINDS, Levels
-from pinchworks.targeting.shortfall import Need, listed
+from pinchworks.targeting.shortfall import Need
 
 
 class Tariff:

@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from pinchworks.targeting.cascade import Cascade
-from pinchworks.targeting.grid import Grid
+from pinchworks.thermal.cascade import Cascade
+from pinchworks.thermal.intervals import Intervals
 
 
 class Regions:
     """Which streams and utilities have heat between which pinches.
 
-    A piece's first and last regions are listed, as `stays`; those that it only runs through are counted,
+    A segment's first and last regions are listed, as `stays`; those that it only runs through are counted,
     since a plant can have as many regions as streams.
     """
 
-    def __init__(self, grid: Grid, is_dry: np.ndarray, chosen: np.ndarray, owner: np.ndarray) -> None:
-        """`chosen` indexes the grid's pieces that carry heat, and `owner` says whose each of those is."""
-        self.bounds = np.concatenate(([0], np.flatnonzero(is_dry[1:-1]) + 1, [len(is_dry) - 1]))
+    def __init__(
+        self, intervals: Intervals, is_pinched: np.ndarray, chosen: np.ndarray, owner: np.ndarray
+    ) -> None:
+        """`chosen` indexes the segments that carry heat, and `owner` says whose each of those is."""
+        self.bounds = np.concatenate(([0], np.flatnonzero(is_pinched[1:-1]) + 1, [len(is_pinched) - 1]))
         self.count = len(self.bounds) - 1
-        self.lowest = np.searchsorted(self.bounds, grid.first[chosen], "right") - 1
-        self.highest = np.searchsorted(self.bounds, grid.last[chosen], "left") - 1
+        self.lowest = np.searchsorted(self.bounds, intervals.first[chosen], "right") - 1
+        self.highest = np.searchsorted(self.bounds, intervals.last[chosen], "left") - 1
         self.spans = self.highest > self.lowest
         keys = np.concatenate(
             (owner * self.count + self.lowest, (owner * self.count + self.highest)[self.spans])
@@ -28,7 +30,7 @@ class Regions:
         self._owner = owner
 
         # A region of isothermal streams alone takes no heat from a stream that passes its temperature.
-        self._is_wide = np.diff(grid.temperature[self.bounds]) > 0.0
+        self._is_wide = np.diff(intervals.temperature[self.bounds]) > 0.0
         entering = np.bincount(self.lowest[self.spans] + 1, minlength=self.count)
         leaving = np.bincount(self.highest[self.spans], minlength=self.count)
         self._passing = (entering - leaving).cumsum() * self._is_wide
@@ -47,7 +49,7 @@ class Regions:
     def shells(self, at_bounds: np.ndarray, at_low: np.ndarray, at_high: np.ndarray) -> int:
         """Ahmad and Smith (1989): each member needs its region's shells over its own range, and at least one.
 
-        The arguments count shells in series from the cold end: to each bound, and to each piece's two ends.
+        The arguments count shells in series from the cold end: to each bound, and to each segment's two ends.
         """
         whole = np.maximum(np.diff(at_bounds), 1.0)
         in_lowest = np.minimum(at_high, at_bounds[self.lowest + 1]) - np.maximum(
@@ -62,15 +64,15 @@ class Regions:
 
 def exchangers_at_min_energy(cascade: Cascade) -> int:
     """With one hot utility above the pinches and one cold utility below, where they are needed."""
-    owner = cascade.pieces.owner
-    regions = Regions(cascade.grid, cascade.heat_flow == 0.0, np.arange(len(owner)), owner)
+    owner = cascade.segments.owner
+    regions = Regions(cascade.intervals, cascade.heat_flow == 0.0, np.arange(len(owner)), owner)
     needed = regions.members - 1
     if cascade.cold_utility:
-        needed[0] = max(needed[0] + 1, _unavoidable(cascade, 0, regions.bounds[1], cascade.pieces.is_hot))
+        needed[0] = max(needed[0] + 1, _unavoidable(cascade, 0, regions.bounds[1], cascade.segments.is_hot))
     if cascade.hot_utility:
         top = regions.bounds[-1]
         needed[-1] = max(
-            needed[-1] + 1, _unavoidable(cascade, top, regions.bounds[-2], ~cascade.pieces.is_hot)
+            needed[-1] + 1, _unavoidable(cascade, top, regions.bounds[-2], ~cascade.segments.is_hot)
         )
     return int(np.maximum(needed, 0).sum())
 
@@ -81,18 +83,26 @@ def _unavoidable(cascade: Cascade, end: int, pinch: int, is_served: np.ndarray) 
     Below the pinch: a cooler for each hot stream that ends colder than any cold stream starts, and for each
     cold stream the fewest hot streams that hold its heat. Above it, the mirror image.
     """
-    grid, pieces = cascade.grid, cascade.pieces
-    first, last = (np.clip(nodes, min(end, pinch), max(end, pinch)) for nodes in (grid.first, grid.last))
+    intervals, segments = cascade.intervals, cascade.segments
+    first, last = (
+        np.clip(nodes, min(end, pinch), max(end, pinch)) for nodes in (intervals.first, intervals.last)
+    )
     inside = last > first
-    span = np.where(grid.is_flat, 1.0, grid.temperature[grid.last] - grid.temperature[grid.first])
-    heat = pieces.duty * np.where(
-        grid.is_flat, inside, (grid.temperature[last] - grid.temperature[first]) / span
+    span = np.where(
+        intervals.is_isothermal,
+        1.0,
+        intervals.temperature[intervals.last] - intervals.temperature[intervals.first],
+    )
+    heat = segments.duty * np.where(
+        intervals.is_isothermal, inside, (intervals.temperature[last] - intervals.temperature[first]) / span
     )
     from_end = first - end if end < pinch else end - last
     beyond = (
-        inside & is_served & (from_end < from_end[inside & ~is_served].min(initial=len(grid.temperature)))
+        inside
+        & is_served
+        & (from_end < from_end[inside & ~is_served].min(initial=len(intervals.temperature)))
     )
-    served, others = (np.bincount(pieces.owner, heat * chosen) for chosen in (is_served, ~is_served))
+    served, others = (np.bincount(segments.owner, heat * chosen) for chosen in (is_served, ~is_served))
     held = np.sort(served[served > 0.0])[::-1].cumsum()
     partners = np.searchsorted(held, others[others > 0.0] - cascade.noise) + 1
-    return max(int(np.count_nonzero(np.bincount(pieces.owner[beyond]))), 1) + int(partners.sum())
+    return max(int(np.count_nonzero(np.bincount(segments.owner[beyond]))), 1) + int(partners.sum())

@@ -7,8 +7,8 @@ import numpy as np
 from pinchworks.evaporation.results import SolvedTrain
 from pinchworks.messages import Message
 from pinchworks.model import Kind
-from pinchworks.targeting.cascade import Pinch
-from pinchworks.targeting.grid import Curve
+from pinchworks.thermal.cascade import Pinch
+from pinchworks.thermal.profile import Curve
 
 
 @dataclass(frozen=True, slots=True)

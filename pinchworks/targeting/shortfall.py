@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pinchworks.messages import Amount, Message
+from pinchworks.messages import Amount, Message, listed
 from pinchworks.model import Kind, Stream
 from pinchworks.targeting.levels import Levels
-
-MOST_NAMED = 3
 
 
 class Need:
@@ -23,10 +21,10 @@ class Need:
         self.total = levels.cascade.hot_utility if self.is_hot else levels.cascade.cold_utility
         # What a utility must have given, or taken, by the time that the cascade reaches each node.
         self.due = self.total - levels.heat_flow[self.nodes]
-        self.temperature = levels.grid.temperature[self.nodes]
+        self.temperature = levels.intervals.temperature[self.nodes]
         self.level = levels.of_kind(kind)[-1]
         self.utility = levels.utilities[self.level]
-        self.shift = self.sign * float(levels.pieces.own_contribution[self.level])
+        self.shift = self.sign * float(levels.segments.own_contribution[self.level])
         last, first = int(levels.last[self.level]), int(levels.first[self.level])
         self.entry = len(self.nodes) - 1 - last if self.is_hot else first
 
@@ -85,19 +83,12 @@ class Need:
 
     def _names(self, step: int) -> str:
         """The streams in need in the row before a node, those that reach furthest first."""
-        grid, pieces = self.levels.grid, self.levels.cascade.pieces
+        intervals, segments = self.levels.intervals, self.levels.cascade.segments
         row = min(self.nodes[step - 1], self.nodes[step])
-        first, last = grid.first[: len(pieces)], grid.last[: len(pieces)]
-        there = (pieces.is_hot != self.is_hot) & (first <= row) & (row < last)
-        if grid.width[row] == 0.0 and (there & grid.is_flat[: len(pieces)]).any():
-            there &= grid.is_flat[: len(pieces)]
-        found = [self.streams[owner] for owner in np.unique(pieces.owner[there])]
+        first, last = intervals.first[: len(segments)], intervals.last[: len(segments)]
+        there = (segments.is_hot != self.is_hot) & (first <= row) & (row < last)
+        if intervals.width[row] == 0.0 and (there & intervals.is_isothermal[: len(segments)]).any():
+            there &= intervals.is_isothermal[: len(segments)]
+        found = [self.streams[owner] for owner in np.unique(segments.owner[there])]
         found.sort(key=lambda stream: -self.sign * stream.t_target)
         return listed([stream.name for stream in found])
-
-
-def listed(names: Sequence[str]) -> str:
-    quoted = [f"'{name}'" for name in names[:MOST_NAMED]]
-    if len(names) > MOST_NAMED:
-        quoted.append(f"{len(names) - MOST_NAMED} more")
-    return " and ".join(filter(None, (", ".join(quoted[:-1]), *quoted[-1:])))

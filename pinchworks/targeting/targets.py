@@ -5,17 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from pinchworks import steam
-from pinchworks.evaporation.integration import with_train_streams
 from pinchworks.evaporation.results import SolvedTrain
 from pinchworks.evaporation.trains import solve_evaporators
 from pinchworks.messages import Message
 from pinchworks.model import Constraints, Plant
+from pinchworks.model.expand import expand
 from pinchworks.targeting.balance import Balance
-from pinchworks.targeting.cascade import Cascade
 from pinchworks.targeting.cost_classes import CostClasses
 from pinchworks.targeting.costing import annual_costs
-from pinchworks.targeting.grid import Curve, composite, heat_below
-from pinchworks.targeting.pieces import Pieces
 from pinchworks.targeting.regions import exchangers_at_min_energy
 from pinchworks.targeting.results import (
     Curves,
@@ -26,6 +23,9 @@ from pinchworks.targeting.results import (
     Saving,
     Targets,
 )
+from pinchworks.thermal.cascade import Cascade
+from pinchworks.thermal.intervals import accumulated, composite
+from pinchworks.thermal.profile import Curve, Segments
 
 RULES_IGNORED = Message("Targets ignore `constraints`; `lp`, `evaluation` and `synthesis` keep to them.")
 NO_UTILITIES = Message("No utilities are given, so there are no balanced curves, area, shells or costs.")
@@ -35,13 +35,13 @@ INCOMPLETE = Message("With a utility missing, there are no balanced curves, area
 def find_targets(plant: Plant) -> Targets:
     """Raises `Refusal`, with the stream and the temperature needed, if a utility is too cold or too warm."""
     trains = solve_evaporators(plant).evaporators
-    plant = with_train_streams(plant, trains)
-    cascade = Cascade(Pieces.of(plant.streams, with_resistance=bool(plant.utilities)), plant.dt_min)
+    plant = expand(plant, trains)
+    cascade = Cascade(Segments.of(plant.streams, with_resistance=bool(plant.utilities)), plant.dt_min)
     targets = _energy_targets(plant, cascade, trains)
     if not plant.utilities:
         if cascade.hot_utility or cascade.cold_utility:
             return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
-        cascade = Cascade(Pieces.of(plant.streams), plant.dt_min)  # balanced as it is, so it has an area
+        cascade = Cascade(Segments.of(plant.streams), plant.dt_min)  # balanced as it is, so it has an area
     balance = Balance(plant, cascade)
     targets = replace(
         targets,
@@ -89,14 +89,14 @@ def _energy_targets(plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, .
 
 
 def _problem_table(cascade: Cascade) -> ProblemTable:
-    grid, surplus = cascade.grid, cascade.hot_rows - cascade.cold_rows
-    surplus[np.abs(surplus) < 1e-13 * cascade.hot_rows] = 0.0
+    intervals, surplus = cascade.intervals, cascade.hot_heat - cascade.cold_heat
+    surplus[np.abs(surplus) < 1e-13 * cascade.hot_heat] = 0.0
     columns = (
-        grid.temperature[1:],
-        grid.temperature[:-1],
-        surplus / np.where(grid.width > 0.0, grid.width, np.inf),
-        cascade.hot_rows,
-        cascade.cold_rows,
+        intervals.temperature[1:],
+        intervals.temperature[:-1],
+        surplus / np.where(intervals.width > 0.0, intervals.width, np.inf),
+        cascade.hot_heat,
+        cascade.cold_heat,
         surplus,
         cascade.heat_flow[:-1] - cascade.hot_utility,
         cascade.heat_flow[:-1],
@@ -105,25 +105,29 @@ def _problem_table(cascade: Cascade) -> ProblemTable:
 
 
 def _curves(cascade: Cascade) -> Curves:
-    grid, pieces = cascade.grid, cascade.pieces
+    intervals, segments = cascade.intervals, cascade.segments
     actual, shifted = [], []
     for chosen, rows, start, sign in (
-        (pieces.is_hot, cascade.hot_rows, 0.0, 1.0),
-        (~pieces.is_hot, cascade.cold_rows, cascade.cold_utility, -1.0),
+        (segments.is_hot, cascade.hot_heat, 0.0, 1.0),
+        (~segments.is_hot, cascade.cold_heat, cascade.cold_utility, -1.0),
     ):
-        corners = grid.ends_of(chosen)
-        curve = Curve(grid.temperature[corners], start + heat_below(rows)[corners])
+        corners = intervals.ends_of(chosen)
+        curve = Curve(intervals.temperature[corners], start + accumulated(rows)[corners])
         shifted.append(curve)
-        if np.isnan(pieces.own_contribution[chosen]).all():
+        if np.isnan(segments.own_contribution[chosen]).all():
             actual.append(Curve(curve.temperature + sign * cascade.dt_min / 2, curve.heat))
         else:
-            actual.append(composite(pieces.low[chosen], pieces.high[chosen], pieces.duty[chosen], start))
-    return Curves(actual[0], actual[1], shifted[0], shifted[1], Curve(grid.temperature, cascade.heat_flow))
+            actual.append(
+                composite(segments.low[chosen], segments.high[chosen], segments.duty[chosen], start)
+            )
+    return Curves(
+        actual[0], actual[1], shifted[0], shifted[1], Curve(intervals.temperature, cascade.heat_flow)
+    )
 
 
 def _placed_utilities(balance: Balance) -> list[PlacedUtility]:
     placed = []
-    contributions = balance.levels.pieces.own_contribution.tolist()
+    contributions = balance.levels.segments.own_contribution.tolist()
     for utility, duty, share in zip(balance.plant.utilities, balance.duties, contributions, strict=False):
         shift = -share if utility.kind == "hot" else share
         placed.append(

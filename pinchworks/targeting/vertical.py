@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pinchworks.targeting.grid import Curve, Grid, heat_below
-from pinchworks.targeting.pieces import Pieces
+from pinchworks.thermal.intervals import Intervals, accumulated
+from pinchworks.thermal.profile import Curve, Segments
 
 TOUCHING = 1e-7  # K
 
@@ -11,31 +11,31 @@ TOUCHING = 1e-7  # K
 class Composite:
     """One balanced composite curve, in actual temperatures."""
 
-    def __init__(self, pieces: Pieces) -> None:
-        self.pieces = pieces
-        self.grid = Grid(pieces.low, pieces.high)
-        self.rows = self.grid.spread(pieces.duty)
-        self.heat = heat_below(self.rows)
+    def __init__(self, segments: Segments) -> None:
+        self.segments = segments
+        self.intervals = Intervals(segments.low, segments.high)
+        self.rows = self.intervals.spread(segments.duty)
+        self.heat = accumulated(self.rows)
 
     @property
     def curve(self) -> Curve:
-        return Curve(self.grid.temperature, self.heat)
+        return Curve(self.intervals.temperature, self.heat)
 
 
 class Face:
     """A composite curve cut into the enthalpy intervals."""
 
     def __init__(self, composite: Composite, start: np.ndarray, end: np.ndarray) -> None:
-        self.composite, self.pieces = composite, composite.pieces
+        self.composite, self.segments = composite, composite.segments
         self._row = np.searchsorted(composite.heat[1:-1], (start + end) / 2)
         self._row_heat = composite.rows[self._row]
-        slope = composite.grid.width[self._row] / self._row_heat
-        self.low = composite.grid.temperature[self._row] + slope * (start - composite.heat[self._row])
+        slope = composite.intervals.width[self._row] / self._row_heat
+        self.low = composite.intervals.temperature[self._row] + slope * (start - composite.heat[self._row])
         self.change = slope * (end - start)
 
     def mean(self, value: np.ndarray) -> np.ndarray:
-        """In each interval, the mean by heat of a value that each piece has."""
-        return self.composite.grid.spread(self.pieces.duty * value)[self._row] / self._row_heat
+        """In each interval, the mean by heat of a value that each segment has."""
+        return self.composite.intervals.spread(self.segments.duty * value)[self._row] / self._row_heat
 
 
 class Vertical:

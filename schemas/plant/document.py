@@ -78,7 +78,7 @@ class PlantSchema(Section):
         }
         hours = data.get("costs", Costs()).hours_per_year
         sections["utilities"] = tuple(build_utility(utility, hours) for utility in data.get("utilities", ()))
-        return Request(Plant(**sections), data.get("options", {}), current_units())
+        return Request(Plant(**{"dt_min": 0.0, **sections}), data.get("options", {}), current_units())
 
 
 class StreamPlantSchema(PlantSchema):

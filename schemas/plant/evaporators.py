@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 from pinchworks import steam
 from pinchworks.messages import Amount
 from pinchworks.model import Effect, Evaporator, Feed, Liquor
-from pinchworks.model.specific_heat import least_value
+from pinchworks.model.streams import least_value
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault

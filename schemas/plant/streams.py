@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 
 from pinchworks.messages import Amount
 from pinchworks.model import Kind, Segment, Stream
-from pinchworks.model.specific_heat import chords, least_value
+from pinchworks.model.streams import chords, least_value
 from schemas import limits
 from schemas.base import RowSection
 from schemas.faults import Fault, Path, raise_faults

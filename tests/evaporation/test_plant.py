@@ -6,7 +6,7 @@ import sys
 import pytest
 from pytest import approx
 
-from pinchworks.evaporation import with_train_streams
+from pinchworks.model.expand import expand
 from tests.evaporation.trains import triple
 from tests.support import ROOT, example, faults, plant_of, run
 
@@ -63,7 +63,7 @@ def test_rules_name_only_the_streams_that_a_train_has():
 def test_a_train_becomes_its_load_and_vapours():
     document = example("sugar-mill-today")
     document["evaporators"][0]["htc"] = 5
-    plant = with_train_streams(plant_of(document))
+    plant = expand(plant_of(document))
     assert [(s.name, s.kind, s.t_supply, s.t_target, s.htc) for s in plant.streams[6:]] == [
         ("sugar load", "cold", 115, 115, 5),
         ("sugar bleed 1", "hot", 115, 115, 5),
@@ -73,12 +73,12 @@ def test_a_train_becomes_its_load_and_vapours():
     # Higa's table 7.6 has 300196 kW of loads and 248786 kW of vapour at this temperature.
     heat = [sum(s.duty for s in plant.streams[6:] if s.kind == kind) for kind in ("cold", "hot")]
     assert heat == approx([300196, 248786], 1e-3)
-    assert with_train_streams(plant) is plant
+    assert expand(plant) is plant
 
 
 def test_a_rise_that_eats_the_approach_is_flagged():
     document = triple(feed_order="backward", liquor={"boiling_point_rise": [0, 30]})
-    notes = with_train_streams(plant_of({**document, "dt_min": 10})).assumptions
+    notes = expand(plant_of({**document, "dt_min": 10})).assumptions
     assert any("check what heats 'triple load'" in str(note) for note in notes)
     assert any("specific heat of cane juice" in str(note) for note in notes)
 

@@ -9,8 +9,9 @@ from pytest import approx
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from pinchworks.evaporation import with_train_streams
 from pinchworks.model import Utility
+from pinchworks.model.expand import expand
+from pinchworks.model.policy import required_approach
 from tests.support import plant_of
 
 
@@ -85,7 +86,7 @@ def plain_least_cost(plant):
     approaches = np.array(
         [
             [
-                plant.least_approach(hot, cold)
+                required_approach(plant, hot, cold)
                 if (hot.kind, cold.kind) == ("hot", "cold") and plant.may_match(hot, cold)
                 else np.inf
                 for cold in sides
@@ -119,7 +120,7 @@ def plain_least_cost(plant):
 
 def assert_sound(document, result):
     """Every stream gets its heat, by matches that the rules allow, and the intervals add up to them."""
-    plant = with_train_streams(plant_of(document))
+    plant = expand(plant_of(document))
     sides, heats, pairs = plant.sides(), Counter(), Counter()
     for match in result["matches"]:
         assert plant.may_match(sides[match["hot"]], sides[match["cold"]])

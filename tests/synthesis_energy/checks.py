@@ -6,9 +6,10 @@ import pytest
 
 from pinchworks.control import Control
 from pinchworks.model import Split
+from pinchworks.model.policy import required_approach
 from pinchworks.networks import size
 from pinchworks.synthesis.energy import design_for_energy
-from pinchworks.targeting import heat_cascade
+from pinchworks.thermal.cascade import heat_cascade
 from tests.support import plant_of
 
 
@@ -22,7 +23,7 @@ def designed(document, attempts=0, seed=0):
         assert sized.feasible, [str(violation.detail) for violation in sized.violations]
         for exchanger in sized.exchangers:
             assert exchanger.duty > 0
-            least = plant.least_approach(sides[exchanger.hot], sides[exchanger.cold])
+            least = required_approach(plant, sides[exchanger.hot], sides[exchanger.cold])
             assert exchanger.approach >= least - 1e-6
         results.append((network, sized))
     return results

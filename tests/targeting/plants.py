@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from pinchworks.model import Plant, Segment, Stream, Utility
+from pinchworks.model.policy import contribution, required_approach
 
 
 def stream(name, supply, target, flow, **more):
@@ -91,7 +92,7 @@ def surplus_by_corner(plant):
     parts = []
     for each in plant.streams:
         sign = 1 if each.kind == "hot" else -1
-        shift = -sign * plant.contribution(each)
+        shift = -sign * contribution(plant, each)
         parts += [(low + shift, high + shift, sign * duty) for low, high, duty in spans(each)]
 
     def above(corner, inclusive):
@@ -121,7 +122,7 @@ def least_cost_by_transport(plant, step):
         for i, (giver, *gives, _) in enumerate(hot)
         for j, (taker, *takes, _) in enumerate(cold)
         if plant.may_match(giver, taker)
-        and min(gives[0] - takes[0], gives[1] - takes[1]) >= plant.least_approach(giver, taker)
+        and min(gives[0] - takes[0], gives[1] - takes[1]) >= required_approach(plant, giver, taker)
     ]
     first = len(plant.utilities)
     matrix, heat = np.zeros((len(hot) + len(cold), first + len(routes))), np.zeros(len(hot) + len(cold))

@@ -140,9 +140,9 @@ def test_huge_flows_leave_no_noise_in_the_small_ones():
     cascade = heat_cascade(
         Plant((*huge, Stream.linear("small", 400, 30, 1e-3), Stream.linear("C", 300, 500, 1)), 10)
     )
-    assert cascade.hot_rows[-2] == pytest.approx(0.09, rel=1e-9)
+    assert cascade.hot_heat[-2] == pytest.approx(0.09, rel=1e-9)
     assert cascade.hot_utility == pytest.approx(200 - 0.09, abs=1e-4)
-    assert cascade.hot_rows.sum() == pytest.approx(math.fsum(each.duty for each in huge) + 0.37, rel=1e-12)
+    assert cascade.hot_heat.sum() == pytest.approx(math.fsum(each.duty for each in huge) + 0.37, rel=1e-12)
 
 
 def test_mirrored_streams_are_pinched_throughout():

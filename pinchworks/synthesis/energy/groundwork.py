@@ -11,8 +11,8 @@ from pinchworks.synthesis.energy.ladder import stream_ladder
 from pinchworks.synthesis.energy.problem import Problem
 from pinchworks.synthesis.energy.refinement import allot
 from pinchworks.synthesis.energy.sweep import Style
-from pinchworks.targeting import heat_cascade
 from pinchworks.targeting.regions import exchangers_at_min_energy
+from pinchworks.thermal.cascade import heat_cascade
 
 HEATING_TOLERANCE = 2e-9  # of all the streams' duty
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pinchworks.highs import Floats
 from pinchworks.model import MatchRule, Plant, Side, Stream
+from pinchworks.model.policy import contribution, required_approach
 from pinchworks.synthesis.energy.curves import WHOLE, Curve, Span, least_gap
 
 APPROACH_TOLERANCE = 5e-7  # K
@@ -38,7 +39,7 @@ class Problem:
         self.total_duty = sum(self.duties)
         self.curves = [Curve(side) for side in self.sides]
         self.shares_of_approach = [
-            max(plant.contribution(side), SMALLEST_APPROACH / 2) for side in self.sides
+            max(contribution(plant, side), SMALLEST_APPROACH / 2) for side in self.sides
         ]
         self.prices = {
             number: utility.annual_price or 0.0
@@ -60,7 +61,7 @@ class Problem:
 
     def _requirement(self, rule: MatchRule) -> Requirement:
         hots, colds = (
-            frozenset(n for n, side in enumerate(self.sides) if side.kind == kind and word in side.words)
+            frozenset(n for n, side in enumerate(self.sides) if side.kind == kind and word in side.selectors)
             for kind, word in (("hot", rule.hot), ("cold", rule.cold))
         )
         return Requirement(rule, hots, colds, rule.min_duty or TOKEN_DUTY * min(self.duties))
@@ -78,7 +79,7 @@ class Problem:
 
     def approach(self, hot: int, cold: int) -> float:
         if self.is_utility(hot) or self.is_utility(cold):
-            return max(self.plant.least_approach(self.sides[hot], self.sides[cold]), SMALLEST_APPROACH)
+            return max(required_approach(self.plant, self.sides[hot], self.sides[cold]), SMALLEST_APPROACH)
         return self.shares_of_approach[hot] + self.shares_of_approach[cold]
 
     def margin(self, hot: int, hot_span: Span, cold: int, cold_span: Span) -> float:

@@ -1,4 +1,4 @@
-"""Evaporator trains as the rest of the plant sees them."""
+"""The first step of every analysis: a plant whose equipment has been turned into plain streams."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,16 +6,38 @@ from dataclasses import replace
 from pinchworks.evaporation.checks import effect_title
 from pinchworks.evaporation.results import SolvedTrain
 from pinchworks.evaporation.trains import solve_evaporators
-from pinchworks.messages import Amount, Message, Refusal
+from pinchworks.messages import Amount, InvalidArgument, Message, Refusal
 from pinchworks.model import Evaporator, Kind, Plant, Segment, Stream
 from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags
+from pinchworks.model.plant import ASSUMED_DT_MIN, NO_DT_MIN
 
 
-def with_train_streams(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
-    """The plant with its trains replaced by their loads and vapours. Every reader of streams starts here.
+def require_plant(plant: object) -> None:
+    """Raises `InvalidArgument` for anything but a `Plant`, such as the document that it is built from."""
+    if not isinstance(plant, Plant):
+        raise InvalidArgument(
+            f"This function takes a `Plant`, not a {type(plant).__name__}. Run a plant document with"
+            " `pinchworks.analyse`, or convert it with `pinchworks.build_plant`."
+        )
 
-    The trains' warnings join `assumptions`. A caller that has solved the trains already passes them in.
+
+def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
+    """The plant with each evaporator train replaced by its load and its vapours, as streams.
+
+    Parameters
+    ----------
+    plant : Plant
+    solved : sequence of SolvedTrain, optional
+        The trains, if the caller has solved them already.
+
+    Returns
+    -------
+    Plant
+        With no evaporators, and with their warnings among its `assumptions`. Expanding it changes nothing.
     """
+    require_plant(plant)
+    if plant.dt_min is ASSUMED_DT_MIN:
+        plant = replace(plant, dt_min=0.0, assumptions=(*plant.assumptions, NO_DT_MIN))
     if not plant.evaporators:
         return plant
     streams, notes = list(plant.streams), list(plant.assumptions)
@@ -23,11 +45,12 @@ def with_train_streams(plant: Plant, solved: Sequence[SolvedTrain] | None = None
         if train.recover_last_vapour and not state.recovered_duty and _is_in_a_network(plant, train):
             raise Refusal(effect_title(train, len(train.effects)), " leaves no last vapour for the network.")
         streams += _streams(train, state)
-        notes += (*state.warnings, *approach_doubts(plant, train, state))
+        notes += (*state.warnings, *approach_warnings(plant, train, state))
     return replace(plant, streams=tuple(streams), evaporators=(), assumptions=tuple(notes))
 
 
 def train_stream(train: Evaporator, name: str, kind: Kind, temperature: float, duty: float) -> Stream:
+    """A train's load or one of its vapours, as an isothermal stream."""
     tags = vapour_tags(train.name) if kind == "hot" else LOAD_TAGS
     return Stream(name, kind, temperature, (Segment(temperature, duty),), htc=train.htc, tags=tags)
 
@@ -43,7 +66,7 @@ def _streams(train: Evaporator, state: SolvedTrain) -> Iterator[Stream]:
         yield train_stream(train, last_vapour_name(train.name), "hot", temperature, state.recovered_duty)
 
 
-def approach_doubts(plant: Plant, train: Evaporator, state: SolvedTrain) -> Iterator[Message]:
+def approach_warnings(plant: Plant, train: Evaporator, state: SolvedTrain) -> Iterator[Message]:
     """The load stands at its vapour's temperature, which is too low if the rise eats the whole approach."""
     rise = state.effects[0].solids_rise + state.effects[0].head_rise
     if rise >= plant.dt_min:

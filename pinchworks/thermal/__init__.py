@@ -1,0 +1,1 @@
+"""The thermal core that every analysis shares: T-H profiles, temperature intervals and the heat cascade."""

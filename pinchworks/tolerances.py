@@ -1,0 +1,13 @@
+"""The tolerances that more than one part of the engine must agree on."""
+
+# Temperatures, in K.
+SAME_TEMPERATURE = 1e-8  # closer than this, two differ only by the rounding of a shift or a change of units
+APPROACH_TOLERANCE = 1e-3  # by which an exchanger may fall short of its approach and still be feasible
+
+# Heat, as a fraction of the duty of all the streams.
+ZERO_HEAT_FLOW = 1e-11  # a smaller flow in the cascade is rounding error
+SAME_UTILITY = 1e-6  # two utility loads that differ by less are equal
+
+# As a fraction of one stream's duty, or of one installed area.
+BALANCE_TOLERANCE = 1e-5  # by which a stream may miss its target and still be feasible
+AREA_TOLERANCE = 1e-4  # by which the area needed may exceed the area installed
