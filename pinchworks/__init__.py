@@ -15,7 +15,7 @@ _HOMES = {
     "find_targets": "targeting",
     "solve_evaporators": "evaporation",
     "solve_lp": "lp",
-    "supertarget": "supertargeting.sweep",
+    "supertarget": "targeting.supertargeting",
     "synthesize": "synthesis.designer",
 }
 

@@ -11,9 +11,9 @@
 import math
 import time
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -21,6 +21,7 @@ from pinchworks.control import POLL_SECONDS, Control
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Stop = Literal["optimal", "infeasible", "unbounded", "time_limit", "cancelled", "failed"]
 
 PRIMAL_SIMPLEX = 4  # a value of the option `simplex_strategy`
@@ -48,6 +49,14 @@ class Solution:
     bound: float  # no solution is lower
     duals: Floats  # by row: the objective's rise with the row's bound; of an optimal LP only
     reduced_costs: Floats  # by column, likewise
+
+
+@cache
+def _highspy() -> Any:
+    """Imported on first use: most targets need no solver, and the API process never does."""
+    import highspy
+
+    return highspy
 
 
 def _spread(value: ArrayLike, count: int) -> Floats:
@@ -114,6 +123,7 @@ class Solver:
 
     def __init__(self, program: Program, **options: bool | int | float | str) -> None:
         """`options` are HiGHS's own, such as `mip_rel_gap`."""
+        highspy = _highspy()
         self._highs = highspy.Highs()
         # With more than one thread, a solve before a fork hangs the child.
         self.set_options(output_flag=False, threads=1, **options)
@@ -174,7 +184,10 @@ class Solver:
             highs.setSolution(len(start), np.arange(len(start)), start)
         if control is not None and (self._is_mixed or self._row_count > QUICK_ROWS):
             self._watch(control)
-        highs.run()
+        if highs.run().name == "kError" and highs.getModelStatus().name == "kNotset":
+            # Other code has started HiGHS in this thread with more threads, a number that cannot be changed.
+            self.set_options(threads=0)
+            highs.run()
         if not self._is_mixed and highs.getModelStatus().name not in _STOPS:
             # The dual simplex can lose its way, or inherit an ill-conditioned basis.
             highs.clearSolver()
@@ -193,7 +206,7 @@ class Solver:
             answer.user_interrupt = stopped
 
         self._highs.setCallback(poll, None)
-        kinds = highspy.cb.HighsCallbackType
+        kinds = _highspy().cb.HighsCallbackType
         for kind in (
             kinds.kCallbackSimplexInterrupt,
             kinds.kCallbackIpmInterrupt,
@@ -204,7 +217,7 @@ class Solver:
     def _solution(self) -> Solution:
         stop = _STOPS.get(self._highs.getModelStatus().name, "failed")
         info, point = self._highs.getInfo(), self._highs.getSolution()
-        found = stop == "optimal" or info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
+        found = stop == "optimal" or info.primal_solution_status == int(_highspy().kSolutionStatusFeasible)
         objective = info.objective_function_value if found else math.inf
         bound = info.mip_dual_bound if self._is_mixed else objective if stop == "optimal" else -math.inf
         values, duals, reduced_costs = map(np.array, (point.col_value, point.row_dual, point.col_dual))
@@ -212,5 +225,5 @@ class Solver:
 
 
 def _accepted(status: Any) -> None:
-    if status == highspy.HighsStatus.kError:
+    if status.name == "kError":
         raise ValueError("HiGHS refused a model, a change or an option")

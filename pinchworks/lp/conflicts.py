@@ -5,10 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from pinchworks.lp.clock import Clock, OutOfTime
-from pinchworks.lp.least_cost import LeastCost
-from pinchworks.lp.problem import Problem
-from pinchworks.lp.rules import Rule, described
+from pinchworks.lp.problem import Problem, Rule, described
+from pinchworks.lp.transshipment import Clock, LeastCost, OutOfTime
 from pinchworks.messages import Message, Refusal, listed
 from pinchworks.targeting import find_targets
 

@@ -7,7 +7,7 @@ from pinchworks import steam
 from pinchworks.control import Cancelled, Control, StopOnly
 from pinchworks.evaporation import SolvedTrain
 from pinchworks.lp import solve_lp
-from pinchworks.lp.results import Match
+from pinchworks.lp.solve import Match
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Evaporator, Plant
 from pinchworks.sugar_mill.figures import USUAL_SHARES, Mill

@@ -3,7 +3,7 @@
 import time
 
 from pinchworks.control import Cancelled, Control, StopOnly
-from pinchworks.lp.optimum import require_feasible
+from pinchworks.lp.solve import require_feasible
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Network
 from pinchworks.networks import SizedNetwork

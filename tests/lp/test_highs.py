@@ -1,8 +1,12 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import numpy as np
 import pytest
 
 from pinchworks.control import Control
 from pinchworks.highs import Program, Solver
+from tests.support import example, run
 
 
 class Stopped(Control):
@@ -68,3 +72,16 @@ def test_a_milp_that_is_stopped_keeps_its_best():
         solution = Solver(program).solve(start=start, **how)
         assert (solution.stop, solution.found) == (stop, True)
         assert solution.bound <= solution.objective <= start.sum()
+
+
+def test_it_solves_after_other_code_has_used_more_threads():
+    def solve_after_two_threads():
+        other = highspy.Highs()
+        other.setOptionValue("output_flag", False)
+        other.setOptionValue("threads", 2)
+        other.addVar(0, 1)
+        assert other.run() == highspy.HighsStatus.kOk
+        return run("lp", example("four-streams"))["hot_utility"]
+
+    with ThreadPoolExecutor(1) as fresh_thread:
+        assert fresh_thread.submit(solve_after_two_threads).result() == pytest.approx(7.5)

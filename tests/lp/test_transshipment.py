@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from pinchworks.control import Cancelled, Control
-from pinchworks.lp import pricing, solve_lp
+from pinchworks.lp import solve_lp, transshipment
 from pinchworks.messages import Refusal
 from tests.lp.plants import assert_sound, plain_least_cost, random_plant, utility, with_random_rules
 from tests.support import example, faults, plant_of, run
@@ -40,7 +40,7 @@ def test_under_rules_it_agrees_with_a_plain_transportation_model(seed, monkeypat
     document = with_random_rules(random_plant(seed, most=6, own_approaches=seed % 2), seed)
     least = plain_least_cost(plant_of(document))
     # Every third plant takes the way of large models, which builds arcs as they are called for.
-    monkeypatch.setattr(pricing, "FEW_ARCS", pricing.FEW_ARCS * (seed % 3))
+    monkeypatch.setattr(transshipment, "FEW_ARCS", transshipment.FEW_ARCS * (seed % 3))
     if least is None:
         with pytest.raises(Refusal, match="cannot be met"):
             run("lp", document)

@@ -11,7 +11,7 @@ from pinchworks.synthesis.energy.ladder import stream_ladder
 from pinchworks.synthesis.energy.problem import Problem
 from pinchworks.synthesis.energy.refinement import allot
 from pinchworks.synthesis.energy.sweep import Style
-from pinchworks.targeting.regions import exchangers_at_min_energy
+from pinchworks.targeting.units import exchangers_at_min_energy
 from pinchworks.thermal.cascade import heat_cascade
 
 HEATING_TOLERANCE = 2e-9  # of all the streams' duty

@@ -1,28 +1,77 @@
-"""The `lp` analysis, from plant to answer."""
+"""The lp analysis."""
 
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Literal
 
 from pinchworks import steam
 from pinchworks.control import Control
 from pinchworks.evaporation import SolvedTrain, solve_train
 from pinchworks.evaporation.checks import AREA_NOISE, effect_title
-from pinchworks.lp.clock import Clock, OutOfTime
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
-from pinchworks.lp.fewest_matches import fewest_matches
-from pinchworks.lp.least_cost import LeastCost
-from pinchworks.lp.problem import NOISE, Problem
-from pinchworks.lp.results import Flow, Interval, Match, Optimum, Totals, UtilityUse
-from pinchworks.lp.rules import SOME_HEAT, rules_of
-from pinchworks.lp.splitting import member_flows
+from pinchworks.lp.matches import fewest_matches
+from pinchworks.lp.problem import NOISE, SOME_HEAT, Problem, rules_of
+from pinchworks.lp.transshipment import Clock, Flow, LeastCost, OutOfTime, member_flows
 from pinchworks.messages import Amount, Message, Refusal
-from pinchworks.model import Evaporator, Plant
+from pinchworks.model import Evaporator, Kind, Plant
 from pinchworks.model.evaporators import load_name
 from pinchworks.model.expand import approach_warnings, expand
 from pinchworks.thermal.cascade import heat_cascade
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    hot: str
+    cold: str
+    duty: float
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    upper: float
+    lower: float
+    marginal_cost: float | None
+    marginal_heating: float | None
+    matches: Sequence[Match]
+
+
+@dataclass(frozen=True, slots=True)
+class UtilityUse:
+    name: str
+    kind: Kind
+    duty: float
+    mass_flow: float | None
+    annual_cost: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    hot_utility: float
+    cold_utility: float
+    utility_cost: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Optimum(Totals):
+    objective: str
+    steam_flow: float | None
+    proven_optimal: bool
+    match_bound: int | None
+    free_target: Totals
+    constraint_cost: Totals
+    utilities: Sequence[UtilityUse]
+    matches: Sequence[Match]
+    intervals: Sequence[Interval]
+    evaporators: Sequence[SolvedTrain]
+    warnings: Sequence[Message]
+
+    @property
+    def match_count(self) -> int:
+        return len(self.matches)
+
 
 LEAST_LP_SECONDS = 30.0  # the LP has no answer until it ends, so a shorter limit binds only the search
 AGREEMENT = 1e-5  # between the LP's load and the exact model's

@@ -1,7 +1,7 @@
 import pytest
 
 from pinchworks.control import Cancelled, Control
-from pinchworks.supertargeting.sweep import supertarget
+from pinchworks.targeting.supertargeting import supertarget
 from schemas.analyses import ANALYSES
 from tests.support import example, faults, plant_of, run
 from tests.targeting.plants import column, document, stream, utility
