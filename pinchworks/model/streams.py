@@ -59,6 +59,9 @@ class Stream:
         Its contribution to the approach, in K, if that is not half of the plant's `dt_min`.
     tags : tuple of str
         Further names by which rules and cost laws can pick it.
+    soft_from : float, optional
+        A soft target. Once the stream has reached this temperature, in degC, it may leave anywhere between
+        there and the end of its last segment.
 
     Examples
     --------
@@ -77,6 +80,7 @@ class Stream:
     fouling: float = 0.0
     dt_contribution: float | None = None
     tags: tuple[str, ...] = ()
+    soft_from: float | None = None
 
     @classmethod
     def linear(
@@ -131,6 +135,13 @@ class Utility:
         The heat in kJ/kg, by which its duty becomes a mass flow.
     emission_factor : float, optional
         In kg of CO2 per kWh.
+    segments : tuple of Segment
+        Its T-H profile up to `t_target`, if that is not a straight line. Their duties are for one kg, in kJ.
+    soft_from : float, optional
+        A soft return temperature, in degC. The utility returns as near `t_target` as the streams allow, but
+        must get this far, and its flow follows.
+    is_priced_by_mass : bool
+        Whether its bill follows its flow. `annual_price` then holds for a return at `t_target`.
 
     Examples
     --------
@@ -151,6 +162,9 @@ class Utility:
     only_for: tuple[str, ...] | None = None
     specific_enthalpy: float | None = None
     emission_factor: float | None = None
+    segments: tuple[Segment, ...] = ()
+    soft_from: float | None = None
+    is_priced_by_mass: bool = False
 
     def __post_init__(self) -> None:
         require_choice(f"The `kind` of utility '{self.name}'", self.kind, KINDS)

@@ -7,8 +7,9 @@ exchanger. `Segments` holds those of many streams as columns, for cascading them
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from itertools import accumulate
+from dataclasses import dataclass, fields, replace
+from itertools import accumulate, count, pairwise
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from pinchworks.model import Segment, Side, Stream, StreamTable, Utility
 from pinchworks.model.policy import default_contribution
 
 
-class Profile:
+SideT = TypeVar("SideT", bound=Side, covariant=True)
+
+
+class Profile(Generic[SideT]):
     """The temperature of a stream or utility against the heat that it has exchanged since its inlet.
 
     Heat is counted for the whole flow, so a branch with half of the flow moves along the profile twice as
@@ -39,15 +43,13 @@ class Profile:
 
     __slots__ = ("heats", "htcs", "side", "slopes", "temperatures")
 
-    def __init__(self, side: Side, *, normalised: bool = False) -> None:
+    def __init__(self, side: SideT, *, normalised: bool = False) -> None:
         self.side = side
-        if isinstance(side, Stream):
-            self.heats = list(accumulate((segment.duty for segment in side.segments), initial=0.0))
-            self.temperatures = [side.t_supply, *(segment.t_target for segment in side.segments)]
-            self.htcs = [side.htc_of(segment) for segment in side.segments]
-        else:
-            self.heats, self.temperatures, self.htcs = [0.0, 1.0], [side.t_supply, side.t_target], [side.htc]
-        if normalised:
+        segments = side.segments or (Segment(side.t_target, 1.0),)
+        self.heats = list(accumulate((segment.duty for segment in segments), initial=0.0))
+        self.temperatures = [side.t_supply, *(segment.t_target for segment in segments)]
+        self.htcs = [side.htc if segment.htc is None else segment.htc for segment in segments]
+        if normalised or isinstance(side, Utility):
             self.heats = [heat / self.duty for heat in self.heats]
         heats, temperatures = self.heats, self.temperatures
         # By segment: the signed change of temperature for each unit of heat.
@@ -59,6 +61,12 @@ class Profile:
     @property
     def duty(self) -> float:
         return self.heats[-1]
+
+    @property
+    def required(self) -> float:
+        """The heat that it must exchange: all of it, unless its target is soft."""
+        soft_from = self.side.soft_from
+        return self.duty if soft_from is None else min(self.heat_before(soft_from), self.duty)
 
     @property
     def ends_isothermal(self) -> bool:
@@ -88,6 +96,32 @@ class Profile:
         if not self.slopes[segment]:
             return self.heats[corner] if corner < len(self.heats) else math.inf
         return self.heats[segment] + (temperature - self.temperatures[segment]) / self.slopes[segment]
+
+    def ended_at(self, heat: float) -> SideT:
+        """The stream or utility with a fixed target, where it has exchanged this much heat (more than 0).
+
+        >>> Profile(Stream.linear("flue gas", 400, 25, 5, soft_from=400)).ended_at(1000).t_target
+        200.0
+        """
+        side, fraction = self.side, heat / self.duty
+        if fraction >= 1.0:
+            return replace(side, soft_from=None)
+        last = bisect_left(self.heats, heat, 1) - 1
+        part = (heat - self.heats[last]) / (self.heats[last + 1] - self.heats[last])
+        outlet, segments = self.temperature(heat), side.segments[: last + 1]
+        if segments:
+            segments = (*segments[:-1], Segment(outlet, segments[-1].duty * part, segments[-1].htc))
+        if isinstance(side, Stream):
+            return replace(side, segments=segments, soft_from=None)
+        price, enthalpy = side.annual_price, side.specific_enthalpy
+        return replace(
+            side,
+            t_target=outlet,
+            segments=segments,
+            soft_from=None,
+            specific_enthalpy=enthalpy and enthalpy * fraction,
+            annual_price=price and price / fraction if side.is_priced_by_mass else price,
+        )
 
     def shifted(self, contribution: float) -> "Curve":
         """The profile on the shifted temperature scale, with heat counted from its cold end."""
@@ -157,16 +191,20 @@ class Segments:
     def of_utilities(
         cls, utilities: Sequence[Utility], contributions: Sequence[float], first_owner: int
     ) -> "Segments":
-        """One segment each, with no duty yet."""
-        return cls(
-            first_owner + np.arange(len(utilities)),
-            np.array([utility.kind == "hot" for utility in utilities]),
-            np.array([min(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
-            np.array([max(utility.t_supply, utility.t_target) for utility in utilities], dtype=float),
-            np.zeros(len(utilities)),
-            np.array([1.0 / (utility.htc or math.nan) + utility.fouling for utility in utilities]),
-            np.array(contributions, dtype=float),
-        )
+        """Each with a duty of 1, to be scaled once it is placed."""
+        rows = [
+            (owner, utility.kind == "hot", min(ends), max(ends), after - before, resistance, contribution)
+            for owner, utility, contribution in zip(count(first_owner), utilities, contributions)
+            for profile in [Profile(utility)]
+            for ends, (before, after), resistance in zip(
+                pairwise(profile.temperatures),
+                pairwise(profile.heats),
+                (1.0 / (htc or math.nan) + utility.fouling for htc in profile.htcs),
+                strict=True,
+            )
+        ]
+        owner, is_hot, *numbers = np.array(rows, dtype=float).T
+        return cls(owner.astype(np.intp), is_hot > 0.0, *numbers)
 
     def __len__(self) -> int:
         return len(self.owner)
