@@ -2,28 +2,90 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple, get_args
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, get_args
 
 from pinchworks import steam
 from pinchworks.control import Cancelled, Control, StopOnly
-from pinchworks.economics.investment import Investment, price_changes
-from pinchworks.economics.quotes import fit_law, fit_warnings
-from pinchworks.economics.results import (
-    Appraisal,
-    Case,
-    Economics,
-    Parameter,
-    RankedBy,
-    Sensitivity,
-    UtilitySaving,
+from pinchworks.economics.investment import (
+    CashFlowYear,
+    ExchangerChange,
+    Investment,
+    Returns,
+    cash_flow,
+    price_changes,
+    returns_of,
 )
-from pinchworks.economics.returns import cash_flow, returns_of
+from pinchworks.economics.quotes import FittedLaw, fit_law, fit_warnings
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Alternative, Costs, Plant, Utility
 from pinchworks.model.expand import expand
-from pinchworks.networks import SizedNetwork, size
+from pinchworks.networks import SizedNetwork, Violation, size
 from pinchworks.networks.costing import cost_warnings, listed, scaled, total
+
+Parameter = Literal["energy_price", "investment"]
+RankedBy = Literal["npv", "payback_years"]
+
+
+@dataclass(frozen=True, slots=True)
+class UtilitySaving:
+    name: str
+    baseline_duty: float
+    duty: float
+    energy_saved: float  # kWh a year
+    tonnes_saved: float | None
+    annual_saving: float | None
+    co2_saved: float | None  # tonnes a year
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Returns):
+    parameter: Parameter
+    change: float
+    investment: float
+    annual_saving: float
+
+
+@dataclass(frozen=True)
+class Case:
+    """The baseline or an alternative, by itself."""
+
+    name: str
+    feasible: bool | None  # None where there is no network to judge
+    violations: list[Violation]
+    hot_utility: float
+    cold_utility: float
+    annual_operating_cost: float | None
+    annual_maintenance: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Appraisal(Returns, Case):
+    utilities: list[UtilitySaving]
+    utility_saving: float | None
+    maintenance_saving: float
+    annual_saving: float | None
+    co2_saved: float | None
+    investment: float | None
+    changes: list[ExchangerChange]
+    cash_flow: list[CashFlowYear]
+    sensitivity: list[Sensitivity]
+    rank: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Economics:
+    baseline: Case | None
+    alternatives: list[Appraisal]
+    ranking: list[str]
+    ranked_by: RankedBy | None
+    fitted_law: FittedLaw | None
+    warnings: list[Message]
+
+    @property
+    def best(self) -> Appraisal | None:
+        return next((appraisal for appraisal in self.alternatives if appraisal.rank == 1), None)
+
 
 SENSITIVITY_CHANGES = (-0.5, -0.25, 0.25, 0.5)
 SECONDS_IN_AN_HOUR = 3600.0

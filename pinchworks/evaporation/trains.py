@@ -1,16 +1,210 @@
-"""Solves trains, each in the way that its data asks."""
+"""Solves evaporator trains, and names the effect that cannot work."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 from pinchworks import steam
 from pinchworks.control import Cancelled, Control
-from pinchworks.evaporation.balances import Stage
-from pinchworks.evaporation.checks import FLOW_NOISE, doubts, effect_title, first_fault
-from pinchworks.evaporation.results import Compressor, Evaporation, SolvedEffect, SolvedTrain
-from pinchworks.evaporation.solving import Trial, even_point, first_temperatures, solve_areas, solve_flows
+from pinchworks.evaporation import liquor
+from pinchworks.evaporation.balances import (
+    Stage,
+    Trial,
+    even_point,
+    first_temperatures,
+    solve_areas,
+    solve_flows,
+)
 from pinchworks.messages import Amount, Message, Refusal
-from pinchworks.model import Evaporator, Plant
+from pinchworks.model import Effect, Evaporator, Plant
+from pinchworks.model.evaporators import Mode
+
+
+@dataclass(frozen=True, slots=True)
+class SolvedEffect:
+    number: int
+    temperature: float
+    pressure: float  # kPa
+    heating_temperature: float
+    solids_rise: float
+    head_rise: float
+    driving_force: float
+    inlet_flow: float
+    liquor_from: int | None  # None: the feed
+    liquor_flow: float
+    liquor_temperature: float
+    solids: float
+    vapour_flow: float
+    bleed: float
+    bleed_duty: float
+    duty: float
+    u: float
+    area: float
+    installed_area: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Compressor:
+    mass_flow: float
+    temperature: float  # at which the delivered vapour condenses
+    outlet_temperature: float
+    pressure_ratio: float
+    isentropic_work: float  # kJ/kg
+    isentropic_efficiency: float
+    shaft_power: float
+
+
+@dataclass(frozen=True, slots=True)
+class SolvedTrain:
+    name: str
+    mode: Mode
+    balance: str
+    feed_order: str
+    feed_flow: float
+    feed_temperature: float
+    feed_solids: float
+    feed_capacity: float | None
+    product_flow: float
+    product_solids: float
+    evaporation: float
+    steam_temperature: float
+    steam_duty: float
+    steam_flow: float
+    make_up_steam_flow: float
+    steam_economy: float
+    total_area: float
+    last_vapour_flow: float
+    recovered_duty: float
+    condenser_duty: float
+    compressor: Compressor | None
+    effects: tuple[SolvedEffect, ...]
+    warnings: tuple[Message, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Evaporation:
+    evaporators: tuple[SolvedTrain, ...]
+
+    @property
+    def steam_flow(self) -> float:
+        return sum(train.steam_flow for train in self.evaporators)
+
+    @property
+    def steam_duty(self) -> float:
+        return sum(train.steam_duty for train in self.evaporators)
+
+    @property
+    def total_area(self) -> float:
+        return sum(train.total_area for train in self.evaporators)
+
+    @property
+    def warnings(self) -> list[Message]:
+        return [warning for train in self.evaporators for warning in train.warnings]
+
+
+FLOW_NOISE = 1e-7  # as a share of the feed
+AREA_NOISE = 1e-4  # as a share of the area
+DRY = 0.999
+
+
+def effect_title(train: Evaporator, number: int) -> str:
+    return f"Effect {number} of evaporator '{train.name}'"
+
+
+def first_fault(train: Evaporator, trial: Trial) -> Message | None:
+    """Causes come before their consequences: too large a bleed also starves the effects after it."""
+    numbered = list(enumerate(zip(train.effects, trial.stages, strict=True), 1))
+    for find in (_flow_fault, _range_fault, _driving_force_fault):
+        for number, (effect, stage) in numbered:
+            if fault := find(train, effect, stage, FLOW_NOISE * abs(trial.point.feed_flow)):
+                return Message(effect_title(train, number), " ", fault)
+    if not trial.converged:
+        number = min(numbered, key=lambda item: item[1][1].driving_force)[0]
+        return Message(
+            effect_title(train, number),
+            " has the least driving force in a train whose balances have no solution."
+            " Check the areas, the bleeds and the liquor's properties.",
+        )
+    return None
+
+
+def _flow_fault(train: Evaporator, effect: Effect, stage: Stage, noise: float) -> Message | None:
+    if effect.bleed > max(stage.vapour_flow, 0.0) + noise:
+        bleed, vapour = Amount(effect.bleed, "mass_flow"), Amount(max(stage.vapour_flow, 0.0), "mass_flow")
+        return Message("has a bleed of ", bleed, ", larger than its vapour of ", vapour, ".")
+    if stage.vapour_flow < -noise:
+        return Message("boils nothing: the heat that reaches it cannot bring its liquor to the boil.")
+    if stage.duty < -noise * stage.condensing_heat:
+        return Message(
+            "would have to be cooled: flashing alone boils off more than the product's solids allow."
+            " Use a cooler feed, fewer effects or a warmer last effect."
+        )
+    return None
+
+
+def _range_fault(train: Evaporator, effect: Effect, stage: Stage, _noise: float) -> Message | None:
+    if stage.solids >= DRY:
+        return Message("would boil dry.")
+    if stage.temperature < steam.TRIPLE_POINT:
+        return Message("would have to boil below the freezing point: the areas are too small.")
+    if effect.u is None and stage.heating_temperature <= liquor.DESSIN_ZERO + 1e-3:
+        heating, least = (Amount(t, "temperature") for t in (stage.heating_temperature, liquor.DESSIN_ZERO))
+        return Message(
+            "is heated at ", heating, ", outside the range of Dessin's coefficient, which starts above ",
+            least, ". Give its `u`.",
+        )  # fmt: skip
+    if stage.solids > liquor.CANE_MOST_SOLIDS + 1e-9 and None in (effect.u, train.liquor.boiling_point_rise):
+        return Message(
+            f"reaches {100 * stage.solids:.4g} % solids, outside the range of the cane juice correlations,"
+            f" which end at {100 * liquor.CANE_MOST_SOLIDS:g} %. Give `u` and `liquor.boiling_point_rise`."
+        )
+    if stage.solids_rise < -1e-9 or liquor.specific_heat(train.liquor, stage.solids) <= 0.0:
+        return Message(f"reaches {100 * stage.solids:.4g} % solids, where a `liquor` polynomial is negative.")
+    if _head_share(train, stage) > liquor.HEAD_SHARE_MOST:
+        return Message(
+            "is outside the range of the correlation for the rise from head: at ",
+            Amount(stage.temperature, "temperature"),
+            " the liquor weighs more than its vapour presses. Lower `liquid_level`.",
+        )
+    return None
+
+
+def _driving_force_fault(_train: Evaporator, _effect: Effect, stage: Stage, _noise: float) -> Message | None:
+    if stage.driving_force > 1e-9:
+        return None
+    rise = Amount(stage.solids_rise + stage.head_rise, "temperature_difference")
+    return Message(
+        "has no driving force left: it is heated at ", Amount(stage.heating_temperature, "temperature"),
+        ", its vapour is at ", Amount(stage.temperature, "temperature"), " and its boiling point rises by ",
+        rise, ".",
+    )  # fmt: skip
+
+
+def _head_share(train: Evaporator, stage: Stage) -> float:
+    temperature = min(stage.temperature, steam.HIGHEST_SATURATION)
+    return liquor.head_share(stage.mean_solids, temperature, train.liquid_level)
+
+
+def doubts(train: Evaporator, stages: list[Stage]) -> Iterator[Message]:
+    own = train.liquor
+    if own.specific_heat or own.boiling_point_rise:
+        borrowed = {
+            "specific heat": own.specific_heat is None,
+            "boiling point rise": own.boiling_point_rise is None,
+            "overall coefficient (`u`)": any(effect.u is None for effect in train.effects),
+        }
+        for figure in (figure for figure, is_borrowed in borrowed.items() if is_borrowed):
+            yield Message(f"Evaporator '{train.name}' has its own liquor, but the {figure} of cane juice.")
+    for number, (effect, stage) in enumerate(zip(train.effects, stages, strict=True), 1):
+        title, needed = effect_title(train, number), stage.duty / (stage.u * stage.driving_force)
+        if effect.area is not None and needed > effect.area * (1 + AREA_NOISE):
+            installed = Amount(effect.area, "area")
+            yield Message(
+                title, " needs ", Amount(needed, "area"), ", more than its installed ", installed, "."
+            )
+        if _head_share(train, stage) > liquor.HEAD_SHARE_ACCURATE:
+            yield Message(title, " is under so much head that the rise from it is understated by over 5 %.")
+
 
 USUAL_EFFICIENCY = 0.75
 SOLIDS_NOISE = 0.05  # per cent

@@ -8,8 +8,14 @@ import numpy as np
 
 from pinchworks import steam
 from pinchworks.evaporation import solve_train
-from pinchworks.evaporation.balances import heat_gaps, stages_at
-from pinchworks.evaporation.solving import USUAL_DROP, USUAL_LATENT_HEAT, even_point, jacobian
+from pinchworks.evaporation.balances import (
+    USUAL_DROP,
+    USUAL_LATENT_HEAT,
+    even_point,
+    heat_gaps,
+    jacobian,
+    stages_at,
+)
 from pinchworks.highs import Floats, Program, Solver
 from pinchworks.model import Evaporator, Stream
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name

@@ -10,7 +10,7 @@ from typing import Literal
 from pinchworks import steam
 from pinchworks.control import Control
 from pinchworks.evaporation import SolvedTrain, solve_train
-from pinchworks.evaporation.checks import AREA_NOISE, effect_title
+from pinchworks.evaporation.trains import AREA_NOISE, effect_title
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.matches import fewest_matches
 from pinchworks.lp.problem import NOISE, SOME_HEAT, Problem, rules_of

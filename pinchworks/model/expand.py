@@ -3,9 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pinchworks.evaporation.checks import effect_title
-from pinchworks.evaporation.results import SolvedTrain
-from pinchworks.evaporation.trains import solve_evaporators
+from pinchworks.evaporation.trains import SolvedTrain, effect_title, solve_evaporators
 from pinchworks.messages import Amount, InvalidArgument, Message, Refusal
 from pinchworks.model import Evaporator, Kind, Plant, Segment, Stream
 from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags

@@ -1,13 +1,108 @@
-"""One exchanger whose duty is known: its temperatures, its surface and what is wrong with them."""
+"""One exchanger whose duty is known: its temperatures, log mean, area and shells."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
+from pinchworks.heat_transfer import ft_bowman, log_mean, shells_ahmad, whole_shells
 from pinchworks.messages import Amount, Message
-from pinchworks.model import Exchanger, Plant, Shells, Utility
+from pinchworks.model import Exchanger, Plant, Shells, Stream, Utility
 from pinchworks.model.policy import required_approach
-from pinchworks.networks.curves import Inlet
 from pinchworks.networks.results import ExchangerProfile, Mode, Role, SizedExchanger, Violation
-from pinchworks.networks.surface import TOUCH, Zones, stated_fouling, surface_of, zones_between
+from pinchworks.thermal.profile import Profile
+
+
+class Passage(NamedTuple):
+    """The stretch of a curve that one exchanger covers. A position runs from 0 at its inlet to 1."""
+
+    curve: Profile
+    start: float
+    end: float
+    share: float = 1.0  # of the stream's flow
+
+    def temperature(self, position: float) -> float:
+        return self.curve.temperature(self.start + position * (self.end - self.start))
+
+    def htc(self, position: float) -> float | None:
+        return self.curve.htcs[self.curve.segment_at(self.start + position * (self.end - self.start))]
+
+    def kinks(self) -> list[float]:
+        inside = self.curve.heats[self.curve.kinks(self.start, self.end)]
+        return [(heat - self.start) / (self.end - self.start) for heat in inside]
+
+
+class Inlet(NamedTuple):
+    """Where one side enters an exchanger whose duty is still open."""
+
+    curve: Profile
+    heat: float = 0.0
+    share: float = 1.0
+
+    def passage(self, duty: float) -> Passage:
+        if isinstance(self.curve.side, Stream):
+            return Passage(self.curve, self.heat, self.heat + duty / self.share, self.share)
+        return Passage(self.curve, 0.0, 1.0)
+
+
+TOUCH = 1e-9  # K: a smaller difference is rounding noise, and drives no heat
+SLIVER = 1e-9  # of the duty: a zone that only rounding has made
+
+
+class Zones(NamedTuple):
+    """Corners of a counter-current exchanger, from the hot end (position 0) to the cold end (1)."""
+
+    hot_side: Passage
+    cold_side: Passage
+    positions: list[float]
+    hot: list[float]
+    cold: list[float]
+    gaps: list[float]
+
+    def terminals(self) -> tuple[float, float, float, float]:
+        """Hot in, hot out, cold in, cold out, with ends that touch held just apart."""
+        hot_in, hot_out = self.hot[0], self.hot[-1]
+        return hot_in, hot_out, min(self.cold[-1], hot_out - TOUCH), min(self.cold[0], hot_in - TOUCH)
+
+    def shells(self, xp: float) -> int:
+        return whole_shells(shells_ahmad(*self.terminals(), xp))
+
+    def ft(self, shells: int) -> float:
+        return ft_bowman(*self.terminals(), shells)
+
+
+class Surface(NamedTuple):
+    """For each kW of duty, in pure counter-current."""
+
+    ua: float
+    area: float | None  # fouled; None where a film coefficient is missing
+
+
+def zones_between(hot: Passage, cold: Passage) -> Zones:
+    positions = sorted({0.0, 1.0, *hot.kinks(), *(1.0 - kink for kink in cold.kinks())})
+    hots = [hot.temperature(position) for position in positions]
+    colds = [cold.temperature(1.0 - position) for position in positions]
+    gaps = [upper - lower for upper, lower in zip(hots, colds, strict=True)]
+    return Zones(hot, cold, positions, hots, colds, gaps)
+
+
+def stated_fouling(zones: Zones) -> float:
+    return zones.hot_side.curve.side.fouling + zones.cold_side.curve.side.fouling
+
+
+def surface_of(zones: Zones) -> Surface:
+    """The sum of q / (U log mean), with 1/U = 1/h_hot + 1/h_cold + fouling. The sides must not cross."""
+    ua, area, films_known = 0.0, 0.0, True
+    for (start, end), (first, second) in zip(pairwise(zones.positions), pairwise(zones.gaps), strict=True):
+        zone_ua = (end - start) / log_mean(max(first, TOUCH), max(second, TOUCH))
+        middle = 0.5 * (start + end)
+        hot_htc, cold_htc = zones.hot_side.htc(middle), zones.cold_side.htc(1.0 - middle)
+        ua += zone_ua
+        if hot_htc and cold_htc:
+            area += zone_ua * (1.0 / hot_htc + 1.0 / cold_htc)
+        elif end - start > SLIVER:
+            films_known = False
+    return Surface(ua, area + ua * stated_fouling(zones) if films_known else None)
+
 
 APPROACH_SLACK = 1e-3  # K
 

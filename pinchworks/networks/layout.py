@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pinchworks.model import Route, Split
-from pinchworks.networks.curves import Inlet
+from pinchworks.networks.exchanger import Inlet
 from pinchworks.thermal.profile import Profile
 
 BALANCE_SLACK = 1e-5  # of a stream's duty

@@ -10,8 +10,14 @@ from pinchworks.lp import solve_lp
 from pinchworks.lp.solve import Match
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Evaporator, Plant
-from pinchworks.sugar_mill.figures import USUAL_SHARES, Mill
-from pinchworks.sugar_mill.flowsheet import Products, build_flowsheet, own_utilities, with_anhydrous_on_steam
+from pinchworks.sugar_mill.flowsheet import (
+    USUAL_SHARES,
+    Mill,
+    Products,
+    build_flowsheet,
+    own_utilities,
+    with_anhydrous_on_steam,
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pinchworks.economics.investment import ExchangerChange, price_changes
-from pinchworks.economics.returns import returns_of
+from pinchworks.economics.investment import ExchangerChange, price_changes, returns_of
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Network, Plant
 from pinchworks.networks import SizedExchanger, SizedNetwork, size

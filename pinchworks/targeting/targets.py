@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pinchworks import steam
-from pinchworks.evaporation.results import SolvedTrain
-from pinchworks.evaporation.trains import solve_evaporators
+from pinchworks.evaporation.trains import SolvedTrain, solve_evaporators
 from pinchworks.messages import Message
 from pinchworks.model import Constraints, Kind, Plant
 from pinchworks.model.expand import expand

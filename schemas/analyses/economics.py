@@ -6,9 +6,9 @@ from typing import Any, get_args
 
 from marshmallow.validate import Range
 
+from pinchworks.economics.comparison import Parameter, RankedBy
 from pinchworks.economics.investment import Change
 from pinchworks.economics.quotes import LEAST_AREAS
-from pinchworks.economics.results import Parameter, RankedBy
 from pinchworks.messages import Message
 from pinchworks.model.costs import HOURS_IN_A_YEAR
 from schemas import limits

@@ -10,8 +10,7 @@ from pinchworks.control import Control
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Plant
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
-from pinchworks.sugar_mill.figures import USUAL_DT_MIN, Mill
-from pinchworks.sugar_mill.flowsheet import LINES, STEAM, STREAM_NAMES, WATER
+from pinchworks.sugar_mill.flowsheet import LINES, STEAM, STREAM_NAMES, USUAL_DT_MIN, WATER, Mill
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
 from schemas.analyses.evaporation import SolvedTrainSchema

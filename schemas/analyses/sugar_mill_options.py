@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from marshmallow.validate import Range
 
-from pinchworks.sugar_mill.figures import (
+from pinchworks.sugar_mill.flowsheet import (
     ALCOHOL_LINE,
     SUGAR_LINE,
     Distillation,

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from pinchworks.economics import returns_of
-from pinchworks.economics.returns import annuity, cash_flow
+from pinchworks.economics.investment import annuity, cash_flow
 from pinchworks.model import Costs
 
 
