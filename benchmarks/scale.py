@@ -47,7 +47,7 @@ def batches(folder: Path) -> None:
     with Server(folder) as server:
         settle(server)
         print(
-            "| Jobs so far | Jobs/s | API, MB | Quick worker, MB | Keeper, MB | Store, MB |\n"
+            "| Jobs so far | Jobs/s | API, MB | Quick worker, MB | Reaper, MB | Store, MB |\n"
             + "|--:" * 6
             + "|"
         )
@@ -55,7 +55,7 @@ def batches(folder: Path) -> None:
             document, start = small_batch(BATCH), time.perf_counter()
             assert server.run("batches", document)["counts"]["succeeded"] == BATCH
             rate = BATCH / (time.perf_counter() - start)
-            sizes = (largest_process(server, part) for part in ("api", "quick worker", "keeper", "store"))
+            sizes = (largest_process(server, part) for part in ("api", "quick worker", "reaper", "store"))
             print(f"| {done:,} | {rate:.0f} | {' | '.join(f'{size:.0f}' for size in sizes)} |", flush=True)
 
 

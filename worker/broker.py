@@ -69,7 +69,7 @@ def create_celery(redis_url: str) -> Celery:
 
 
 def wake(app: Celery, calls: Mapping[Queue, int]) -> None:
-    """Never fails: the keeper calls again for work that nobody has taken."""
+    """Never fails: the reaper calls again for work that nobody has taken."""
     try:
         for queue, count in calls.items():
             for _ in range(count):

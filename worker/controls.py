@@ -1,4 +1,4 @@
-"""The engine's `Control` in a worker. The engine touches only memory; the process's pulse talks to Redis."""
+"""The engine's `Control` in a worker. The engine touches only memory; the heartbeat talks to Redis."""
 
 import math
 import time
@@ -20,9 +20,9 @@ SHUTDOWN_GRACE = 3.0  # s for a job to finish before it goes back to its queue
 class SharedControl(Control):
     """What a job and its assistants have in common: the board, which an outage only makes stale."""
 
-    def __init__(self, attempt: Attempt, patience: float) -> None:
+    def __init__(self, attempt: Attempt, stop_timeout: float) -> None:
         self.attempt = attempt
-        self._patience = patience
+        self._stop_timeout = stop_timeout
         self._stopped_at = math.inf
         self._notes: dict[str, dict[str, Any]] = {}
 
@@ -33,9 +33,9 @@ class SharedControl(Control):
         self._stopped_at = min(self._stopped_at, time.monotonic())
 
     @property
-    def is_deaf(self) -> bool:
+    def is_unresponsive(self) -> bool:
         """Told to stop, and still at work."""
-        return time.monotonic() - self._stopped_at > self._patience
+        return time.monotonic() - self._stopped_at > self._stop_timeout
 
     def post(self, key: str, note: dict[str, Any]) -> None:
         with suppress(RedisError):
@@ -46,20 +46,22 @@ class SharedControl(Control):
             self._notes = self.attempt.notes()
         return self._notes
 
-    def beat(self, closing_for: float | None) -> None:
+    def heartbeat(self, closing_for: float | None) -> None:
         """Called a few times a second, with the seconds since the worker began to shut down, if it has."""
         raise NotImplementedError
 
 
 class JobControl(SharedControl):
-    def __init__(self, attempt: Attempt, patience: float, lease: float, wake: Callable[[int], None]) -> None:
-        super().__init__(attempt, patience)
+    def __init__(
+        self, attempt: Attempt, stop_timeout: float, lease: float, wake: Callable[[int], None]
+    ) -> None:
+        super().__init__(attempt, stop_timeout)
         self._lease, self._wake = lease, wake
         self._started_at = time.monotonic()
         self._brief: dict[str, Any] | None = None  # until the store has it
         self.fraction = 0.0
         self.best_cost: float | None = None
-        self.is_leaving = False  # then what the engine returns is not the job's answer
+        self.is_interrupted = False  # then what the engine returns is not the job's answer
         self.is_lost = False  # then the job is no longer this attempt's to end or give back
 
     def report(self, fraction: float, best_cost: float | None = None) -> None:
@@ -72,14 +74,14 @@ class JobControl(SharedControl):
         with suppress(RedisError):
             self._invite()
 
-    def beat(self, closing_for: float | None) -> None:
+    def heartbeat(self, closing_for: float | None) -> None:
         if self.is_lost:
             return
         if closing_for is not None and closing_for > SHUTDOWN_GRACE and not self.should_stop():
-            self.is_leaving = True
+            self.is_interrupted = True
             self.stop()
-        if self.is_leaving:
-            self.attempt.give_back()
+        if self.is_interrupted:
+            self.attempt.requeue()
         elif time.monotonic() - self._started_at > RUN_TIME:
             detail = f"The job was stopped at the limit of {RUN_TIME:g} s."
             self.attempt.finish("failed", error=orjson.dumps(problem("too-slow", detail)))
@@ -98,10 +100,10 @@ class JobControl(SharedControl):
 
 
 class AssistantControl(SharedControl):
-    def __init__(self, attempt: Attempt, patience: float, is_wanted: Callable[[], bool]) -> None:
-        super().__init__(attempt, patience)
+    def __init__(self, attempt: Attempt, stop_timeout: float, is_wanted: Callable[[], bool]) -> None:
+        super().__init__(attempt, stop_timeout)
         self._is_wanted = is_wanted
 
-    def beat(self, closing_for: float | None) -> None:
+    def heartbeat(self, closing_for: float | None) -> None:
         if closing_for is not None or not self._is_wanted():
             self.stop()

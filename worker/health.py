@@ -1,4 +1,4 @@
-"""`python -m worker.health` succeeds if a worker process on this host is in touch with the store."""
+"""`python -m worker.health` succeeds if a worker process on this host is connected to the store."""
 
 import socket
 import sys
@@ -20,7 +20,7 @@ def main() -> str | None:
     except RedisError as error:
         return f"The store does not answer: {error}"
     is_here = any(name.decode().partition(" ")[0] == socket.gethostname() for name in names)
-    return None if is_here else "No worker process of this host is in touch with the store."
+    return None if is_here else "No worker process of this host is connected to the store."
 
 
 if __name__ == "__main__":

@@ -22,13 +22,13 @@ from worker.outcome import ListPlots
 from worker.process import Process
 from worker.settings import Settings
 from worker.store.connection import Connection, Queue
-from worker.store.upkeep import revoke_leases
+from worker.store.maintenance import revoke_leases
 
 SEARCH_NICENESS = 5
 RECYCLE_ABOVE = 600_000  # kB; a process that has grown so large is replaced once it is idle
 
 
-class EagerConsumer(Consumer):
+class ReconnectingConsumer(Consumer):
     """Celery's own waits ever longer between tries, up to half a minute."""
 
     def ensure_connected(self, conn: Any) -> Any:
@@ -47,7 +47,7 @@ class Pool:
             # It concerns only late acknowledgement, but left unset it warns at every outage.
             worker_cancel_long_running_tasks_on_connection_loss=True,
             worker_enable_prefetch_count_reduction=False,
-            worker_consumer=f"{__name__}:EagerConsumer",
+            worker_consumer=f"{__name__}:ReconnectingConsumer",
             worker_lost_wait=1.0,
             worker_max_memory_per_child=RECYCLE_ABOVE,
             worker_proc_alive_timeout=60.0,

@@ -1,4 +1,4 @@
-"""One process of a worker's pool: it takes jobs, assists searches, and has a pulse."""
+"""One process of a worker's pool: it takes jobs, assists searches, and has a heartbeat."""
 
 import os
 import socket
@@ -20,14 +20,14 @@ from worker.controls import SHUTDOWN_GRACE, AssistantControl, JobControl, Shared
 from worker.logs import log, log_exception, warn
 from worker.outcome import ListPlots, Outcome, run_analysis
 from worker.settings import Settings
-from worker.store.attempts import Attempt, Invitation, attend, claim, join, open_invitations
+from worker.store.attempts import Attempt, Invitation, claim, join, open_invitations, register
 from worker.store.connection import Connection, Queue
 
-PULSE = 0.2  # s
+HEARTBEAT_INTERVAL = 0.2  # s
 # Work that is told to stop has this long to do so before its process is replaced.
-PATIENCE = 10.0
-PATIENCE_WITHOUT_CONTROL = 1.0
-ASSISTANT_PATIENCE = 120.0  # it may still be compiling
+STOP_TIMEOUT = 10.0
+STOP_TIMEOUT_WITHOUT_CONTROL = 1.0
+ASSISTANT_STOP_TIMEOUT = 120.0  # it may still be compiling
 
 
 class Process:
@@ -46,11 +46,11 @@ class Process:
         self._name = f"{socket.gethostname()} {uuid4().hex}"
         self._control: SharedControl | None = None
         self._declined: set[Invitation] = set()  # its assistant returned: there is nothing more to do there
-        threading.Thread(target=self._pulse, name="pulse", daemon=True).start()
+        threading.Thread(target=self._heartbeat, name="heartbeat", daemon=True).start()
 
     def work(self, holder: str) -> None:
         """Until there is nothing left to do."""
-        with suppress(RedisError):  # the keeper calls again when the store is back
+        with suppress(RedisError):  # the reaper calls again when the store is back
             while self._closing_for() is None:
                 if attempt := claim(self._connection, self._queue, holder, self._lease):
                     self._run(attempt)
@@ -63,16 +63,16 @@ class Process:
         facts = {"job_id": attempt.job_id, "request_id": attempt.request_id, "analysis": attempt.analysis}
         log("job started", **facts, attempt=attempt.number)
         listens = attempt.analysis in ANALYSES and ANALYSES[attempt.analysis].takes_control
-        patience = PATIENCE if listens else PATIENCE_WITHOUT_CONTROL
+        stop_timeout = STOP_TIMEOUT if listens else STOP_TIMEOUT_WITHOUT_CONTROL
         control = JobControl(
-            attempt, patience, self._lease, lambda count: wake(self._celery, {"search": count})
+            attempt, stop_timeout, self._lease, lambda count: wake(self._celery, {"search": count})
         )
         start = time.monotonic()
         try:
-            with self._pulsing(control):
+            with self._watching(control):
                 status = self._store(control, run_analysis(attempt, control, self._list_plots))
         except SystemExit:  # SIGTERM to this very process
-            attempt.give_back()
+            attempt.requeue()
             raise
         if status:
             log("job ended", **facts, status=status, seconds=round(time.monotonic() - start, 4))
@@ -82,14 +82,14 @@ class Process:
     def _store(self, control: JobControl, outcome: Outcome) -> str | None:
         """Holds on to the outcome through an outage, unless the worker has to go."""
         progress = {"fraction": orjson.dumps(control.fraction), "best_cost": orjson.dumps(control.best_cost)}
-        while not control.is_leaving:
+        while not control.is_interrupted:
             if control.is_lost:
                 return None
             try:
                 return control.attempt.finish(outcome.status, **outcome.fields, **progress)
             except RedisError:
-                time.sleep(PULSE)
-        control.attempt.give_back()
+                time.sleep(HEARTBEAT_INTERVAL)
+        control.attempt.requeue()
         return None
 
     def _choose_search(self) -> Invitation | None:
@@ -113,11 +113,11 @@ class Process:
             chosen = self._choose_search()
             return chosen is not None and (chosen.job_id, chosen.attempt) == (attempt.job_id, attempt.number)
 
-        control = AssistantControl(attempt, ASSISTANT_PATIENCE, is_wanted)
+        control = AssistantControl(attempt, ASSISTANT_STOP_TIMEOUT, is_wanted)
         facts = {"job_id": attempt.job_id, "request_id": attempt.request_id}
         log("assistant started", **facts)
         try:
-            with self._pulsing(control), suppress(Cancelled):
+            with self._watching(control), suppress(Cancelled):
                 analysis = ANALYSES[attempt.analysis]
                 analysis.assist(analysis.read(orjson.loads(attempt.request)), brief, control)
         except Exception:
@@ -127,34 +127,34 @@ class Process:
         log("assistant ended", **facts)
 
     @contextmanager
-    def _pulsing(self, control: SharedControl) -> Iterator[None]:
+    def _watching(self, control: SharedControl) -> Iterator[None]:
         self._control = control
         try:
             yield
         finally:
             self._control = None
 
-    def _pulse(self) -> None:
-        attend_at = 0.0
+    def _heartbeat(self) -> None:
+        register_at = 0.0
         while True:
             try:
-                if time.monotonic() > attend_at and self._closing_for() is None:
-                    attend(self._connection, self._queue, self._name, self._lease / 2)
-                    attend_at = time.monotonic() + self._lease / 8
+                if time.monotonic() > register_at and self._closing_for() is None:
+                    register(self._connection, self._queue, self._name, self._lease / 2)
+                    register_at = time.monotonic() + self._lease / 8
                 if control := self._control:
-                    self._beat(control)
+                    self._check(control)
             except RedisError:
-                pass  # the work goes on; the keeper reports the outage
+                pass  # the work goes on; the reaper reports the outage
             except Exception:
-                log_exception("pulse raised")
-            time.sleep(PULSE)
+                log_exception("heartbeat raised")
+            time.sleep(HEARTBEAT_INTERVAL)
 
-    def _beat(self, control: SharedControl) -> None:
+    def _check(self, control: SharedControl) -> None:
         closing_for = self._closing_for()
-        control.beat(closing_for)
-        is_in_the_way = closing_for is not None and closing_for > SHUTDOWN_GRACE + 2
-        if (control.is_deaf or is_in_the_way) and self._control is control:
+        control.heartbeat(closing_for)
+        blocks_shutdown = closing_for is not None and closing_for > SHUTDOWN_GRACE + 2
+        if (control.is_unresponsive or blocks_shutdown) and self._control is control:
             warn("work did not stop; replacing its process", job_id=control.attempt.job_id)
-            if isinstance(control, JobControl) and not (control.is_leaving or control.is_lost):
+            if isinstance(control, JobControl) and not (control.is_interrupted or control.is_lost):
                 control.attempt.finish("cancelled")
             os._exit(1)

@@ -43,7 +43,7 @@ class Settings:
     def __post_init__(self) -> None:
         try:
             parse_url(self.redis_url or "redis://")
-        except ValueError:  # its own words may quote the password
+        except ValueError:  # its message may quote the password
             raise BadSetting(f"{PREFIX}REDIS_URL must be a redis://, rediss:// or unix:// URL.") from None
         if self.webhook_hosts and not self.webhook_secret:
             raise BadSetting(f"{PREFIX}WEBHOOK_HOSTS needs {PREFIX}WEBHOOK_SECRET, to sign with.")

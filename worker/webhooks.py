@@ -11,8 +11,8 @@ import orjson
 from worker.logs import log, warn
 from worker.settings import Settings, is_listed
 from worker.store.connection import Connection
+from worker.store.maintenance import record_delivery
 from worker.store.records import Batch, Job
-from worker.store.upkeep import settle_webhook
 
 TIMEOUT = 10.0  # s
 DELAYS = tuple(min(2.0**power, 3600.0) for power in range(23))  # s between tries: about 12 hours in all
@@ -38,20 +38,20 @@ def refusal_of(url: str, settings: Settings) -> str | None:
 def deliver(connection: Connection, settings: Settings, name: str, record: Job | Batch | None) -> None:
     """One try, and the booking of the next."""
     if record is None or record.webhook is None:
-        settle_webhook(connection, name, "failed")
+        record_delivery(connection, name, "failed")
         return
     url, tries = record.webhook.url, record.webhook.attempts
     facts = {"job_id" if isinstance(record, Job) else "batch_id": record.id, "attempt": tries + 1}
     refusal = refusal_of(url, settings)  # the list may have changed since the job was accepted
     failure = refusal or _post(url, _body(record), settings.webhook_secret)
     if failure is None:
-        settle_webhook(connection, name, "delivered")
+        record_delivery(connection, name, "delivered")
         log("webhook delivered", **facts)
     elif refusal or tries >= len(DELAYS):
-        settle_webhook(connection, name, "failed")
+        record_delivery(connection, name, "failed")
         warn("webhook given up", **facts, reason=failure)
     else:
-        settle_webhook(connection, name, "pending", DELAYS[tries])
+        record_delivery(connection, name, "pending", DELAYS[tries])
         warn("webhook to be retried", **facts, reason=failure)
 
 

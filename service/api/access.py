@@ -20,7 +20,7 @@ def needs_key(path: str) -> bool:
     return path.startswith("/v1/") or path == "/metrics"
 
 
-class Gate:
+class AccessPolicy:
     def __init__(self, settings: Settings, *, is_exposed: bool) -> None:
         self._digests = [_digest(key) for key in settings.api_keys]
         self._hosts = settings.allowed_hosts

@@ -9,7 +9,7 @@ from flask import Flask, Response, g, request
 
 from schemas.limits import BODY_BYTES
 from service import page
-from service.api.access import PROBES, Gate
+from service.api.access import PROBES, AccessPolicy
 from service.api.backend import Backend
 from service.api.problems import handle_errors
 from service.routes import batches, docs, examples, files, imports, jobs, operations
@@ -28,7 +28,7 @@ def create_app(settings: Settings, *, is_exposed: bool = False) -> Flask:
     app.url_map.merge_slashes = False
     app.extensions["pinchworks"] = Backend(settings)
     app.before_request(_start)
-    app.before_request(Gate(settings, is_exposed=is_exposed).admit)
+    app.before_request(AccessPolicy(settings, is_exposed=is_exposed).admit)
     app.after_request(_finish)
     handle_errors(app)
     for module in (jobs, files, batches, imports, examples, operations, docs, page):

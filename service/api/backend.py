@@ -22,7 +22,7 @@ class Backend:
         self.connection = Connection(settings.redis_url)
         self.waiting = Waiting(self.connection)
         self.renderer = Renderer()
-        self._patient_connection = Connection(settings.redis_url, BATCH_TIMEOUT)
+        self._batch_connection = Connection(settings.redis_url, BATCH_TIMEOUT)
         self._celery = create_celery(settings.redis_url)
 
     def check_webhook(self, url: str | None, error: type[InvalidDocument]) -> None:
@@ -34,7 +34,7 @@ class Backend:
         most = self.settings.max_queued_jobs
         try:
             receipt = submit(
-                self._patient_connection if submission.is_batch else self.connection, submission, most
+                self._batch_connection if submission.is_batch else self.connection, submission, most
             )
         except KeyReused:
             raise Problem("key-reused", "This Idempotency-Key was first sent with another request.") from None

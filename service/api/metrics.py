@@ -8,7 +8,7 @@ from prometheus_client.registry import Collector
 
 from schemas.analyses import ANALYSES
 from schemas.statuses import ENDED
-from worker.store import upkeep
+from worker.store import maintenance
 from worker.store.connection import BUCKETS, QUEUES, Connection
 
 Totals = Mapping[tuple[str, ...], float]
@@ -20,7 +20,7 @@ class StoreCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         yield from self._gauges()
-        totals = upkeep.counters(self._connection)
+        totals = maintenance.counters(self._connection)
         yield _counter(
             totals, "ended", "jobs_ended", "Jobs that have ended.", analysis=(*ANALYSES,), status=ENDED
         )
@@ -36,12 +36,12 @@ class StoreCollector(Collector):
             "pinchworks_worker_processes", "Live worker processes.", labels=["queue"]
         )
         for queue in QUEUES:
-            state = upkeep.queue_state(self._connection, queue)
+            state = maintenance.queue_state(self._connection, queue)
             depth.add_metric([queue], state.depth)
             processes.add_metric([queue], state.processes)
         yield depth
         yield processes
-        running = upkeep.running_jobs(self._connection)
+        running = maintenance.running_jobs(self._connection)
         yield GaugeMetricFamily("pinchworks_jobs_running", "Jobs that are running.", running)
         memory = self._connection.redis.info("memory")
         yield GaugeMetricFamily("pinchworks_store_used_bytes", "The store's memory.", memory["used_memory"])

@@ -21,17 +21,17 @@ NICENESS = 2
 
 class Renderer:
     def __init__(self) -> None:
-        self._places = threading.Semaphore(MOST_WAITING)
+        self._slots = threading.Semaphore(MOST_WAITING)
         self._lock = threading.Lock()
         self._pool: ProcessPoolExecutor | None = None
 
     def render(self, function: Callable[..., bytes], *arguments: Any) -> bytes:
-        if not self._places.acquire(blocking=False):
+        if not self._slots.acquire(blocking=False):
             raise Problem("too-many", f"The limit is {MOST_WAITING} files waiting to be drawn.")
         try:
             return self._try(function, arguments) or self._try(function, arguments) or _give_up()
         finally:
-            self._places.release()
+            self._slots.release()
 
     def _try(self, function: Callable[..., bytes], arguments: tuple[Any, ...]) -> bytes | None:
         """None if a rendering process has died, now or while idle."""

@@ -12,7 +12,7 @@ from schemas.limits import WAITING_CLIENTS
 from worker.store.connection import Connection, key
 from worker.store.records import Batch, Job
 
-LOOK_AGAIN = 5.0  # s, in case word of an ending was missed
+POLL_INTERVAL = 5.0  # s, in case notice of an ending was missed
 
 Record = TypeVar("Record", Job, Batch)
 
@@ -22,41 +22,41 @@ class Waiting:
         self.is_closing: Callable[[], bool] = lambda: False
         self._connection = connection
         self._lock = threading.Lock()
-        self._sleepers: dict[str, set[threading.Event]] = {}
-        self._places = threading.Semaphore(WAITING_CLIENTS)
+        self._waiters: dict[str, set[threading.Event]] = {}
+        self._slots = threading.Semaphore(WAITING_CLIENTS)
         self._listener = threading.Thread(target=self._listen, name="endings", daemon=True)
 
     def until_ended(self, record_id: str, read: Callable[[], Record], seconds: float) -> Record:
         """The record once it has ended, or as it stands after so long."""
-        if seconds <= 0 or not self._places.acquire(blocking=False):
+        if seconds <= 0 or not self._slots.acquire(blocking=False):
             return read()
         deadline = time.monotonic() + seconds
         try:
-            with self._alarm(record_id) as alarm:
+            with self._subscribed(record_id) as ended:
                 record = read()
                 with suppress(RedisError):  # a 503 now would hide that the job was accepted
                     while not (record.has_ended or self.is_closing()) and time.monotonic() < deadline:
-                        alarm.wait(min(deadline - time.monotonic(), LOOK_AGAIN))
-                        alarm.clear()
+                        ended.wait(min(deadline - time.monotonic(), POLL_INTERVAL))
+                        ended.clear()
                         record = read()
                 return record
         finally:
-            self._places.release()
+            self._slots.release()
 
     @contextmanager
-    def _alarm(self, record_id: str) -> Iterator[threading.Event]:
-        alarm = threading.Event()
+    def _subscribed(self, record_id: str) -> Iterator[threading.Event]:
+        ended = threading.Event()
         with self._lock:
             if self._listener.ident is None:  # started late, since threads do not survive gunicorn's fork
                 self._listener.start()
-            self._sleepers.setdefault(record_id, set()).add(alarm)
+            self._waiters.setdefault(record_id, set()).add(ended)
         try:
-            yield alarm
+            yield ended
         finally:
             with self._lock:
-                self._sleepers[record_id].remove(alarm)
-                if not self._sleepers[record_id]:
-                    del self._sleepers[record_id]
+                self._waiters[record_id].remove(ended)
+                if not self._waiters[record_id]:
+                    del self._waiters[record_id]
 
     def _listen(self) -> None:
         while True:
@@ -71,8 +71,8 @@ class Waiting:
     def _wake(self, record_id: str | None) -> None:
         """Without an id, everyone: whatever ended while nobody was listening has to be looked for."""
         with self._lock:
-            for alarms in (
-                self._sleepers.values() if record_id is None else [self._sleepers.get(record_id, set())]
+            for events in (
+                self._waiters.values() if record_id is None else [self._waiters.get(record_id, set())]
             ):
-                for alarm in alarms:
-                    alarm.set()
+                for ended in events:
+                    ended.set()

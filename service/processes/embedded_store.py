@@ -19,7 +19,7 @@ from worker.settings import Settings
 
 JOURNALS = "appendonlydir/*.incr.aof"
 SOCKET_PATH_BYTES = 100
-LOCK_PATIENCE = 2.0  # s, for what is left of a killed server to go
+LOCK_TIMEOUT = 2.0  # s, for what is left of a killed server to go
 SYNC_INTERVAL = 1.0  # s
 
 
@@ -36,7 +36,7 @@ def locked_folder(data_dir: Path) -> Iterator[int]:
         lock = os.open(data_dir / "lock", os.O_RDWR | os.O_CREAT, 0o600)
     except OSError as error:
         raise _unusable(data_dir, error) from None
-    deadline = time.monotonic() + LOCK_PATIENCE
+    deadline = time.monotonic() + LOCK_TIMEOUT
     try:
         while not _try_lock(lock):
             if time.monotonic() > deadline:
@@ -98,7 +98,7 @@ def _try_lock(descriptor: int) -> bool:
 
 
 def _drop_zeros(path: Path) -> None:
-    """A power cut can leave zeros for a file's last blocks. The store mends a short file, but not that."""
+    """A power cut can leave zeros for a file's last blocks. The store repairs a short file, but not that."""
     with path.open("r+b") as journal:
         end = journal.seek(0, os.SEEK_END)
         while end:

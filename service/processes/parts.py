@@ -56,10 +56,10 @@ def api_part(listener: socket.socket) -> Part:
 
 
 def worker_parts(processes: int | None, queues: Sequence[Queue] = QUEUES) -> list[Part]:
-    """A Celery worker for each queue, and a keeper."""
+    """A Celery worker for each queue, and a reaper."""
     defaults = {"quick": min(usable_cores(), MOST_QUICK_PROCESSES), "search": usable_cores()}
     workers = [Part(f"{queue} worker", _celery(queue, processes or defaults[queue])) for queue in queues]
-    return [*workers, Part("keeper", [sys.executable, "-m", "worker.keeper"])]
+    return [*workers, Part("reaper", [sys.executable, "-m", "worker.reaper"])]
 
 
 def _celery(queue: Queue, processes: int) -> list[str]:

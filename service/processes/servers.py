@@ -16,7 +16,7 @@ from service.processes.supervisor import CannotStart, Supervisor
 from worker.logs import start_logging
 from worker.settings import PREFIX, Settings, is_loopback
 from worker.store.connection import Connection, Queue
-from worker.store.upkeep import queue_state
+from worker.store.maintenance import queue_state
 
 BANNER = """
 Pinchworks is ready at {url}  (the API's reference: {url}/docs)

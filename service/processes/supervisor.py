@@ -16,7 +16,7 @@ from worker.logs import log, warn
 IMPORT_ROOT = Path(__file__).resolve().parents[2]
 TICK = 0.05  # s
 STOP_TIMEOUT = 15.0  # s, before a part is killed
-STEADY = 10.0  # s that a part must live for its death not to count as a failed start
+STABLE_AFTER = 10.0  # s that a part must live for its death not to count as a failed start
 # Kills the process groups that it was last told of once its input closes, as when we die by kill -9.
 WATCHDOG = """
 trap '' INT TERM HUP
@@ -62,32 +62,32 @@ class Supervisor:
 
     def start(self, *parts: Part) -> None:
         self._parts += parts
-        self._tend()
+        self._restart_dead()
 
     def run_until(self, is_up: Callable[[], bool]) -> None:
         """Raises `CannotStart` if a part keeps dying first."""
         while not self.is_stopping and not is_up():
-            self._tend()
+            self._restart_dead()
             for part in self._parts:
                 if part.failed_starts >= 3:
-                    raise CannotStart(f"The {part.name} does not start; its own words are above.")
+                    raise CannotStart(f"The {part.name} does not start; its log is above.")
             time.sleep(TICK)
 
     def run(self) -> None:
         """Until SIGINT or SIGTERM."""
         while not self.is_stopping:
-            self._tend()
+            self._restart_dead()
             time.sleep(TICK)
 
     def _on_signal(self, *_: Any) -> None:
         self.is_stopping = True
 
-    def _tend(self) -> None:
+    def _restart_dead(self) -> None:
         for part in self._parts:
             if part.process and part.process.poll() is not None:
                 warn("part died", part=part.name, exit_code=part.process.returncode)
                 self._clear(part)
-                has_lived = time.monotonic() - part.started_at > STEADY
+                has_lived = time.monotonic() - part.started_at > STABLE_AFTER
                 part.failed_starts = 0 if has_lived else part.failed_starts + 1
                 part.start_at = time.monotonic() + min(0.25 * part.failed_starts**2, 5.0)
             if not part.process and time.monotonic() >= part.start_at and not self.is_stopping:

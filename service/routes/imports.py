@@ -17,7 +17,7 @@ from service.api.views import download, json_response
 
 blueprint = Blueprint("imports", __name__, url_prefix="/v1/imports")
 # Read, a table takes many times its size, and a workbook a process; they take turns.
-_turns = threading.BoundedSemaphore(2)
+_slots = threading.BoundedSemaphore(2)
 
 
 @blueprint.post("")
@@ -25,7 +25,7 @@ def import_table() -> Response:
     options = read_query(ImportQuery())
     body = read_body(limits.IMPORT_BYTES)
     files = _uploads(body) if request.mimetype == "multipart/form-data" else [body]
-    with _turns:
+    with _slots:
         return json_response(import_plant(*files, **options)._asdict())
 
 

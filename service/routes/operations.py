@@ -7,7 +7,7 @@ from service.api.backend import backend
 from service.api.metrics import StoreCollector
 from service.api.problems import Problem
 from service.api.views import json_response
-from worker.store import upkeep
+from worker.store import maintenance
 
 blueprint = Blueprint("operations", __name__)
 
@@ -19,9 +19,9 @@ def health() -> Response:
 
 @blueprint.get("/readyz")
 def readiness() -> Response:
-    if not upkeep.has_room(backend().connection):
+    if not maintenance.has_room(backend().connection):
         raise Problem("unavailable", "The job store is full.")
-    if not upkeep.queue_state(backend().connection, "quick").processes:
+    if not maintenance.queue_state(backend().connection, "quick").processes:
         raise Problem("unavailable", "No worker is ready for a job yet.")
     return json_response({"status": "ready"})
 

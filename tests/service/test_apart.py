@@ -144,6 +144,6 @@ def test_with_redis_full_the_api_says_so_and_accepted_jobs_end(site, gate):
 
 def test_results_expire_as_the_operator_says(site, tmp_path):
     job = site.api.run("targeting", PLANT)
-    keeper = (sys.executable, "-m", "worker.keeper")
-    with Command(tmp_path, program=keeper, redis_url=site.redis.url, retention_days=1e-8):
+    reaper = (sys.executable, "-m", "worker.reaper")
+    with Command(tmp_path, program=reaper, redis_url=site.redis.url, retention_days=1e-8):
         eventually(lambda: site.api.get(job["links"]["self"]).status_code == 404)

@@ -56,7 +56,7 @@ def test_a_workers_child_is_killed(victim, gate):
         running(victim, job, attempt=2)
 
 
-@pytest.mark.parametrize("part", ["quick worker", "api", "store", "keeper"])
+@pytest.mark.parametrize("part", ["quick worker", "api", "store", "reaper"])
 def test_a_part_is_killed(victim, gate, part):
     with under_load(victim, gate):
         pids = family(victim.part(part))

@@ -15,7 +15,7 @@ from tests.servers import eventually
 from worker.controls import JobControl
 from worker.outcome import run_analysis
 from worker.settings import Settings
-from worker.store import upkeep
+from worker.store import maintenance
 from worker.store.attempts import claim, join, open_invitations
 from worker.store.jobs import Jobs, index_terms
 from worker.store.submissions import StoreFull, Submission, TooManyQueued, submit
@@ -46,40 +46,40 @@ def test_single_jobs_go_first_and_batches_take_turns(connection):
 def test_a_late_attempt_can_write_nothing(connection):
     job_id = add(connection)
     late = take(connection, lease=0)
-    assert upkeep.recover_lost_jobs(connection) == {job_id: "queued"}
+    assert maintenance.recover_lost_jobs(connection) == {job_id: "queued"}
     current = take(connection)
     late.post("note", {"from": "late"})
     assert (late.renew(600, 0.9, None), late.finish("succeeded", result=b"1")) == ("lost", None)
     assert current.notes() == {}
     assert current.finish("succeeded", result=b"2") == "succeeded"
     assert current.finish("failed", result=b"3") is None
-    late.give_back()
+    late.requeue()
     job = Jobs(connection, "me").job(job_id)
     assert (job.status, job.result, job.attempts) == ("succeeded", b"2", 2)
-    assert upkeep.counters(connection)["ended", "targeting", "succeeded"] == 1
+    assert maintenance.counters(connection)["ended", "targeting", "succeeded"] == 1
 
 
 def test_an_attempt_that_the_store_forgot_leaves_its_successor_alone(connection):
     job_id = add(connection)
-    forgotten = JobControl(take(connection), patience=10, lease=600, wake=print)
-    forgotten.attempt.give_back()
+    forgotten = JobControl(take(connection), stop_timeout=10, lease=600, wake=print)
+    forgotten.attempt.requeue()
     connection.redis.hset(f"pinchworks:job:{job_id}", "attempts", 0)  # as after a power cut
-    forgotten.beat(None)
+    forgotten.heartbeat(None)
     assert take(connection).number == forgotten.attempt.number
     forgotten.report(0.9)
-    forgotten.beat(None)
+    forgotten.heartbeat(None)
     assert forgotten.is_lost and forgotten.should_stop()
     assert Jobs(connection, "me").job(job_id).fraction == 0
 
 
 def test_only_lost_workers_count_against_a_job(connection):
     job_id = add(connection)
-    for _ in range(2 * upkeep.MOST_LOSSES):
-        take(connection).give_back()
-    for loss in range(1, upkeep.MOST_LOSSES + 1):
+    for _ in range(2 * maintenance.MOST_LOSSES):
+        take(connection).requeue()
+    for loss in range(1, maintenance.MOST_LOSSES + 1):
         take(connection, lease=0)
-        assert upkeep.recover_lost_jobs(connection) == {
-            job_id: "queued" if loss < upkeep.MOST_LOSSES else "failed"
+        assert maintenance.recover_lost_jobs(connection) == {
+            job_id: "queued" if loss < maintenance.MOST_LOSSES else "failed"
         }
 
 
@@ -87,7 +87,7 @@ def test_a_cancel_outlives_the_worker(connection):
     job_id = add(connection)
     take(connection, lease=0)
     Jobs(connection, "me").cancel([job_id])
-    assert upkeep.recover_lost_jobs(connection) == {job_id: "cancelled"}
+    assert maintenance.recover_lost_jobs(connection) == {job_id: "cancelled"}
 
 
 def test_assistants_are_wanted_only_while_no_job_waits(connection):
@@ -113,7 +113,7 @@ def test_expired_jobs_leave_no_key_behind(connection):
     search.post("note", {})
     take(connection).finish("succeeded", result=b"{}")
     jobs = Jobs(connection, "me")
-    assert upkeep.expire_jobs(connection, age=600) == 0
+    assert maintenance.expire_jobs(connection, age=600) == 0
     assert jobs.delete([take(connection).job_id]) == 1
     jobs.cancel(jobs.batch(batch_id).job_ids)
     assert jobs.batch(batch_id).counts == {
@@ -124,7 +124,7 @@ def test_expired_jobs_leave_no_key_behind(connection):
         "cancelled": 1,
     }
     search.finish("failed")
-    assert upkeep.expire_jobs(connection, age=0) == 3
+    assert maintenance.expire_jobs(connection, age=0) == 3
     assert sorted(connection.redis.keys()) == [b"pinchworks:metrics", b"pinchworks:sequence"]
 
 
@@ -159,11 +159,11 @@ def test_a_full_store_takes_no_job_but_ends_those_it_has(connection):
 
 def test_a_taken_webhook_comes_due_again_if_its_sender_dies(connection):
     job_id = add(connection, webhook_url="http://127.0.0.1/")
-    assert upkeep.take_webhooks(connection, 5, lease=0) == {}
+    assert maintenance.take_webhooks(connection, 5, lease=0) == {}
     take(connection).finish("succeeded")
-    assert list(upkeep.take_webhooks(connection, 5, lease=0.05)) == [f"job:{job_id}"]
-    assert list(eventually(lambda: upkeep.take_webhooks(connection, 5, lease=600))) == [f"job:{job_id}"]
-    assert upkeep.take_webhooks(connection, 5, lease=600) == {}
+    assert list(maintenance.take_webhooks(connection, 5, lease=0.05)) == [f"job:{job_id}"]
+    assert list(eventually(lambda: maintenance.take_webhooks(connection, 5, lease=600))) == [f"job:{job_id}"]
+    assert maintenance.take_webhooks(connection, 5, lease=600) == {}
 
 
 def test_a_record_of_format_1_opens(connection, stock_redis):

@@ -16,7 +16,7 @@ from tests.servers import Server, eventually
 from tests.service.trials import RIG, are_gone, metric, process_of, running, trial
 from tests.support import example
 from worker.settings import Settings
-from worker.store.upkeep import MOST_LOSSES
+from worker.store.maintenance import MOST_LOSSES
 from worker.webhooks import refusal_of
 
 PLANT = example("four-streams")

@@ -37,8 +37,8 @@ class Attempt:
         ended = self._call("finish", status, *(part for pair in fields.items() for part in pair))
         return ended and ended.decode()
 
-    def give_back(self) -> None:
-        self._call("give_back")
+    def requeue(self) -> None:
+        self._call("requeue")
 
     def invite(self, brief: dict[str, Any]) -> int:
         """How many search processes to wake."""
@@ -77,9 +77,9 @@ def join(connection: Connection, invitation: Invitation) -> tuple[Attempt, dict[
     return (attempt, json.loads(brief)) if attempt and attempt.number == invitation.attempt else None
 
 
-def attend(connection: Connection, queue: Queue, process: str, seconds: float) -> None:
+def register(connection: Connection, queue: Queue, process: str, seconds: float) -> None:
     """Counts a process among those that serve a queue, for so long."""
-    connection.call("attend", queue, process, milliseconds(seconds))
+    connection.call("register", queue, process, milliseconds(seconds))
 
 
 def _attempt(connection: Connection, *fields: bytes) -> Attempt:

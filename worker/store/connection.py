@@ -11,7 +11,7 @@ Queue = Literal["quick", "search"]
 QUEUES: tuple[Queue, ...] = ("quick", "search")
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600)  # s, in metrics
 
-_PARTS = ("common", "submit", "jobs", "attempts", "upkeep", "dispatch")
+_PARTS = ("common", "submit", "jobs", "attempts", "maintenance", "dispatch")
 _SOURCE = "".join((files(__package__) / "lua" / f"{part}.lua").read_text("utf-8") for part in _PARTS)
 _SCRIPT = _SOURCE.replace("$BUCKETS", ", ".join(map(str, BUCKETS)))
 

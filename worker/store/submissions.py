@@ -48,15 +48,15 @@ def submit(connection: Connection, submission: Submission, max_queued: int) -> R
     job_ids = [uuid4().hex for _ in submission.jobs]
     batch_id = uuid4().hex if submission.is_batch else None
     shared = {"format": FORMAT, "owner": submission.owner, "request_id": submission.request_id}
-    memo = hashlib.sha256(key.encode()).hexdigest() if (key := submission.idempotency_key) else None
-    leading = _given(webhook_url=submission.webhook_url, idempotency_key=memo)
+    idempotency = hashlib.sha256(key.encode()).hexdigest() if (key := submission.idempotency_key) else None
+    leading = _given(webhook_url=submission.webhook_url, idempotency_key=idempotency)
     terms: dict[str, Any] = _given(
         id=batch_id or job_ids[0],
         owner=submission.owner,
         max_queued=max_queued,
         bytes=sum(len(job.request) + RECORD_OVERHEAD for job in submission.jobs),
-        idempotency_key=memo,
-        fingerprint=memo and _fingerprint(submission),
+        idempotency_key=idempotency,
+        fingerprint=idempotency and _fingerprint(submission),
     )
     if batch_id:
         counts = {"queued": len(job_ids), "running": 0}

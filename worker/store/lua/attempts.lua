@@ -43,7 +43,7 @@ function operations.finish(id, attempt, status, ...)
   return job.status
 end
 
-function operations.give_back(id, attempt)
+function operations.requeue(id, attempt)
   local job = held(id, attempt)
   if job then requeue(job, 'shutdown') end
 end
@@ -65,7 +65,7 @@ function operations.notes(id, attempt)
   return held(id, attempt) and redis.call('HGETALL', key('board', id)) or {}
 end
 
-function operations.attend(queue, process, lease)
+function operations.register(queue, process, lease)
   redis.call('ZREMRANGEBYSCORE', key('processes', queue), 0, now)
   redis.call('ZADD', key('processes', queue), now + lease, process)
 end

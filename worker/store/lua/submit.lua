@@ -42,8 +42,8 @@ end
 function operations.submit(terms)
   terms = cjson.decode(terms)
   local total = (#ARGV - 2) / 2
-  local memo = terms.idempotency_key and key('idempotency', terms.owner, terms.idempotency_key)
-  local earlier = memo and redis.call('GET', memo)
+  local idempotency = terms.idempotency_key and key('idempotency', terms.owner, terms.idempotency_key)
+  local earlier = idempotency and redis.call('GET', idempotency)
   if earlier then
     local id, fingerprint = earlier:match('(%S+) (%S+)')
     return {fingerprint == terms.fingerprint and 'accepted' or 'conflict', id, {}}
@@ -66,7 +66,7 @@ function operations.submit(terms)
     enqueue(job, ARGV[2 * i + 2])
   end
   if terms.batch then create(key('batch', terms.id), terms.batch) end
-  if memo then redis.call('SET', memo, terms.id .. ' ' .. terms.fingerprint) end
+  if idempotency then redis.call('SET', idempotency, terms.id .. ' ' .. terms.fingerprint) end
   local calls = {}
   for queue, pieces in pairs(added) do calls[#calls + 1] = {queue, calls_needed(queue, pieces)} end
   return {'accepted', terms.id, calls}

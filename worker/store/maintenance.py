@@ -48,8 +48,8 @@ def take_webhooks(connection: Connection, most: int, lease: float) -> dict[str, 
     return due
 
 
-def settle_webhook(connection: Connection, name: str, status: str, delay: float = 0.0) -> None:
-    connection.call("settle_webhook", name, status, milliseconds(delay))
+def record_delivery(connection: Connection, name: str, status: str, delay: float = 0.0) -> None:
+    connection.call("record_delivery", name, status, milliseconds(delay))
 
 
 def has_room(connection: Connection) -> bool:

@@ -39,14 +39,14 @@ function operations.gauges(queue)
   return {redis.call('ZCARD', key('queue', queue)), live_processes(queue)}
 end
 
--- Hides them from other keepers meanwhile; if this keeper dies, they come due again.
+-- Hides them from other reapers meanwhile; if this reaper dies, they come due again.
 function operations.take_webhooks(most, lease)
   local due = redis.call('ZRANGE', key('webhooks'), 0, now, 'BYSCORE', 'LIMIT', 0, most)
   for _, name in ipairs(due) do redis.call('ZADD', key('webhooks'), now + lease, name) end
   return due
 end
 
-function operations.settle_webhook(name, status, delay)
+function operations.record_delivery(name, status, delay)
   if not redis.call('ZSCORE', key('webhooks'), name) then return end
   if status == 'pending' then
     redis.call('ZADD', key('webhooks'), now + delay, name)
