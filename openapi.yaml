@@ -7520,6 +7520,16 @@ components:
           - Gcal
           - MMBtu
           description: Energy in prices, savings and emission factors. Default MWh.
+        pressure:
+          type: string
+          enum:
+          - bar
+          - barg
+          - kPa
+          - MPa
+          - psia
+          - psig
+          description: barg and psig are gauge pressures. Default bar, absolute.
       additionalProperties: false
     UnservedShare:
       type: object

@@ -13,6 +13,7 @@ Dimension = Literal[
     "htc",
     "fouling",
     "area",
+    "pressure",
     "energy",
     "per_power",
     "per_energy",
@@ -28,6 +29,7 @@ ENGINE_UNITS: dict[Dimension, str] = {
     "htc": "kW/m2/K",
     "fouling": "m2 K/kW",
     "area": "m2",
+    "pressure": "kPa",  # absolute
     "energy": "kWh",
     "per_power": "1/kW",
     "per_energy": "1/kWh",

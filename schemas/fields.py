@@ -82,6 +82,8 @@ class Quantity(Number):
                 raise ValidationError(f"{value} {units.label('temperature')} is below absolute zero.")
             if number > HIGHEST_TEMPERATURE:
                 raise ValidationError(f"Above the limit of {HIGHEST_TEMPERATURE:g} degC.")
+        elif self.dimension == "pressure" and number <= 0:
+            raise ValidationError(f"{value} {units.label('pressure')} is not above a perfect vacuum.")
         return number
 
 

@@ -6,15 +6,19 @@ from contextvars import ContextVar
 from typing import Any
 
 from pinchworks.messages import Amount, Dimension
+from pinchworks.model.streams import ATMOSPHERE
 
 KCAL = 4.1868  # kJ, the International Table calorie
 BTU = 1.05505585262  # kJ
 POUND = 0.45359237  # kg
 SQUARE_FOOT = 0.09290304  # m2
+PSI = 6.894757293168  # kPa
 HOUR = 3600.0  # s
 
 DEGREE = {"degC": 1.0, "K": 1.0, "degF": 5 / 9}
 READING_AT_ZERO_CELSIUS = {"degC": 0.0, "K": 273.15, "degF": 32.0}
+PRESSURE = {"bar": 100.0, "barg": 100.0, "kPa": 1.0, "MPa": 1e3, "psia": PSI, "psig": PSI}
+GAUGE = ("barg", "psig")  # read from one standard atmosphere
 POWER = {
     "kW": 1.0, "W": 1e-3, "MW": 1e3, "GW": 1e6,
     "kJ/h": 1 / HOUR, "MJ/h": 1e3 / HOUR, "GJ/h": 1e6 / HOUR,
@@ -62,6 +66,7 @@ CHOICES: dict[str, dict[str, float]] = {
         "Gcal": 1e6 * KCAL / HOUR,
         "MMBtu": 1e6 * BTU / HOUR,
     },
+    "pressure": PRESSURE,
 }
 
 
@@ -75,6 +80,7 @@ class Units:
         names["heat_capacity_flow"] = chosen.get("heat_capacity_flow", f"{names['power']}/{degree}")
         self.names = names
         self.zero = READING_AT_ZERO_CELSIUS[names["temperature"]]
+        self._datum = ATMOSPHERE if names["pressure"] in GAUGE else 0.0
         worth = {quantity: CHOICES[quantity][name] for quantity, name in names.items()}
         self.worth = worth | {
             "temperature_difference": worth["temperature"],
@@ -93,9 +99,12 @@ class Units:
         """Converts a number or an array."""
         if dimension == "temperature":
             value = value - self.zero
-        return value * self.worth[dimension]
+        value = value * self.worth[dimension]
+        return value + self._datum if dimension == "pressure" else value
 
     def from_engine(self, value: Any, dimension: Dimension) -> Any:
+        if dimension == "pressure":
+            value = value - self._datum
         value = value / self.worth[dimension]
         return value + self.zero if dimension == "temperature" else value
 

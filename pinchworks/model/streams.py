@@ -17,6 +17,7 @@ Kind = Literal["hot", "cold"]
 KINDS: tuple[Kind, Kind] = ("hot", "cold")
 
 ABSOLUTE_ZERO = -273.15
+ATMOSPHERE = 101.325  # kPa
 
 
 # Segments and streams are not frozen: freezing would triple the cost of building ten thousand.

@@ -17,6 +17,7 @@ class UnitsSchema(Section):
     htc = Choice(CHOICES["htc"], "Film and overall coefficients; fouling is its inverse. Default kW/m2/K.")
     area = Choice(CHOICES["area"], "Default m2.")
     energy = Choice(CHOICES["energy"], "Energy in prices, savings and emission factors. Default MWh.")
+    pressure = Choice(CHOICES["pressure"], "barg and psig are gauge pressures. Default bar, absolute.")
 
 
 def units_of(document: Any) -> Units:

@@ -60,7 +60,7 @@ class Conversion:
         if not self._differs(dimension):
             return value
         converted = self.target.from_engine(self.source.to_engine(value, dimension), dimension)
-        return round(converted, 10) if dimension == "temperature" else _rounded(converted)
+        return round(converted, 10) if dimension in ("temperature", "pressure") else _rounded(converted)
 
     def _per_area(self, per_area: Any, exponent: Any) -> Any:
         if not (

@@ -19,7 +19,7 @@ def only_stream(units=None, **fields):
     return plant_of({"units": units or {}, "streams": [{"name": "S", **fields}]}).streams[0]
 
 
-@pytest.mark.parametrize("quantity", sorted(CHOICES.keys() - {"temperature"}))
+@pytest.mark.parametrize("quantity", sorted(CHOICES.keys() - {"temperature", "pressure"}))
 def test_every_unit_is_worth_what_its_name_says(quantity):
     for name in CHOICES[quantity]:
         top, *below = (SIZES[part] for part in name.split("/"))
@@ -27,6 +27,16 @@ def test_every_unit_is_worth_what_its_name_says(quantity):
         units = Units({quantity: name})
         assert units.to_engine(1, quantity) == pytest.approx(worth, rel=1e-6), name
         assert units.from_engine(worth, quantity) == pytest.approx(1, rel=1e-6), name
+
+
+@pytest.mark.parametrize(
+    ("name", "reading"),
+    {"bar": 4.01325, "barg": 3, "kPa": 401.325, "MPa": 0.401325, "psia": 58.20727, "psig": 43.51132}.items(),
+)
+def test_pressures_are_gauge_or_absolute(name, reading):
+    units = Units({"pressure": name})
+    assert units.to_engine(reading, "pressure") == pytest.approx(401.325)
+    assert units.from_engine(401.325, "pressure") == pytest.approx(reading)
 
 
 @pytest.mark.parametrize(("scale", "boiling", "step"), [("degC", 100, 5), ("K", 373.15, 5), ("degF", 212, 9)])
@@ -48,6 +58,7 @@ def test_results_repeat_the_units_with_their_defaults():
         "htc": "kW/m2/K",
         "area": "m2",
         "energy": "MWh",
+        "pressure": "bar",
     }
 
 
