@@ -15,7 +15,7 @@ from typing import Any
 
 from schemas.analyses import ANALYSES
 from schemas.faults import InvalidDocument
-from service.client.local import LocalRun
+from service.client.runs import LocalRun
 from tests.synthesis.plants import random_plant
 
 SYNTHESIS = ANALYSES["synthesis"]

@@ -15,9 +15,9 @@ from schemas.base import Output, Section
 from schemas.faults import Fault, InvalidDocument, faults_in
 from schemas.fields import Choice, Count, Items, Part, Text
 from schemas.jobs import Labels, WebhookSchema, time_field, webhook_url
+from schemas.overlay import REMOVE, changed, place_in, settings_in
 from schemas.statuses import STATUSES
 from schemas.submission import NewJob, new_job
-from schemas.sweep import REMOVE, changed, place_in, settings_in
 
 CASE_COLUMNS = 50  # of a summary, for what a sweep changed
 REMOVAL_RULE = 'To leave one out, give only a `name` that the plant has, and `"remove": true`.'

@@ -17,7 +17,6 @@ from pinchworks.messages import InvalidArgument
 from pinchworks.model import Segment, Side, Stream, StreamTable, Utility
 from pinchworks.model.policy import default_contribution
 
-
 SideT = TypeVar("SideT", bound=Side, covariant=True)
 
 

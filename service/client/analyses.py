@@ -13,11 +13,8 @@ from schemas.faults import did_you_mean
 from schemas.fields import Part
 from schemas.plant.document import PlantSchema
 from service.client.errors import ClientError
-from service.client.files import read_source
-from service.client.local import LocalRun
-from service.client.merging import Source, merge
-from service.client.remote import RemoteRun, Server
-from service.client.running import Progress, Run, follow
+from service.client.loading import Source, merge, read_source
+from service.client.runs import LocalRun, Progress, RemoteRun, Run, Server, follow
 from service.reports import Study
 
 

@@ -17,8 +17,7 @@ from pinchworks.messages import Refusal
 from schemas.faults import Fault, InvalidDocument
 from service.client.analyses import analyse, analysis_named
 from service.client.errors import ClientError, describe_faults
-from service.client.files import read_source
-from service.client.merging import merge
+from service.client.loading import merge, read_source
 from service.commands.run_progress import ProgressBar
 from service.reports import Study, html_report, summary_text, workbook
 

@@ -4,7 +4,7 @@ import shutil
 import time
 from typing import TextIO
 
-from service.client.running import Progress
+from service.client.runs import Progress
 
 QUIET_START = 1.0  # s: quick work shows nothing
 QUIET_LOG = 5.0  # s: a log keeps its lines, so it waits longer for the first

@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from service.plots.catalogue import catalogue
-from service.plots.study import Study
+from service.study import Study
 
 FORMATS = ("svg", "png")
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from service.plots.study import Record, Study
-from service.plots.text import harmless, number
+from service.study import Record, Study
+from service.text import harmless, number
 
 PROFILES_ON_A_SHEET = 12
 PROFILE_SHEETS_IN_REPORT = 4
@@ -31,16 +31,16 @@ def plots_in_report(study: Study) -> list[tuple[str, str]]:
 
 def _targets(targets: Record, in_report: bool = True) -> Iterator[Plot]:
     """`in_report` is for those beyond the two that every reader expects."""
-    curves = "composites:draw"
+    curves = "targets:composite_curves"
     yield Plot("composite-curves", "Composite curves", curves, (targets, ""))
-    yield Plot("grand-composite-curve", "Grand composite curve", "grand_composite:draw", (targets,))
+    yield Plot("grand-composite-curve", "Grand composite curve", "targets:grand_composite_curve", (targets,))
     yield Plot(
         "shifted-composite-curves", "Shifted composite curves", curves, (targets, "shifted_"), in_report
     )
     if targets["curves"]["balanced_hot_composite"]:
         balanced = (targets, "balanced_")
         yield Plot("balanced-composite-curves", "Balanced composite curves", curves, balanced, in_report)
-    yield Plot("heat-cascade", "Heat cascade", "cascade:draw", (targets,), in_report)
+    yield Plot("heat-cascade", "Heat cascade", "targets:heat_cascade", (targets,), in_report)
 
 
 def _targets_beside(result: Record) -> Iterator[Plot]:

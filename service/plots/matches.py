@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 
-from service.plots.chart import chart, label_axes
-from service.plots.sheet import HEAD, MARGIN, SLANT, TEXT, Sheet
-from service.plots.study import Record, Study
+from service.plots.canvas import HEAD, MARGIN, SLANT, TEXT, Sheet, chart, label_axes
 from service.plots.style import COLD, FAINT, GREEN, HOT, MUTED, fitted, width_of
-from service.plots.text import number
+from service.study import Record, Study
+from service.text import number
 
 MOST_ROWS, MOST_COLUMNS = 40, 24
 NAME_ROOM = 150.0

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from service.plots.chart import add_legend, chart, label_axes, mark_thousands
-from service.plots.study import Record, Study
+from service.plots.canvas import add_legend, chart, label_axes, mark_thousands
 from service.plots.style import GREEN, HOT, MARKERS, SERIES
-from service.plots.text import number
+from service.study import Record, Study
+from service.text import number
 
 LABEL_GAP = 0.07  # of the axis: nearer points share no room for their labels
 SHARE = "Share of the cane that goes to sugar (%)"

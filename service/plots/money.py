@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from service.plots.chart import add_legend, chart, label_axes, scale_for
-from service.plots.study import Record, Study
+from service.plots.canvas import add_legend, chart, label_axes, scale_for
 from service.plots.style import COLD, HOT, INK, MARKERS, MUTED, SERIES
-from service.plots.text import number
+from service.study import Record, Study
+from service.text import number
 
 PARAMETERS = {"energy_price": ("Energy prices", HOT, "o-"), "investment": ("Investment", COLD, "s--")}
 

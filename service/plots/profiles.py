@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from service.plots.chart import WIDTH, add_legend, chart, label_axes
-from service.plots.study import Record, Study
+from service.plots.canvas import WIDTH, add_legend, chart, label_axes
 from service.plots.style import ALERT, COLD, COLD_DASH, HOT, INK, fitted
-from service.plots.text import degrees, harmless, number
+from service.study import Record, Study
+from service.text import degrees, harmless, number
 
 ACROSS = 3
 PANEL_HEIGHT = 122.0

@@ -16,7 +16,7 @@ from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from service.plots.text import harmless, shortened
+from service.text import harmless, shortened
 
 HOT, HOT_TINT = "#c0392b", "#fbe3df"
 COLD, COLD_TINT = "#1f63ad", "#dfebf8"

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from service.plots.chart import add_legend, chart, label_axes, scale_for
-from service.plots.study import Record, Study
+from service.plots.canvas import add_legend, chart, label_axes, scale_for
 from service.plots.style import COLD, FAINT, GREEN, HOT, INK, MUTED
+from service.study import Record, Study
 
 MOST_MARKED_POINTS = 25
 COSTS = (

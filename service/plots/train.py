@@ -4,10 +4,10 @@ from collections import defaultdict
 
 from matplotlib.figure import Figure
 
-from service.plots.sheet import HEAD, MARGIN, Sheet
-from service.plots.study import Record, Study
+from service.plots.canvas import HEAD, MARGIN, Sheet
 from service.plots.style import COLD, FAINT, GREEN, HOT, INK, width_of
-from service.plots.text import number
+from service.study import Record, Study
+from service.text import number
 
 LEAST_WIDTH = 500.0
 LEFT, RIGHT = 78.0, 84.0  # room for what enters and what leaves

@@ -3,11 +3,10 @@
 from functools import cached_property
 
 from schemas.analyses import ANALYSES
-from service.plots.study import Study
-from service.plots.text import harmless
-from service.reports.answers import is_negligible
-from service.reports.outlines import outline_of
+from service.reports.outlines import is_negligible, outline_of
 from service.reports.tables import Cell, Column, Table, defaults_taken, tables_of
+from service.study import Study
+from service.text import harmless
 
 
 class Contents:

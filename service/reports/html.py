@@ -12,11 +12,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from service.plots import plots_of, render_plot
 from service.plots.catalogue import plots_in_report
-from service.plots.study import Study
-from service.plots.text import harmless
 from service.reports.contents import Contents
-from service.reports.printing import PrintedColumn, exact_value, folded, printed_columns, printed_value
-from service.reports.tables import Table
+from service.reports.tables import PrintedColumn, Table, exact_value, folded, printed_columns, printed_value
+from service.study import Study
+from service.text import harmless
 
 MOST_ROWS = 200
 PAGE_WIDTH = 104  # characters of a table's type across an A4 page

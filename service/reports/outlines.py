@@ -1,12 +1,234 @@
-"""What each analysis's report says first. Whatever an outline leaves out still appears, after it."""
+"""What each analysis's report says first: its finding, its main figures and tables, and its method.
 
-from collections.abc import Callable, Iterable, Mapping
+Whatever an outline leaves out still appears in the report, after it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
-from service.plots.study import Record, Study
-from service.reports import answers, methods
-from service.reports.labels import label_of
+from service.reports.tables import label_of
+from service.study import Record, Study
+from service.text import counted, degrees, number
+
+DAYS_IN_A_YEAR = 365
+NOTICEABLE = 1e-4  # of the heat exchanged: less is rounding
+
+
+def targeting(study: Study) -> Iterator[str]:
+    result = study.result
+    yield (
+        f"The plant needs at least {study.show(result['hot_utility'], 'power')} of heating and "
+        f"{study.show(result['cold_utility'], 'power')} of cooling."
+    )
+    if result["heat_recovery"]:
+        yield (
+            f"Its streams can exchange {study.show(result['heat_recovery'], 'power')} with each other, which "
+            f"saves {number(result['saving']['heating_percent'], 3)} % of the heating."
+        )
+    pinches = result["pinches"]
+    if result["threshold"]:
+        yield "It is a threshold problem."
+    elif pinches:
+        which = "The pinch" if len(pinches) == 1 else f"The hottest of {len(pinches):,} pinches"
+        yield (
+            f"{which} is at {degrees(pinches[0]['hot'])} / {study.show(pinches[0]['cold'], 'temperature')} "
+            "(hot / cold)."
+        )
+
+
+def supertargeting(study: Study) -> Iterator[str]:
+    best, points = study.result["best"], study.result["points"]
+    if best:
+        approach = study.show(best["dt_min"], "temperature_difference")
+        cost, heating = study.money(best["total_annual_cost"], "/y"), study.show(best["hot_utility"], "power")
+        yield f"The total annual cost is least at a ΔTmin of {approach}: {cost}, with {heating} of heating."
+    else:
+        duties = [point["hot_utility"] for point in points]
+        span = f"from {number(min(duties))} to {study.show(max(duties), 'power')}"
+        yield f"Over {counted(len(points), 'value')} of ΔTmin the least heating runs {span}."
+        yield "No value has a total annual cost, so none is best."
+    if unserved := sum(not point["feasible"] for point in points):
+        yield f"The utilities cannot serve the plant at {unserved:,} of the {counted(len(points), 'value')}."
+
+
+def is_negligible(study: Study, extra_heating: float) -> bool:
+    totals = study.result["totals"]
+    return abs(extra_heating) <= NOTICEABLE * (totals["hot_utility"] + totals["heat_recovery"])
+
+
+def evaluation(study: Study) -> Iterator[str]:
+    result = study.result
+    totals, diagnosis = result["totals"], result["diagnosis"]
+    verdict = (
+        "is sound"
+        if result["feasible"]
+        else f"is not sound: it has {counted(len(result['violations']), 'violation')}"
+    )
+    yield f"The network of {counted(totals['exchangers'], 'exchanger')} {verdict}."
+    heating, excess = study.show(totals["hot_utility"], "power"), diagnosis["excess_heating"]
+    if is_negligible(study, excess):
+        yield f"It takes {heating} of heating, which meets the target."
+    else:
+        side, target = "above" if excess > 0 else "below", diagnosis["hot_utility_target"]
+        gap = f"{study.show(abs(excess), 'power')} {side} the target of {study.show(target, 'power')}"
+        yield f"It takes {heating} of heating, {gap}."
+    if totals["total_annual_cost"] is not None and not result.get("retrofit"):
+        yield f"Its total annual cost is {study.money(totals['total_annual_cost'], '/y')}."
+
+
+def synthesis(study: Study) -> Iterator[str]:
+    result = study.result
+    if result["changes"] is not None:
+        changed = counted(len(result["changes"]), "exchanger") if result["changes"] else "no exchanger"
+        yield f"The design changes {changed} of the given network."
+    retrofit = result["retrofit"]
+    if retrofit and None not in (retrofit["investment"], retrofit["annual_saving"]):
+        yield from _returns(study, retrofit)
+    yield from evaluation(study)
+
+
+def lp(study: Study) -> Iterator[str]:
+    result = study.result
+    cost = "" if result["utility_cost"] is None else f", at {study.money(result['utility_cost'], '/y')}"
+    yield (
+        f"The plant takes {study.show(result['hot_utility'], 'power')} of heating and "
+        f"{study.show(result['cold_utility'], 'power')} of cooling{cost}, in "
+        f"{counted(result['match_count'], 'match', 'matches')}."
+    )
+    if result["steam_flow"]:
+        yield f"That is {study.show(result['steam_flow'], 'mass_flow')} of steam."
+    added = result["constraint_cost"]
+    if added["hot_utility"] > NOTICEABLE * result["hot_utility"]:
+        yield f"The constraints add {study.show(added['hot_utility'], 'power')} of heating."
+    if not result["proven_optimal"]:
+        yield "This is the best found; it is not proven optimal."
+
+
+def sugar_mill(study: Study) -> Iterator[str]:
+    best, cases, unserved = (study.result[key] for key in ("best", "cases", "unserved"))
+    share, rate = number(100 * best["sugar_share"]), number(best["steam_per_tonne"])
+    steam = f"{rate} kg a tonne of cane, or {study.show(best['hot_utility'], 'power')}"
+    yield f"At a sugar share of {share} % the mill needs {'least ' * (len(cases) > 1)}steam: {steam}."
+    if len(cases) > 1:
+        most = max(case["steam_per_tonne"] for case in cases)
+        yield f"Over the {len(cases)} shares it needs up to {number(most)} kg."
+    if unserved:
+        yield f"It cannot run at {counted(len(unserved), 'other share')}."
+
+
+def evaporation(study: Study) -> Iterator[str]:
+    result, trains = study.result, study.result["evaporators"]
+    water = sum(train["evaporation"] for train in trains)
+    yield (
+        f"{'The train boils' if len(trains) == 1 else f'The {len(trains)} trains boil'} off "
+        f"{study.show(water, 'mass_flow')} of water with {study.show(result['steam_flow'], 'mass_flow')} of "
+        f"steam ({study.show(result['steam_duty'], 'power')}), on {study.show(result['total_area'], 'area')}."
+    )
+
+
+def economics(study: Study) -> Iterator[str]:
+    result = study.result
+    if best := result["best"]:
+        among = counted(len(result["alternatives"]), "alternative")
+        yield f"“{best['name']}” ranks first of {among}."
+        yield from _returns(study, best)
+    elif result["alternatives"]:
+        yield "No alternative can be ranked: each is unsound, or its saving or investment is unknown."
+    if law := result["fitted_law"]:
+        yield (
+            f"The quotes fit a cost of {number(law['fixed'])} + {number(law['per_area'])} × "
+            f"A^{number(law['exponent'], 3)} {study.currency}, with A in {study.unit('area')}."
+        )
+
+
+def _returns(study: Study, option: Record) -> Iterator[str]:
+    verb = "saves" if option["annual_saving"] >= 0 else "loses"
+    saving, investment = study.money(abs(option["annual_saving"]), "/y"), study.money(option["investment"])
+    yield f"It {verb} {saving} for an investment of {investment}."
+    years = option["payback_years"]
+    if years is None and option["investment"]:
+        yield "It has no payback."
+    elif years:
+        days = f" ({number(years * DAYS_IN_A_YEAR, 2)} days)" if years < 0.25 else ""
+        yield f"It pays back in {number(years, 2)} years{days}."
+    if option.get("npv") is not None:
+        yield f"Its net present value is {study.money(option['npv'])}."
+
+
+_STEADY = "The plant is at steady state and loses no heat to its surroundings."
+_SHIFT = (
+    "Hot streams are shifted down and cold streams up by their contributions to the approach: half of "
+    "ΔTmin, unless a stream gives its own."
+)
+_MONEY = "Capital is annualised by the factor given, or by the interest rate and life."
+
+TARGETING = (
+    _STEADY,
+    _SHIFT,
+    "Heating and cooling come from the problem table. They are thermodynamic limits: rules on matches, "
+    "layout and distance are not applied.",
+    "Utilities are placed against the grand composite curve at least cost.",
+    "The area target assumes vertical, counter-current transfer between the balanced composite curves "
+    "(Townsend and Linnhoff). It is an estimate, not a design.",
+)
+SUPERTARGETING = (
+    *TARGETING,
+    "Capital is estimated from the targets for area, exchangers and shells, before any network is drawn.",
+    _MONEY,
+)
+EVALUATION = (
+    _STEADY,
+    "U follows from the two film coefficients and the fouling, and does not change with a branch's flow.",
+    "Area is summed zone by zone between the kinks of either side, with the exact log mean. The approach is "
+    "checked at every kink.",
+    "Flow is counter-current unless the costs ask for 1-2 shells. Branches remix by enthalpy. Pressure drop "
+    "is not modelled.",
+    "Heating above the target is traced to heat that crosses the pinch: in exchangers, in coolers above it, "
+    "in heaters below it, and in mixing.",
+    _MONEY,
+)
+SYNTHESIS = (
+    "The network is the best that the search found; it is not proven to be the best that exists. Every "
+    "figure here comes from evaluating that network afresh.",
+    *EVALUATION,
+)
+RETROFIT = (
+    "Installed exchangers cost nothing more: the investment is new exchangers, added area and repiping. The "
+    "capital and total annual costs in the detailed results price every exchanger as new.",
+    *SYNTHESIS,
+)
+EVAPORATION = (
+    _STEADY,
+    "Water and steam follow IAPWS-IF97. Heating steam and vapour give their heat as they condense.",
+    "Rigorous balances boil the liquor above its vapour by the boiling point rise; linear balances use the "
+    "rise for areas only.",
+    "Unless a liquor is given it is cane juice (Hugot), and unless U is given it follows Dessin's "
+    "correlation, halved.",
+)
+LP = (
+    _STEADY,
+    _SHIFT,
+    "Heat passes from each temperature interval to the same or a colder one, at least utility cost under "
+    "the rules on matches. Other heat flows may cost just as little.",
+    "A match is a pair that exchanges heat. It may need more than one exchanger, and capital is not counted.",
+    "An evaporator train is one load at its first effect, and one condensing stream for each bleed and for "
+    "the last vapour if that is recovered.",
+)
+SUGAR_MILL = (
+    "The mill follows Higa (1999): juice streams, pans, must and distillation loads are built from the cane "
+    "rate and the share of the juice that goes to sugar.",
+    "For each share the vapour bleeds are chosen, with the plant's heat recovery, for the least steam. Other "
+    "bleeds may need just as little.",
+    *EVAPORATION,
+)
+ECONOMICS = (
+    "Savings are against the baseline, the same in every year, at today's prices and before tax.",
+    "The investment falls at the start and the savings at the end of each year.",
+    "Simple payback is the investment over the annual saving. Net present value, discounted payback and the "
+    "internal rate of return use the interest rate and life in the costs.",
+    "An alternative given as a network is evaluated first, and is not ranked if it breaks a rule.",
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +262,7 @@ _NETWORK_TABLES = {
 _OUTLINES = {
     "targeting": Outline(
         "Energy targets",
-        answers.targeting,
+        targeting,
         {
             "hot_utility": "Least heating",
             "cold_utility": "Least cooling",
@@ -55,12 +277,12 @@ _OUTLINES = {
             "pinches": "shifted hot cold isothermal_side",
             "utilities": "name kind duty t_supply t_target mass_flow annual_cost",
         },
-        methods.TARGETING,
+        TARGETING,
         ("curves",),
     ),
     "supertargeting": Outline(
         "Cost against ΔTmin",
-        answers.supertargeting,
+        supertargeting,
         {
             "best.dt_min": "Best ΔTmin",
             "best.total_annual_cost": "Total annual cost",
@@ -75,27 +297,27 @@ _OUTLINES = {
             "points": "dt_min feasible hot_utility cold_utility area exchangers annual_operating_cost "
             "annual_capital_cost total_annual_cost"
         },
-        methods.SUPERTARGETING,
+        SUPERTARGETING,
         ("points.utilities",),
     ),
     "evaluation": Outline(
         "Network evaluation",
-        answers.evaluation,
+        evaluation,
         _NETWORK_FIGURES,
         _NETWORK_TABLES,
-        methods.EVALUATION,
+        EVALUATION,
         ("exchangers.profile", "violations"),
     ),
     "synthesis": Outline(
         "Network design",
-        answers.synthesis,
+        synthesis,
         _NETWORK_FIGURES,
         {
             "changes": "exchanger change hot cold added_area cost",
             **_NETWORK_TABLES,
             "runners_up": "merit totals.exchangers splits totals.hot_utility totals.total_annual_cost",
         },
-        methods.SYNTHESIS,
+        SYNTHESIS,
         (
             "exchangers.profile",
             "violations",
@@ -108,7 +330,7 @@ _OUTLINES = {
     ),
     "lp": Outline(
         "Least-cost heat flows",
-        answers.lp,
+        lp,
         {
             "hot_utility": "Heating",
             "cold_utility": "Cooling",
@@ -122,22 +344,22 @@ _OUTLINES = {
             "evaporators.effects": _EFFECTS,
             "matches": "hot cold duty",
         },
-        methods.LP,
+        LP,
         ("intervals.matches",),
     ),
     "evaporation": Outline(
         "Evaporators",
-        answers.evaporation,
+        evaporation,
         {"steam_flow": "Steam", "steam_duty": "Heat from steam", "total_area": "Area"},
         {
             "evaporators": "name feed_flow feed_solids product_flow product_solids steam_flow steam_economy",
             "evaporators.effects": _EFFECTS,
         },
-        methods.EVAPORATION,
+        EVAPORATION,
     ),
     "sugar-mill": Outline(
         "Steam and bleeds",
-        answers.sugar_mill,
+        sugar_mill,
         {
             "best.sugar_share": "Best sugar share",
             "best.steam_per_tonne": "Steam for each tonne of cane",
@@ -150,13 +372,13 @@ _OUTLINES = {
             "cases.bleeds": "evaporator effect temperature mass_flow duty",
             "unserved": "sugar_share reason",
         },
-        methods.SUGAR_MILL,
+        SUGAR_MILL,
         ("cases.plant", "cases.matches"),
         states_defaults=True,
     ),
     "economics": Outline(
         "Economic appraisal",
-        answers.economics,
+        economics,
         {
             "best.investment": "Investment",
             "best.annual_saving": "Annual saving",
@@ -168,7 +390,7 @@ _OUTLINES = {
             "alternatives.utilities": "name baseline_duty duty energy_saved tonnes_saved annual_saving",
             "fitted_law.residuals": "area cost fitted_cost residual relative_residual",
         },
-        methods.ECONOMICS,
+        ECONOMICS,
         ("alternatives.cash_flow", "alternatives.violations", "baseline.violations"),
     ),
 }
@@ -192,7 +414,7 @@ _RETROFIT = replace(
         "runners_up": "merit totals.exchangers splits totals.hot_utility retrofit.investment "
         "retrofit.payback_years retrofit.annual_cost",
     },
-    method=methods.RETROFIT,
+    method=RETROFIT,
 )
 
 

@@ -5,11 +5,10 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from service.plots.study import Study
-from service.plots.text import shortened
 from service.reports.contents import Contents
-from service.reports.printing import WRAPPED_WIDTH, PrintedColumn, folded, printed_columns, printed_value
-from service.reports.tables import Table
+from service.reports.tables import WRAPPED_WIDTH, PrintedColumn, Table, folded, printed_columns, printed_value
+from service.study import Study
+from service.text import shortened
 
 LINE_WIDTH = 100
 MOST_ROWS = 50

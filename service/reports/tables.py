@@ -1,4 +1,4 @@
-"""Turns a schema and the JSON that it describes into tables with units."""
+"""Turns a schema and the JSON that it describes into tables with headings and units, and prints them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,9 +10,52 @@ from marshmallow import Schema, fields
 
 from schemas.fields import Choice, Number
 from schemas.plant.document import PlantSchema
-from service.plots.study import Record, Study, value_at
-from service.plots.text import number, typeset
-from service.reports.labels import label_of
+from service.study import Record, Study, value_at
+from service.text import column_decimals, degrees, fixed, harmless, number, shortened, typeset
+
+_WORDS = {
+    "dt_min": "ΔTmin",
+    "dt_contribution": "ΔT contribution",
+    "t_supply": "supply temperature",
+    "t_target": "target temperature",
+    "htc": "film coefficient",
+    "u": "U",
+    "ft": "Ft",
+    "xp": "Xp",
+    "npv": "NPV",
+    "irr": "IRR",
+    "co2": "CO2",
+    "t_hot_in": "hot in",
+    "t_hot_out": "hot out",
+    "t_cold_in": "cold in",
+    "t_cold_out": "cold out",
+    "t_outlet": "outlet temperature",
+    "log_mean": "log mean ΔT",
+    "payback_years": "payback",
+    "discounted_payback_years": "discounted payback",
+    "runners_up": "runners-up",
+    "law": "cost law (from 0)",
+    "laws": "cost laws",
+    "blame": "causes of extra heating",
+    "rms": "RMS",
+    "dt": "ΔT",
+    "min": "least",
+    "max": "most",
+}
+_GROUPS = ("totals", "products")  # say nothing in a heading
+
+
+def label_of(path: str, singular: bool = False) -> str:
+    """`costs.hours_per_year` becomes "Costs: hours per year"."""
+    parts = [name for name in path.split(".")[:-1] if name not in _GROUPS] + path.split(".")[-1:]
+    names = [
+        _WORDS.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_")) for name in parts
+    ]
+    label = typeset(": ".join(names))
+    if singular:
+        label = label[:-3] + "y" if label.endswith("ies") else label.removesuffix("s").replace("s-up", "-up")
+    return label[0].upper() + label[1:]
+
 
 Cell = str | float | bool | None
 _UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
@@ -235,3 +278,74 @@ def _owners(parent: Table) -> tuple[tuple[Column, ...], list[Record]]:
 def _description(field: fields.Field) -> str:
     text = _NULL_NOTE.sub("", _UNIT_NOTE.sub("", field.metadata.get("description", "")))
     return typeset(text.removesuffix(f" In {getattr(field, 'unit', None)}.").replace("`", ""))
+
+
+ABSENT = "–"
+CELL_LENGTH = 600
+WRAPPED_WIDTH = 24  # the room, in characters, that long text is given to wrap in
+COLUMN_GAP = 2
+
+
+@dataclass(frozen=True)
+class PrintedColumn:
+    column: Column
+    cells: list[str]
+    is_numeric: bool
+
+    @property
+    def width(self) -> int:
+        words = (*self.column.label.split(), self.column.unit)
+        return min(max(map(len, (*words, *self.cells))), WRAPPED_WIDTH) + COLUMN_GAP
+
+
+def printed_value(column: Column, value: Cell) -> str:
+    if value is None:
+        return ABSENT
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return (
+            value.replace("_", " ") if column.kind == "keyword" else harmless(shortened(value, CELL_LENGTH))
+        )
+    return degrees(value) if column.kind == "temperature" else number(_clean(column, value))
+
+
+def printed_columns(table: Table, most_rows: int, is_exact: bool = False) -> list[PrintedColumn]:
+    """`is_exact` is for inputs, which a reader checks against their own figures."""
+    records = table.records[:most_rows]
+    return [_printed(column, [column.cell(row) for row in records], is_exact) for column in table.columns]
+
+
+def exact_value(column: Column, value: Cell) -> str:
+    return number(value, 12) if is_number(value) else printed_value(column, value)
+
+
+def folded(columns: Sequence[PrintedColumn], keys: int, room: int) -> Iterator[list[PrintedColumn]]:
+    """Parts of about equal width, each within `room` characters and led by the `keys` first columns."""
+    leading, rest = list(columns[:keys]), columns[keys:]
+    room = max(room - sum(column.width for column in leading), WRAPPED_WIDTH + COLUMN_GAP)
+    total = sum(column.width for column in rest)
+    fair_share = total / max(1, -(-total // room))
+    part: list[PrintedColumn] = []
+    for column in rest:
+        used = sum(member.width for member in part)
+        if used >= fair_share or used + column.width > room:
+            yield leading + part
+            part = []
+        part.append(column)
+    yield leading + part
+
+
+def _clean(column: Column, value: float) -> float:
+    return value if abs(value) >= column.noise else 0.0
+
+
+def _printed(column: Column, values: list[Cell], is_exact: bool) -> PrintedColumn:
+    if not is_exact:
+        values = [_clean(column, value) if is_number(value) else value for value in values]
+    numbers = [value for value in values if is_number(value)]
+    decimals = column_decimals(numbers, 8 if is_exact else 4)
+    if column.kind == "temperature" and not is_exact:
+        decimals = min(decimals, 1)
+    cells = [fixed(value, decimals) if is_number(value) else printed_value(column, value) for value in values]
+    return PrintedColumn(column, cells, bool(numbers))

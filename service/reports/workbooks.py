@@ -9,10 +9,10 @@ from typing import Any
 
 import xlsxwriter
 
-from service.plots.study import Study
-from service.plots.text import column_decimals, harmless, shortened
 from service.reports.contents import Contents
 from service.reports.tables import Cell, Table, is_number
+from service.study import Study
+from service.text import column_decimals, harmless, shortened
 
 SHEET_ROWS = 1_000_000  # Excel's limit, less room for the heading
 SHEET_NAME_LENGTH = 31

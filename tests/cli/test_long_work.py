@@ -10,8 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from pinchworks.control import Cancelled
-from service.client.local import LocalRun
-from service.client.running import Progress, follow
+from service.client.runs import LocalRun, Progress, follow
 from service.commands import run_progress
 from tests.servers import PATIENCE, PINCHWORKS, environment, eventually
 from tests.support import ROOT

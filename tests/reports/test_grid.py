@@ -4,8 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from service.plots.grid_layout import Standing, Track, lay_out
-from service.plots.grid_network import GridNetwork
+from service.plots.grid_layout import GridNetwork, Standing, Track, lay_out
 from tests.reports.looking import look_at
 from tests.reports.studies import pinch_design, random_network, renamed, study_of, tangle, usual
 

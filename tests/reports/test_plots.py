@@ -13,9 +13,8 @@ import pytest
 
 from schemas.analyses import ANALYSES
 from service.plots import plots_of, render_plot
-from service.plots.chart import spread
-from service.plots.composites import pinch_heat, points_of
-from service.plots.grand_composite import pockets, utility_lines
+from service.plots.canvas import spread
+from service.plots.targets import pinch_heat, pockets, points_of, utility_lines
 from tests.reports.looking import look_at
 from tests.reports.studies import AWKWARD_NAMES, many_streams, pinch_design, renamed, study_of, usual
 from tests.support import ROOT, example

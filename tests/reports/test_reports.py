@@ -16,9 +16,9 @@ from python_calamine import CalamineWorkbook
 
 from schemas.analyses import ANALYSES
 from service.plots.catalogue import plots_in_report
-from service.plots.text import column_decimals, degrees, number
 from service.reports import Study, html_report, summary_text, table_workbook, workbook
 from service.reports.contents import Contents
+from service.text import column_decimals, degrees, number
 from tests.reports.studies import AWKWARD_NAMES, many_streams, pinch_design, renamed, study_of, tangle, usual
 from tests.support import example
 

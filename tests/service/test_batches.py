@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 from schemas import limits
 from schemas.batches import REMOVAL_RULE, read_batch
 from schemas.faults import InvalidDocument
-from schemas.sweep import changed
+from schemas.overlay import changed
 from tests.support import example, run
 
 PLANT = example("four-streams")

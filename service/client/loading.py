@@ -1,17 +1,25 @@
-"""Several files into one plant, section by section and in one set of units."""
+"""Reads the user's documents and stream tables, and merges them into one plant in one set of units."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from marshmallow import Schema
 
 from schemas.faults import InvalidDocument, faults_in
+from schemas.limits import NAME_LENGTH
 from schemas.plant.units import UnitsSchema, units_of
+from schemas.tables import import_plant
 from schemas.tables.assembly import GAPS
+from schemas.tables.documents import is_openpinch, parse_json
+from schemas.tables.findings import Findings
+from schemas.tables.text import decode
 from schemas.units import Units
 from service.client.conversion import Conversion
 from service.client.errors import ClientError, describe_faults
+from service.text import harmless
 
 JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
 JOINED_BY_FIELD = ("costs", "constraints", "options")
@@ -150,3 +158,41 @@ def _join_by_name(old: list[Any], new: list[Any]) -> tuple[list[Any], list[str]]
 def _name(item: Any) -> str | None:
     name = item.get("name") if isinstance(item, dict) else None
     return name if isinstance(name, str) else None
+
+
+# White space, byte-order marks and the other half of UTF-16 characters.
+BEFORE_JSON = b" \t\r\n\xef\xbb\xbf\xff\xfe\x00"
+RESULT_FIELDS = {"units", "currency", "warnings"}
+
+
+def read_source(path: str | PathLike[str], **table_options: str | None) -> Source:
+    """A plant document is not checked here, since it may be whole only with the other files."""
+    name = Path(path).name  # warnings go into reports, which are handed on
+    try:
+        data = Path(path).read_bytes()
+        document = _document_in(data, table_options.get("encoding"))
+        if document is None:
+            imported = import_plant(data, **table_options)
+            title = harmless(Path(path).stem)[:NAME_LENGTH].strip() if "streams" in imported.plant else ""
+            # The importer has settled a table's units, even where they are the defaults.
+            return Source(name, {"units": {}, **imported.plant}, tuple(imported.warnings), title)
+    except OSError as error:
+        raise ClientError(f"Cannot read {path}: {error.strerror}.") from None
+    except InvalidDocument as invalid:
+        raise ClientError(f"{path}: {describe_faults(invalid)}") from None
+    return Source(name, _network_in(name, document) if document.keys() >= RESULT_FIELDS else document)
+
+
+def _document_in(data: bytes, encoding: str | None) -> dict[str, Any] | None:
+    """None for what the importer reads."""
+    if not data.lstrip(BEFORE_JSON).startswith(b"{"):
+        return None
+    document = parse_json(decode(data, encoding, Findings()))
+    return None if is_openpinch(document) else document
+
+
+def _network_in(name: str, result: dict[str, Any]) -> dict[str, Any]:
+    if not result.get("network"):
+        raise ClientError(f"{name} is a result with no network in it; give a plant document or a table.")
+    added = {"utilities": result["added_utilities"]} if result.get("added_utilities") else {}
+    return {"units": result["units"], "network": result["network"], **added}

@@ -1,19 +1,145 @@
-"""An analysis as a job on a server."""
+"""Runs an analysis in this process or on a server, and waits for it.
+
+An interrupt asks the work to stop and keep its best. A local search gets a thread for every core, since its
+compiled code releases the GIL.
+"""
 
 import json
 import time
 import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from http.client import HTTPException
-from typing import Any
+from threading import Event, Thread
+from typing import Any, Literal, Protocol
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+from urllib.request import HTTPRedirectHandler, build_opener
+from urllib.request import Request as HttpRequest
 
-from pinchworks.control import Cancelled
+from pinchworks.control import Cancelled, Control
 from pinchworks.messages import Refusal
+from schemas.analyses.analysis import Analysis
 from schemas.faults import Fault, InvalidDocument
+from schemas.plant.document import Request
 from service.client.errors import ClientError
-from service.client.running import Progress
+from service.processes.environment import usable_cores
+
+Stage = Literal["queued", "compiling", "running", "stopping"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: Stage
+    fraction: float | None = None
+    best_cost: float | None = None
+
+
+class Run(Protocol):
+    def wait(self) -> Progress | None:
+        """Waits a moment. None once the work has ended."""
+
+    def stop(self) -> None:
+        """Asks the work to end soon."""
+
+    def result(self) -> dict[str, Any]:
+        """Raises what made the work fail, or `Cancelled` if it was stopped with nothing to keep."""
+
+
+def follow(run: Run, on_progress: Callable[[Progress], None]) -> dict[str, Any]:
+    """The result. A second interrupt is not caught, so it leaves at once."""
+    try:
+        while progress := run.wait():
+            on_progress(progress)
+    except KeyboardInterrupt:
+        run.stop()
+        on_progress(Progress("stopping"))
+        while run.wait():
+            pass
+    return run.result()
+
+
+TICK = 0.1  # s
+
+
+class Assistant(Control):
+    """Shares the board and the order to stop, but neither reports nor recruits."""
+
+    def __init__(self, board: dict[str, dict[str, Any]], stopping: Event) -> None:
+        self._board, self._stopping = board, stopping
+
+    def should_stop(self) -> bool:
+        return self._stopping.is_set()
+
+    def post(self, key: str, note: dict[str, Any]) -> None:
+        self._board[key] = note
+
+    def notes(self) -> dict[str, dict[str, Any]]:
+        return self._board.copy()
+
+
+class LocalRun(Assistant):
+    """The work has a thread of its own, which leaves the main one free to hear an interrupt."""
+
+    def __init__(self, analysis: Analysis, request: Request, cores: int | None = None) -> None:
+        super().__init__({}, Event())
+        self._analysis, self._request, self._cores = analysis, request, cores or usable_cores()
+        # An engine warms up by itself, and only if this request needs it; its first report says that it has.
+        self._progress = Progress("compiling" if analysis.warm_up else "running")
+        self._assistants: list[Thread] = []
+        self._result: dict[str, Any] | None = None
+        self._failure: Exception | None = None
+        self._ended = Event()
+        self._start(self._lead)
+
+    def report(self, fraction: float, best_cost: float | None = None) -> None:
+        self._progress = Progress("running", fraction, best_cost)
+
+    def recruit(self, brief: dict[str, Any]) -> None:
+        def assist() -> None:
+            self._analysis.assist(self._request, brief, Assistant(self._board, self._stopping))
+
+        self._assistants = [thread for thread in self._assistants if thread.is_alive()]
+        while len(self._assistants) < self._cores - 1:
+            self._assistants.append(self._start(assist))
+
+    def wait(self) -> Progress | None:
+        # Compiling cannot be interrupted, and has nothing worth waiting for.
+        abandoned = self.should_stop() and self._progress.stage == "compiling"
+        return None if abandoned or self._ended.wait(TICK) else self._progress
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def result(self) -> dict[str, Any]:
+        if self._failure:
+            raise self._failure
+        if self._result is None:
+            raise Cancelled
+        return self._result
+
+    def _lead(self) -> None:
+        try:
+            self._result = self._analysis.run(self._request, self)
+        except Exception as error:
+            self._failure = error
+        finally:
+            self.stop()
+            for thread in self._assistants:
+                thread.join()
+            self._ended.set()
+
+    @staticmethod
+    def _start(work: Callable[[], None]) -> Thread:
+        def until_cancelled() -> None:
+            with suppress(Cancelled):
+                work()
+
+        thread = Thread(target=until_cancelled, daemon=True)
+        thread.start()
+        return thread
+
 
 TIMEOUT = 60.0  # s, for one request
 PATIENCE = 60.0  # s: an accepted job outlives a restart of the server, so wait that long for it to return
@@ -45,7 +171,7 @@ class Server:
         if self._key:
             headers["Authorization"] = f"Bearer {self._key}"
         data = None if body is None else json.dumps(body).encode()
-        request = Request(
+        request = HttpRequest(
             self.url + path, data, {"Content-Type": "application/json", **headers}, method=method
         )
         try:

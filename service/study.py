@@ -6,7 +6,7 @@ from typing import Any
 
 from pinchworks.messages import Dimension
 from schemas.units import Units
-from service.plots.text import abridged, degrees, harmless, number, shortened, typeset
+from service.text import abridged, degrees, harmless, number, shortened, typeset
 
 Record = dict[str, Any]  # an object of a request or of a result, as JSON has it
 NOISE = 1e-7  # of a network's heat: a search's tolerances and rounded duties leave remainders below this
