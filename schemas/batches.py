@@ -15,7 +15,7 @@ from schemas.base import Output, Section
 from schemas.faults import Fault, InvalidDocument, faults_in
 from schemas.fields import Choice, Count, Items, Part, Text
 from schemas.jobs import Labels, WebhookSchema, time_field, webhook_url
-from schemas.overlay import REMOVE, changed, place_in, settings_in
+from schemas.overlay import REMOVE, overlay, place_in, settings_in
 from schemas.statuses import STATUSES
 from schemas.submission import NewJob, new_job
 
@@ -129,7 +129,7 @@ def _swept_jobs(sweep: Any) -> Iterator[NewJob | Fault]:
     for index, change in enumerate(sweep["changes"]):
         if not isinstance(change, dict):
             continue
-        merged = changed(plant, change)
+        merged = overlay(plant, change)
         try:
             yield new_job(analysis, merged, dict(islice(settings_in(change), CASE_COLUMNS)))
         except InvalidDocument as invalid:

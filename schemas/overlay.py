@@ -1,4 +1,4 @@
-"""A sweep's changes: each is a part of a plant document, laid over the plant."""
+"""Lays one document over another: a sweep's change, a caller's options, or a second file."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,27 +8,56 @@ from schemas.faults import Path
 REMOVE = "remove"
 
 
-def changed(base: Any, change: Any) -> Any:
-    """Objects merge, and null removes a field. Lists of named objects merge by name. All else replaces."""
+def overlay(base: Any, change: Any, *, deep: bool = True, removes: bool = True) -> Any:
+    """A copy of `base` with `change` laid over it.
+
+    Objects merge field by field, and lists of named objects merge by name. Anything else is replaced.
+
+    Parameters
+    ----------
+    base, change : JSON data
+        Neither is modified.
+    deep : bool
+        If false, each field or named item of `change` replaces its namesake whole, and any two lists join.
+    removes : bool
+        Whether a null removes a field, and ``{"name": ..., "remove": true}`` an item.
+
+    Examples
+    --------
+    >>> overlay([{"name": "H1", "duty": 5, "htc": 1}], [{"name": "H1", "htc": None}, {"name": "H2"}])
+    [{'name': 'H1', 'duty': 5}, {'name': 'H2'}]
+    """
+
+    def combined(old: Any, new: Any) -> Any:
+        return overlay(old, new, removes=removes) if deep else new
+
     if isinstance(change, dict):
         merged = dict(base) if isinstance(base, dict) else {}
         for name, value in change.items():
-            if value is None and name in merged:
+            if removes and value is None and name in merged:
                 del merged[name]
             else:
-                merged[name] = changed(merged.get(name), value)
+                merged[name] = combined(merged.get(name), value)
         return merged
-    if not (_is_named(base) and _is_named(change)):
+    are_lists = isinstance(base, list) and isinstance(change, list)
+    if not are_lists or (deep and not (_is_named(base) and _is_named(change))):
         return change
-    items: list[Any] = list(base)
-    places = {item["name"]: place for place, item in enumerate(base)}
+    items, removed = list(base), set()
+    places = {name_of(item): place for place, item in enumerate(base) if name_of(item) is not None}
     for item in change:
-        place = places.pop(item["name"], None)
+        place = places.pop(name_of(item), None)  # a name that the change repeats is left for validation
         if place is None:
             items.append(item)
+        elif removes and _is_removal(item):
+            removed.add(place)
         else:
-            items[place] = None if _is_removal(item) else changed(base[place], item)
-    return [item for item in items if item is not None]
+            items[place] = combined(base[place], item)
+    return [item for place, item in enumerate(items) if place not in removed]
+
+
+def name_of(item: Any) -> str | None:
+    name = item.get("name") if isinstance(item, dict) else None
+    return name if isinstance(name, str) else None
 
 
 def place_in(source: Any, merged: Any, path: Path) -> tuple[Path, bool]:
@@ -64,11 +93,7 @@ def _is_removal(item: dict[str, Any]) -> bool:
 
 
 def _is_named(items: Any) -> bool:
-    return (
-        isinstance(items, list)
-        and bool(items)
-        and all(isinstance(item, dict) and isinstance(item.get("name"), str) for item in items)
-    )
+    return isinstance(items, list) and bool(items) and all(name_of(item) is not None for item in items)
 
 
 def _has(value: Any, step: str | int) -> bool:

@@ -11,6 +11,7 @@ from schemas.analyses import ANALYSES
 from schemas.analyses.analysis import Analysis
 from schemas.faults import did_you_mean
 from schemas.fields import Part
+from schemas.overlay import overlay
 from schemas.plant.document import PlantSchema
 from service.client.errors import ClientError
 from service.client.loading import Source, merge, read_source
@@ -80,15 +81,9 @@ def analyse(
     row = analysis_named(analysis)
     request = _plain(document)
     if options:
-        request["options"] = _overlaid(request.get("options"), _plain(options))
+        request["options"] = overlay(request.get("options"), _plain(options), removes=False)
     run: Run = RemoteRun(Server(url, api_key), analysis, request) if url else LocalRun(row, row.read(request))
     return Study(analysis, request, follow(run, on_progress))
-
-
-def _overlaid(old: Any, new: Any) -> Any:
-    if not (isinstance(old, dict) and isinstance(new, dict)):
-        return new
-    return old | {key: _overlaid(old.get(key), value) for key, value in new.items()}
 
 
 def _plain(data: Mapping[str, Any]) -> dict[str, Any]:

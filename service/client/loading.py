@@ -10,6 +10,7 @@ from marshmallow import Schema
 
 from schemas.faults import InvalidDocument, faults_in
 from schemas.limits import NAME_LENGTH
+from schemas.overlay import overlay
 from schemas.plant.units import UnitsSchema, units_of
 from schemas.tables import import_plant
 from schemas.tables.assembly import GAPS
@@ -122,7 +123,8 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
         if key == "units" or (key in FIRST_WINS and key in plant):
             continue
         if key in JOINED_BY_NAME and isinstance(old, list) and isinstance(new, list):
-            plant[key], replaced = _join_by_name(old, new)
+            plant[key] = overlay(old, new, deep=False, removes=False)
+            replaced = [now["name"] for was, now in zip(old, plant[key], strict=False) if now != was]
             if replaced and key == "streams":
                 raise ClientError(
                     f"{source.name} and an earlier file both have a stream '{replaced[0]}', with different "
@@ -132,32 +134,13 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
                 yield f"{source.name}: {repeated} of its streams repeat an earlier file's, and count once."
             replaced = [f"'{name}' in `{key}`" for name in replaced]
         elif key in JOINED_BY_FIELD and isinstance(old, dict) and isinstance(new, dict):
-            plant[key] = old | new
+            plant[key] = overlay(old, new, deep=False, removes=False)
             replaced = [f"`{key}.{field}`" for field in new if old.get(field, new[field]) != new[field]]
         else:
             replaced = [f"`{key}`"] if plant.get(key, new) != new else []
             plant[key] = new
         if replaced:
             yield f"{source.name}: replaces an earlier file's {', '.join(replaced)}."
-
-
-def _join_by_name(old: list[Any], new: list[Any]) -> tuple[list[Any], list[str]]:
-    """Both lists, and the names whose item changed. A name that one file repeats stays, as a fault."""
-    joined, replaced = list(old), []
-    places = {_name(item): index for index, item in enumerate(old) if _name(item)}
-    for item in new:
-        index = places.pop(_name(item), None)
-        if index is None:
-            joined.append(item)
-        elif joined[index] != item:
-            joined[index] = item
-            replaced.append(item["name"])
-    return joined, replaced
-
-
-def _name(item: Any) -> str | None:
-    name = item.get("name") if isinstance(item, dict) else None
-    return name if isinstance(name, str) else None
 
 
 # White space, byte-order marks and the other half of UTF-16 characters.

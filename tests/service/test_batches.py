@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 from schemas import limits
 from schemas.batches import REMOVAL_RULE, read_batch
 from schemas.faults import InvalidDocument
-from schemas.overlay import changed
+from schemas.overlay import overlay
 from tests.support import example, run
 
 PLANT = example("four-streams")
@@ -118,7 +118,7 @@ def test_a_batch_has_limits():
 def test_changes_merge_by_name_and_leave_the_plant_alone():
     added = {"name": "H5", "t_supply": 90, "t_target": 50, "duty": 1}
     streams = [{"name": "H4", "heat_capacity_flow": None, "duty": 20}, {"name": "C1", "remove": True}, added]
-    merged = changed(PLANT, {"streams": streams, "units": {"area": "ft2"}, "utilities": None})
+    merged = overlay(PLANT, {"streams": streams, "units": {"area": "ft2"}, "utilities": None})
     assert [stream["name"] for stream in merged["streams"]] == ["H2", "C3", "H4", "H5"]
     assert merged["streams"][2] == {"name": "H4", "t_supply": 200, "t_target": 80, "duty": 20}
     assert merged["units"] == {"power": "MW", "area": "ft2"} and "utilities" not in merged
