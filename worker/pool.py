@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from multiprocessing import RawValue
-from pkgutil import resolve_name
 from typing import Any
 
 from celery import Celery, signals
@@ -15,7 +14,7 @@ from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 from redis import RedisError
 
-from schemas.analyses import ANALYSES
+from schemas.analyses import ANALYSES, Analysis
 from worker.broker import TASK, celery_queue, create_celery
 from worker.logs import log, log_exception, start_logging
 from worker.outcome import ListPlots
@@ -70,11 +69,7 @@ class Pool:
     def _prepare(self, **_: Any) -> None:
         """Before the fork, so that every process, and every replacement, starts with its engines loaded."""
         self._queue = "search" if celery_queue("search") in self.celery.amqp.queues.consume_from else "quick"
-        _load(
-            analysis.engine
-            for analysis in ANALYSES.values()
-            if self._queue == "search" or not analysis.warm_up
-        )
+        _load(analysis for analysis in ANALYSES.values() if self._queue == "search" or not analysis.warm_up)
         gc.freeze()
 
     def _start_process(self, **_: Any) -> None:
@@ -97,17 +92,18 @@ class Pool:
 def warm_up() -> None:
     """Compiles what the searches need, or loads it from the cache."""
     start = time.monotonic()
-    for name in {analysis.warm_up for analysis in ANALYSES.values() if analysis.warm_up}:
+    for analysis in ANALYSES.values():
         try:
-            resolve_name(name)()
+            if analysis.warm_up:
+                analysis.warm_up()
         except Exception:
-            log_exception("could not warm up", function=name)
+            log_exception("could not warm up", analysis=analysis.name)
     log("warmed up", seconds=round(time.monotonic() - start, 2))
 
 
-def _load(engines: Iterable[str]) -> None:
-    for engine in engines:
+def _load(analyses: Iterable[Analysis]) -> None:
+    for analysis in analyses:
         try:
-            resolve_name(engine)
+            analysis.load_engine()
         except Exception:  # its jobs will fail, but the other analyses can be served
-            log_exception("could not load an engine", engine=engine)
+            log_exception("could not load an engine", analysis=analysis.name)

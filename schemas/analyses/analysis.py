@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from pkgutil import resolve_name
 from typing import Any
 
 from marshmallow import fields
@@ -16,6 +15,21 @@ from schemas.plant.document import PlantSchema, Request
 from schemas.plant.units import UnitsSchema
 from schemas.units import using
 
+Function = Callable[..., Any]
+
+
+class Deferred:
+    """A function whose module is imported when it is first needed.
+
+    The API process and the command's start must not load HiGHS, numba or scipy, which are slow to import.
+    """
+
+    def __init__(self, load: Callable[[], Function]) -> None:
+        self.load = load
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.load()(*arguments, **options)
+
 
 class ResultSchema(Output):
     """What every result has. `Analysis.run` fills in the units and the currency."""
@@ -27,19 +41,19 @@ class ResultSchema(Output):
 
 @dataclass(frozen=True)
 class Analysis:
-    """Engine functions are named as "module:function", so that the API process never loads a solver."""
+    """What the service needs to know of an analysis. A function that loads a solver is `Deferred`."""
 
     name: str
     summary: str
     request_schema: type[PlantSchema]
     result_schema: type[ResultSchema]
-    engine: str  # (plant, **options) -> an object with the result's attributes
+    engine: Function  # (plant, **options) -> an object with the result's attributes
     example: str  # the stem of a file in examples/ that this analysis takes as it is
     headline: tuple[str, ...]  # dotted paths into the result: the columns of a batch's summary
     takes_control: bool = False  # the engine also takes `control`, to report progress and be stopped
     is_long: Callable[[Request], bool] = lambda request: False  # if so it goes to the searches' queue
-    assistant: str | None = None  # (plant, brief, control, **options), run by whoever answers `recruit`
-    warm_up: str | None = None  # () -> None: compiles ahead of the first long job
+    assistant: Function | None = None  # (plant, brief, control, **options), run by whoever answers `recruit`
+    warm_up: Function | None = None  # () -> None: compiles ahead of the first long job
 
     @cached_property
     def _reader(self) -> PlantSchema:
@@ -49,6 +63,11 @@ class Analysis:
     def _writer(self) -> ResultSchema:
         return self.result_schema()
 
+    def load_engine(self) -> None:
+        """Imports the engine now, so that the first job does not wait for it."""
+        if isinstance(self.engine, Deferred):
+            self.engine.load()
+
     def read(self, document: Any) -> Request:
         """Raises `InvalidDocument` with every fault."""
         return self._reader.read(document)
@@ -57,7 +76,7 @@ class Analysis:
         """The result as JSON data. Raises `Refusal`, worded in the request's units, or `Cancelled`."""
         extra = {"control": control or Control()} if self.takes_control else {}
         try:
-            outcome = resolve_name(self.engine)(request.plant, **request.options, **extra)
+            outcome = self.engine(request.plant, **request.options, **extra)
         except Refusal as refusal:
             raise Refusal(refusal.message.render(request.units.show)) from None
         with using(request.units):
@@ -74,4 +93,4 @@ class Analysis:
     def assist(self, request: Request, brief: dict[str, Any], control: Control) -> None:
         """Joins a run of the same request that has called `Control.recruit`."""
         if self.assistant:
-            resolve_name(self.assistant)(request.plant, brief, control, **request.options)
+            self.assistant(request.plant, brief, control, **request.options)

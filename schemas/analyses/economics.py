@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from marshmallow.validate import Range
 
+from pinchworks.economics import compare
 from pinchworks.economics.comparison import Parameter, RankedBy
 from pinchworks.economics.investment import Change
 from pinchworks.economics.quotes import LEAST_AREAS
@@ -186,7 +187,7 @@ ECONOMICS = Analysis(
     summary="Compare alternatives by savings, payback, NPV and IRR, and fit a cost law to quotes.",
     request_schema=EconomicsRequestSchema,
     result_schema=EconomicsResultSchema,
-    engine="pinchworks.economics:compare",
+    engine=compare,
     example="fat-bleaching",
     headline=("best.name", "best.investment", "best.annual_saving", "best.payback_years", "best.npv"),
     takes_control=True,

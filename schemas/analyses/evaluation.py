@@ -7,6 +7,7 @@ from marshmallow import ValidationError
 
 from pinchworks.messages import Amount
 from pinchworks.model import Network, Plant
+from pinchworks.networks import evaluate
 from pinchworks.networks.results import Cause, Mode, Role, ViolationKind
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
@@ -219,7 +220,7 @@ EVALUATION = Analysis(
     summary="Size or rate a network, check it, price it, and find where it wastes heat.",
     request_schema=EvaluationRequestSchema,
     result_schema=EvaluationResultSchema,
-    engine="pinchworks.networks:evaluate",
+    engine=evaluate,
     example="hydrocracker-published-network",
     headline=(
         "feasible",

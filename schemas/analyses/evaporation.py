@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from pinchworks.evaporation import solve_evaporators
 from schemas.analyses.analysis import Analysis, ResultSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
@@ -104,7 +105,7 @@ EVAPORATION = Analysis(
     summary="Balance, design or rate multiple-effect evaporators",
     request_schema=EvaporationRequestSchema,
     result_schema=EvaporationResultSchema,
-    engine="pinchworks.evaporation:solve_evaporators",
+    engine=solve_evaporators,
     example="triple-effect-sugar",
     headline=("steam_flow", "steam_duty", "total_area"),
     takes_control=True,

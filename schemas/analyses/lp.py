@@ -6,7 +6,7 @@ from typing import Any
 from marshmallow.validate import Range
 
 from schemas import limits
-from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.analysis import Analysis, Deferred, Function, ResultSchema
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
@@ -114,12 +114,19 @@ def _is_long(request: Request) -> bool:
     )
 
 
+@Deferred
+def _solve_lp() -> Function:
+    from pinchworks.lp import solve_lp
+
+    return solve_lp
+
+
 LP = Analysis(
     name="lp",
     summary="Least utility cost under match rules, the best vapour bleeds, and the fewest matches",
     request_schema=LpRequestSchema,
     result_schema=LpResultSchema,
-    engine="pinchworks.lp:solve_lp",
+    engine=_solve_lp,
     example="sugar-mill-free-bleeds",
     headline=("hot_utility", "cold_utility", "utility_cost", "match_count", "proven_optimal"),
     takes_control=True,

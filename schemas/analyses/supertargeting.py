@@ -5,7 +5,7 @@ from typing import Any
 
 from marshmallow.validate import Range
 
-from pinchworks.targeting.supertargeting import DEFAULT_POINTS, DtMinRange
+from pinchworks.targeting.supertargeting import DEFAULT_POINTS, DtMinRange, supertarget
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
 from schemas.analyses.targeting import TargetingRequestSchema
@@ -108,7 +108,7 @@ SUPERTARGETING = Analysis(
     summary="Energy, area, exchangers and annual cost against dt_min, and the best dt_min.",
     request_schema=SupertargetingRequestSchema,
     result_schema=SupertargetingResultSchema,
-    engine="pinchworks.targeting.supertargeting:supertarget",
+    engine=supertarget,
     example="four-streams-costed",
     headline=("best.dt_min", "best.hot_utility", "best.area", "best.total_annual_cost"),
     takes_control=True,

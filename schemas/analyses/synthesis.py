@@ -9,7 +9,7 @@ from marshmallow.validate import Range
 from pinchworks.synthesis import capacity
 from pinchworks.synthesis.results import ChangeKind, Merit
 from schemas import limits
-from schemas.analyses.analysis import Analysis
+from schemas.analyses.analysis import Analysis, Deferred, Function
 from schemas.analyses.evaluation import EvaluationResultSchema, TotalsSchema, limit_zones
 from schemas.analyses.targeting import TargetingResultSchema
 from schemas.base import Output, Section
@@ -162,12 +162,33 @@ class SynthesisResultSchema(EvaluationResultSchema):
     targets = Part(TargetsSchema, "What `targeting` gives for this plant.", allow_none=True)
 
 
+@Deferred
+def _synthesize() -> Function:
+    from pinchworks.synthesis.designer import synthesize
+
+    return synthesize
+
+
+@Deferred
+def _assist() -> Function:
+    from pinchworks.synthesis.search import assist
+
+    return assist
+
+
+@Deferred
+def _warm_up() -> Function:
+    from pinchworks.synthesis.warming import warm_up
+
+    return warm_up
+
+
 SYNTHESIS = Analysis(
     name="synthesis",
     summary="Design the network of least cost or least energy, or improve or retrofit a given one.",
     request_schema=SynthesisRequestSchema,
     result_schema=SynthesisResultSchema,
-    engine="pinchworks.synthesis.designer:synthesize",
+    engine=_synthesize,
     example="ethanol-distillery",
     headline=(
         "totals.hot_utility",
@@ -178,6 +199,6 @@ SYNTHESIS = Analysis(
     ),
     takes_control=True,
     is_long=lambda request: True,
-    assistant="pinchworks.synthesis.search:assist",
-    warm_up="pinchworks.synthesis.warming:warm_up",
+    assistant=_assist,
+    warm_up=_warm_up,
 )

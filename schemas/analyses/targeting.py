@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from marshmallow import ValidationError
 
+from pinchworks.targeting import find_targets
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
 from schemas.analyses.evaporation import SolvedTrainSchema
@@ -130,7 +131,7 @@ TARGETING = Analysis(
     summary="Least heating and cooling, pinches, curves, utility loads, exchangers, area and shells.",
     request_schema=TargetingRequestSchema,
     result_schema=TargetingResultSchema,
-    engine="pinchworks.targeting:find_targets",
+    engine=find_targets,
     example="four-streams",
     headline=("hot_utility", "cold_utility", "heat_recovery", "area", "total_annual_cost"),
 )

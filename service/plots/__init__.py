@@ -1,7 +1,5 @@
 """Pictures of a study, as SVG or PNG. Matplotlib is loaded with the first that is drawn."""
 
-from pkgutil import resolve_name
-
 from service.plots.catalogue import catalogue
 from service.study import Study
 
@@ -22,6 +20,5 @@ def render_plot(study: Study, name: str, file_format: str) -> bytes:
         raise KeyError(file_format)
     from service.plots.style import house_style, to_bytes
 
-    draw = resolve_name(f"service.plots.{plot.drawer}")
     with house_style():
-        return to_bytes(draw(study, plot.title, *plot.subjects), file_format)
+        return to_bytes(plot.draw(study), file_format)

@@ -1,11 +1,16 @@
-"""Which pictures a study has. Drawers are named as "module:function", so that listing loads none."""
+"""Which pictures a study has."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from service.plots import drawers
 from service.study import Record, Study
 from service.text import harmless, number
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawer = Callable[..., "Figure"]  # takes the study, the title and the subjects
 PROFILES_ON_A_SHEET = 12
 PROFILE_SHEETS_IN_REPORT = 4
 TRAINS_IN_REPORT = 8
@@ -14,13 +19,17 @@ TRAINS_IN_REPORT = 8
 class Plot(NamedTuple):
     name: str  # holds places in lists, never the user's words
     title: str
-    drawer: str  # (study, title, *subjects) -> Figure
+    drawer: Callable[[], Drawer]  # deferred, so that only drawing loads matplotlib
     subjects: tuple[Any, ...] = ()
     in_report: bool = True
 
+    def draw(self, study: Study) -> "Figure":
+        """Call it within `house_style`."""
+        return self.drawer()(study, self.title, *self.subjects)
+
 
 def catalogue(study: Study) -> list[Plot]:
-    """Most telling first."""
+    """The plots that a study has, the main one first."""
     plots = (plot for source in _SOURCES.get(study.analysis, ()) for plot in source(study.result))
     return [plot._replace(title=harmless(plot.title)) for plot in plots]
 
@@ -31,16 +40,24 @@ def plots_in_report(study: Study) -> list[tuple[str, str]]:
 
 def _targets(targets: Record, in_report: bool = True) -> Iterator[Plot]:
     """`in_report` is for those beyond the two that every reader expects."""
-    curves = "targets:composite_curves"
+
+    def curves() -> Drawer:
+        return drawers.targets.composite_curves
+
     yield Plot("composite-curves", "Composite curves", curves, (targets, ""))
-    yield Plot("grand-composite-curve", "Grand composite curve", "targets:grand_composite_curve", (targets,))
+    yield Plot(
+        "grand-composite-curve",
+        "Grand composite curve",
+        lambda: drawers.targets.grand_composite_curve,
+        (targets,),
+    )
     yield Plot(
         "shifted-composite-curves", "Shifted composite curves", curves, (targets, "shifted_"), in_report
     )
     if targets["curves"]["balanced_hot_composite"]:
         balanced = (targets, "balanced_")
         yield Plot("balanced-composite-curves", "Balanced composite curves", curves, balanced, in_report)
-    yield Plot("heat-cascade", "Heat cascade", "targets:heat_cascade", (targets,), in_report)
+    yield Plot("heat-cascade", "Heat cascade", lambda: drawers.targets.heat_cascade, (targets,), in_report)
 
 
 def _targets_beside(result: Record) -> Iterator[Plot]:
@@ -51,12 +68,12 @@ def _targets_beside(result: Record) -> Iterator[Plot]:
 def _sweep(result: Record) -> Iterator[Plot]:
     costs = ("annual_operating_cost", "annual_capital_cost")
     if any(point[key] is not None for point in result["points"] for key in costs):
-        yield Plot("cost-against-dt-min", "Annual cost against ΔTmin", "sweep:cost")
-    yield Plot("targets-against-dt-min", "Targets against ΔTmin", "sweep:targets")
+        yield Plot("cost-against-dt-min", "Annual cost against ΔTmin", lambda: drawers.sweep.cost)
+    yield Plot("targets-against-dt-min", "Targets against ΔTmin", lambda: drawers.sweep.targets)
 
 
 def _grid(result: Record) -> Iterator[Plot]:
-    yield Plot("grid-diagram", "Grid diagram", "grid:draw")
+    yield Plot("grid-diagram", "Grid diagram", lambda: drawers.grid.draw)
 
 
 def _profiles(result: Record) -> Iterator[Plot]:
@@ -65,45 +82,63 @@ def _profiles(result: Record) -> Iterator[Plot]:
     for sheet, start in enumerate(starts, 1):
         title = "Exchanger profiles" + (f", sheet {sheet} of {len(starts)}" if len(starts) > 1 else "")
         some = exchangers[start : start + PROFILES_ON_A_SHEET]
-        yield Plot(f"profiles-{sheet}", title, "profiles:several", (some,), sheet <= PROFILE_SHEETS_IN_REPORT)
+        yield Plot(
+            f"profiles-{sheet}",
+            title,
+            lambda: drawers.profiles.several,
+            (some,),
+            sheet <= PROFILE_SHEETS_IN_REPORT,
+        )
     for place, exchanger in enumerate(exchangers, 1):
         yield Plot(
-            f"exchanger-{place}", f"Profile of {exchanger['name']}", "profiles:one", (exchanger,), False
+            f"exchanger-{place}",
+            f"Profile of {exchanger['name']}",
+            lambda: drawers.profiles.one,
+            (exchanger,),
+            False,
         )
 
 
 def _trains(result: Record) -> Iterator[Plot]:
     for place, train in enumerate(result["evaporators"], 1):
         title = f"Evaporator train: {train['name']}"
-        yield Plot(f"evaporator-{place}", title, "train:draw", (train,), place <= TRAINS_IN_REPORT)
+        yield Plot(
+            f"evaporator-{place}", title, lambda: drawers.train.draw, (train,), place <= TRAINS_IN_REPORT
+        )
 
 
 def _matches(result: Record) -> Iterator[Plot]:
     if result["matches"]:
-        yield Plot("matches", "Who heats whom", "matches:matrix", (result["matches"],))
+        yield Plot("matches", "Who heats whom", lambda: drawers.matches.matrix, (result["matches"],))
 
 
 def _marginal_cost(result: Record) -> Iterator[Plot]:
     if any(interval["marginal_heating"] is not None for interval in result["intervals"]):
-        yield Plot("marginal-cost", "Marginal cost of heat", "matches:marginal_cost")
+        yield Plot("marginal-cost", "Marginal cost of heat", lambda: drawers.matches.marginal_cost)
 
 
 def _money(result: Record) -> Iterator[Plot]:
     if any(option["cash_flow"] for option in result["alternatives"]):
-        yield Plot("cash-flow", "Cash flow of the alternatives", "money:cash_flow")
+        yield Plot("cash-flow", "Cash flow of the alternatives", lambda: drawers.money.cash_flow)
     for place, option in enumerate(result["alternatives"], 1):
         if any(case[key] is not None for case in option["sensitivity"] for key in ("npv", "payback_years")):
             title = f"Sensitivity: {option['name']}"
-            yield Plot(f"sensitivity-{place}", title, "money:sensitivity", (option,), option["rank"] == 1)
+            yield Plot(
+                f"sensitivity-{place}",
+                title,
+                lambda: drawers.money.sensitivity,
+                (option,),
+                option["rank"] == 1,
+            )
     if result["fitted_law"]:
-        yield Plot("cost-law", "Cost law fitted to the quotes", "money:cost_law")
+        yield Plot("cost-law", "Cost law fitted to the quotes", lambda: drawers.money.cost_law)
 
 
 def _mill(result: Record) -> Iterator[Plot]:
     cases = result["cases"]
-    yield Plot("steam-against-sugar-share", "Steam against sugar share", "mill:steam")
+    yield Plot("steam-against-sugar-share", "Steam against sugar share", lambda: drawers.mill.steam)
     if len(cases) > 1 and any(case["bleeds"] for case in cases):
-        yield Plot("bleeds-against-sugar-share", "Bleeds against sugar share", "mill:bleeds")
+        yield Plot("bleeds-against-sugar-share", "Bleeds against sugar share", lambda: drawers.mill.bleeds)
     for place, case in enumerate(cases, 1):
         is_best = case["sugar_share"] == result["best"]["sugar_share"]
         share = f", at a sugar share of {number(100 * case['sugar_share'])} %"

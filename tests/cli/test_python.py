@@ -45,3 +45,12 @@ def test_numpy_values_are_taken_and_the_callers_plant_is_left_alone():
     study = analyse("supertargeting", plant, options={"dt_min_values": np.arange(4, 10, 2)})
     assert [point["dt_min"] for point in study.result["points"]] == [4, 6, 8]
     assert "options" not in plant
+
+
+def test_the_api_and_the_command_start_without_a_solver_or_matplotlib():
+    check = (
+        "import sys, service.api.app, service.cli, service.client, service.plots;"
+        "sys.exit(' '.join({'highspy', 'numba', 'scipy', 'matplotlib', 'pandas'} & sys.modules.keys()) or 0)"
+    )
+    run = subprocess.run([sys.executable, "-c", check], cwd=ROOT, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")

@@ -1,7 +1,6 @@
 """Looks at a figure as a reader would: which labels overlap, are struck through, or are cut off."""
 
 from itertools import combinations
-from pkgutil import resolve_name
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
@@ -17,7 +16,7 @@ def look_at(study, name):
     """The words of a plot, and all that is wrong with where they stand."""
     plot = next(plot for plot in catalogue(study) if plot.name == name)
     with house_style():
-        figure = resolve_name(f"service.plots.{plot.drawer}")(study, plot.title, *plot.subjects)
+        figure = plot.draw(study)
         labels = _drawn_labels(figure)
     flaws = [f"{text!r} is cut off" for text, box, _ in labels if not _is_within(box, figure.bbox)]
     level = [(text, box) for text, box, is_slanted in labels if not is_slanted]

@@ -56,10 +56,10 @@ TRIAL = Analysis(
     summary="Does as it is told.",
     request_schema=TrialRequestSchema,
     result_schema=TrialResultSchema,
-    engine="trial:run",
+    engine=run,
     example="four-streams",
     headline=("pid",),
     takes_control=True,
     is_long=lambda request: request.options.get("long", False),
-    assistant="trial:assist",
+    assistant=assist,
 )

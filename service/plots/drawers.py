@@ -1,0 +1,15 @@
+"""The modules that draw, each imported on first use, so that listing plots does not load matplotlib."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from service.plots import grid, matches, mill, money, profiles, sweep, targets, train
+
+    __all__ = ["grid", "matches", "mill", "money", "profiles", "sweep", "targets", "train"]
+else:
+
+    def __getattr__(name):
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return import_module(f"service.plots.{name}")
