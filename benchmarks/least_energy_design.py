@@ -13,7 +13,7 @@ from typing import Any
 
 from pinchworks.control import Control
 from pinchworks.model import Plant
-from pinchworks.synthesis.energy import design_for_energy
+from pinchworks.synthesis.mer.search import design_for_energy
 from pinchworks.thermal.cascade import heat_cascade
 from schemas.plant.document import PlantSchema
 

@@ -16,7 +16,7 @@ _HOMES = {
     "solve_evaporators": "evaporation",
     "solve_lp": "lp",
     "supertarget": "targeting.supertargeting",
-    "synthesize": "synthesis.designer",
+    "synthesize": "synthesis.synthesize",
 }
 
 __all__ = list(_HOMES)

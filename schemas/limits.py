@@ -42,7 +42,7 @@ SUGAR_SHARES = 101
 MILL_STREAMS = 100  # beside those that the mill model builds
 MILL_EVAPORATORS = 5
 
-SYNTHESIS_SEGMENTS = 20_000  # its other sizes are in pinchworks/synthesis/capacity.py
+SYNTHESIS_SEGMENTS = 20_000  # its other sizes are in the search kernel's records.py
 ITERATIONS = 10**10
 
 BODY_BYTES = 32 * 2**20

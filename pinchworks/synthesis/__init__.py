@@ -1,1 +1,1 @@
-"""Designing networks: for least energy, or for least total annual cost."""
+"""Heat exchanger network synthesis, for maximum energy recovery or for minimum total annual cost."""

@@ -9,10 +9,10 @@ from itertools import count
 from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Split, Utility
 from pinchworks.model.network import names_on
 from pinchworks.networks import SizedNetwork, size
-from pinchworks.synthesis.assignment import Assignment, Objective
-from pinchworks.synthesis.changes import changes_from, retrofit_of, with_installed_areas
+from pinchworks.synthesis.annealing.encoding import Snapshot
+from pinchworks.synthesis.problem import Assignment, Objective
 from pinchworks.synthesis.results import Change, Merit, Retrofit, RunnerUp
-from pinchworks.synthesis.snapshot import Snapshot
+from pinchworks.synthesis.retrofit import changes_from, retrofit_of, with_installed_areas
 
 SAME_HEATING = 1e-6  # of all the streams' duty
 MOST_OTHERS = 2  # runners-up whose only merit is that they differ
@@ -36,7 +36,7 @@ class Candidate:
         sized = size(replace(plant, network=network))
         if start is None:
             return cls(network, sized, None, None)
-        changes = changes_from(assignment, start, sized, repiped)
+        changes = changes_from(plant, start, sized, repiped, assignment.repiping_cost)
         return cls(network, sized, changes, retrofit_of(plant, start, sized, changes))
 
     @classmethod

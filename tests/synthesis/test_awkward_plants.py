@@ -4,8 +4,8 @@ import pytest
 
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.assignment import Assignment
 from pinchworks.synthesis.candidates import Candidate, runners_up
+from pinchworks.synthesis.problem import Assignment
 from tests.support import example, plant_of, run
 
 PLANT = example("four-streams-costed")

@@ -4,9 +4,8 @@ import json
 import pytest
 
 from pinchworks.control import Control
-from pinchworks.synthesis.annealer import Annealer
-from pinchworks.synthesis.designer import synthesize
-from pinchworks.synthesis.search import assist
+from pinchworks.synthesis.annealing.search import Annealer, assist
+from pinchworks.synthesis.synthesize import synthesize
 from tests.support import example, plant_of, run
 from tests.synthesis.plants import random_plant
 

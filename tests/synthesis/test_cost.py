@@ -4,9 +4,9 @@ import pytest
 
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.assignment import Assignment
+from pinchworks.synthesis.annealing.search import lead
 from pinchworks.synthesis.candidates import Candidate
-from pinchworks.synthesis.search import lead
+from pinchworks.synthesis.problem import Assignment
 from tests.support import example, faults, plant_of, run
 from tests.synthesis.plants import random_plant
 

@@ -8,7 +8,7 @@ from pinchworks.control import Control
 from pinchworks.model import Split
 from pinchworks.model.policy import required_approach
 from pinchworks.networks import size
-from pinchworks.synthesis.energy import design_for_energy
+from pinchworks.synthesis.mer.search import design_for_energy
 from pinchworks.thermal.cascade import heat_cascade
 from tests.support import plant_of
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.energy import sweep
+from pinchworks.synthesis.mer import pinch_design
 from tests.support import run
 from tests.synthesis_energy.checks import designed, heating, stream, target, utility
 from tests.synthesis_energy.plants import STEAM, WATER, random_plant, with_awkward_utilities, with_match_rules
@@ -19,7 +19,7 @@ def test_random_plants_with_tied_temperatures_meet_the_target(start):
 
 
 def test_the_last_resort_alone_meets_the_target(monkeypatch):
-    monkeypatch.setattr(sweep, "MOVES_PER_PIECE", 0)
+    monkeypatch.setattr(pinch_design, "MOVES_PER_PIECE", 0)
     for seed in range(200, 240):
         document = random_plant(seed)
         assert heating(designed(document)[0][1], document) == target(document), seed

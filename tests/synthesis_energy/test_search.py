@@ -4,7 +4,7 @@ import pytest
 
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.energy import design_for_energy
+from pinchworks.synthesis.mer.search import design_for_energy
 from tests.support import example, plant_of
 from tests.synthesis_energy.checks import designed, heating, is_split, stream, target, utility
 from tests.synthesis_energy.plants import STEAM, WATER, random_plant

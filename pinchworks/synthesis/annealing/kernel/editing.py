@@ -1,0 +1,331 @@
+"""Editing a network: the routes of its streams, and the units on them."""
+
+import numpy as np
+
+from pinchworks.synthesis.annealing.kernel.compiling import compiled, wide
+from pinchworks.synthesis.annealing.kernel.records import (
+    CLOSE,
+    COLD,
+    HOT,
+    MOST_TOKENS,
+    MOST_UNITS,
+    NEXT,
+    NONE,
+    OPEN,
+    Record,
+)
+
+
+@compiled
+def below(count: int) -> int:
+    """A random whole number from 0 to count - 1."""
+    return int(np.random.random() * count)
+
+
+@compiled
+def chance(probability: float) -> bool:
+    return np.random.random() < probability
+
+
+@compiled
+def position_of(route: Record, unit: int) -> int:
+    for at in range(route.length):
+        if route.token[at] == unit:
+            return at
+    return NONE
+
+
+@compiled
+def random_position(route: Record) -> int:
+    """Where some unit stands. The route must not be empty."""
+    while True:
+        at = below(route.length)
+        if route.token[at] >= 0:
+            return at
+
+
+@compiled
+def branch_end(route: Record, at: int) -> int:
+    """The NEXT or CLOSE that ends the branch running on from `at`; the length, if outside any split."""
+    depth = 0
+    for later in range(at + 1, route.length):
+        token = route.token[later]
+        if token == OPEN:
+            depth += 1
+        elif token < 0 and depth == 0:
+            return later
+        elif token == CLOSE:
+            depth -= 1
+    return route.length
+
+
+@compiled
+def step_end(route: Record, at: int) -> int:
+    """The last token of the unit or split that begins at `at`."""
+    while route.token[at] == OPEN or route.token[at] == NEXT:
+        at = branch_end(route, at)
+    return at
+
+
+@compiled
+def depth_at(route: Record, at: int) -> int:
+    depth = 0
+    for earlier in range(at):
+        depth += (route.token[earlier] == OPEN) - (route.token[earlier] == CLOSE)
+    return depth
+
+
+@compiled
+def is_nested(route: Record) -> bool:
+    depth = 0
+    for at in range(route.length):
+        depth += (route.token[at] == OPEN) - (route.token[at] == CLOSE)
+        if depth > 1:
+            return True
+    return False
+
+
+@compiled
+def insert(route: Record, at: int, token: int) -> None:
+    for later in range(route.length, at, -1):
+        route.token[later] = route.token[later - 1]
+        route.weight[later] = route.weight[later - 1]
+    route.token[at] = token
+    route.weight[at] = 1.0
+    route.length += 1
+
+
+@compiled
+def _delete(route: Record, at: int) -> None:
+    route.length -= 1
+    for later in range(at, route.length):
+        route.token[later] = route.token[later + 1]
+        route.weight[later] = route.weight[later + 1]
+
+
+@compiled
+def take_out(route: Record, unit: int) -> None:
+    """Removes a unit, then its branch if that is left empty, then the split if one branch remains."""
+    at = position_of(route, unit)
+    _delete(route, at)
+    if at == 0 or at == route.length:
+        return
+    before, after = route.token[at - 1], route.token[at]
+    if (before != OPEN and before != NEXT) or (after != NEXT and after != CLOSE):
+        return
+    route.token[at] = OPEN if before == OPEN else after
+    _delete(route, at - 1)
+    for start in range(route.length):
+        if route.token[start] == OPEN:
+            end = branch_end(route, start)
+            if route.token[end] == CLOSE:
+                _delete(route, end)
+                _delete(route, start)
+                return
+
+
+@compiled
+def has_room(route: Record) -> bool:
+    return route.length + 4 <= MOST_TOKENS
+
+
+@compiled
+def put_beside(route: Record, unit: int, at: int, may_nest: bool) -> None:
+    """Puts a unit on a new branch, parallel to the unit at `at` and perhaps to some that follow it."""
+    end, depth = branch_end(route, at), depth_at(route, at)
+    may_nest = may_nest and not is_nested(route)
+    is_alone = depth > 0 and end == at + 1 and route.token[at - 1] != CLOSE and route.token[at - 1] < 0
+    if is_alone or depth > 1 or (depth == 1 and not may_nest):
+        insert(route, end, unit)
+        insert(route, end, wide(NEXT))
+        return
+    last = at
+    while last + 1 < end and (may_nest or route.token[last + 1] >= 0) and depth == 0 and chance(0.35):
+        last = step_end(route, last + 1)
+    insert(route, last + 1, wide(CLOSE))
+    insert(route, last + 1, unit)
+    insert(route, last + 1, wide(NEXT))
+    insert(route, at, wide(OPEN))
+
+
+@compiled
+def copy_route(source: Record, target: Record) -> None:
+    target.length, target.excess = source.length, source.excess
+    for at in range(source.length):
+        target.token[at] = source.token[at]
+        target.weight[at] = source.weight[at]
+
+
+@compiled
+def layout_excess(side: Record, route: Record, work: Record) -> int:
+    """By how many exchangers and branches the route passes its stream's limits."""
+    units, series, width, depth = 0, 0, 1, 0
+    for at in range(route.length):
+        token = route.token[at]
+        if token >= 0:
+            units += 1
+            series += 1
+        elif token == OPEN:
+            outer = work.shape[depth]
+            outer[0], outer[1], outer[2], outer[3] = series, width, 0, 0
+            series, width, depth = 0, 1, depth + 1
+        else:
+            outer = work.shape[depth - 1]
+            outer[2] = max(outer[2], series)
+            outer[3] += width
+            series, width = 0, 1
+            if token == CLOSE:
+                series, width, depth = outer[0] + outer[2], max(outer[1], outer[3]), depth - 1
+    return (
+        max(0, units - side.most_units)
+        + max(0, series - side.most_series)
+        + max(0, width - side.most_branches)
+    )
+
+
+@compiled
+def order_of(route: Record, first: int, second: int) -> int:
+    """1 if the token at `first` is upstream of that at `second`, -1 if downstream, 0 if parallel."""
+    depth, lowest, parallel = 0, 0, False
+    for at in range(min(first, second), max(first, second)):
+        token = route.token[at]
+        depth += (token == OPEN) - (token == CLOSE)
+        if depth < lowest:
+            lowest, parallel = depth, False
+        elif token == NEXT and depth == lowest:
+            parallel = True
+    return 0 if parallel else 1 if first < second else -1
+
+
+LEAST_APPROACH = 0.01  # K; at zero the area has no bound
+# The chances that a unit goes on a branch, that this may nest, and that a heater or cooler goes last.
+IN_PARALLEL, NESTED, AT_OUTLET = 0.38, 0.1, 0.8
+
+
+@compiled
+def touch(problem: Record, work: Record, side: int) -> None:
+    if side < problem.streams and not work.is_active[side]:
+        work.is_active[side] = True
+        work.stream[work.stream_count] = side
+        work.stream_count += 1
+
+
+@compiled
+def touch_unit(problem: Record, work: Record, unit: Record) -> None:
+    for end in range(2):
+        touch(problem, work, wide(unit.side[end]))
+
+
+@compiled
+def forget_touches(work: Record) -> None:
+    for index in range(work.stream_count):
+        work.is_active[work.stream[index]] = False
+    work.stream_count = 0
+
+
+@compiled
+def _is_touched(unit: Record, work: Record) -> bool:
+    return unit.alive and (work.is_active[unit.side[HOT]] or work.is_active[unit.side[COLD]])
+
+
+@compiled
+def copy_touched(source: Record, target: Record, work: Record) -> None:
+    """Makes two networks equal again that differ only on the touched streams."""
+    for number in range(max(source.slots, target.slots)):
+        if _is_touched(source.unit[number], work) or _is_touched(target.unit[number], work):
+            target.unit[number] = source.unit[number]
+    for index in range(work.stream_count):
+        copy_route(source.route[work.stream[index]], target.route[work.stream[index]])
+    target.cost, target.violation, target.breaches = source.cost, source.violation, source.breaches
+    target.slots, target.tolls = source.slots, source.tolls
+
+
+@compiled
+def approach_between(problem: Record, hot: int, cold: int) -> float:
+    own = max(problem.side[hot].own_approach, problem.side[cold].own_approach)
+    shared = problem.side[hot].contribution + problem.side[cold].contribution
+    return max(LEAST_APPROACH, own if own >= 0 else shared)
+
+
+@compiled
+def can_finish(problem: Record, stream: int, utility: int) -> bool:
+    """Whether the utility can bring the stream to its very target."""
+    side = problem.side[stream]
+    last = problem.segment[side.last]
+    gap = problem.segment[problem.side[utility].first].temperature
+    gap -= last.temperature + last.slope * (side.duty - last.heat)
+    return (-gap if side.end == HOT else gap) > approach_between(problem, stream, utility) - 1e-6
+
+
+@compiled
+def bind(problem: Record, work: Record, unit: Record) -> bool:
+    """Looks up what follows from a unit's two sides. False if they may not meet."""
+    hot, cold = wide(unit.side[HOT]), wide(unit.side[COLD])
+    touch_unit(problem, work, unit)
+    unit.law = problem.law_of[hot, cold]
+    unit.approach = approach_between(problem, hot, cold)
+    return unit.law != NONE
+
+
+@compiled
+def new_unit(problem: Record, net: Record, work: Record, side: int, other: int, duty: float) -> int:
+    """A unit between two sides, on no route yet; NONE if there can be none."""
+    number = 0
+    while number < net.slots and net.unit[number].alive:
+        number += 1
+    if number == MOST_UNITS:
+        return NONE
+    net.slots = max(net.slots, number + 1)
+    unit, end = net.unit[number], problem.side[side].end
+    unit.side[end], unit.side[1 - end] = side, other
+    unit.alive, unit.enlarged, unit.original, unit.shells, unit.duty = True, False, NONE, 0, duty
+    work.locked[number] = True
+    return number if bind(problem, work, unit) else NONE
+
+
+@compiled
+def detach(problem: Record, net: Record, work: Record, number: int, end: int) -> None:
+    side = wide(net.unit[number].side[end])
+    if side < problem.streams:
+        touch(problem, work, side)
+        take_out(net.route[side], number)
+
+
+@compiled
+def remove_unit(problem: Record, net: Record, work: Record, number: int) -> None:
+    for end in range(2):
+        detach(problem, net, work, number, end)
+    net.unit[number].alive = False
+
+
+@compiled
+def attach(problem: Record, net: Record, number: int, end: int, near: int) -> bool:
+    """Puts one end of a unit on its stream: next to the token at `near`, or anywhere if that is NONE."""
+    unit = net.unit[number]
+    side = unit.side[end]
+    if side >= problem.streams:
+        return True
+    route = net.route[side]
+    if not has_room(route):
+        return False
+    other = wide(unit.side[1 - end])
+    is_trim = near == NONE and other >= problem.streams and can_finish(problem, wide(side), other)
+    if route.length == 0 or (is_trim and chance(AT_OUTLET)):
+        insert(route, route.length, number)
+    elif problem.side[side].most_branches > 1 and chance(IN_PARALLEL):
+        put_beside(route, number, random_position(route) if near == NONE else near, chance(NESTED))
+    else:
+        insert(route, below(route.length + 1) if near == NONE else near + below(wide(2)), number)
+    return True
+
+
+@compiled
+def add_unit(problem: Record, net: Record, work: Record, side: int, other: int, duty: float) -> bool:
+    """A new unit, anywhere on its streams."""
+    number = new_unit(problem, net, work, side, other, duty)
+    if number == NONE:
+        return False
+    for end in range(2):  # noqa: SIM110 (numba has no generators)
+        if not attach(problem, net, number, end, wide(NONE)):
+            return False
+    return True
