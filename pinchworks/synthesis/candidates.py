@@ -9,13 +9,13 @@ from itertools import count
 from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Split, Utility
 from pinchworks.model.network import names_on
 from pinchworks.networks import SizedNetwork, size
-from pinchworks.synthesis.annealing.encoding import Snapshot
-from pinchworks.synthesis.problem import Assignment, Objective
+from pinchworks.synthesis.annealing.encoding import Solution
+from pinchworks.synthesis.problem import Objective, SynthesisProblem
 from pinchworks.synthesis.results import Change, Merit, Retrofit, RunnerUp
 from pinchworks.synthesis.retrofit import changes_from, retrofit_of, with_installed_areas
 
 SAME_HEATING = 1e-6  # of all the streams' duty
-MOST_OTHERS = 2  # runners-up whose only merit is that they differ
+MAX_OTHERS = 2  # runners-up whose only merit is that they differ
 CLOSE = 0.05  # how much worse than the best those may be
 
 
@@ -27,23 +27,23 @@ class Candidate:
     retrofit: Retrofit | None
 
     @classmethod
-    def of(cls, assignment: Assignment, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
+    def of(cls, problem: SynthesisProblem, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
         """Exchangers that bear a name from the starting network are taken to be those exchangers."""
-        plant, start = assignment.plant, assignment.start
+        plant, start = problem.plant, problem.start
         network = with_names(plant, network, start.names if start else [])
         if start and start.is_retrofit:
             network = with_installed_areas(plant, start, network)
         sized = size(replace(plant, network=network))
         if start is None:
             return cls(network, sized, None, None)
-        changes = changes_from(plant, start, sized, repiped, assignment.repiping_cost)
+        changes = changes_from(plant, start, sized, repiped, problem.repiping_cost)
         return cls(network, sized, changes, retrofit_of(plant, start, sized, changes))
 
     @classmethod
-    def of_snapshot(cls, assignment: Assignment, snapshot: Snapshot) -> "Candidate":
-        network = assignment.network_of(snapshot)
-        pairs = zip(network.exchangers, snapshot.units, strict=True)
-        return cls.of(assignment, network, [exchanger.name for exchanger, unit in pairs if unit.repiped])
+    def of_solution(cls, problem: SynthesisProblem, solution: Solution) -> "Candidate":
+        network = problem.decode_network(solution)
+        pairs = zip(network.exchangers, solution.units, strict=True)
+        return cls.of(problem, network, [exchanger.name for exchanger, unit in pairs if unit.repiped])
 
     @property
     def annual_cost(self) -> float:
@@ -59,22 +59,22 @@ class Candidate:
         return Counter((exchanger.hot, exchanger.cold) for exchanger in self.network.exchangers)
 
 
-def ranked(assignment: Assignment, candidates: Sequence[Candidate]) -> list[Candidate]:
+def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[Candidate]:
     """Those that keep every rule, best first; of equals, the earlier."""
-    cap = math.inf if assignment.max_changes is None else assignment.max_changes
-    sound = [each for each in candidates if each.sized.feasible and len(each.changes or ()) <= cap]
-    if assignment.objective == "cost":
+    cap = math.inf if problem.max_changes is None else problem.max_changes
+    feasible = [each for each in candidates if each.sized.feasible and len(each.changes or ()) <= cap]
+    if problem.objective == "cost":
         return sorted(
-            (each for each in sound if each.annual_cost < math.inf), key=lambda each: each.annual_cost
+            (each for each in feasible if each.annual_cost < math.inf), key=lambda each: each.annual_cost
         )
-    least = min((each.sized.totals.hot_utility for each in sound), default=0.0)
-    step = SAME_HEATING * sum(stream.duty for stream in assignment.plant.streams)
+    least = min((each.sized.totals.hot_utility for each in feasible), default=0.0)
+    step = SAME_HEATING * sum(stream.duty for stream in problem.plant.streams)
 
     def merit(each: Candidate) -> tuple[int, int, int, int]:
         excess = int((each.sized.totals.hot_utility - least) / step)
         return excess, len(each.network.exchangers), len(each.changes or ()), each.splits
 
-    return sorted(sound, key=merit)
+    return sorted(feasible, key=merit)
 
 
 def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate]) -> list[RunnerUp]:
@@ -93,7 +93,7 @@ def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate
         ("no_splits", lambda each: best.splits > 0 and each.splits == 0),
         ("fewer_exchangers", lambda each: len(each.network.exchangers) < len(best.network.exchangers)),
     ]
-    for _ in range(MOST_OTHERS):
+    for _ in range(MAX_OTHERS):
         wanted.append(("other_matches", is_another))
     chosen: list[tuple[Merit, Candidate]] = []
     for merit, qualifies in wanted:

@@ -14,16 +14,16 @@ from pinchworks.networks.costing import listed
 from pinchworks.synthesis.annealing.encoding import (
     CLOSED,
     NO_NETWORK,
-    Snapshot,
+    Solution,
+    decode_network,
+    encode_network,
     encode_problem,
-    network_of,
     possible_matches,
     sides_of,
-    snapshot_of,
     usable_law,
 )
-from pinchworks.synthesis.annealing.kernel.records import MOST_REQUIRED, MOST_STREAMS, NONE, Record
-from pinchworks.synthesis.retrofit import StartingPoint
+from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS, NONE, Record
+from pinchworks.synthesis.retrofit import StartingNetwork
 from pinchworks.thermal.cascade import heat_cascade
 
 Objective = Literal["energy", "cost"]
@@ -34,10 +34,10 @@ AREA_WEIGHT = 1e-3  # just enough to give Newton's method a curve to follow
 
 
 @dataclass(frozen=True)
-class Assignment:
+class SynthesisProblem:
     plant: Plant  # with its evaporators as streams, and with any default utilities
     objective: Objective
-    start: StartingPoint | None
+    start: StartingNetwork | None
     max_changes: int | None
     repiping_cost: float
     isothermal_mixing: bool
@@ -53,12 +53,12 @@ class Assignment:
         max_changes: int | None = None,
         repiping_cost: float = 0.0,
         isothermal_mixing: bool = False,
-    ) -> "Assignment":
+    ) -> "SynthesisProblem":
         plant = expand(plant)
-        if len(plant.streams) > MOST_STREAMS or len(plant.constraints.required_matches) > MOST_REQUIRED:
+        if len(plant.streams) > MAX_STREAMS or len(plant.constraints.required_matches) > MAX_REQUIRED:
             raise Refusal(
-                f"The limit for a synthesis is {MOST_STREAMS} streams, evaporators' included, and "
-                f"{MOST_REQUIRED} required matches."
+                f"The limit for a synthesis is {MAX_STREAMS} streams, evaporators' included, and "
+                f"{MAX_REQUIRED} required matches."
             )
         objective = objective or ("cost" if plant.costs.laws else "energy")
         added = default_utilities(plant) if objective == "energy" else ()
@@ -67,7 +67,7 @@ class Assignment:
             notes = _pricing_notes(plant)
             _require_utilities(plant)
         plant = replace(plant, utilities=(*plant.utilities, *added), assumptions=plant.assumptions + notes)
-        start = StartingPoint.of(plant, plant.network, control) if plant.network else None
+        start = StartingNetwork.of(plant, plant.network, control) if plant.network else None
         return cls(plant, objective, start, max_changes, repiping_cost, isothermal_mixing, added)
 
     @property
@@ -77,37 +77,37 @@ class Assignment:
     @property
     def rules_out_start(self) -> bool:
         """Whether the start, sound or not, mixes in a way that the answer may not."""
-        return self.isothermal_mixing and self.start is not None and not self.start.mixes_evenly
+        return self.isothermal_mixing and self.start is not None and not self.start.mixes_isothermally
 
     @cached_property
     def _priced_plant(self) -> Plant:
         """The plant under the costs that the kernel is to minimise."""
         return self.plant if self.objective == "cost" else _priced_by_heating(self.plant, self.is_retrofit)
 
-    def problem(self) -> Record:
-        problem = encode_problem(self._priced_plant, self.isothermal_mixing)
+    def encode(self) -> Record:
+        record = encode_problem(self._priced_plant, self.isothermal_mixing)
         if self.start:
             factor = self.plant.costs.annual_factor if self.objective == "cost" else 0.0
             repiping = self.repiping_cost * (factor or 0.0)
-            self.start.encode(self.plant, self._priced_plant, problem, self.max_changes, repiping)
-        return problem
+            self.start.encode(self.plant, self._priced_plant, record, self.max_changes, repiping)
+        return record
 
-    def first_snapshot(self) -> Snapshot:
+    def first_solution(self) -> Solution:
         if self.start is None:
-            return self._snapshot(NO_NETWORK, {})
-        return self._snapshot(
+            return self._solution(NO_NETWORK, {})
+        return self._solution(
             self.start.network, {name: number for number, name in enumerate(self.start.names)}
         )
 
-    def snapshot_of(self, design: Network) -> Snapshot:
+    def encode_network(self, design: Network) -> Solution:
         """For a design made elsewhere, whose exchangers stand for the start's between the same sides."""
-        snapshot = self._snapshot(design, self._originals_in(design, self.start) if self.start else {})
+        solution = self._solution(design, self._originals_in(design, self.start) if self.start else {})
         units = [
-            unit._replace(enlarged=self.is_retrofit and unit.original != NONE) for unit in snapshot.units
+            unit._replace(enlarged=self.is_retrofit and unit.original != NONE) for unit in solution.units
         ]
-        return replace(snapshot, units=units)
+        return replace(solution, units=units)
 
-    def _originals_in(self, design: Network, start: StartingPoint) -> dict[str, int]:
+    def _originals_in(self, design: Network, start: StartingNetwork) -> dict[str, int]:
         """An installed exchanger gains no shells, so it cannot stand for one that needs more."""
         free, originals = dict(enumerate(start.sized.exchangers)), {}
         for new in size(replace(self.plant, network=design)).exchangers:
@@ -119,14 +119,14 @@ class Assignment:
                     break
         return originals
 
-    def _snapshot(self, network: Network, originals: dict[str, int]) -> Snapshot:
-        snapshot = snapshot_of(self._priced_plant, network, originals)
+    def _solution(self, network: Network, originals: dict[str, int]) -> Solution:
+        solution = encode_network(self._priced_plant, network, originals)
         if not self.isothermal_mixing:
-            return snapshot
-        return replace(snapshot, routes=[[(token, 1.0) for token, _ in route] for route in snapshot.routes])
+            return solution
+        return replace(solution, routes=[[(token, 1.0) for token, _ in route] for route in solution.routes])
 
-    def network_of(self, snapshot: Snapshot) -> Network:
-        return network_of(self.plant, snapshot, self.start.names if self.start else ())
+    def decode_network(self, solution: Solution) -> Network:
+        return decode_network(self.plant, solution, self.start.names if self.start else ())
 
 
 def _priced_by_heating(plant: Plant, keeps_shells: bool) -> Plant:

@@ -13,59 +13,62 @@ from pinchworks.networks import SizedExchanger, SizedNetwork, size
 from pinchworks.networks.costing import is_idle, total
 from pinchworks.networks.layout import Course
 from pinchworks.networks.sizing import size_with_courses
-from pinchworks.synthesis.annealing.encoding import NO_LIMIT, only
+from pinchworks.synthesis.annealing.encoding import NO_LIMIT, keep_exchangers
 from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, Record
 from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, Retrofit
 
 SAME_TEMPERATURE = 1e-3  # K
 
+SAME_DUTY = 1e-5
+SAME_BILL = 1e-7
+
 
 @dataclass(frozen=True)
-class StartingPoint:
+class StartingNetwork:
     network: Network  # with every duty, and no idle exchanger
     sized: SizedNetwork
     is_retrofit: bool  # some exchanger has an installed area
-    mixes_evenly: bool  # the branches of every split end at one temperature
+    mixes_isothermally: bool  # the branches of every split end at one temperature
 
     @classmethod
-    def of(cls, plant: Plant, given: Network, control: Control) -> "StartingPoint":
+    def of(cls, plant: Plant, given: Network, control: Control) -> "StartingNetwork":
         duties = {e.name: e.duty for e in size(plant, control).exchangers if not is_idle(e) and e.duty > 0}
-        busy = only(given, duties)
+        busy = keep_exchangers(given, duties)
         network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
         sized, courses = size_with_courses(replace(plant, network=network), control)
         is_retrofit = any(exchanger.area for exchanger in given.exchangers)
-        return cls(network, sized, is_retrofit, all(map(_mixes_evenly, courses)))
+        return cls(network, sized, is_retrofit, all(map(_mixes_isothermally, courses)))
 
     @property
     def names(self) -> list[str]:
         return [exchanger.name for exchanger in self.network.exchangers]
 
     def encode(
-        self, plant: Plant, priced: Plant, problem: Record, most_changes: int | None, repiping_cost: float
+        self, plant: Plant, priced: Plant, record: Record, max_changes: int | None, repiping_cost: float
     ) -> None:
-        """`priced` is the plant as `problem` holds it, and `repiping_cost` is by the year."""
-        problem["originals"], problem["is_retrofit"] = len(self.names), self.is_retrofit
-        problem["most_changes"] = NO_LIMIT if most_changes is None else most_changes
-        problem["repiping_cost"], problem["change_toll"] = repiping_cost, problem["toll"]
+        """`priced` is the plant as `record` holds it, and `repiping_cost` is by the year."""
+        record["originals"], record["is_retrofit"] = len(self.names), self.is_retrofit
+        record["max_changes"] = NO_LIMIT if max_changes is None else max_changes
+        record["repiping_cost"], record["change_penalty"] = repiping_cost, record["unit_penalty"]
         sides = {name: number for number, name in enumerate(plant.sides())}
         modelled = size(replace(priced, network=self.network)).exchangers
-        for record, sized, model in zip(problem["original"], self.sized.exchangers, modelled, strict=False):
-            record["side"] = hot, cold = sides[sized.hot], sides[sized.cold]
-            record["law"], record["duty"] = problem["law_of"][hot, cold], sized.duty
-            record["shells"] = sized.shells or 1
+        for entry, sized, model in zip(record["original"], self.sized.exchangers, modelled, strict=False):
+            entry["side"] = hot, cold = sides[sized.hot], sides[sized.cold]
+            entry["law"], entry["duty"] = record["law_of"][hot, cold], sized.duty
+            entry["shells"] = sized.shells or 1
             if sized.area is not None or (sized.u is None and sized.approach <= 0):
-                record["area"] = sized.installed_area or sized.area or 0.0
-                record["capacity"] = max(record["area"], sized.area or 0.0)
+                entry["area"] = sized.installed_area or sized.area or 0.0
+                entry["capacity"] = max(entry["area"], sized.area or 0.0)
             elif sized.law is None or plant.costs.laws[sized.law].per_area:
                 # With no film coefficients, all that is known is that it can do as much as today.
-                record["area"] = record["capacity"] = model.area or 0.0
+                entry["area"] = entry["capacity"] = model.area or 0.0
         numbers = {name: number for number, name in enumerate(self.names)}
         for stream in plant.streams:
-            order = problem["original_order"][HOT if stream.kind == "hot" else COLD]
+            order = record["original_order"][HOT if stream.kind == "hot" else COLD]
             _mark_order(self.network.routes.get(stream.name, ()), [], numbers, order)
 
 
-def _mixes_evenly(course: Course) -> bool:
+def _mixes_isothermally(course: Course) -> bool:
     temperature = course.curve.temperature
     return all(
         abs(temperature(end) - temperature(mixer.end)) <= SAME_TEMPERATURE
@@ -88,18 +91,14 @@ def _mark_order(route: Route, upstream: list[int], numbers: dict[str, int], orde
     return own
 
 
-SAME_DUTY = 1e-5
-SAME_BILL = 1e-7
-
-
-def _priced(plant: Plant, start: StartingPoint, sized: SizedNetwork) -> dict[str, ExchangerChange]:
+def _priced(plant: Plant, start: StartingNetwork, sized: SizedNetwork) -> dict[str, ExchangerChange]:
     """An exchanger that is piped to other streams is still the same steel."""
     now = {exchanger.name: exchanger for exchanger in sized.exchangers}
-    standing = [
+    installed = [
         replace(old, hot=now[old.name].hot, cold=now[old.name].cold) if old.name in now else old
         for old in start.sized.exchangers
     ]
-    priced = price_changes(plant.costs, replace(start.sized, exchangers=standing), sized)
+    priced = price_changes(plant.costs, replace(start.sized, exchangers=installed), sized)
     # More duty within the installed area is a change only under a law that prices duty.
     return {
         change.name: change
@@ -108,7 +107,7 @@ def _priced(plant: Plant, start: StartingPoint, sized: SizedNetwork) -> dict[str
     }
 
 
-def with_installed_areas(plant: Plant, start: StartingPoint, network: Network) -> Network:
+def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network) -> Network:
     """Gives the exchangers that stand already their area, with what must be added to it."""
     bare = replace(network, exchangers=tuple(replace(e, area=None, shells=None) for e in network.exchangers))
     priced = _priced(plant, start, size(replace(plant, network=bare)))
@@ -124,7 +123,7 @@ def with_installed_areas(plant: Plant, start: StartingPoint, network: Network) -
 
 
 def changes_from(
-    plant: Plant, start: StartingPoint, sized: SizedNetwork, repiped: Sequence[str], repiping_cost: float
+    plant: Plant, start: StartingNetwork, sized: SizedNetwork, repiped: Sequence[str], repiping_cost: float
 ) -> list[Change]:
     """One for each exchanger that is new, removed, repiped or, in a retrofit, enlarged."""
     priced = _priced(plant, start, sized)
@@ -132,21 +131,21 @@ def changes_from(
     after = {new.name: new for new in sized.exchangers}
     changes = []
     for name, exchanger in {**before, **after}.items():
-        steel = priced.get(name)
-        if steel and steel.change == "enlarged" and not start.is_retrofit:
-            steel = None
-        kind: ChangeKind | None = "repiped" if name in repiped else steel.change if steel else None
+        investment = priced.get(name)
+        if investment and investment.change == "enlarged" and not start.is_retrofit:
+            investment = None
+        kind: ChangeKind | None = "repiped" if name in repiped else investment.change if investment else None
         if kind:
-            cost = total([steel.cost if steel else 0.0, repiping_cost if name in repiped else 0.0])
-            detail = Message(name, *_describe(kind, before.get(name), exchanger, steel), ".")
-            area = steel.added_area if steel else 0.0
+            cost = total([investment.cost if investment else 0.0, repiping_cost if name in repiped else 0.0])
+            detail = Message(name, *_describe(kind, before.get(name), exchanger, investment), ".")
+            area = investment.added_area if investment else 0.0
             cost = cost if start.is_retrofit else None
             changes.append(Change(name, kind, exchanger.hot, exchanger.cold, area, cost, detail))
     return changes
 
 
 def _describe(
-    kind: ChangeKind, old: SizedExchanger | None, new: SizedExchanger, steel: ExchangerChange | None
+    kind: ChangeKind, old: SizedExchanger | None, new: SizedExchanger, investment: ExchangerChange | None
 ) -> Iterator[str | Amount]:
     if kind == "removed":
         yield f", from {new.hot} to {new.cold}, is taken out"
@@ -160,14 +159,16 @@ def _describe(
                 if same_sides
                 else f" now passes heat from {new.hot} to {new.cold}"
             )
-        if steel:
+        if investment:
             growth = (
-                Amount(steel.added_area, "area") if steel.added_area else Amount(steel.added_duty, "power")
+                Amount(investment.added_area, "area")
+                if investment.added_area
+                else Amount(investment.added_duty, "power")
             )
             yield from (" and grows by " if kind == "repiped" else " grows by ", growth)
 
 
-def duty_changes(start: StartingPoint, sized: SizedNetwork) -> list[DutyChange]:
+def duty_changes(start: StartingNetwork, sized: SizedNetwork) -> list[DutyChange]:
     before = {old.name: old.duty for old in start.sized.exchangers}
     return [
         DutyChange(new.name, before[new.name], new.duty)
@@ -177,7 +178,7 @@ def duty_changes(start: StartingPoint, sized: SizedNetwork) -> list[DutyChange]:
 
 
 def retrofit_of(
-    plant: Plant, start: StartingPoint, sized: SizedNetwork, changes: list[Change]
+    plant: Plant, start: StartingNetwork, sized: SizedNetwork, changes: list[Change]
 ) -> Retrofit | None:
     if not start.is_retrofit:
         return None

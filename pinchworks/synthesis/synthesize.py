@@ -13,14 +13,27 @@ from pinchworks.model import Network, Plant, Utility
 from pinchworks.networks import Evaluation, SizedNetwork, evaluate, size
 from pinchworks.networks.costing import listed
 from pinchworks.networks.results import Violation
-from pinchworks.synthesis.annealing.encoding import Snapshot
+from pinchworks.synthesis.annealing.encoding import Solution
 from pinchworks.synthesis.annealing.search import Effort, lead, warm_up
 from pinchworks.synthesis.candidates import SAME_HEATING, Candidate, ranked, runners_up, with_names
-from pinchworks.synthesis.mer.search import design_for_energy
-from pinchworks.synthesis.problem import Assignment, Objective
+from pinchworks.synthesis.mer.search import design_mer_networks
+from pinchworks.synthesis.problem import Objective, SynthesisProblem
 from pinchworks.synthesis.results import Change, SearchSummary, Start, Synthesis
 from pinchworks.synthesis.retrofit import duty_changes
 from pinchworks.targeting import Targets, find_targets
+
+MAX_REASONS = 3
+NOTABLE_OVERSHOOT = 0.5  # K
+LAYOUT_LIMITS = ("max_exchangers", "max_series", "max_branches")
+
+MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design counts for, against `iterations`
+DESIGN_FRACTION = 0.6  # of the time, for the pinch design; the search may have the rest
+UNIT_REDUCTION_SECONDS = 0.15  # s by the stream, to seek fewer exchangers once the heating is on target
+SMALL_PLANT = 10  # streams; there the target at least energy is seldom beaten
+EVALUATION_SECONDS = 0.004  # s by the stream, kept back to evaluate what was found
+
+DEFAULT_SECONDS = 60.0
+LONGEST_SECONDS = 3600.0  # where only `iterations` is given
 
 
 class Phase(Control):
@@ -49,17 +62,12 @@ class Phase(Control):
         return self._whole.notes()
 
 
-MOST_REASONS = 3
-NOTABLE_OVERSHOOT = 0.5  # K
-LAYOUT_LIMITS = ("max_exchangers", "max_series", "max_branches")
-
-
-def obstacle(assignment: Assignment, nearest: Snapshot) -> Refusal:
+def refusal_for(problem: SynthesisProblem, nearest: Solution) -> Refusal:
     """The rules that the search's nearest miss still breaks."""
-    plant = assignment.plant
-    start = assignment.start
-    network = with_names(plant, assignment.network_of(nearest), start.names if start else [])
-    violations = _gravest(size(replace(plant, network=network)).violations)
+    plant = problem.plant
+    start = problem.start
+    network = with_names(plant, problem.decode_network(nearest), start.names if start else [])
+    violations = _main_violations(size(replace(plant, network=network)).violations)
     by_name = {exchanger.name: exchanger for exchanger in network.exchangers}
     parts: list[str | Message] = ["No network was found that keeps every rule."]
     for violation in violations:
@@ -68,40 +76,42 @@ def obstacle(assignment: Assignment, nearest: Snapshot) -> Refusal:
             parts.append(f" {new.name} passes heat from {new.hot} to {new.cold}.")
     named = {violation.stream for violation in violations if violation.kind == "missed_target"}
     if any(violation.kind == "required_match" for violation in violations):
-        words = {word for rule in plant.constraints.required_matches for word in (rule.hot, rule.cold)}
+        selectors = {
+            selector for rule in plant.constraints.required_matches for selector in (rule.hot, rule.cold)
+        }
         named.update(
-            [stream.name for stream in plant.streams if words & set(stream.selectors)][:MOST_REASONS]
+            [stream.name for stream in plant.streams if selectors & set(stream.selectors)][:MAX_REASONS]
         )
     for stream in (stream for stream in plant.streams if stream.name in named):
         rule = plant.constraints.limits_for(stream)
         if limits := [f"`{name}` {limit}" for name in LAYOUT_LIMITS if (limit := getattr(rule, name))]:
             parts.append(f" {stream.name} is held to {' and '.join(limits)}.")
-    if assignment.max_changes is not None:
-        parts.append(f" `max_changes` is {assignment.max_changes}.")
-        parts += (part for flaw in _flaws_of_start(assignment) for part in (" ", flaw))
+    if problem.max_changes is not None:
+        parts.append(f" `max_changes` is {problem.max_changes}.")
+        parts += (part for warning in _warnings_about_start(problem) for part in (" ", warning))
     return Refusal(*parts)
 
 
-def _gravest(violations: Sequence[Violation]) -> Sequence[Violation]:
+def _main_violations(violations: Sequence[Violation]) -> Sequence[Violation]:
     """A network that strains against another rule also leans on its approaches, which are not the cause."""
-    return ([each for each in violations if each.kind != "approach"] or violations)[:MOST_REASONS]
+    return ([each for each in violations if each.kind != "approach"] or violations)[:MAX_REASONS]
 
 
-def _flaws_of_start(assignment: Assignment) -> Iterator[Message]:
-    if assignment.start and not assignment.start.sized.feasible:
+def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:
+    if problem.start and not problem.start.sized.feasible:
         yield Message(
             "The starting network is unsound, so a sound one may cost more. ",
-            assignment.start.sized.violations[0].detail,
+            problem.start.sized.violations[0].detail,
         )
-    if assignment.rules_out_start:
+    if problem.rules_out_start:
         yield Message(
             "The starting network mixes branches at unequal temperatures, so one that keeps to "
             "`isothermal_mixing` may cost more."
         )
 
 
-def remarks(
-    assignment: Assignment, evaluation: Evaluation, added: Sequence[Utility], changes: Sequence[Change]
+def warnings_about(
+    problem: SynthesisProblem, evaluation: Evaluation, added: Sequence[Utility], changes: Sequence[Change]
 ) -> Iterator[Message]:
     for utility in added:
         yield Message(
@@ -111,16 +121,12 @@ def remarks(
         )
     excess = evaluation.diagnosis.excess_heating
     total_duty = sum(stream.duty for stream in evaluation.streams)
-    if assignment.objective == "energy" and excess > SAME_HEATING * total_duty:
+    if problem.objective == "energy" and excess > SAME_HEATING * total_duty:
         yield Message(
             "The least heating found under the rules is ", Amount(excess, "power"), " above the target."
         )
-    yield from _flaws_of_start(assignment)
-    if (
-        assignment.is_retrofit
-        and not assignment.repiping_cost
-        and any(c.change == "repiped" for c in changes)
-    ):
+    yield from _warnings_about_start(problem)
+    if problem.is_retrofit and not problem.repiping_cost and any(c.change == "repiped" for c in changes):
         yield Message("Exchangers are repiped at no cost here; give `repiping_cost` to weigh that.")
     if names := list(_overshooting(evaluation)):
         yield Message(
@@ -138,21 +144,16 @@ def _overshooting(evaluation: Evaluation) -> Iterator[str]:
             yield each.name
 
 
-MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design counts for, against `iterations`
-DESIGN_SHARE = 0.6  # of the time, for the pinch design; the search may have the rest
-TRIMMING = 0.15  # s by the stream, to seek fewer exchangers once the heating is on target
-SMALL_PLANT = 10  # streams; there the target at least energy is seldom beaten
-WRAPPING_UP = 0.004  # s by the stream, kept back to evaluate what was found
 NOT_REPEATABLE = Message(
     "The time limit came before the `iterations` were done, so this result may not repeat."
 )
 
 
-class Run:
+class Driver:
     def __init__(
-        self, assignment: Assignment, control: Control, seed: int, seconds: float, moves: int | None
+        self, problem: SynthesisProblem, control: Control, seed: int, seconds: float, moves: int | None
     ) -> None:
-        self.assignment, self.control = assignment, control
+        self.problem, self.control = problem, control
         self.seed, self.seconds, self.moves = seed, seconds, moves
         self.started = time.monotonic()
         self.effort = Effort()
@@ -169,60 +170,62 @@ class Run:
 
     def find(self, targets: Targets | None) -> list[Candidate]:
         """Sound networks, best first; at least one."""
-        assignment, start = self.assignment, self.assignment.start
-        if assignment.objective == "cost" or assignment.max_changes is not None:
-            return self._search([start.network] if start and not assignment.rules_out_start else [], [], 0.0)
+        problem, start = self.problem, self.problem.start
+        if problem.objective == "cost" or problem.max_changes is not None:
+            return self._search([start.network] if start and not problem.rules_out_start else [], [], 0.0)
         designs = self._design()
         if start:
-            return self._search([start.network], designs, DESIGN_SHARE)
-        known = ranked(assignment, [Candidate.of(assignment, design) for design in designs])
+            return self._search([start.network], designs, DESIGN_FRACTION)
+        known = ranked(problem, [Candidate.of(problem, design) for design in designs])
         if known and self.control.should_stop():
             return known
         if known and targets and self._is_on_target(known[0].sized, targets):
             least = targets.min_exchangers
-            is_small = len(assignment.plant.streams) <= SMALL_PLANT
+            is_small = len(problem.plant.streams) <= SMALL_PLANT
             if len(known[0].network.exchangers) <= (least.at_min_energy if is_small else least.overall):
                 return known
             if not self.moves:
-                self.seconds = min(self.seconds, self.elapsed + TRIMMING * len(assignment.plant.streams))
-        return self._search(designs, designs, DESIGN_SHARE)
+                self.seconds = min(
+                    self.seconds, self.elapsed + UNIT_REDUCTION_SECONDS * len(problem.plant.streams)
+                )
+        return self._search(designs, designs, DESIGN_FRACTION)
 
     def _search(self, networks: list[Network], seeds: list[Network], done: float) -> list[Candidate]:
         """The given networks, and those that a search finds. `done` is the progress before it."""
-        assignment, left = self.assignment, self.seconds - self.elapsed
+        problem, left = self.problem, self.seconds - self.elapsed
         before = time.monotonic()
         warm_up()
         self.started += time.monotonic() - before
         outcome = lead(
-            assignment,
-            Phase(self.control, done, 1.0, shows_cost=assignment.objective == "cost"),
+            problem,
+            Phase(self.control, done, 1.0, shows_cost=problem.objective == "cost"),
             self.seed,
-            max(0.8 * left, left - WRAPPING_UP * len(assignment.plant.streams)),
+            max(0.8 * left, left - EVALUATION_SECONDS * len(problem.plant.streams)),
             self.moves,
             seeds,
         )
         self.effort, self._ran_out_of_time = outcome.effort, outcome.ran_out_of_time
-        candidates = [Candidate.of(assignment, network) for network in networks]
-        candidates += [Candidate.of_snapshot(assignment, snapshot) for snapshot in outcome.found]
-        if not candidates and assignment.start is None:
-            candidates = [Candidate.of(assignment, design) for design in outcome.designs]
-        if found := ranked(assignment, candidates):
+        candidates = [Candidate.of(problem, network) for network in networks]
+        candidates += [Candidate.of_solution(problem, solution) for solution in outcome.found]
+        if not candidates and problem.start is None:
+            candidates = [Candidate.of(problem, design) for design in outcome.designs]
+        if found := ranked(problem, candidates):
             return found
-        raise Cancelled if self.control.should_stop() else obstacle(assignment, outcome.nearest)
+        raise Cancelled if self.control.should_stop() else refusal_for(problem, outcome.nearest)
 
     def _design(self) -> list[Network]:
-        plant = self.assignment.plant
+        plant = self.problem.plant
         try:
-            return design_for_energy(
+            return design_mer_networks(
                 plant,
-                time_limit=DESIGN_SHARE * self.seconds,
+                time_limit=DESIGN_FRACTION * self.seconds,
                 seed=self.seed,
-                control=Phase(self.control, 0.0, DESIGN_SHARE, deadline=self.started + self.seconds),
+                control=Phase(self.control, 0.0, DESIGN_FRACTION, deadline=self.started + self.seconds),
                 attempts=self.moves and max(1, self.moves // MOVES_PER_ATTEMPT),
             )
         except Refusal:
             # Only under limits on a stream's layout can the search succeed where the construction has not.
-            if not (plant.constraints.stream_rules or self.assignment.start):
+            if not (plant.constraints.stream_rules or self.problem.start):
                 # Where it finds a proof, the transshipment model names every rule that takes part.
                 require_feasible(plant, StopOnly(self.control), max(0.0, self.seconds - self.elapsed))
                 raise
@@ -232,10 +235,6 @@ class Run:
     def _is_on_target(sized: SizedNetwork, targets: Targets) -> bool:
         excess = sized.totals.hot_utility - targets.hot_utility
         return excess <= SAME_HEATING * sum(stream.duty for stream in sized.streams)
-
-
-DEFAULT_SECONDS = 60.0
-LONGEST_SECONDS = 3600.0  # where only `iterations` is given
 
 
 def synthesize(
@@ -255,7 +254,7 @@ def synthesize(
     Starts from `plant.network` if there is one. Raises `Refusal`, naming the rule, if it finds no network.
     """
     control = control or Control()
-    assignment = Assignment.of(
+    problem = SynthesisProblem.of(
         plant,
         control,
         objective=objective,
@@ -264,20 +263,20 @@ def synthesize(
         isothermal_mixing=isothermal_mixing,
     )
     seconds = time_limit or (LONGEST_SECONDS if iterations else DEFAULT_SECONDS)
-    run = Run(assignment, control, seed, seconds, iterations)
-    targets, notes = _targets(replace(plant, utilities=assignment.plant.utilities))
-    best, *others = run.find(targets)
-    evaluation = evaluate(replace(assignment.plant, network=best.network))
-    alternatives = runners_up(assignment.objective, best, others)
+    driver = Driver(problem, control, seed, seconds, iterations)
+    targets, notes = _targets(replace(plant, utilities=problem.plant.utilities))
+    best, *others = driver.find(targets)
+    evaluation = evaluate(replace(problem.plant, network=best.network))
+    alternatives = runners_up(problem.objective, best, others)
     networks = (best.network, *(each.network for each in alternatives))
     used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
-    added = [utility for utility in assignment.added_utilities if utility.name in used]
-    start = assignment.start
+    added = [utility for utility in problem.added_utilities if utility.name in used]
+    start = problem.start
     warnings = [
-        *remarks(assignment, evaluation, added, best.changes or ()),
+        *warnings_about(problem, evaluation, added, best.changes or ()),
         *evaluation.warnings,
         *notes,
-        *run.warnings,
+        *driver.warnings,
     ]
     return Synthesis(
         **{**vars(evaluation), "warnings": warnings},
@@ -291,12 +290,12 @@ def synthesize(
         duty_changes=duty_changes(start, best.sized) if start else None,
         retrofit=best.retrofit,
         search=SearchSummary(
-            assignment.objective,
+            problem.objective,
             seed,
-            run.elapsed,
-            run.effort.workers,
-            run.effort.moves,
-            run.effort.evaluations,
+            driver.elapsed,
+            driver.effort.workers,
+            driver.effort.moves,
+            driver.effort.evaluations,
         ),
     )
 

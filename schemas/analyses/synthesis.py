@@ -6,7 +6,7 @@ from typing import Any, get_args
 from marshmallow import ValidationError
 from marshmallow.validate import Range
 
-from pinchworks.synthesis.annealing.kernel.records import MOST_REQUIRED, MOST_STREAMS
+from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS
 from pinchworks.synthesis.results import ChangeKind, Merit
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function
@@ -52,7 +52,7 @@ class SynthesisOptionsSchema(Section):
 
 
 class SynthesisRequestSchema(StreamPlantSchema):
-    most_streams = MOST_STREAMS
+    most_streams = MAX_STREAMS
     options = Part(SynthesisOptionsSchema, "What to seek, and for how long.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
@@ -76,8 +76,8 @@ class SynthesisRequestSchema(StreamPlantSchema):
             raise ValidationError(
                 f"The limit for this analysis is {limits.SYNTHESIS_SEGMENTS} segments.", "streams"
             )
-        if len(plant.constraints.required_matches) > MOST_REQUIRED:
-            detail = f"The limit for this analysis is {MOST_REQUIRED}."
+        if len(plant.constraints.required_matches) > MAX_REQUIRED:
+            detail = f"The limit for this analysis is {MAX_REQUIRED}."
             raise ValidationError({"required_matches": [detail]}, "constraints")
         is_retrofit = plant.network and any(exchanger.area for exchanger in plant.network.exchangers)
         if request.options.get("repiping_cost") and not is_retrofit:

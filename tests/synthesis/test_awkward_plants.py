@@ -5,7 +5,7 @@ import pytest
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
 from pinchworks.synthesis.candidates import Candidate, runners_up
-from pinchworks.synthesis.problem import Assignment
+from pinchworks.synthesis.problem import SynthesisProblem
 from tests.support import example, plant_of, run
 
 PLANT = example("four-streams-costed")
@@ -73,8 +73,8 @@ def test_isothermal_mixing_rules_out_a_start_that_mixes_unevenly():
 
 
 def test_the_start_is_no_runner_up_for_its_other_matches():
-    assignment = Assignment.of(plant_of({**PLANT, "network": one_match(duty=5)}), Control())
-    start = Candidate.of(assignment, assignment.start.network)
+    problem = SynthesisProblem.of(plant_of({**PLANT, "network": one_match(duty=5)}), Control())
+    start = Candidate.of(problem, problem.start.network)
     best = replace(start, network=plant_of({**PLANT, "network": one_match("C3", duty=5)}).network)
     assert runners_up("cost", best, [start]) == []
     (other,) = runners_up("cost", best, [replace(start, changes=None)])

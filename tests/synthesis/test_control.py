@@ -48,7 +48,7 @@ def test_the_lead_keeps_what_an_assistant_found():
     control = Watcher(board)
     result = synthesize(plant, time_limit=1e-6, control=control)
     assert control.briefs == [{"seed": 0}] and result.search.workers == 2
-    assert result.totals.total_annual_cost <= (found["cost"] - found["tolls"]) * (1 + 1e-6)
+    assert result.totals.total_annual_cost <= (found["cost"] - found["unpaid_cost"]) * (1 + 1e-6)
 
 
 def test_a_search_that_must_repeat_works_alone():

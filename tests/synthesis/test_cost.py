@@ -6,7 +6,7 @@ from pinchworks.control import Control
 from pinchworks.messages import Refusal
 from pinchworks.synthesis.annealing.search import lead
 from pinchworks.synthesis.candidates import Candidate
-from pinchworks.synthesis.problem import Assignment
+from pinchworks.synthesis.problem import SynthesisProblem
 from tests.support import example, faults, plant_of, run
 from tests.synthesis.plants import random_plant
 
@@ -68,11 +68,11 @@ def test_every_network_is_sound_and_posts_again_at_its_cost(seed):
 
 @pytest.mark.parametrize("seed", range(12, 20))
 def test_the_kernel_prices_as_the_evaluator_does(seed):
-    assignment = Assignment.of(plant_of(random_plant(seed)), Control())
-    best = lead(assignment, Control(), seed, 600, 5000, []).nearest
-    candidate = Candidate.of_snapshot(assignment, best)
+    problem = SynthesisProblem.of(plant_of(random_plant(seed)), Control())
+    best = lead(problem, Control(), seed, 600, 5000, []).nearest
+    candidate = Candidate.of_solution(problem, best)
     assert candidate.sized.feasible
-    assert best.cost - best.tolls == pytest.approx(candidate.annual_cost, rel=1e-6)
+    assert best.cost - best.unpaid_cost == pytest.approx(candidate.annual_cost, rel=1e-6)
 
 
 def test_hydrocracker_beats_the_best_known_network_under_its_rules():

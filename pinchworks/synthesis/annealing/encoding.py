@@ -15,9 +15,9 @@ from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
     COLD,
     HOT,
-    MOST_CORNERS,
-    MOST_TOKENS,
-    MOST_UNITS,
+    MAX_CORNERS,
+    MAX_TOKENS,
+    MAX_UNITS,
     NEXT,
     NONE,
     OPEN,
@@ -28,8 +28,11 @@ from pinchworks.synthesis.annealing.kernel.records import (
 
 NO_LIMIT = 10**6
 TOKEN_DUTY = 1e-3  # what a required match with no least duty carries, as a share of the smallest stream
-TOLL = 1e-4  # what an exchanger must save to be built, as a share of the typical cost of a stream
-STAND_IN_TEMPERATURE = 1e5  # degC, either way
+UNIT_PENALTY = 1e-4  # what an exchanger must save to be built, as a share of the typical cost of a stream
+ARTIFICIAL_TEMPERATURE = 1e5  # degC, either way
+
+CLOSED = 1e-9  # of a stream's duty
+ROUNDING = 1e-5  # a balance that misses by less is left for the kernel to close along the exchangers
 
 
 def sides_of(plant: Plant) -> tuple[Side, ...]:
@@ -65,48 +68,48 @@ def usable_law(plant: Plant, hot: Side, cold: Side) -> CostLaw | None:
 
 
 def encode_problem(plant: Plant, isothermal_mixing: bool = False) -> Record:
-    problem = blank(PROBLEM)
+    record = blank(PROBLEM)
     sides = sides_of(plant)
-    problem["streams"], problem["sides"] = len(plant.streams), len(sides) + 2
-    problem["most_changes"] = NO_LIMIT
+    record["streams"], record["sides"] = len(plant.streams), len(sides) + 2
+    record["max_changes"] = NO_LIMIT
     if plant.costs.shells:
-        problem["xp"], problem["correct_area"] = plant.costs.shells.xp, plant.costs.shells.correct_area
-    _encode_laws(plant, problem)
-    problem["scale"] = _typical_cost(plant, problem)
-    problem["toll"] = TOLL * problem["scale"] / len(plant.streams)
-    _encode_sides(plant, problem)
+        record["xp"], record["correct_area"] = plant.costs.shells.xp, plant.costs.shells.correct_area
+    _encode_laws(plant, record)
+    record["scale"] = _typical_cost(plant, record)
+    record["unit_penalty"] = UNIT_PENALTY * record["scale"] / len(plant.streams)
+    _encode_sides(plant, record)
     if isothermal_mixing:
-        problem["side"]["mixes_evenly"] = True
+        record["side"]["mixes_isothermally"] = True
     smallest = min(stream.duty for stream in plant.streams)
-    problem["requirements"] = len(plant.constraints.required_matches)
+    record["requirements"] = len(plant.constraints.required_matches)
     for number, rule in enumerate(plant.constraints.required_matches):
-        problem["required_duty"][number] = rule.min_duty or TOKEN_DUTY * smallest
+        record["required_duty"][number] = rule.min_duty or TOKEN_DUTY * smallest
         picked = [(rule.hot if side.kind == "hot" else rule.cold) in side.selectors for side in sides]
-        problem["required_side"][number, : len(sides)] = picked
-    return problem
+        record["required_side"][number, : len(sides)] = picked
+    return record
 
 
-def _encode_laws(plant: Plant, problem: Record) -> None:
+def _encode_laws(plant: Plant, record: Record) -> None:
     sides, laws, factor = sides_of(plant), plant.costs.laws, plant.costs.annual_factor or 1.0
     for number, law in enumerate(laws):
-        problem["law"][number] = (
+        record["law"][number] = (
             factor * law.fixed,
             factor * law.per_area,
             law.exponent,
             factor * law.per_duty,
         )
-    law_of = problem["law_of"]
+    law_of = record["law_of"]
     law_of[:] = NONE
     for hot, cold in possible_matches(plant):
         if found := usable_law(plant, sides[hot], sides[cold]):
             law_of[hot, cold] = laws.index(found)
-    problem["law"][len(laws)] = (0.0, 0.0, 1.0, 0.0)
+    record["law"][len(laws)] = (0.0, 0.0, 1.0, 0.0)
     law_of[len(sides), : len(plant.streams)] = law_of[: len(plant.streams), len(sides) + 1] = len(laws)
 
 
-def _typical_cost(plant: Plant, problem: Record) -> float:
+def _typical_cost(plant: Plant, record: Record) -> float:
     """Every stream through one exchanger with 20 K across it, and a quarter of all heat bought."""
-    laws = problem["law"][: len(plant.costs.laws)]
+    laws = record["law"][: len(plant.costs.laws)]
     duties = np.array([[stream.duty] for stream in plant.streams])
     areas = np.array([[2 / (stream.htc or 1.0) / 20] for stream in plant.streams]) * duties
     capital = laws["fixed"] + laws["per_duty"] * duties + laws["per_area"] * areas ** laws["exponent"]
@@ -114,33 +117,33 @@ def _typical_cost(plant: Plant, problem: Record) -> float:
     return float(capital.mean(axis=1).sum() + 0.25 * duties.sum() * np.mean(prices or [0.0])) or 1.0
 
 
-def _encode_sides(plant: Plant, problem: Record) -> None:
-    ruinous = 10 * problem["scale"] / sum(stream.duty for stream in plant.streams)
-    stand_ins = (
-        Utility("", "hot", STAND_IN_TEMPERATURE, STAND_IN_TEMPERATURE, ruinous),
-        Utility("", "cold", -STAND_IN_TEMPERATURE, -STAND_IN_TEMPERATURE, ruinous),
+def _encode_sides(plant: Plant, record: Record) -> None:
+    prohibitive = 10 * record["scale"] / sum(stream.duty for stream in plant.streams)
+    artificial = (
+        Utility("", "hot", ARTIFICIAL_TEMPERATURE, ARTIFICIAL_TEMPERATURE, prohibitive),
+        Utility("", "cold", -ARTIFICIAL_TEMPERATURE, -ARTIFICIAL_TEMPERATURE, prohibitive),
     )
     segments: list[tuple[float, float, float, float]] = []
-    for record, side in zip(problem["side"], (*sides_of(plant), *stand_ins), strict=False):
-        record["end"], record["contribution"] = HOT if side.kind == "hot" else COLD, contribution(plant, side)
-        record["first"], record["own_approach"] = len(segments), NONE
+    for entry, side in zip(record["side"], (*sides_of(plant), *artificial), strict=False):
+        entry["end"], entry["contribution"] = HOT if side.kind == "hot" else COLD, contribution(plant, side)
+        entry["first"], entry["own_approach"] = len(segments), NONE
         if isinstance(side, Stream):
             limits = plant.constraints.limits_for(side)
-            record["duty"] = side.duty
-            record["most_units"] = limits.max_exchangers or NO_LIMIT
-            record["most_series"] = limits.max_series or NO_LIMIT
-            record["most_branches"] = limits.max_branches or NO_LIMIT
+            entry["duty"] = side.duty
+            entry["max_exchangers"] = limits.max_exchangers or NO_LIMIT
+            entry["max_series"] = limits.max_series or NO_LIMIT
+            entry["max_branches"] = limits.max_branches or NO_LIMIT
             segments += _segments(side)
             # Past the end of a phase change, nothing is known of a branch's temperature.
-            record["mixes_evenly"] = segments[-1][2] == 0
+            entry["mixes_isothermally"] = segments[-1][2] == 0
         else:
-            record["price"] = side.annual_price or 0.0
-            record["own_approach"] = NONE if side.dt_min is None else side.dt_min
+            entry["price"] = side.annual_price or 0.0
+            entry["own_approach"] = NONE if side.dt_min is None else side.dt_min
             segments.append((0.0, side.t_supply, side.t_target - side.t_supply, _resistance(side, side.htc)))
-        record["last"] = len(segments) - 1
-    if len(segments) > MOST_CORNERS:
-        raise Refusal(f"The plant has {len(segments)} segments; the limit for a search is {MOST_CORNERS}.")
-    problem["segment"][: len(segments)] = segments
+        entry["last"] = len(segments) - 1
+    if len(segments) > MAX_CORNERS:
+        raise Refusal(f"The plant has {len(segments)} segments; the limit for a search is {MAX_CORNERS}.")
+    record["segment"][: len(segments)] = segments
 
 
 def _resistance(side: Side, htc: float | None) -> float:
@@ -167,14 +170,14 @@ class Unit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class Solution:
     units: list[Unit]
     routes: list[list[tuple[int, float]]]  # by stream: each token with its weight
     cost: float = math.inf  # what the search minimises; infinite unless the network is known to be sound
-    tolls: float = 0.0  # the part of that which nobody pays
+    unpaid_cost: float = 0.0  # the part of that which nobody pays
 
     @classmethod
-    def of(cls, net: Record, streams: int, cost: float) -> "Snapshot":
+    def of(cls, net: Record, streams: int, cost: float) -> "Solution":
         slots = net["unit"][: net["slots"]]
         alive = slots["alive"].nonzero()[0]
         numbers = {slot: number for number, slot in enumerate(alive.tolist())}
@@ -186,7 +189,7 @@ class Snapshot:
             routes.append(
                 [(numbers.get(token, token), weight) for token, weight in zip(tokens, weights, strict=True)]
             )
-        return cls(units, routes, cost, float(net["tolls"]))
+        return cls(units, routes, cost, float(net["unpaid_cost"]))
 
     def write(self, net: Record) -> None:
         net["unit"][: max(net["slots"], len(self.units))] = 0
@@ -204,12 +207,12 @@ class Snapshot:
         return {**vars(self), "units": [list(unit) for unit in self.units]}
 
     @classmethod
-    def from_note(cls, note: dict[str, Any]) -> "Snapshot":
+    def from_note(cls, note: dict[str, Any]) -> "Solution":
         routes = [[(token, weight) for token, weight in route] for route in note["routes"]]
-        return cls([Unit(*unit) for unit in note["units"]], routes, note["cost"], note["tolls"])
+        return cls([Unit(*unit) for unit in note["units"]], routes, note["cost"], note["unpaid_cost"])
 
     @property
-    def is_sound(self) -> bool:
+    def is_feasible(self) -> bool:
         return self.cost < math.inf
 
     @property
@@ -227,9 +230,6 @@ class Snapshot:
         return list({id(group): group for group in groups.values()}.values())
 
 
-CLOSED = 1e-9  # of a stream's duty
-ROUNDING = 1e-5  # a balance that misses by less is left for the kernel to close along the exchangers
-
 NO_NETWORK = Network((), {})
 
 
@@ -237,7 +237,7 @@ class TooLarge(Refusal):
     pass
 
 
-def snapshot_of(plant: Plant, network: Network, originals: Mapping[str, int]) -> Snapshot:
+def encode_network(plant: Plant, network: Network, originals: Mapping[str, int]) -> Solution:
     """Without the matches that are not allowed, and with every balance closed, by utilities if need be."""
     sides = plant.sides()
     side_numbers = {name: number for number, name in enumerate(sides)}
@@ -245,19 +245,19 @@ def snapshot_of(plant: Plant, network: Network, originals: Mapping[str, int]) ->
         e for e in network.exchangers if e.duty and _is_allowed(plant, sides.get(e.hot), sides.get(e.cold))
     ]
     numbers = {exchanger.name: number for number, exchanger in enumerate(kept)}
-    network = only(network, numbers)
+    network = keep_exchangers(network, numbers)
     units = [
         Unit(side_numbers[e.hot], side_numbers[e.cold], e.duty or 0.0, originals.get(e.name, NONE))
         for e in kept
     ]
     routes = [list(_tokens(network.routes.get(stream.name, ()), numbers, units)) for stream in plant.streams]
     _close_balances(plant, units, routes)
-    if len(units) > MOST_UNITS or max(map(len, routes)) > MOST_TOKENS:
+    if len(units) > MAX_UNITS or max(map(len, routes)) > MAX_TOKENS:
         raise TooLarge(
-            f"A search takes a network of up to {MOST_UNITS} exchangers, with up to {MOST_TOKENS} exchangers "
+            f"A search takes a network of up to {MAX_UNITS} exchangers, with up to {MAX_TOKENS} exchangers "
             "and branches on one stream."
         )
-    return Snapshot(units, routes)
+    return Solution(units, routes)
 
 
 def _is_allowed(plant: Plant, hot: Side | None, cold: Side | None) -> bool:
@@ -314,7 +314,7 @@ def _closing_utility(plant: Plant, stream: Stream) -> int:
     return min(offers)[1] if offers else len(sides_of(plant)) + (stream.kind == "hot")
 
 
-def network_of(plant: Plant, snapshot: Snapshot, originals: Sequence[str] = ()) -> Network:
+def decode_network(plant: Plant, solution: Solution, originals: Sequence[str] = ()) -> Network:
     """Originals keep their names; the others get working names. What a stand-in does is left undone."""
     names = [*plant.sides(), "", ""]
     prefix = "#" * (1 + max(map(len, originals), default=0))
@@ -325,16 +325,18 @@ def network_of(plant: Plant, snapshot: Snapshot, originals: Sequence[str] = ()) 
             names[unit.cold],
             unit.duty,
         )
-        for number, unit in enumerate(snapshot.units)
+        for number, unit in enumerate(solution.units)
     ]
     routes = {
         stream.name: _branch(iter(tokens), exchangers)[0]
-        for stream, tokens in zip(plant.streams, snapshot.routes, strict=True)
+        for stream, tokens in zip(plant.streams, solution.routes, strict=True)
     }
-    return only(Network(tuple(exchangers), routes), {e.name for e in exchangers if e.hot and e.cold})
+    return keep_exchangers(
+        Network(tuple(exchangers), routes), {e.name for e in exchangers if e.hot and e.cold}
+    )
 
 
-def only(network: Network, names: Container[str]) -> Network:
+def keep_exchangers(network: Network, names: Container[str]) -> Network:
     """Without the other exchangers. A branch that this empties becomes a bypass."""
 
     def pruned(route: Route) -> Route:

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pinchworks.synthesis.mer.duties import NO_BAR, Bar, settle
-from pinchworks.synthesis.mer.layout import Design, Layout, Match, judge
+from pinchworks.synthesis.mer.duties import NO_CUTOFF, Cutoff, optimise_duties
+from pinchworks.synthesis.mer.layout import Design, Layout, Match, evaluate_layout
 from pinchworks.synthesis.mer.load_distribution import Impatient
 from pinchworks.synthesis.mer.moves import (
-    Mover,
-    backed_up,
+    MoveGenerator,
     merged,
     on_loops,
     removed,
-    with_room,
+    with_idle_exchangers,
+    with_room_for_utilities,
     within_limits,
 )
-from pinchworks.synthesis.mer.problem import Problem
+from pinchworks.synthesis.mer.problem import MerProblem
 
 # Short of the goal, ever more exchangers would each save a little less. One must save this share of all duty.
-LEAST_SAVING = 5e-5
+MIN_SAVING = 5e-5
 QUICK_EXCHANGERS = 600  # the LP of so few is solved however short the time
 REPAIRS = 4
 LONGEST_WALK = 3  # times the steps that it may take in vain
@@ -32,68 +32,82 @@ Rank = tuple[float, float, int, int]
 
 @dataclass(slots=True)
 class Evolution:
-    problem: Problem
-    goal: float  # heating at or under this cannot be bettered
+    problem: MerProblem
+    target: float  # heating at or under this cannot be bettered
     random: np.random.Generator
     stopped: Callable[[], bool]
-    least_saving: float = LEAST_SAVING
+    min_saving: float = MIN_SAVING
 
     @property
     def price(self) -> float:
         """Of one exchanger, in heating."""
-        return self.least_saving * self.problem.total_duty
+        return self.min_saving * self.problem.total_duty
 
     def is_on_target(self, design: Design) -> bool:
-        return not design.faults and design.heating <= self.goal
+        return not design.violations and design.heating <= self.target
 
     def rank(self, design: Design) -> Rank:
         excess = (
-            0.0 if self.is_on_target(design) else (design.heating - self.goal) / self.price + design.count
+            0.0 if self.is_on_target(design) else (design.heating - self.target) / self.price + design.count
         )
-        return round(design.violation, 4) + bool(design.faults), round(excess, 1), design.count, design.splits
+        return (
+            round(design.infeasibility, 4) + bool(design.violations),
+            round(excess, 1),
+            design.count,
+            design.splits,
+        )
 
-    def ceiling(self, design: Design, exchangers: float = 1e-4) -> float:
+    def max_heating(self, design: Design, exchangers: float = 1e-4) -> float:
         """The heating that a change may come to, if it saves so many exchangers."""
-        return self.goal if design.heating <= self.goal else design.heating + exchangers * self.price
+        return self.target if design.heating <= self.target else design.heating + exchangers * self.price
 
-    def _settle(
+    def _optimise(
         self,
         layout: Layout,
-        goal: float,
-        bar: Bar = NO_BAR,
+        target: float,
+        cutoff: Cutoff = NO_CUTOFF,
         centre: Iterable[int] | None = None,
         *,
-        reach: float = 1.0,
+        step_limit: float = 1.0,
         by_price: bool = False,
     ) -> Design | None:
         control = Impatient(self.stopped) if len(layout.matches) > QUICK_EXCHANGERS else None
-        return settle(
-            self.problem, layout, goal, bar, centre, reach=reach, by_price=by_price, control=control
+        return optimise_duties(
+            self.problem,
+            layout,
+            target,
+            cutoff,
+            centre,
+            step_limit=step_limit,
+            by_price=by_price,
+            control=control,
         )
 
-    def mended(self, layout: Layout) -> Design:
+    def make_feasible(self, layout: Layout) -> Design:
         """Within the streams' limits, and at its least heating."""
         problem = self.problem
-        design = judge(problem, within_limits(problem, layout))
+        design = evaluate_layout(problem, within_limits(problem, layout))
         if not self.is_on_target(design):
-            settled = self._settle(design.layout, self.goal)
-            design = min(design, settled or design, key=self.rank)
+            optimised = self._optimise(design.layout, self.target)
+            design = min(design, optimised or design, key=self.rank)
         trial: Design | None = design
         for repair in range(REPAIRS):
-            if trial is None or not trial.faults or (repair and self.stopped()):
+            if trial is None or not trial.violations or (repair and self.stopped()):
                 break
-            layout = with_room(problem, trial) if repair else trial.layout
-            trial = self._settle(backed_up(problem, layout), self.goal)
+            layout = with_room_for_utilities(problem, trial) if repair else trial.layout
+            trial = self._optimise(with_idle_exchangers(problem, layout), self.target)
             design = min(design, trial or design, key=self.rank)
         return design
 
-    def thinned(self, design: Design) -> Design:
+    def break_loops_by_lp(self, design: Design) -> Design:
         """Lets the LP drive many small exchangers to nothing at once."""
-        for reach in (0.0, 0.1):
-            while not design.faults:
-                count, ceiling = design.count, self.ceiling(design)
-                thinner = self._settle(design.layout, ceiling, Bar(ceiling), reach=reach)
-                design = thinner if thinner and thinner.count < count else design
+        for step_limit in (0.0, 0.1):
+            while not design.violations:
+                count, max_heating = design.count, self.max_heating(design)
+                smaller = self._optimise(
+                    design.layout, max_heating, Cutoff(max_heating), step_limit=step_limit
+                )
+                design = smaller if smaller and smaller.count < count else design
                 if self.stopped():
                     return design
                 if design.count == count:
@@ -116,123 +130,140 @@ class Evolution:
             for smaller in (removed(layout, number), *merged(problem, layout, number, tried)):
                 yield smaller, layout.matches[number][:2]
 
-    def pruned(self, design: Design, near: Collection[int] | None = None) -> Design:
+    def break_loops(self, design: Design, near: Collection[int] | None = None) -> Design:
         """Breaks loops and merges exchangers of the same two sides; with `near`, on those streams only."""
         tried: set[int] = set()
-        while not design.faults:
+        while not design.violations:
             for layout, sides in self._smaller(design, tried, near):
                 if self.stopped():
                     return design
-                if smaller := self._settle(layout, self.goal, Bar(self.ceiling(design, 1)), sides):
+                if smaller := self._optimise(layout, self.target, Cutoff(self.max_heating(design, 1)), sides):
                     design = smaller
                     break
             else:
                 break
         return design
 
-    def walked(self, design: Design, steps: int) -> Design:
+    def random_walk(self, design: Design, steps: int) -> Design:
         """A random walk among designs that are no worse, until so many steps have brought nothing better."""
-        best, idle, mover = design, 0, Mover(self.problem, design, self.random)
+        best, idle, moves = design, 0, MoveGenerator(self.problem, design, self.random)
         for _ in range(LONGEST_WALK * steps):
             if idle >= steps or self.stopped():
                 break
             idle += 1
-            moved = self._exchange(mover, self.goal) if self.is_on_target(design) else self._relieve(mover)
+            moved = (
+                self._replace_exchanger(moves, self.target)
+                if self.is_on_target(design)
+                else self._add_exchangers(moves)
+            )
             if moved is None or self.rank(moved) > (
                 *self.rank(design)[:3],
                 max(design.splits, best.splits + 2),
             ):
                 continue
-            design, mover = moved, Mover(self.problem, moved, self.random)
+            design, moves = moved, MoveGenerator(self.problem, moved, self.random)
             if self.rank(design) < self.rank(best):
                 best, idle = design, 0
         return best
 
-    def squeezed(self, design: Design, steps: int) -> Design | None:
+    def relax_energy(self, design: Design, steps: int) -> Design | None:
         """Takes out an exchanger at a cost in heating, then tries to win the heating back without it."""
-        problem, tight = self.problem, None
+        problem, relaxed = self.problem, None
         for number in self.random.permutation(on_loops(problem, design.layout, with_paths=True))[
             :FIRST_CUTS
         ].tolist():
-            bar, sides = Bar(tight.heating) if tight else Bar(), design.layout.matches[number][:2]
-            tight = self._settle(removed(design.layout, number), self.goal, bar, sides) or tight
+            cutoff, sides = (
+                Cutoff(relaxed.heating) if relaxed else Cutoff(),
+                design.layout.matches[number][:2],
+            )
+            relaxed = self._optimise(removed(design.layout, number), self.target, cutoff, sides) or relaxed
             if self.stopped():
                 break
         idle = 0
-        while tight and not self.is_on_target(tight):
-            near = tight.heating < self.goal + NEAR_MISS * self.price
+        while relaxed and not self.is_on_target(relaxed):
+            near = relaxed.heating < self.target + NEAR_MISS * self.price
             if idle >= steps * (3 if near else 1) or self.stopped():
                 return None
             idle += 1
-            moved = self._exchange(Mover(problem, tight, self.random), self.ceiling(tight), design.count - 1)
-            if moved and not moved.faults and moved.count < design.count:
-                idle, tight = 0 if moved.heating < tight.heating - self.price else idle, moved
-        return tight
+            moved = self._replace_exchanger(
+                MoveGenerator(problem, relaxed, self.random), self.max_heating(relaxed), design.count - 1
+            )
+            if moved and not moved.violations and moved.count < design.count:
+                idle, relaxed = 0 if moved.heating < relaxed.heating - self.price else idle, moved
+        return relaxed
 
-    def _exchange(self, mover: Mover, ceiling: float, most: int | None = None) -> Design | None:
+    def _replace_exchanger(
+        self, moves: MoveGenerator, max_heating: float, most: int | None = None
+    ) -> Design | None:
         """One exchanger gives way to another, or a stream is rearranged."""
-        layout, streams = mover.exchanged()
-        if layout is mover.design.layout:
+        layout, streams = moves.with_replacement()
+        if layout is moves.design.layout:
             return None
-        moved = self._settle(layout, self.goal, Bar(ceiling), streams)
-        if moved is None or moved.count > (most or mover.design.count) + 1:
+        moved = self._optimise(layout, self.target, Cutoff(max_heating), streams)
+        if moved is None or moved.count > (most or moves.design.count) + 1:
             return None
-        if moved.faults:
-            return self._trimmed(moved, Bar(ceiling), streams)
+        if moved.violations:
+            return self._trimmed(moved, Cutoff(max_heating), streams)
         if most is None:
-            return self.pruned(moved, streams[:2])
+            return self.break_loops(moved, streams[:2])
         if moved.count > most:
             for layout, sides in self._smaller(moved, set(), streams[:2]):
-                if smaller := self._settle(layout, self.goal, Bar(ceiling), sides):
+                if smaller := self._optimise(layout, self.target, Cutoff(max_heating), sides):
                     return smaller
         return moved
 
-    def _relieve(self, mover: Mover) -> Design | None:
+    def _add_exchangers(self, moves: MoveGenerator) -> Design | None:
         """Short of the goal: offers the LP several new exchangers where the trouble is."""
-        design = mover.design
-        layout, streams = mover.relieved()
+        design = moves.design
+        layout, streams = moves.with_new_exchangers()
         if layout is design.layout:
             return None
-        bar = Bar(violation=design.violation + 1e-5) if design.faults else Bar(self.ceiling(design))
-        centre = None if design.faults else streams
-        moved = self._settle(layout, self.goal, bar, centre)
-        moved = moved and self._trimmed(moved, bar, centre)
+        cutoff = (
+            Cutoff(infeasibility=design.infeasibility + 1e-5)
+            if design.violations
+            else Cutoff(self.max_heating(design))
+        )
+        centre = None if design.violations else streams
+        moved = self._optimise(layout, self.target, cutoff, centre)
+        moved = moved and self._trimmed(moved, cutoff, centre)
         if moved and moved.count > design.count and moved.heating < design.heating - self.price / 2:
-            return self.pruned(moved, streams[:1])
+            return self.break_loops(moved, streams[:1])
         return moved
 
-    def _trimmed(self, design: Design, bar: Bar, centre: list[int] | None) -> Design | None:
+    def _trimmed(self, design: Design, cutoff: Cutoff, centre: list[int] | None) -> Design | None:
         """Brought back within the streams' limits."""
         layout = within_limits(self.problem, design.layout)
         if layout is design.layout:
             return design
         gone = [match for number, match in design.layout.matches.items() if number not in layout.matches]
         centre = centre and [*(side for match in gone for side in match[:2]), *centre]
-        return self._settle(layout, self.goal, bar, centre)
+        return self._optimise(layout, self.target, cutoff, centre)
 
-    def cheapened(self, design: Design) -> Design:
+    def use_cheaper_utilities(self, design: Design) -> Design:
         """Moves heaters and coolers, and then load, to cheaper utilities, where that costs no heating."""
-        problem, ceiling = self.problem, self.ceiling(design)
+        problem, max_heating = self.problem, self.max_heating(design)
         if len(problem.utilities) < 3 or len(set(problem.prices.values())) < 2:
             return design
         for number in sorted(design.layout.matches, key=lambda number: -design.layout.matches[number].duty):
             if number in design.layout.matches:
-                design = next(self._on_cheaper_utilities(design, number, ceiling), design)
-        shifted = not self.stopped() and self._settle(design.layout, ceiling, Bar(ceiling), by_price=True)
-        return shifted if shifted and shifted.bill < design.bill else design
+                design = next(self._on_cheaper_utilities(design, number, max_heating), design)
+        shifted = not self.stopped() and self._optimise(
+            design.layout, max_heating, Cutoff(max_heating), by_price=True
+        )
+        return shifted if shifted and shifted.utility_cost < design.utility_cost else design
 
-    def _on_cheaper_utilities(self, design: Design, number: int, ceiling: float) -> Iterator[Design]:
+    def _on_cheaper_utilities(self, design: Design, number: int, max_heating: float) -> Iterator[Design]:
         problem, match = self.problem, design.layout.matches[number]
         stream, present = sorted(match[:2])
         for utility in problem.utilities_for(stream) if problem.is_utility(present) else ():
             if problem.prices[utility] >= problem.prices[present]:
                 return
             swapped = Match(*problem.pair(stream, utility), match.duty)
-            layout = Layout({**design.layout.matches, number: swapped}, design.layout.paths)
+            layout = Layout({**design.layout.matches, number: swapped}, design.layout.routes)
             trial: Design | None = None
             if problem.serves(utility, stream, design.spans[number, stream]):
-                trial = judge(problem, layout)
+                trial = evaluate_layout(problem, layout)
             elif not self.stopped():
-                trial = self._settle(layout, ceiling, Bar(ceiling), [stream], by_price=True)
-            if trial and not trial.faults and trial.bill < design.bill:
+                trial = self._optimise(layout, max_heating, Cutoff(max_heating), [stream], by_price=True)
+            if trial and not trial.violations and trial.utility_cost < design.utility_cost:
                 yield trial

@@ -8,38 +8,40 @@ import numpy as np
 
 from pinchworks.synthesis.mer.layout import (
     Design,
-    Fork,
     Layout,
     Match,
-    Path,
+    Route,
+    Split,
     Step,
     exchangers_on,
     rewritten,
     shape,
     tidy,
 )
-from pinchworks.synthesis.mer.problem import Problem
+from pinchworks.synthesis.mer.problem import MerProblem
 
 NEW_BRANCH = 0.3  # of the flow, to start from
+
+APPROACH_SCALE = 15.0  # K of spare approach at which a new match is half as likely to be tried
 
 
 def removed(layout: Layout, number: int) -> Layout:
     """If the next exchanger on both streams joins the same two sides, it takes over the duty."""
     gone, rest = layout.matches[number], layout.without([number])
-    paths = [layout.paths[side] for side in gone[:2] if side < len(layout.paths)]
-    for other in set.intersection(*(set(_neighbours(path, number)) for path in paths)):
+    routes = [layout.routes[side] for side in gone[:2] if side < len(layout.routes)]
+    for other in set.intersection(*(set(_neighbours(route, number)) for route in routes)):
         if rest.matches[other][:2] == gone[:2]:
             rest.matches[other] = gone._replace(duty=rest.matches[other].duty + gone.duty)
             break
     return rest
 
 
-def _neighbours(path: Path, number: int) -> Iterator[int]:
-    for place, step in enumerate(path):
+def _neighbours(route: Route, number: int) -> Iterator[int]:
+    for place, step in enumerate(route):
         if step == number:
             yield from (
                 other
-                for other in path[max(place - 1, 0) : place + 2]
+                for other in route[max(place - 1, 0) : place + 2]
                 if isinstance(other, int) and other != number
             )
         elif not isinstance(step, int):
@@ -47,7 +49,7 @@ def _neighbours(path: Path, number: int) -> Iterator[int]:
                 yield from _neighbours(branch, number)
 
 
-def on_loops(problem: Problem, layout: Layout, with_paths: bool) -> list[int]:
+def on_loops(problem: MerProblem, layout: Layout, with_paths: bool) -> list[int]:
     """The exchangers whose duty can move round a loop, or also along a path from a heater to a cooler."""
     ends = {
         number: [
@@ -77,81 +79,87 @@ def on_loops(problem: Problem, layout: Layout, with_paths: bool) -> list[int]:
     return sorted(looped)
 
 
-def _least_needed(problem: Problem, layout: Layout, path: Path) -> int:
+def _least_needed(problem: MerProblem, layout: Layout, route: Route) -> int:
     """The smallest exchanger, sparing a required match, and a utility that brings a stream to its target."""
 
     def worth(number: int) -> tuple[bool, bool, float]:
         hot, cold, duty = layout.matches[number]
         alone = sum(match[:2] == (hot, cold) for match in layout.matches.values()) == 1
         required = alone and any(requirement.picks(hot, cold) for requirement in problem.requirements)
-        last = problem.is_utility(max(hot, cold)) and number == path[-1]
+        last = problem.is_utility(max(hot, cold)) and number == route[-1]
         return required, last, duty / problem.scale(hot, cold)
 
-    return min(exchangers_on(path), key=worth)
+    return min(exchangers_on(route), key=worth)
 
 
-def within_limits(problem: Problem, layout: Layout) -> Layout:
+def within_limits(problem: MerProblem, layout: Layout) -> Layout:
     """Takes exchangers off each stream that breaks a limit."""
     for stream in problem.streams if problem.has_limits else ():
-        while not _fits(problem, stream, path := layout.paths[stream]):
-            if shape(path)[2] > problem.limits[stream][2]:
-                path = max(((step,) for step in path), key=lambda part: shape(part)[2])
-            layout = removed(layout, _least_needed(problem, layout, path))
+        while not _fits(problem, stream, route := layout.routes[stream]):
+            if shape(route)[2] > problem.limits[stream][2]:
+                route = max(((step,) for step in route), key=lambda part: shape(part)[2])
+            layout = removed(layout, _least_needed(problem, layout, route))
     return layout
 
 
-def with_room(problem: Problem, design: Design) -> Layout:
+def with_room_for_utilities(problem: MerProblem, design: Design) -> Layout:
     """With one exchanger fewer on each stream that has a fault, so that a utility can take its place."""
     layout = design.layout
-    for stream in sorted({fault.sides[0] for fault in design.faults if len(fault.sides) == 1}):
-        if layout.paths[stream]:
-            layout = removed(layout, _least_needed(problem, layout, layout.paths[stream]))
+    for stream in sorted(
+        {violation.sides[0] for violation in design.violations if len(violation.sides) == 1}
+    ):
+        if layout.routes[stream]:
+            layout = removed(layout, _least_needed(problem, layout, layout.routes[stream]))
     return layout
 
 
-def with_path(layout: Layout, stream: int, path: Path) -> Layout:
-    return Layout(layout.matches, (*layout.paths[:stream], tidy(path), *layout.paths[stream + 1 :]))
+def with_route(layout: Layout, stream: int, route: Route) -> Layout:
+    return Layout(layout.matches, (*layout.routes[:stream], tidy(route), *layout.routes[stream + 1 :]))
 
 
-def _fits(problem: Problem, stream: int, path: Path) -> bool:
-    return all(found <= limit for found, limit in zip(shape(path), problem.limits[stream], strict=True))
+def _fits(problem: MerProblem, stream: int, route: Route) -> bool:
+    return all(found <= limit for found, limit in zip(shape(route), problem.limits[stream], strict=True))
 
 
-def merged(problem: Problem, layout: Layout, number: int, tried: Collection[int]) -> Iterator[Layout]:
+def merged(problem: MerProblem, layout: Layout, number: int, tried: Collection[int]) -> Iterator[Layout]:
     """This exchanger and its twin as one, on a branch that runs past all that lay between them."""
     pair = layout.matches[number][:2]
     streams = [side for side in pair if not problem.is_utility(side)]
-    order = [other for other in exchangers_on(layout.paths[streams[0]]) if layout.matches[other][:2] == pair]
+    order = [other for other in exchangers_on(layout.routes[streams[0]]) if layout.matches[other][:2] == pair]
     place = order.index(number)
-    for twin in order[max(place - 1, 0) : place + 2]:
-        if twin in tried:
+    for duplicate in order[max(place - 1, 0) : place + 2]:
+        if duplicate in tried:
             continue
         matches = {n: match for n, match in layout.matches.items() if n != number}
-        matches[twin] = Match(*pair, matches[twin].duty + layout.matches[number].duty)
-        seen = [layout.without([number]).paths]
-        for fanned in (True, False):
-            both = Layout(matches, layout.paths)
+        matches[duplicate] = Match(*pair, matches[duplicate].duty + layout.matches[number].duty)
+        seen = [layout.without([number]).routes]
+        for one_branch_each in (True, False):
+            both = Layout(matches, layout.routes)
             for stream in streams:
-                both = with_path(both, stream, _bridged(matches, layout.paths[stream], number, twin, fanned))
-            if both.paths not in seen and all(
-                _fits(problem, stream, both.paths[stream]) for stream in streams
+                both = with_route(
+                    both, stream, _bridged(matches, layout.routes[stream], number, duplicate, one_branch_each)
+                )
+            if both.routes not in seen and all(
+                _fits(problem, stream, both.routes[stream]) for stream in streams
             ):
-                seen.append(both.paths)
+                seen.append(both.routes)
                 yield both
 
 
-def _bridged(matches: dict[int, Match], path: Path, gone: int, kept: int, fanned: bool) -> Path:
-    """What lay between the two goes on a second branch or, if `fanned`, on a branch for each exchanger."""
-    places = [place for place, step in enumerate(path) if not {gone, kept}.isdisjoint(exchangers_on((step,)))]
+def _bridged(matches: dict[int, Match], route: Route, gone: int, kept: int, one_branch_each: bool) -> Route:
+    """What lay between the two goes on a second branch, or on one branch for each exchanger."""
+    places = [
+        place for place, step in enumerate(route) if not {gone, kept}.isdisjoint(exchangers_on((step,)))
+    ]
     start, end = places[0], places[-1] + 1
-    rest = tidy(rewritten(path[start:end], lambda step: () if step in (gone, kept) else (step,)))
-    branches = [(kept,), *([(other,) for other in exchangers_on(rest)] if fanned else [rest])]
-    fork: Fork = tuple((sum(matches[n].duty for n in exchangers_on(branch)), branch) for branch in branches)
-    return (*path[:start], fork, *path[end:])
+    rest = tidy(rewritten(route[start:end], lambda step: () if step in (gone, kept) else (step,)))
+    branches = [(kept,), *([(other,) for other in exchangers_on(rest)] if one_branch_each else [rest])]
+    split: Split = tuple((sum(matches[n].duty for n in exchangers_on(branch)), branch) for branch in branches)
+    return (*route[:start], split, *route[end:])
 
 
-def backed_up(problem: Problem, layout: Layout) -> Layout:
-    """With an idle heater or cooler on each stream that has room, and any required match that is missing."""
+def with_idle_exchangers(problem: MerProblem, layout: Layout) -> Layout:
+    """Adds an idle heater or cooler on each stream that has room, and any missing required match."""
     wanted = [
         next(
             (
@@ -166,7 +174,7 @@ def backed_up(problem: Problem, layout: Layout) -> Layout:
         if not any(rule.picks(hot, cold) for hot, cold, _ in layout.matches.values())
     ]
     for stream in problem.streams:
-        last = layout.paths[stream][-1:]
+        last = layout.routes[stream][-1:]
         if not any(problem.is_utility(max(layout.matches[number][:2])) for number in exchangers_on(last)):
             serving = (u for u in problem.utilities_for(stream) if problem.serves(u, stream, (0.99, 1.0)))
             wanted.append(next((problem.pair(stream, utility) for utility in serving), None))
@@ -175,22 +183,19 @@ def backed_up(problem: Problem, layout: Layout) -> Layout:
     return layout
 
 
-def _with_idle(problem: Problem, layout: Layout, pair: tuple[int, int]) -> Layout:
+def _with_idle(problem: MerProblem, layout: Layout, pair: tuple[int, int]) -> Layout:
     """A utility at the stream's outlet, a match at both inlets; on a branch of its own if need be."""
     number = max(layout.matches, default=0) + 1
-    grown = Layout({**layout.matches, number: Match(*pair, 0.0)}, layout.paths)
+    with_new_exchanger = Layout({**layout.matches, number: Match(*pair, 0.0)}, layout.routes)
     for stream in (side for side in pair if not problem.is_utility(side)):
-        path = layout.paths[stream]
-        series = (*path, number) if problem.is_utility(max(pair)) else (number, *path)
-        beside = tidy((((1 - NEW_BRANCH, path), (NEW_BRANCH, (number,))),))
+        route = layout.routes[stream]
+        series = (*route, number) if problem.is_utility(max(pair)) else (number, *route)
+        beside = tidy((((1 - NEW_BRANCH, route), (NEW_BRANCH, (number,))),))
         fitting = [option for option in (series, beside) if _fits(problem, stream, option)]
         if not fitting:
             return layout
-        grown = with_path(grown, stream, fitting[0])
-    return grown
-
-
-WARMTH = 15.0  # K of spare approach at which a new match is half as likely to be tried
+        with_new_exchanger = with_route(with_new_exchanger, stream, fitting[0])
+    return with_new_exchanger
 
 
 class Slot(NamedTuple):
@@ -202,13 +207,13 @@ class Slot(NamedTuple):
     temperature: float
 
 
-class Mover:
-    def __init__(self, problem: Problem, design: Design, random: np.random.Generator) -> None:
+class MoveGenerator:
+    def __init__(self, problem: MerProblem, design: Design, random: np.random.Generator) -> None:
         self.problem, self.design, self.random = problem, design, random
         self.slots = [slot for stream in problem.streams for slot in self._slots(stream)]
         self.slots += [Slot(u, "after", None, problem.sides[u].t_target) for u in problem.utilities]
         self.sides = np.array([slot.side for slot in self.slots])
-        shifts = np.array(problem.shares_of_approach)[self.sides]
+        shifts = np.array(problem.contributions)[self.sides]
         # Hot levels count up and cold ones down, so that the sum of two is a match's spare approach.
         signs = np.where(np.array(problem.is_hot)[self.sides], 1.0, -1.0)
         self.levels = signs * np.array([slot.temperature for slot in self.slots]) - shifts
@@ -224,26 +229,26 @@ class Mover:
         sides = [*first, *(side for number in changed for side in matches[number][:2])]
         return [side for side in dict.fromkeys(sides) if not self.problem.is_utility(side)]
 
-    def exchanged(self) -> tuple[Layout, list[int]]:
+    def with_replacement(self) -> tuple[Layout, list[int]]:
         """A few exchangers offered in place of one, or a stream rearranged; and the streams touched."""
         layout = self.design.layout
         number = self._pick(list(layout.matches))
         streams = self._touched(layout, list(layout.matches[number][:2]))
         if self.random.random() < 0.45:
-            stream = self._pick([side for side in streams for _ in exchangers_on(layout.paths[side])])
+            stream = self._pick([side for side in streams for _ in exchangers_on(layout.routes[side])])
             return self.rearranged(stream), [stream]
         around = streams if self.random.random() < 0.6 else self._around(self._pick(streams))
         for _ in range(self.random.integers(1, 6)):
-            layout = self.grown(layout, around)
+            layout = self.with_new_exchanger(layout, around)
         layout = removed(layout, number)
         return layout, self._touched(layout, streams)
 
-    def relieved(self) -> tuple[Layout, list[int]]:
+    def with_new_exchangers(self) -> tuple[Layout, list[int]]:
         """Several exchangers offered near a fault or a utility; and the streams touched."""
         problem, design, random = self.problem, self.design, self.random
         layout, everywhere = design.layout, list(problem.streams)
-        if design.faults and random.random() < 0.8:
-            sides = list(design.faults[random.integers(len(design.faults))].sides)
+        if design.violations and random.random() < 0.8:
+            sides = list(design.violations[random.integers(len(design.violations))].sides)
         else:
             served = [
                 min(match[:2]) for match in layout.matches.values() if problem.is_utility(max(match[:2]))
@@ -252,10 +257,12 @@ class Mover:
         stream = self._pick([side for side in sides if not problem.is_utility(side)] or everywhere)
         if random.random() < 0.15:
             return self.rearranged(stream), [stream]
-        layout = self.grown(layout, sides, sides if len(sides) > 1 else None)
+        layout = self.with_new_exchanger(layout, sides, sides if len(sides) > 1 else None)
         for _ in range(random.integers(0, 7)):
-            layout = self.grown(layout, self._around(stream) if random.random() < 0.8 else everywhere)
-        own = list(exchangers_on(design.layout.paths[stream]))
+            layout = self.with_new_exchanger(
+                layout, self._around(stream) if random.random() < 0.8 else everywhere
+            )
+        own = list(exchangers_on(design.layout.routes[stream]))
         if own and random.random() < 0.3:
             layout = removed(layout, self._pick(own))
         return layout, self._touched(layout, [stream])
@@ -263,16 +270,16 @@ class Mover:
     def _around(self, stream: int) -> list[int]:
         layout = self.design.layout
         sides = (
-            side for number in exchangers_on(layout.paths[stream]) for side in layout.matches[number][:2]
+            side for number in exchangers_on(layout.routes[stream]) for side in layout.matches[number][:2]
         )
         return [stream, *(side for side in sides if not self.problem.is_utility(side))]
 
     def _slots(self, stream: int) -> Iterator[Slot]:
         problem, layout, curve = self.problem, self.design.layout, self.problem.curves[stream]
-        path, (_, longest, widest) = layout.paths[stream], problem.limits[stream]
-        loads = (sum(layout.matches[number].duty for number in exchangers_on((step,))) for step in path)
+        route, (_, longest, widest) = layout.routes[stream], problem.limits[stream]
+        loads = (sum(layout.matches[number].duty for number in exchangers_on((step,))) for step in route)
         positions = list(accumulate((load / problem.duties[stream] for load in loads), initial=0.0))
-        for step, position in zip(path, positions, strict=False):
+        for step, position in zip(route, positions, strict=False):
             here, first = curve.at(position), next(exchangers_on((step,)))
             if longest > 1:
                 yield Slot(stream, "before_step", first, here)
@@ -291,7 +298,9 @@ class Mover:
             int(totals.searchsorted(self.random.random() * totals[-1], "right")) if totals[-1] > 0 else None
         )
 
-    def grown(self, layout: Layout, sides: list[int], partners: list[int] | None = None) -> Layout:
+    def with_new_exchanger(
+        self, layout: Layout, sides: list[int], partners: list[int] | None = None
+    ) -> Layout:
         """With an idle exchanger on one of these sides, at a place where it could start to work."""
         own = self._draw(self.odds * (self.sides == sides[self.random.integers(len(sides))]))
         if own is None:
@@ -300,7 +309,7 @@ class Mover:
         odds = (
             self.odds
             * self.problem.allowed[self.sides[own], self.sides]
-            / (WARMTH + np.abs(spare).clip(0, 4 * WARMTH))
+            / (APPROACH_SCALE + np.abs(spare).clip(0, 4 * APPROACH_SCALE))
         )
         odds *= np.where(spare > -1e-6, 1.0, 0.03)
         other = self._draw(odds if partners is None else odds * np.isin(self.sides, partners))
@@ -308,55 +317,57 @@ class Mover:
             return layout
         number = max((*layout.matches, *self.design.layout.matches), default=0) + 1
         match = Match(*self.problem.pair(self.slots[own].side, self.slots[other].side), 0.0)
-        layout = Layout({**layout.matches, number: match}, layout.paths)
+        layout = Layout({**layout.matches, number: match}, layout.routes)
         for slot in (self.slots[own], self.slots[other]):
             if not self.problem.is_utility(slot.side):
-                layout = with_path(layout, slot.side, self._inserted(layout.paths[slot.side], slot, number))
+                layout = with_route(layout, slot.side, self._inserted(layout.routes[slot.side], slot, number))
         return layout
 
-    def _inserted(self, path: Path, slot: Slot, number: int) -> Path:
+    def _inserted(self, route: Route, slot: Slot, number: int) -> Route:
         if slot.anchor is None:
-            return (*path, number)
+            return (*route, number)
         if slot.how in ("before", "after"):
             both = (number, slot.anchor) if slot.how == "before" else (slot.anchor, number)
-            return rewritten(path, lambda step: both if step == slot.anchor else (step,))
-        start = next(place for place, step in enumerate(path) if slot.anchor in exchangers_on((step,)))
+            return rewritten(route, lambda step: both if step == slot.anchor else (step,))
+        start = next(place for place, step in enumerate(route) if slot.anchor in exchangers_on((step,)))
         if slot.how == "before_step":
-            return (*path[:start], number, *path[start:])
+            return (*route[:start], number, *route[start:])
         end = start + int(self.random.geometric(0.6))
-        return (*path[:start], ((1 - NEW_BRANCH, path[start:end]), (NEW_BRANCH, (number,))), *path[end:])
+        return (*route[:start], ((1 - NEW_BRANCH, route[start:end]), (NEW_BRANCH, (number,))), *route[end:])
 
     def rearranged(self, stream: int) -> Layout:
         """The same exchangers, with two neighbouring steps swapped or put side by side, or a split undone."""
         layout = self.design.layout
-        path = layout.paths[stream]
-        forks = [place for place, step in enumerate(path) if not isinstance(step, int)]
-        if forks and (len(path) == 1 or self.random.random() < 0.4):
-            place = forks[self.random.integers(len(forks))]
-            return with_path(layout, stream, (*path[:place], *self._opened(path[place]), *path[place + 1 :]))
-        if len(path) < 2:
+        route = layout.routes[stream]
+        splits = [place for place, step in enumerate(route) if not isinstance(step, int)]
+        if splits and (len(route) == 1 or self.random.random() < 0.4):
+            place = splits[self.random.integers(len(splits))]
+            return with_route(
+                layout, stream, (*route[:place], *self._opened(route[place]), *route[place + 1 :])
+            )
+        if len(route) < 2:
             return layout
-        place = int(self.random.integers(len(path) - 1))
-        first, second = path[place : place + 2]
+        place = int(self.random.integers(len(route) - 1))
+        first, second = route[place : place + 2]
         swap = self.problem.limits[stream][2] == 1 or self.random.random() < 0.3
         steps = (second, first) if swap else (self._fused(first, second),)
-        return with_path(layout, stream, (*path[:place], *steps, *path[place + 2 :]))
+        return with_route(layout, stream, (*route[:place], *steps, *route[place + 2 :]))
 
-    def _branches(self, step: Step) -> list[tuple[float, Path]]:
+    def _branches(self, step: Step) -> list[tuple[float, Route]]:
         return (
             [(1.0, (step,))]
             if isinstance(step, int)
             else [step[n] for n in self.random.permutation(len(step))]
         )
 
-    def _opened(self, step: Step) -> Path:
+    def _opened(self, step: Step) -> Route:
         """One branch, or an exchanger at one end of it, moves out of the split and into series with it."""
         (fraction, branch), *others = self._branches(step)
         if self.random.random() < 0.5:
             return branch[0], ((fraction, branch[1:]), *others)
         return ((fraction, branch[:-1]), *others), branch[-1]
 
-    def _fused(self, first: Step, second: Step) -> Fork:
+    def _fused(self, first: Step, second: Step) -> Split:
         """One split for two steps: their branches run on into each other, or all lie side by side."""
         ahead, behind = self._branches(first), self._branches(second)
         if len(ahead) + len(behind) == 2 or self.random.random() < 0.3:

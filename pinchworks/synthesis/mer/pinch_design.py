@@ -9,97 +9,105 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pinchworks.highs import Floats, Indices
-from pinchworks.synthesis.mer.layout import Layout, Match, Path, Step, backwards, rewritten, spans_of, tidy
-from pinchworks.synthesis.mer.problem import Problem
+from pinchworks.synthesis.mer.layout import Layout, Match, Route, Step, backwards, rewritten, spans_of, tidy
+from pinchworks.synthesis.mer.problem import MerProblem
 from pinchworks.synthesis.mer.remaining_problem import (
-    DUST,
+    NEGLIGIBLE_DUTY,
     NOISE,
-    Ladder,
     Piece,
     Place,
-    Remainder,
+    ProblemTable,
+    RemainingProblem,
     Stage,
-    Stager,
+    StagePlanner,
     portion,
     reserve,
 )
 
 PLACES: tuple[Place, ...] = ("near", "far", "beside")
 MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the sweep are made
-LEAST_GIVEN_UP = 0.03  # of a source's heat at a time, so that close corners do not make a cooler each
+MIN_LEFT_TO_UTILITY = 0.03  # of a source's heat at a time, so that close corners do not make a cooler each
 MANY_PIECES = 100  # beyond these, small stages cost too much time for what they save
+
+UNCHOSEN = -1  # a heater's or cooler's utility, until its temperatures are known
 
 
 @dataclass(frozen=True, slots=True)
-class Style:
+class Heuristics:
     """The choices that the method leaves to the designer."""
 
-    whim: float = 0.0  # spread of the random factors on every preference
+    randomness: float = 0.0  # spread of the random factors on every preference
     lookahead: int = 3  # sources tried for a tick-off before a stage is planned
     places: tuple[Place, ...] = PLACES
-    caution: float = 0.5  # share of the slack that a move must leave for later
-    partly: bool = False  # lengthen a match even where that ticks nothing off
+    reserve_fraction: float = 0.5  # share of the slack that a move must leave for later
+    extends_partly: bool = False  # lengthen a match even where that ticks nothing off
 
     @classmethod
-    def drawn(cls, random: np.random.Generator) -> "Style":
+    def drawn(cls, random: np.random.Generator) -> "Heuristics":
         places = PLACES[: random.choice((1, 2, 3, 3))]
-        whim, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
+        randomness, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
         return cls(
-            whim, lookahead, places, float(random.choice((0.0, 0.3, 0.5, 0.8))), bool(random.random() < 0.4)
+            randomness,
+            lookahead,
+            places,
+            float(random.choice((0.0, 0.3, 0.5, 0.8))),
+            bool(random.random() < 0.4),
         )
 
 
 @dataclass(slots=True)
-class Sweep:
-    remainder: Remainder
+class RegionDesign:
+    remaining: RemainingProblem
     allowed: NDArray[np.bool_]  # by piece and piece
     may_split: NDArray[np.bool_]
-    style: Style
+    heuristics: Heuristics
     random: np.random.Generator
     match: Callable[[int, int | None, float], int]  # numbers an exchanger of two pieces, or one and a utility
-    hurried: Callable[[], bool]
+    is_late: Callable[[], bool]
     optional: bool  # there is a design already, so this one may be cut short
 
     @property
-    def is_ruled(self) -> bool:
+    def is_restricted(self) -> bool:
         """Whether a rule may keep the sweep from the least heating."""
-        is_source = self.remainder.is_source
+        is_source = self.remaining.is_source
         return not (self.may_split.all() and self.allowed[np.ix_(is_source, ~is_source)].all())
 
     def run(self) -> None:
         moves = MOVES_PER_PIECE * len(self.may_split)
         while True:
-            sources, fronts = self.remainder.climb()
+            sources, fronts = self.remaining.advance()
             if not len(sources):
                 return
-            whims = np.exp(self.style.whim * self.random.standard_normal(len(self.may_split)))
-            order = np.lexsort((-whims[sources] * self.remainder.ladder.heat[sources, fronts], fronts))
+            weights = np.exp(self.heuristics.randomness * self.random.standard_normal(len(self.may_split)))
+            order = np.lexsort((-weights[sources] * self.remaining.table.heat[sources, fronts], fronts))
             sources, fronts = sources[order], fronts[order]
             moves -= 1
-            if (self.optional and self.hurried()) or (moves < 0 and self.is_ruled):
+            if (self.optional and self.is_late()) or (moves < 0 and self.is_restricted):
                 for source in sources.tolist():
-                    self._give_up(source, float(self.remainder.left[source]))
+                    self._leave_to_utility(source, float(self.remaining.left[source]))
             elif moves < 0:
-                self._clear_lowest(sources, whims)
-            elif not any(self._tick_off(source, whims) for source in sources[: self.style.lookahead]):
-                self._stage(sources, int((fronts == fronts[0]).sum()), whims)
+                self._clear_lowest(sources, weights)
+            elif not any(self._tick_off(source, weights) for source in sources[: self.heuristics.lookahead]):
+                self._stage(sources, int((fronts == fronts[0]).sum()), weights)
 
-    def _tick_off(self, source: int, whims: Floats) -> bool:
+    def _tick_off(self, source: int, weights: Floats) -> bool:
         """One exchanger that finishes the source or a sink, wasting as little driving force as it can."""
-        remainder = self.remainder
-        sinks = remainder.sinks()
+        remaining = self.remaining
+        sinks = remaining.sinks()
         sinks = sinks[self.allowed[source, sinks]]
-        heat, slack, left = remainder.ladder.heat, remainder.slack(), remainder.left
+        heat, slack, left = remaining.table.heat, remaining.slack(), remaining.left
         duties = np.minimum(left[sinks], left[source])
-        both = np.abs(left[sinks] - left[source]) <= np.minimum(remainder.dust[sinks], remainder.dust[source])
-        widths = np.diff(remainder.ladder.levels, append=remainder.ladder.levels[-1])
-        slack -= reserve(slack, remainder.waiting() - heat[source], self.style.caution)
+        both = np.abs(left[sinks] - left[source]) <= np.minimum(
+            remaining.negligible[sinks], remaining.negligible[source]
+        )
+        widths = np.diff(remaining.table.levels, append=remaining.table.levels[-1])
+        slack -= reserve(slack, remaining.source_heat() - heat[source], self.heuristics.reserve_fraction)
         options = []
-        for place in self.style.places:
+        for place in self.heuristics.places:
             fits, spent = self._check(heat[source], heat[sinks], duties[:, None], place, slack)
             if place == "beside":
                 fits &= self.may_split[np.where(duties < left[source], source, sinks)]
-            wastes = (spent[fits] @ widths / duties[fits] + 1.0) * whims[sinks[fits]]
+            wastes = (spent[fits] @ widths / duties[fits] + 1.0) * weights[sinks[fits]]
             for sink, duty, waste, even in zip(sinks[fits], duties[fits], wastes, both[fits], strict=True):
                 options.append((not even, place == "beside", waste, int(sink), float(duty), place))
         return any(self._place(source, sink, duty, place) for *_, sink, duty, place in sorted(options))
@@ -109,85 +117,87 @@ class Sweep:
     ) -> tuple[NDArray[np.bool_], Floats]:
         """Whether a match keeps its approach and leaves enough for the rest; and the slack that it spends."""
         spent = portion(sinks, duties, place) - portion(source, duties, place)
-        noise = 4 * self.remainder.noise
+        noise = 4 * self.remaining.noise
         return np.asarray(((spent >= -noise) & (spent <= slack + noise)).all(axis=-1)), spent
 
     def _place(self, source: int, sink: int, duty: float, place: Place) -> bool:
-        remainder = self.remainder
-        before = remainder.ladder.heat, remainder.ladder.levels
+        remaining = self.remaining
+        before = remaining.table.heat, remaining.table.levels
         for piece in (source, sink):
-            remainder.cut(piece, duty, place)
-        heat = remainder.ladder.heat
-        if not self._check(heat[source], heat[sink], duty, place, remainder.slack())[0]:
-            remainder.ladder.heat, remainder.ladder.levels = before
+            remaining.cut(piece, duty, place)
+        heat = remaining.table.heat
+        if not self._check(heat[source], heat[sink], duty, place, remaining.slack())[0]:
+            remaining.table.heat, remaining.table.levels = before
             return False
         number = self.match(source, sink, duty)
         for piece in (source, sink):
-            remainder.take(piece, duty, place, number)
+            remaining.take(piece, duty, place, number)
         return True
 
-    def _stage(self, sources: Indices, tied: int, whims: Floats) -> None:
+    def _stage(self, sources: Indices, tied: int, weights: Floats) -> None:
         """The most useful stage among those for the lowest source, the lowest few, and all."""
-        stager = Stager(self.remainder, self.allowed, self.may_split, self.style.caution)
+        planner = StagePlanner(self.remaining, self.allowed, self.may_split, self.heuristics.reserve_fraction)
         few = (
             ()
-            if self.hurried() or len(self.may_split) > MANY_PIECES
+            if self.is_late() or len(self.may_split) > MANY_PIECES
             else (1, 2, 3, tied, tied + 1, 2 * tied + 3)
         )
         sizes = sorted({min(size, len(sources)) for size in few})
-        stages = [stage for size in sizes if (stage := stager.highest(sources[:size], whims))]
-        if not stages and (stage := stager.highest(sources, whims)):
+        stages = [stage for size in sizes if (stage := planner.highest(sources[:size], weights))]
+        if not stages and (stage := planner.highest(sources, weights)):
             stages = [stage]
         for stage in stages:
-            nearest_done = stage.duties.sum(axis=1) / self.remainder.left[stage.sources]
-            stager.stretch(stage, np.argsort(-nearest_done * whims[stage.sources]), self.style.partly)
+            nearest_done = stage.duties.sum(axis=1) / self.remaining.left[stage.sources]
+            planner.stretch(
+                stage, np.argsort(-nearest_done * weights[stage.sources]), self.heuristics.extends_partly
+            )
         if stages:
             self._build(max(stages, key=self._worth))
         else:
-            self._clear_lowest(sources, whims)
+            self._clear_lowest(sources, weights)
 
     def _worth(self, stage: Stage) -> float:
         """Pieces finished for each exchanger, counting those that are partly done at a discount."""
-        left = self.remainder.left
+        left = self.remaining.left
         done = np.append(
             stage.duties.sum(axis=1) / left[stage.sources], stage.duties.sum(axis=0) / left[stage.sinks]
         )
         worth = np.where(done > 1 - 1e-9, 1.0, 0.4 * done).sum() / np.count_nonzero(stage.duties)
-        return float(worth * np.exp(0.3 * self.style.whim * self.random.standard_normal()))
+        return float(worth * np.exp(0.3 * self.heuristics.randomness * self.random.standard_normal()))
 
-    def _clear_lowest(self, sources: Indices, whims: Floats) -> None:
+    def _clear_lowest(self, sources: Indices, weights: Floats) -> None:
         """Clears every source below one rung, which the cascade shows to be possible for the lowest.
 
         Only a rule can leave heat with no room; that heat goes to a utility.
         """
-        stager = Stager(self.remainder, self.allowed, self.may_split, 0.0)
-        if stage := stager.highest(sources, whims):
+        planner = StagePlanner(self.remaining, self.allowed, self.may_split, 0.0)
+        if stage := planner.highest(sources, weights):
             return self._build(stage)
-        stage, unplaced = stager.pack(sources, 1, whims)
+        stage, unplaced = planner.pack(sources, 1, weights)
         self._build(stage)
         for source, duty in zip(stage.sources.tolist(), unplaced.tolist(), strict=True):
-            left = float(self.remainder.left[source])
-            if duty > self.remainder.dust[source] and left > 0:
-                self._give_up(source, max(duty, LEAST_GIVEN_UP * left * self.is_ruled))
-            elif duty > self.remainder.noise and left > 0:
-                self.remainder.take(source, duty, "near", None)
+            left = float(self.remaining.left[source])
+            if duty > self.remaining.negligible[source] and left > 0:
+                self._leave_to_utility(source, max(duty, MIN_LEFT_TO_UTILITY * left * self.is_restricted))
+            elif duty > self.remaining.noise and left > 0:
+                self.remaining.take(source, duty, "near", None)
 
-    def _give_up(self, source: int, duty: float) -> None:
-        self.remainder.take(source, duty, "near", self.match(source, None, duty))
+    def _leave_to_utility(self, source: int, duty: float) -> None:
+        self.remaining.take(source, duty, "near", self.match(source, None, duty))
 
     def _build(self, stage: Stage) -> None:
-        dust = self.remainder.dust
+        negligible = self.remaining.negligible
         branches: dict[int, list[tuple[float, int]]] = {}
         for row, column in zip(*np.nonzero(stage.duties), strict=True):
             source, sink, duty = int(stage.sources[row]), int(stage.sinks[column]), stage.duties[row, column]
-            if duty > min(dust[source], dust[sink]):
+            if duty > min(negligible[source], negligible[sink]):
                 number = self.match(source, sink, float(duty))
                 branches.setdefault(source, []).append((float(duty), number))
                 branches.setdefault(sink, []).append((float(stage.flows[row, column]), number))
         loads = np.append(stage.duties.sum(axis=1), stage.duties.sum(axis=0))
         for piece, load in zip(np.append(stage.sources, stage.sinks).tolist(), loads.tolist(), strict=True):
             if load > 0:
-                self.remainder.take(piece, load, "near", _side_by_side(branches.get(piece, [])))
+                self.remaining.take(piece, load, "near", _side_by_side(branches.get(piece, [])))
 
 
 def _side_by_side(branches: list[tuple[float, int]]) -> Step | None:
@@ -195,54 +205,59 @@ def _side_by_side(branches: list[tuple[float, int]]) -> Step | None:
     return tuple((weight / total, (number,)) for weight, number in branches) or None
 
 
-UNCHOSEN = -1  # a heater's or cooler's utility, until its temperatures are known
-
-
 @dataclass(frozen=True, slots=True)
 class Plan:
     """The streams cut into pieces. Each goes to a utility, or is matched within its group."""
 
-    ladder: Ladder
+    table: ProblemTable
     pieces: list[Piece]
-    paths: tuple[Path, ...]  # by stream, from its cold end; the steps are pieces
+    routes: tuple[Route, ...]  # by stream, from its cold end; the steps are pieces
     groups: list[list[int]]
     utilities: dict[int, int]  # by piece
 
     @classmethod
-    def whole_streams(cls, problem: Problem, ladder: Ladder) -> "Plan":
+    def whole_streams(cls, problem: MerProblem, table: ProblemTable) -> "Plan":
         pieces = [Piece(stream, 0.0, duty) for stream, duty in enumerate(problem.duties)]
-        return cls(ladder, pieces, tuple((stream,) for stream in problem.streams), [[*problem.streams]], {})
+        return cls(table, pieces, tuple((stream,) for stream in problem.streams), [[*problem.streams]], {})
 
 
-class Builder:
+class LayoutBuilder:
     """Designs each group of a plan, a side of a pinch at a time."""
 
     def __init__(
         self,
-        problem: Problem,
+        problem: MerProblem,
         plan: Plan,
-        style: Style,
+        heuristics: Heuristics,
         random: np.random.Generator,
-        hurried: Callable[[], bool],
+        is_late: Callable[[], bool],
         optional: bool = False,
     ) -> None:
-        self.problem, self.plan, self.style, self.random, self.hurried = problem, plan, style, random, hurried
+        self.problem, self.plan, self.heuristics, self.random, self.is_late = (
+            problem,
+            plan,
+            heuristics,
+            random,
+            is_late,
+        )
         self.optional = optional
         self.matches: dict[int, Match] = {}
-        self.paths: dict[int, Path] = dict.fromkeys(range(len(plan.pieces)), ())
+        self.routes: dict[int, Route] = dict.fromkeys(range(len(plan.pieces)), ())
 
     def build(self) -> Layout:
         problem, plan = self.problem, self.plan
         for number, utility in plan.utilities.items():
-            stream, low, high, share = plan.pieces[number]
-            self.paths[number] = (self._add(stream, utility, share * (high - low)),)
+            stream, low, high, fraction = plan.pieces[number]
+            self.routes[number] = (self._add(stream, utility, fraction * (high - low)),)
         for group in plan.groups:
             self._design(group)
-        paths = [
-            tidy(rewritten(path, lambda step: self.paths[step] if isinstance(step, int) else (step,)))
-            for path in plan.paths
+        routes = [
+            tidy(rewritten(route, lambda step: self.routes[step] if isinstance(step, int) else (step,)))
+            for route in plan.routes
         ]
-        flowing = (backwards(path) if problem.is_hot[stream] else path for stream, path in enumerate(paths))
+        flowing = (
+            backwards(route) if problem.is_hot[stream] else route for stream, route in enumerate(routes)
+        )
         return _with_utilities(problem, Layout(self.matches, tuple(flowing)))
 
     def _add(self, stream: int, other: int, duty: float) -> int:
@@ -251,41 +266,45 @@ class Builder:
 
     def _design(self, group: list[int]) -> None:
         pieces = [self.plan.pieces[number] for number in group]
-        ladder = self.plan.ladder.of_pieces(pieces)
+        table = self.plan.table.of_pieces(pieces)
         is_hot = np.array([self.problem.is_hot[piece.stream] for piece in pieces])
-        pinched = ladder.cascade(is_hot) <= 10 * NOISE * ladder.heat[:, -1].sum()
+        pinched = table.cascade(is_hot) <= 10 * NOISE * table.heat[:, -1].sum()
         # Where the composite curves run together, one cut serves for the whole stretch.
         pinches = np.flatnonzero(pinched & ~np.append(False, pinched[:-1])).tolist()
-        if self.style.whim and len(pinches) > 1 and self.random.random() < 0.3:
+        if self.heuristics.randomness and len(pinches) > 1 and self.random.random() < 0.3:
             pinches = [pinches[self.random.integers(len(pinches))]]
         for first, last in pairwise(sorted({0, *pinches, len(pinched) - 1})):
             upward = pinched[first] and not (pinched[last] and self._prefers_down(first))
-            region = ladder.between(first, last)
-            self._sweep(group, region if upward else region.mirrored(), is_hot == upward, bool(upward))
+            region = table.between(first, last)
+            self._design_region(
+                group, region if upward else region.mirrored(), is_hot == upward, bool(upward)
+            )
 
     def _prefers_down(self, first: int) -> bool:
         """Between two pinches either way will do; the ladder's foot is seldom the tight one."""
-        return (first == 0) != bool(self.style.whim and self.random.random() < 0.35)
+        return (first == 0) != bool(self.heuristics.randomness and self.random.random() < 0.35)
 
-    def _sweep(self, group: list[int], ladder: Ladder, is_source: np.ndarray, upward: bool) -> None:
+    def _design_region(
+        self, group: list[int], table: ProblemTable, is_source: np.ndarray, upward: bool
+    ) -> None:
         problem = self.problem
         streams = [self.plan.pieces[number].stream for number in group]
-        remainder = Remainder(ladder, is_source, DUST * np.array(problem.duties)[streams])
+        remaining = RemainingProblem(table, is_source, NEGLIGIBLE_DUTY * np.array(problem.duties)[streams])
         may_split = np.array([problem.limits[stream][2] > 1 for stream in streams])
 
         def match(piece: int, other: int | None, duty: float) -> int:
             return self._add(streams[piece], UNCHOSEN if other is None else streams[other], duty)
 
         allowed = problem.allowed[np.ix_(streams, streams)]
-        Sweep(
-            remainder, allowed, may_split, self.style, self.random, match, self.hurried, self.optional
+        RegionDesign(
+            remaining, allowed, may_split, self.heuristics, self.random, match, self.is_late, self.optional
         ).run()
         for piece, number in enumerate(group):
-            path = remainder.path(piece, partial(match, piece, None))
-            self.paths[number] += path if upward else backwards(path)
+            route = remaining.route(piece, partial(match, piece, None))
+            self.routes[number] += route if upward else backwards(route)
 
 
-def _with_utilities(problem: Problem, layout: Layout) -> Layout:
+def _with_utilities(problem: MerProblem, layout: Layout) -> Layout:
     """Gives each heater and cooler the utility with most to spare, or drops it if the rules allow none."""
     spans, matches = spans_of(problem, layout), dict(layout.matches)
     for number, (hot, cold, duty) in layout.matches.items():
@@ -297,4 +316,6 @@ def _with_utilities(problem: Problem, layout: Layout) -> Layout:
             }
             if margins:
                 matches[number] = Match(*problem.pair(stream, max(margins, key=margins.__getitem__)), duty)
-    return Layout(matches, layout.paths).without([n for n, match in matches.items() if UNCHOSEN in match[:2]])
+    return Layout(matches, layout.routes).without(
+        [n for n, match in matches.items() if UNCHOSEN in match[:2]]
+    )

@@ -16,6 +16,11 @@ WHOLE: Span = (0.0, 1.0)
 OVERSHOOT = 0.5  # of the stream's duty, by which a branch may pass the target before it remixes
 LATENT_SPAN = 1.0  # K: a last segment no wider is a change of phase, which no branch may overshoot
 
+APPROACH_TOLERANCE = 5e-7  # K
+BALANCE_TOLERANCE = 1e-7  # share of a stream's duty
+MIN_APPROACH = 1e-4  # K; sides that touch would need an infinite area
+TOKEN_DUTY = 1e-4  # of the smallest stream, for a required match that names no duty
+
 
 class Curve:
     """Temperature against position: the share of the side's duty that has passed since its inlet."""
@@ -63,15 +68,15 @@ class Curve:
         )
 
 
-class Neck(NamedTuple):
+class InternalPinch(NamedTuple):
     """The narrowest place among one side's kinks."""
 
-    gap: float
+    dt: float
     along: float  # 0 at the hot inlet, 1 at the hot outlet
     on_hot: bool  # which side has the kink
 
 
-def necks(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> list[Neck]:
+def internal_pinches(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> list[InternalPinch]:
     """Where the sides come closest between the ends of a counter-current exchanger."""
     found = []
     for own, span, other, far, sign in (
@@ -83,23 +88,21 @@ def necks(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> list[Neck
         positions, temperatures = own.corners[:, own.kinks(span)]
         if len(positions):
             along = (positions - span[0]) / (span[1] - span[0])
-            gaps = sign * (temperatures - np.interp(far[1] - along * (far[1] - far[0]), *other.extended))
-            least = int(gaps.argmin())
+            differences = sign * (
+                temperatures - np.interp(far[1] - along * (far[1] - far[0]), *other.extended)
+            )
+            least = int(differences.argmin())
             found.append(
-                Neck(float(gaps[least]), float(along[least] if sign > 0 else 1 - along[least]), sign > 0)
+                InternalPinch(
+                    float(differences[least]), float(along[least] if sign > 0 else 1 - along[least]), sign > 0
+                )
             )
     return found
 
 
-def least_gap(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> float:
+def min_approach(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> float:
     ends = hot.at(hot_span[0]) - cold.at(cold_span[1]), hot.at(hot_span[1]) - cold.at(cold_span[0])
-    return min(*ends, *(neck.gap for neck in necks(hot, hot_span, cold, cold_span)))
-
-
-APPROACH_TOLERANCE = 5e-7  # K
-BALANCE_TOLERANCE = 1e-7  # share of a stream's duty
-SMALLEST_APPROACH = 1e-4  # K; sides that touch would need an infinite area
-TOKEN_DUTY = 1e-4  # of the smallest stream, for a required match that names no duty
+    return min(*ends, *(pinch.dt for pinch in internal_pinches(hot, hot_span, cold, cold_span)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +116,7 @@ class Requirement:
         return hot in self.hots and cold in self.colds
 
 
-class Problem:
+class MerProblem:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.sides: tuple[Side, ...] = (*plant.streams, *plant.utilities)
@@ -125,9 +128,7 @@ class Problem:
         self.duties = [stream.duty for stream in plant.streams]
         self.total_duty = sum(self.duties)
         self.curves = [Curve(side) for side in self.sides]
-        self.shares_of_approach = [
-            max(contribution(plant, side), SMALLEST_APPROACH / 2) for side in self.sides
-        ]
+        self.contributions = [max(contribution(plant, side), MIN_APPROACH / 2) for side in self.sides]
         self.prices = {
             number: utility.annual_price or 0.0
             for number, utility in zip(self.utilities, plant.utilities, strict=True)
@@ -148,8 +149,10 @@ class Problem:
 
     def _requirement(self, rule: MatchRule) -> Requirement:
         hots, colds = (
-            frozenset(n for n, side in enumerate(self.sides) if side.kind == kind and word in side.selectors)
-            for kind, word in (("hot", rule.hot), ("cold", rule.cold))
+            frozenset(
+                n for n, side in enumerate(self.sides) if side.kind == kind and selector in side.selectors
+            )
+            for kind, selector in (("hot", rule.hot), ("cold", rule.cold))
         )
         return Requirement(rule, hots, colds, rule.min_duty or TOKEN_DUTY * min(self.duties))
 
@@ -166,12 +169,14 @@ class Problem:
 
     def approach(self, hot: int, cold: int) -> float:
         if self.is_utility(hot) or self.is_utility(cold):
-            return max(required_approach(self.plant, self.sides[hot], self.sides[cold]), SMALLEST_APPROACH)
-        return self.shares_of_approach[hot] + self.shares_of_approach[cold]
+            return max(required_approach(self.plant, self.sides[hot], self.sides[cold]), MIN_APPROACH)
+        return self.contributions[hot] + self.contributions[cold]
 
     def margin(self, hot: int, hot_span: Span, cold: int, cold_span: Span) -> float:
         """What an exchanger has to spare on its approach, in K."""
-        return least_gap(self.curves[hot], hot_span, self.curves[cold], cold_span) - self.approach(hot, cold)
+        return min_approach(self.curves[hot], hot_span, self.curves[cold], cold_span) - self.approach(
+            hot, cold
+        )
 
     def utility_margin(self, utility: int, stream: int, span: Span) -> float:
         if self.is_hot[utility]:
@@ -192,7 +197,7 @@ class Problem:
 
     def shifted(self, stream: int, temperatures: Floats) -> Floats:
         """Rounded, so that temperatures which tie on paper tie here."""
-        shift = self.shares_of_approach[stream]
+        shift = self.contributions[stream]
         return np.round(temperatures + (-shift if self.is_hot[stream] else shift), 9)
 
 

@@ -18,21 +18,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # The kernel allocates nothing, so reference counting is left out. Comparisons with NaN keep their meaning.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"arcp", "contract", "nsz", "reassoc"}}
 # numba compiles a function anew for each integer width or constant that it is passed; this makes them alike.
-wide: Callable[[Any], Any] = np.int64
+as_int64: Callable[[Any], Any] = np.int64
 
 
 def compiled(function: Function) -> Function:
-    """For functions that only other compiled functions call."""
+    """Compiles a function that only other compiled functions call."""
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
-    """For an outer function with one caller: each level of calls makes numba optimise all below it again."""
+    """Compiles a function into its one caller, since each level of calls makes numba optimise anew."""
     return numba.njit(inline="always", **OPTIONS)(function)
 
 
 def entry_point(function: Function) -> Function:
-    """For functions that Python calls: kept on disk, and free of the interpreter's lock."""
+    """Compiles a function that Python calls. It is cached on disk, and releases the GIL."""
     folder = cache_folder()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:

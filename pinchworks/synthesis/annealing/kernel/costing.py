@@ -1,11 +1,18 @@
-"""The temperatures, areas and cost of a network, recomputed only where a move has reached."""
+"""The temperatures, areas and cost of a network, recomputed only on the active streams.
+
+The cost is the evaluator's total annual cost, plus penalties for whatever makes the network infeasible::
+
+    cost = annual cost + penalty_weight * sum(shortfall^2) + BROKEN_RULE_COST * scale * broken rules
+
+Each shortfall is in kelvins of approach, or is converted to them.
+"""
 
 import math
 
 import numpy as np
 
 from pinchworks import heat_transfer
-from pinchworks.synthesis.annealing.kernel.compiling import compiled, wide
+from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import (
     branch_end,
     chance,
@@ -19,16 +26,21 @@ log_mean = compiled(heat_transfer.log_mean)
 shells_ahmad = compiled(heat_transfer.shells_ahmad)
 ft_bowman = compiled(heat_transfer.ft_bowman)
 
-VANISHED = 1e-30  # kW; the duty of a unit that a step has driven out
-NO_GAP = 1e9
+ZERO_DUTY = 1e-30  # kW; the duty of a unit that a Newton step has emptied
+UNBOUNDED = 1e9
 # Every shortfall is penalised as if it were an approach; these give the kelvins that one unit is worth.
 KELVINS_PER_SHELL = 10.0
-KELVINS_PER_SHARE = 30.0
-ENTRY, EXIT, OUTER_STRETCH, FLOW = 0, 1, 2, 3  # what is remembered of a split while inside it
+KELVINS_PER_FRACTION = 30.0
+# The chances that a repiped original keeps its job, that an idle one takes a new job, and that it then grows.
+KEEP_ORIGINAL, REUSE_ORIGINAL, ENLARGE_REUSED = 0.9, 0.5, 0.5
+ENTRY, EXIT, OUTER_FLOW_RATIO, FLOW = 0, 1, 2, 3  # what is remembered of a split while inside it
+
+BROKEN_RULE_COST = 3.0  # times the problem's scale
 
 
 @compiled
 def branch_load(net: Record, route: Record, at: int, end: int) -> float:
+    """The duty of the units between two tokens of a route, in kW."""
     load = 0.0
     for inside in range(at + 1, end):
         if route.token[inside] >= 0:
@@ -37,7 +49,10 @@ def branch_load(net: Record, route: Record, at: int, end: int) -> float:
 
 
 @compiled
-def enter_split(net: Record, route: Record, at: int, split: Record, place: float, stretch: float) -> None:
+def enter_split(
+    net: Record, route: Record, at: int, split: Record, position: float, flow_ratio: float
+) -> None:
+    """Fills `split` for the split that opens at `at`."""
     total, flow = 0.0, 0.0
     while route.token[at] != CLOSE:
         end = branch_end(route, at)
@@ -45,42 +60,42 @@ def enter_split(net: Record, route: Record, at: int, split: Record, place: float
         total += load
         flow += load * route.weight[at]
         at = end
-    split[ENTRY], split[EXIT], split[OUTER_STRETCH], split[FLOW] = (
-        place,
-        place + total * stretch,
-        stretch,
+    split[ENTRY], split[EXIT], split[OUTER_FLOW_RATIO], split[FLOW] = (
+        position,
+        position + total * flow_ratio,
+        flow_ratio,
         flow,
     )
 
 
 @compiled
-def walk(net: Record, work: Record, route: Record, end: int) -> None:
-    """Finds each unit's places on one stream. The stretch is one over the share of the flow."""
-    place, stretch, depth = 0.0, 1.0, 0
+def position_units(net: Record, work: Record, route: Record, end: int) -> None:
+    """Finds each unit's positions on one stream. The flow ratio is the stream's flow over the branch's."""
+    position, flow_ratio, depth = 0.0, 1.0, 0
     for at in range(route.length):
         token = route.token[at]
         if token >= 0:
             unit = net.unit[token]
-            unit.start[end] = place
-            place += unit.duty * stretch
-            unit.stop[end] = place
+            unit.start[end] = position
+            position += unit.duty * flow_ratio
+            unit.stop[end] = position
             continue
         if token == OPEN:
-            enter_split(net, route, at, work.split[depth], place, stretch)
+            enter_split(net, route, at, work.split[depth], position, flow_ratio)
             depth += 1
         split = work.split[depth - 1]
         if token == CLOSE:
-            place, stretch, depth = split[EXIT], split[OUTER_STRETCH], depth - 1
+            position, flow_ratio, depth = split[EXIT], split[OUTER_FLOW_RATIO], depth - 1
         else:
             flow = branch_load(net, route, at, branch_end(route, at)) * route.weight[at]
-            place, stretch = split[ENTRY], split[OUTER_STRETCH] * split[FLOW] / flow
+            position, flow_ratio = split[ENTRY], split[OUTER_FLOW_RATIO] * split[FLOW] / flow
 
 
 @compiled
-def _segment_at(problem: Record, low: int, high: int, place: float) -> int:
+def _segment_at(problem: Record, low: int, high: int, position: float) -> int:
     while low < high:
         middle = (low + high + 1) >> 1
-        if problem.segment[middle].heat <= place:
+        if problem.segment[middle].heat <= position:
             low = middle
         else:
             high = middle - 1
@@ -88,15 +103,16 @@ def _segment_at(problem: Record, low: int, high: int, place: float) -> int:
 
 
 @compiled
-def temperature_at(problem: Record, index: int, place: float) -> float:
+def temperature_at(problem: Record, index: int, position: float) -> float:
+    """The temperature at a position, on the line of the segment with this index."""
     segment = problem.segment[index]
-    return segment.temperature + segment.slope * (place - segment.heat)
+    return segment.temperature + segment.slope * (position - segment.heat)
 
 
 @compiled
-def locate(problem: Record, unit: Record) -> None:
-    """From places to segments and end gaps."""
-    unit.is_plain = problem.xp == 0
+def find_end_differences(problem: Record, unit: Record) -> None:
+    """From a unit's positions, finds its segments and its two terminal temperature differences."""
+    unit.is_simple = problem.xp == 0
     for end in range(2):
         side = problem.side[unit.side[end]]
         if unit.side[end] >= problem.streams:
@@ -105,14 +121,15 @@ def locate(problem: Record, unit: Record) -> None:
         if side.last > first:
             first = _segment_at(problem, first, side.last, unit.start[end])
             last = _segment_at(problem, first, side.last, unit.stop[end])
-            unit.is_plain &= first == last
+            unit.is_simple &= first == last
         unit.start_segment[end], unit.stop_segment[end] = first, last
     hot_in, hot_out, cold_in, cold_out = terminals(problem, unit)
-    unit.hot_gap, unit.cold_gap = hot_in - cold_out, hot_out - cold_in
+    unit.dt_hot_end, unit.dt_cold_end = hot_in - cold_out, hot_out - cold_in
 
 
 @compiled
 def terminals(problem: Record, unit: Record) -> tuple[float, float, float, float]:
+    """The hot inlet, hot outlet, cold inlet and cold outlet temperatures of a unit."""
     return (
         temperature_at(problem, unit.start_segment[HOT], unit.start[HOT]),
         temperature_at(problem, unit.stop_segment[HOT], unit.stop[HOT]),
@@ -123,19 +140,21 @@ def terminals(problem: Record, unit: Record) -> tuple[float, float, float, float
 
 @compiled
 def measure_inside(problem: Record, unit: Record) -> tuple[float, float, float]:
-    """Zone by zone: the area over what the end gaps alone would give, the least inner gap, the shells needed.
+    """Follows a unit zone by zone, between the kinks of its two profiles.
 
-    A gap far under the approach is penalised elsewhere; here it is only kept positive.
+    Returns its area over the area by its terminal differences alone, its smallest internal temperature
+    difference, and the shells that it needs. A difference far under the approach is penalised elsewhere; here
+    it is only kept positive.
     """
     floor = 0.5 * unit.approach
     hot_in, hot_out, cold_in, cold_out = terminals(problem, unit)
-    hot, cold = wide(unit.start_segment[HOT]), wide(unit.stop_segment[COLD])
-    first_gap, last_gap = max(hot_in - cold_out, floor), max(hot_out - cold_in, floor)
-    ratio, inner = 1.0, NO_GAP
+    hot, cold = as_int64(unit.start_segment[HOT]), as_int64(unit.stop_segment[COLD])
+    first_dt, last_dt = max(hot_in - cold_out, floor), max(hot_out - cold_in, floor)
+    ratio, inner = 1.0, UNBOUNDED
     if hot != unit.stop_segment[HOT] or cold != unit.start_segment[COLD]:
         hot_span, cold_span = unit.stop[HOT] - unit.start[HOT], unit.stop[COLD] - unit.start[COLD]
         resistance = problem.segment[hot].resistance + problem.segment[cold].resistance
-        done, gap, area = 0.0, first_gap, 0.0
+        done, dt, area = 0.0, first_dt, 0.0
         while True:
             hot_cut = cold_cut = np.inf
             if hot < unit.stop_segment[HOT]:
@@ -145,74 +164,80 @@ def measure_inside(problem: Record, unit: Record) -> tuple[float, float, float]:
             cut = min(hot_cut, cold_cut)
             zone_resistance = problem.segment[hot].resistance + problem.segment[cold].resistance
             if not cut < np.inf:
-                area += (1.0 - done) * zone_resistance / log_mean(gap, last_gap)
+                area += (1.0 - done) * zone_resistance / log_mean(dt, last_dt)
                 break
-            cut_gap = temperature_at(problem, hot, unit.start[HOT] + cut * hot_span)
-            cut_gap -= temperature_at(problem, cold, unit.stop[COLD] - cut * cold_span)
-            inner, cut_gap = min(inner, cut_gap), max(cut_gap, floor)
-            area += (cut - done) * zone_resistance / log_mean(gap, cut_gap)
-            done, gap = cut, cut_gap
+            cut_dt = temperature_at(problem, hot, unit.start[HOT] + cut * hot_span)
+            cut_dt -= temperature_at(problem, cold, unit.stop[COLD] - cut * cold_span)
+            inner, cut_dt = min(inner, cut_dt), max(cut_dt, floor)
+            area += (cut - done) * zone_resistance / log_mean(dt, cut_dt)
+            done, dt = cut, cut_dt
             if hot_cut <= cold_cut:
                 hot += 1
             else:
                 cold -= 1
-        ratio = area * log_mean(first_gap, last_gap) / resistance
+        ratio = area * log_mean(first_dt, last_dt) / resistance
     shells = 0.0
     if problem.xp > 0:
         lift = max(0.0, floor - min(hot_in - cold_out, hot_out - cold_in))
         shells = shells_ahmad(hot_in + lift, hot_out + lift, cold_in, cold_out, problem.xp)
         if problem.correct_area:
-            count = max(wide(unit.shells), math.ceil(shells - 0.05), 1)
+            count = max(as_int64(unit.shells), math.ceil(shells - 0.05), 1)
             ratio /= max(0.3, ft_bowman(hot_in + lift, hot_out + lift, cold_in, cold_out, count))
     return ratio, inner, shells
 
 
 @compiled
 def is_installed(problem: Record, unit: Record) -> bool:
+    """Whether the unit is an exchanger that a retrofit has already paid for."""
     return problem.is_retrofit and unit.original != NONE
 
 
 @compiled
 def counts_shells(problem: Record, unit: Record) -> bool:
+    """Whether the unit's cost depends on its number of shells."""
     return problem.xp > 0 and problem.law[unit.law].per_area > 0
 
 
 @compiled
 def area_slack(problem: Record, unit: Record) -> float:
-    """Room left in an installed unit, in kelvins' worth."""
+    """The spare area of an installed unit, converted to kelvins."""
     capacity = problem.original[unit.original].capacity
-    return KELVINS_PER_SHARE * math.log(capacity / unit.area) if capacity > 0 else NO_GAP
+    return KELVINS_PER_FRACTION * math.log(capacity / unit.area) if capacity > 0 else UNBOUNDED
 
 
 @compiled
 def duty_slack(problem: Record, unit: Record) -> float:
+    """The spare duty of an installed unit whose cost law prices duty, converted to kelvins."""
     if problem.law[unit.law].per_duty == 0:
-        return NO_GAP
-    return KELVINS_PER_SHARE * (1.0 - unit.duty / problem.original[unit.original].duty)
+        return UNBOUNDED
+    return KELVINS_PER_FRACTION * (1.0 - unit.duty / problem.original[unit.original].duty)
 
 
 @compiled
 def shortfall(work: Record, slack: float) -> float:
+    """The square of the amount by which a slack is under the margin."""
     short = max(0.0, work.margin - slack)
     return short * short
 
 
 @compiled
-def size(problem: Record, work: Record, unit: Record) -> None:
-    """Area, annual cost and violation of a located unit."""
-    if unit.duty <= VANISHED:
+def size_unit(problem: Record, work: Record, unit: Record) -> None:
+    """Finds the area, annual cost and violation of a unit whose temperatures are known."""
+    if unit.duty <= ZERO_DUTY:
         unit.cost = unit.violation = unit.area_cost = 0.0
         return
     floor, law = 0.5 * unit.approach, problem.law[unit.law]
     resistance = problem.segment[unit.start_segment[HOT]].resistance
     resistance += problem.segment[unit.stop_segment[COLD]].resistance
-    unit.area = unit.duty * resistance / log_mean(max(unit.hot_gap, floor), max(unit.cold_gap, floor))
-    violation = shortfall(work, unit.hot_gap - unit.approach) + shortfall(work, unit.cold_gap - unit.approach)
+    unit.area = unit.duty * resistance / log_mean(max(unit.dt_hot_end, floor), max(unit.dt_cold_end, floor))
+    violation = shortfall(work, unit.dt_hot_end - unit.approach) + shortfall(
+        work, unit.dt_cold_end - unit.approach
+    )
     shells = 1.0
-    if not unit.is_plain:
-        ratio, unit.inner_gap, unit.shells_needed = measure_inside(problem, unit)
+    if not unit.is_simple:
+        ratio, unit.dt_internal, unit.shells_needed = measure_inside(problem, unit)
         unit.area *= ratio
-        violation += shortfall(work, unit.inner_gap - unit.approach)
+        violation += shortfall(work, unit.dt_internal - unit.approach)
         if counts_shells(problem, unit):
             if is_installed(problem, unit):
                 unit.shells = problem.original[unit.original].shells
@@ -234,19 +259,19 @@ def size(problem: Record, work: Record, unit: Record) -> None:
     if law.per_area > 0 and area > 0:
         unit.area_cost = shells * law.per_area * math.exp(law.exponent * math.log(area / shells))
     price = problem.side[unit.side[HOT]].price + problem.side[unit.side[COLD]].price
-    unit.cost = problem.toll + fixed + unit.area_cost + law.per_duty * duty + price * unit.duty
+    unit.cost = problem.unit_penalty + fixed + unit.area_cost + law.per_duty * duty + price * unit.duty
     unit.violation = violation
 
 
 @compiled
-def _is_home(problem: Record, unit: Record, original: int) -> bool:
+def _keeps_its_sides(problem: Record, unit: Record, original: int) -> bool:
     side = problem.original[original].side
     return side[HOT] == unit.side[HOT] and side[COLD] == unit.side[COLD]
 
 
 @compiled
 def _can_serve(problem: Record, unit: Record, original: int) -> bool:
-    """An installed exchanger can be piped to other streams of its cost class, but keeps its utility."""
+    """An installed exchanger can be repiped to other streams of its cost class, but keeps its utility."""
     old = problem.original[original]
     for end in range(2):
         if old.side[end] != unit.side[end] and max(old.side[end], unit.side[end]) >= problem.streams:
@@ -262,12 +287,12 @@ def reuse_originals(problem: Record, net: Record, work: Record) -> None:
     for number in range(net.slots):
         unit = net.unit[number]
         if unit.alive and unit.original != NONE:
-            original = wide(unit.original)
+            original = as_int64(unit.original)
             is_active = work.is_active[min(unit.side[HOT], unit.side[COLD])]
             if (
                 not is_active
-                or _is_home(problem, unit, original)
-                or (_can_serve(problem, unit, original) and chance(0.9))
+                or _keeps_its_sides(problem, unit, original)
+                or (_can_serve(problem, unit, original) and chance(KEEP_ORIGINAL))
             ):
                 work.marked[original] = True
             else:
@@ -278,9 +303,10 @@ def reuse_originals(problem: Record, net: Record, work: Record) -> None:
             if unit.original != NONE:
                 break
             if not work.marked[original] and (
-                _is_home(problem, unit, original) or (_can_serve(problem, unit, original) and chance(0.5))
+                _keeps_its_sides(problem, unit, original)
+                or (_can_serve(problem, unit, original) and chance(REUSE_ORIGINAL))
             ):
-                unit.original, unit.enlarged, work.marked[original] = original, chance(0.5), True
+                unit.original, unit.enlarged, work.marked[original] = original, chance(ENLARGE_REUSED), True
 
 
 @compiled
@@ -313,8 +339,8 @@ def count_changes(problem: Record, net: Record, work: Record) -> tuple[int, int]
     """How many exchangers are added, removed, enlarged or repiped, and how many of those are repiped."""
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
-        unit.repiped = unit.original != NONE and not _is_home(problem, unit, wide(unit.original))
-    # In the streams' own order, so that the blame does not depend on the move that led here.
+        unit.repiped = unit.original != NONE and not _keeps_its_sides(problem, unit, as_int64(unit.original))
+    # In the streams' own order, so that which unit is marked does not depend on the move that led here.
     for stream in range(problem.streams):
         if work.is_active[stream]:
             _mark_resequenced(problem, net, stream)
@@ -327,11 +353,8 @@ def count_changes(problem: Record, net: Record, work: Record) -> tuple[int, int]
     return changes, repiped
 
 
-BREACH_PRICE = 3.0  # times the problem's scale
-
-
 @compiled
-def gather(problem: Record, net: Record, work: Record) -> None:
+def activate_connected(problem: Record, net: Record, work: Record) -> None:
     """Makes active every stream that exchangers join to a touched one, and lists their units."""
     work.unit_count = index = 0
     while index < work.stream_count:
@@ -351,67 +374,72 @@ def gather(problem: Record, net: Record, work: Record) -> None:
 
 @compiled
 def is_required(problem: Record, rule: int, unit: Record) -> bool:
+    """Whether the unit counts towards a required match."""
     picks = problem.required_side[rule]
     return unit.alive and picks[unit.side[HOT]] and picks[unit.side[COLD]]
 
 
 @compiled
 def required_slack(problem: Record, net: Record, rule: int) -> float:
+    """The duty that a required match has above its minimum, converted to kelvins."""
     duty = 0.0
     for number in range(net.slots):
         if is_required(problem, rule, net.unit[number]):
             duty += net.unit[number].duty
-    return KELVINS_PER_SHARE * (duty / problem.required_duty[rule] - 1.0)
+    return KELVINS_PER_FRACTION * (duty / problem.required_duty[rule] - 1.0)
 
 
 @compiled
-def settle(problem: Record, net: Record, work: Record) -> None:
-    """Adds up all that the active duties cannot change: the other units, and the breaches."""
-    cost, violation, tolls, breaches = 0.0, 0.0, 0.0, 0
+def sum_inactive_costs(problem: Record, net: Record, work: Record) -> None:
+    """Adds up all that the active duties cannot change: the other units, and the broken rules."""
+    cost, violation, unpaid_cost, broken_rules = 0.0, 0.0, 0.0, 0
     for number in range(net.slots):
         unit = net.unit[number]
         if unit.alive:
-            tolls += problem.toll
-            breaches += max(unit.side[HOT], unit.side[COLD]) >= problem.sides - 2
+            unpaid_cost += problem.unit_penalty
+            broken_rules += max(unit.side[HOT], unit.side[COLD]) >= problem.sides - 2
             if not work.is_active[min(unit.side[HOT], unit.side[COLD])]:
                 cost += unit.cost
                 violation += unit.violation
     for stream in range(problem.streams):
-        breaches += net.route[stream].excess
+        broken_rules += net.route[stream].excess
     work.may_remove = True
     if problem.originals:
         changes, repiped = count_changes(problem, net, work)
-        cost += repiped * problem.repiping_cost + changes * problem.change_toll
-        tolls += changes * problem.change_toll
-        breaches += max(0, changes - problem.most_changes)
-        work.may_remove = changes < problem.most_changes
-    net.breaches, net.tolls = breaches, tolls
-    work.settled_cost, work.settled_violation = cost + breaches * BREACH_PRICE * problem.scale, violation
+        cost += repiped * problem.repiping_cost + changes * problem.change_penalty
+        unpaid_cost += changes * problem.change_penalty
+        broken_rules += max(0, changes - problem.max_changes)
+        work.may_remove = changes < problem.max_changes
+    net.broken_rules, net.unpaid_cost = broken_rules, unpaid_cost
+    work.inactive_cost, work.inactive_violation = (
+        cost + broken_rules * BROKEN_RULE_COST * problem.scale,
+        violation,
+    )
 
 
 @compiled
-def trace(problem: Record, net: Record, work: Record) -> None:
-    """Temperatures on the active streams."""
+def update_temperatures(problem: Record, net: Record, work: Record) -> None:
+    """Recomputes the temperatures on the active streams."""
     work.evaluations += 1
     for index in range(work.stream_count):
         stream = work.stream[index]
-        walk(net, work, net.route[stream], problem.side[stream].end)
+        position_units(net, work, net.route[stream], problem.side[stream].end)
     for index in range(work.unit_count):
-        locate(problem, net.unit[work.unit[index]])
+        find_end_differences(problem, net.unit[work.unit[index]])
 
 
 @compiled
-def price(problem: Record, net: Record, work: Record) -> float:
-    """The cost of a traced network, penalties included."""
-    cost, violation = work.settled_cost, work.settled_violation
+def update_cost(problem: Record, net: Record, work: Record) -> float:
+    """Recomputes the cost from the temperatures, penalties included, and returns it."""
+    cost, violation = work.inactive_cost, work.inactive_violation
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
-        size(problem, work, unit)
+        size_unit(problem, work, unit)
         cost += unit.cost
         violation += unit.violation
     for rule in range(problem.requirements):
         violation += shortfall(work, required_slack(problem, net, rule))
-    net.violation, net.cost = violation, cost + work.stiffness * violation
+    net.violation, net.cost = violation, cost + work.penalty_weight * violation
     if not net.cost < np.inf:
         net.cost = np.inf
     return net.cost

@@ -1,34 +1,44 @@
-"""Editing a network: the routes of its streams, and the units on them."""
+"""Editing a network: the routes of its streams, and the units on them.
+
+An edit marks the streams that it touches as active, so that only those are recomputed and copied.
+"""
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import compiled, wide
+from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
     COLD,
     HOT,
-    MOST_TOKENS,
-    MOST_UNITS,
+    MAX_TOKENS,
+    MAX_UNITS,
     NEXT,
     NONE,
     OPEN,
     Record,
 )
 
+MIN_APPROACH = 0.01  # K; at zero the area has no bound
+# The chances that a unit goes on a branch, that this may nest, and that a heater or cooler goes last.
+IN_PARALLEL, NESTED, AT_OUTLET = 0.38, 0.1, 0.8
+LONGER_BRANCH = 0.35  # the chance that a new branch runs past one more step
+
 
 @compiled
-def below(count: int) -> int:
+def random_below(count: int) -> int:
     """A random whole number from 0 to count - 1."""
     return int(np.random.random() * count)
 
 
 @compiled
 def chance(probability: float) -> bool:
+    """True with the given probability."""
     return np.random.random() < probability
 
 
 @compiled
 def position_of(route: Record, unit: int) -> int:
+    """The index of a unit's token in a route, or NONE."""
     for at in range(route.length):
         if route.token[at] == unit:
             return at
@@ -37,9 +47,9 @@ def position_of(route: Record, unit: int) -> int:
 
 @compiled
 def random_position(route: Record) -> int:
-    """Where some unit stands. The route must not be empty."""
+    """The index of a random unit's token. The route must not be empty."""
     while True:
-        at = below(route.length)
+        at = random_below(route.length)
         if route.token[at] >= 0:
             return at
 
@@ -69,6 +79,7 @@ def step_end(route: Record, at: int) -> int:
 
 @compiled
 def depth_at(route: Record, at: int) -> int:
+    """How many splits enclose the token at `at`."""
     depth = 0
     for earlier in range(at):
         depth += (route.token[earlier] == OPEN) - (route.token[earlier] == CLOSE)
@@ -77,6 +88,7 @@ def depth_at(route: Record, at: int) -> int:
 
 @compiled
 def is_nested(route: Record) -> bool:
+    """Whether the route has a split inside a branch."""
     depth = 0
     for at in range(route.length):
         depth += (route.token[at] == OPEN) - (route.token[at] == CLOSE)
@@ -87,6 +99,7 @@ def is_nested(route: Record) -> bool:
 
 @compiled
 def insert(route: Record, at: int, token: int) -> None:
+    """Puts a token into the route before the one at `at`."""
     for later in range(route.length, at, -1):
         route.token[later] = route.token[later - 1]
         route.weight[later] = route.weight[later - 1]
@@ -126,7 +139,8 @@ def take_out(route: Record, unit: int) -> None:
 
 @compiled
 def has_room(route: Record) -> bool:
-    return route.length + 4 <= MOST_TOKENS
+    """Whether the route can take one more unit on a new split."""
+    return route.length + 4 <= MAX_TOKENS
 
 
 @compiled
@@ -137,19 +151,22 @@ def put_beside(route: Record, unit: int, at: int, may_nest: bool) -> None:
     is_alone = depth > 0 and end == at + 1 and route.token[at - 1] != CLOSE and route.token[at - 1] < 0
     if is_alone or depth > 1 or (depth == 1 and not may_nest):
         insert(route, end, unit)
-        insert(route, end, wide(NEXT))
+        insert(route, end, as_int64(NEXT))
         return
     last = at
-    while last + 1 < end and (may_nest or route.token[last + 1] >= 0) and depth == 0 and chance(0.35):
+    while (
+        last + 1 < end and (may_nest or route.token[last + 1] >= 0) and depth == 0 and chance(LONGER_BRANCH)
+    ):
         last = step_end(route, last + 1)
-    insert(route, last + 1, wide(CLOSE))
+    insert(route, last + 1, as_int64(CLOSE))
     insert(route, last + 1, unit)
-    insert(route, last + 1, wide(NEXT))
-    insert(route, at, wide(OPEN))
+    insert(route, last + 1, as_int64(NEXT))
+    insert(route, at, as_int64(OPEN))
 
 
 @compiled
 def copy_route(source: Record, target: Record) -> None:
+    """Copies the tokens that are in use."""
     target.length, target.excess = source.length, source.excess
     for at in range(source.length):
         target.token[at] = source.token[at]
@@ -177,9 +194,9 @@ def layout_excess(side: Record, route: Record, work: Record) -> int:
             if token == CLOSE:
                 series, width, depth = outer[0] + outer[2], max(outer[1], outer[3]), depth - 1
     return (
-        max(0, units - side.most_units)
-        + max(0, series - side.most_series)
-        + max(0, width - side.most_branches)
+        max(0, units - side.max_exchangers)
+        + max(0, series - side.max_series)
+        + max(0, width - side.max_branches)
     )
 
 
@@ -197,13 +214,9 @@ def order_of(route: Record, first: int, second: int) -> int:
     return 0 if parallel else 1 if first < second else -1
 
 
-LEAST_APPROACH = 0.01  # K; at zero the area has no bound
-# The chances that a unit goes on a branch, that this may nest, and that a heater or cooler goes last.
-IN_PARALLEL, NESTED, AT_OUTLET = 0.38, 0.1, 0.8
-
-
 @compiled
 def touch(problem: Record, work: Record, side: int) -> None:
+    """Marks a side as active, if it is a process stream."""
     if side < problem.streams and not work.is_active[side]:
         work.is_active[side] = True
         work.stream[work.stream_count] = side
@@ -212,12 +225,14 @@ def touch(problem: Record, work: Record, side: int) -> None:
 
 @compiled
 def touch_unit(problem: Record, work: Record, unit: Record) -> None:
+    """Marks the streams at both ends of a unit as active."""
     for end in range(2):
-        touch(problem, work, wide(unit.side[end]))
+        touch(problem, work, as_int64(unit.side[end]))
 
 
 @compiled
-def forget_touches(work: Record) -> None:
+def clear_touched(work: Record) -> None:
+    """Makes every stream inactive again."""
     for index in range(work.stream_count):
         work.is_active[work.stream[index]] = False
     work.stream_count = 0
@@ -236,31 +251,32 @@ def copy_touched(source: Record, target: Record, work: Record) -> None:
             target.unit[number] = source.unit[number]
     for index in range(work.stream_count):
         copy_route(source.route[work.stream[index]], target.route[work.stream[index]])
-    target.cost, target.violation, target.breaches = source.cost, source.violation, source.breaches
-    target.slots, target.tolls = source.slots, source.tolls
+    target.cost, target.violation, target.broken_rules = source.cost, source.violation, source.broken_rules
+    target.slots, target.unpaid_cost = source.slots, source.unpaid_cost
 
 
 @compiled
 def approach_between(problem: Record, hot: int, cold: int) -> float:
+    """`policy.required_approach` on the kernel's records, in K, and never less than `MIN_APPROACH`."""
     own = max(problem.side[hot].own_approach, problem.side[cold].own_approach)
     shared = problem.side[hot].contribution + problem.side[cold].contribution
-    return max(LEAST_APPROACH, own if own >= 0 else shared)
+    return max(MIN_APPROACH, own if own >= 0 else shared)
 
 
 @compiled
 def can_finish(problem: Record, stream: int, utility: int) -> bool:
-    """Whether the utility can bring the stream to its very target."""
+    """Whether the utility can bring the stream all the way to its target temperature."""
     side = problem.side[stream]
     last = problem.segment[side.last]
-    gap = problem.segment[problem.side[utility].first].temperature
-    gap -= last.temperature + last.slope * (side.duty - last.heat)
-    return (-gap if side.end == HOT else gap) > approach_between(problem, stream, utility) - 1e-6
+    dt = problem.segment[problem.side[utility].first].temperature
+    dt -= last.temperature + last.slope * (side.duty - last.heat)
+    return (-dt if side.end == HOT else dt) > approach_between(problem, stream, utility) - 1e-6
 
 
 @compiled
 def bind(problem: Record, work: Record, unit: Record) -> bool:
-    """Looks up what follows from a unit's two sides. False if they may not meet."""
-    hot, cold = wide(unit.side[HOT]), wide(unit.side[COLD])
+    """Sets a unit's cost law and approach from its two sides. False if they may not be matched."""
+    hot, cold = as_int64(unit.side[HOT]), as_int64(unit.side[COLD])
     touch_unit(problem, work, unit)
     unit.law = problem.law_of[hot, cold]
     unit.approach = approach_between(problem, hot, cold)
@@ -273,7 +289,7 @@ def new_unit(problem: Record, net: Record, work: Record, side: int, other: int, 
     number = 0
     while number < net.slots and net.unit[number].alive:
         number += 1
-    if number == MOST_UNITS:
+    if number == MAX_UNITS:
         return NONE
     net.slots = max(net.slots, number + 1)
     unit, end = net.unit[number], problem.side[side].end
@@ -285,7 +301,8 @@ def new_unit(problem: Record, net: Record, work: Record, side: int, other: int, 
 
 @compiled
 def detach(problem: Record, net: Record, work: Record, number: int, end: int) -> None:
-    side = wide(net.unit[number].side[end])
+    """Takes one end of a unit off its stream's route."""
+    side = as_int64(net.unit[number].side[end])
     if side < problem.streams:
         touch(problem, work, side)
         take_out(net.route[side], number)
@@ -293,6 +310,7 @@ def detach(problem: Record, net: Record, work: Record, number: int, end: int) ->
 
 @compiled
 def remove_unit(problem: Record, net: Record, work: Record, number: int) -> None:
+    """Takes a unit out of the network, and leaves the heat balances open."""
     for end in range(2):
         detach(problem, net, work, number, end)
     net.unit[number].alive = False
@@ -308,24 +326,30 @@ def attach(problem: Record, net: Record, number: int, end: int, near: int) -> bo
     route = net.route[side]
     if not has_room(route):
         return False
-    other = wide(unit.side[1 - end])
-    is_trim = near == NONE and other >= problem.streams and can_finish(problem, wide(side), other)
-    if route.length == 0 or (is_trim and chance(AT_OUTLET)):
+    other = as_int64(unit.side[1 - end])
+    is_final_utility = (
+        near == NONE and other >= problem.streams and can_finish(problem, as_int64(side), other)
+    )
+    if route.length == 0 or (is_final_utility and chance(AT_OUTLET)):
         insert(route, route.length, number)
-    elif problem.side[side].most_branches > 1 and chance(IN_PARALLEL):
+    elif problem.side[side].max_branches > 1 and chance(IN_PARALLEL):
         put_beside(route, number, random_position(route) if near == NONE else near, chance(NESTED))
     else:
-        insert(route, below(route.length + 1) if near == NONE else near + below(wide(2)), number)
+        insert(
+            route,
+            random_below(route.length + 1) if near == NONE else near + random_below(as_int64(2)),
+            number,
+        )
     return True
 
 
 @compiled
 def add_unit(problem: Record, net: Record, work: Record, side: int, other: int, duty: float) -> bool:
-    """A new unit, anywhere on its streams."""
+    """Adds a unit at a random position on each of its streams. False if it cannot be added."""
     number = new_unit(problem, net, work, side, other, duty)
     if number == NONE:
         return False
     for end in range(2):  # noqa: SIM110 (numba has no generators)
-        if not attach(problem, net, number, end, wide(NONE)):
+        if not attach(problem, net, number, end, as_int64(NONE)):
             return False
     return True

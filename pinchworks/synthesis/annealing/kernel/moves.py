@@ -1,19 +1,23 @@
-"""Random changes to a network's structure, and closing the heat balances after them."""
+"""Random changes to a network's structure, and closing the heat balances after them.
+
+A move may leave balances open, and returns False if it cannot be made. `rebalance` then shifts heat along
+paths of exchangers until every stream meets its target again.
+"""
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import compiled, wide
+from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.costing import required_slack
 from pinchworks.synthesis.annealing.kernel.editing import (
     add_unit,
     attach,
-    below,
     bind,
     can_finish,
     chance,
     detach,
     new_unit,
     position_of,
+    random_below,
     random_position,
     remove_unit,
     touch,
@@ -21,11 +25,32 @@ from pinchworks.synthesis.annealing.kernel.editing import (
 )
 from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, NONE, UNREACHED, Record
 
-CLOSED = 1e-8  # a balance is closed within this share of the stream's duty
-MOST_CHAINS = 16
-# The chances that a chain avoids a unit, that a new unit is built though a chain exists, and that a new unit
+CLOSED_BALANCE = 1e-8  # a balance is closed within this fraction of the stream's duty
+MAX_PATHS = 16
+# The chances that a path avoids a unit, that a new unit is built though a path exists, and that a new unit
 # joins two streams that both lack one, where it could be a heater or cooler.
 DETOUR, NEW_UNIT, NEW_MATCH = 0.05, 0.07, 0.7
+
+ADD_MATCH, ADD_UTILITY, REMOVE, REPOSITION, CHANGE_PARTNER = 0, 1, 2, 3, 4
+SWAP_ENDS, CROSS_CONNECT, SWAP_ROUTES, CLOSE_LOOP, RESIZE = 5, 6, 7, 8, 9
+MOVE_PROBABILITIES = (
+    0.12,
+    0.05,
+    0.08,
+    0.12,
+    0.16,
+    0.15,
+    0.17,
+    0.05,
+    0.07,
+    0.03,
+)  # of all moves, in that order
+TOURNAMENT_SIZE = 6  # the most units drawn to find a similar one
+WHOLE_DUTY = 0.5  # the chance that a new unit takes all of another's
+# The chances that a utility must reach the target, if it closes a balance, replaces a side or is new.
+CLOSING_FINISHES, CHANGED_FINISHES, ADDED_FINISHES = 0.9, 0.5, 0.3
+TO_UTILITY, KEEP_DUTY = 0.15, 0.7  # the chances in a change of partner
+ONE_END_ONLY, SAME_STREAM, LONGER_LOOP, ONE_MORE_SHELL = 0.75, 0.1, 0.5, 0.4  # those in the other moves
 
 
 @compiled
@@ -34,36 +59,37 @@ def _need(problem: Record, net: Record, stream: int) -> float:
     for at in range(route.length):
         if route.token[at] >= 0:
             need -= net.unit[route.token[at]].duty
-    return need if abs(need) > CLOSED * problem.side[stream].duty else 0.0
+    return need if abs(need) > CLOSED_BALANCE * problem.side[stream].duty else 0.0
 
 
 @compiled
 def may_meet(problem: Record, side: int, other: int) -> bool:
+    """Whether two sides of opposite kinds may be matched."""
     hot, cold = (side, other) if problem.side[side].end == HOT else (other, side)
     return problem.law_of[hot, cold] != NONE
 
 
 @compiled
 def random_utility(problem: Record, stream: int, must_finish: bool) -> int:
-    """A utility that may serve the stream, if asked to its very target; failing that, the stand-in."""
+    """A utility that may serve the stream, if asked up to its target; failing that, the artificial one."""
     side = problem.side[stream]
     chosen, seen = problem.sides - 1 - side.end, 0
     for utility in range(problem.streams, problem.sides - 2):
         serves = problem.side[utility].end != side.end and may_meet(problem, stream, utility)
         if serves and (not must_finish or can_finish(problem, stream, utility)):
             seen += 1
-            chosen = utility if below(seen) == 0 else chosen
+            chosen = utility if random_below(seen) == 0 else chosen
     return chosen
 
 
 @compiled
 def _other_end(problem: Record, unit: Record, side: int) -> int:
-    return wide(unit.side[1 - problem.side[side].end])
+    return as_int64(unit.side[1 - problem.side[side].end])
 
 
 @compiled
 def _search(problem: Record, net: Record, work: Record, source: int) -> tuple[int, int, int]:
-    """Breadth first to the nearest place that can take up the source's imbalance.
+    """Breadth first to the nearest side that can take up the source's imbalance.
 
     Gives the last stream, its unit that leads to a utility or to an opposite imbalance (NONE if there is
     none), and how many streams were reached.
@@ -77,7 +103,7 @@ def _search(problem: Record, net: Record, work: Record, source: int) -> tuple[in
         head += 1
         route = net.route[stream]
         is_short = (work.need[source] > 0) == (problem.side[stream].end == problem.side[source].end)
-        offset = below(route.length)
+        offset = random_below(route.length)
         for step in range(route.length):
             at = step + offset
             number = route.token[at - route.length if at >= route.length else at]
@@ -85,13 +111,13 @@ def _search(problem: Record, net: Record, work: Record, source: int) -> tuple[in
                 continue
             other = _other_end(problem, net.unit[number], stream)
             if other >= problem.streams:
-                return stream, wide(number), count
+                return stream, as_int64(number), count
             if work.is_active[other] and work.need[other] != 0 and (work.need[other] > 0) == is_short:
-                return stream, wide(number), count
+                return stream, as_int64(number), count
             if work.reached_by[other] == UNREACHED:
                 work.reached_by[other], work.queue[count] = number, other
                 count += 1
-    return source, wide(NONE), count
+    return source, as_int64(NONE), count
 
 
 @compiled
@@ -109,7 +135,7 @@ def _pass_along(
                 if is_applying:
                     touch(problem, work, stream)
                     unit.duty += most if rises else -most
-                    if unit.duty <= 1e-3 * CLOSED * most:
+                    if unit.duty <= 1e-3 * CLOSED_BALANCE * most:
                         remove_unit(problem, net, work, number)
                 elif not rises:
                     most = min(most, unit.duty)
@@ -128,36 +154,36 @@ def _open_outlet(problem: Record, net: Record, work: Record, source: int, reache
         candidate = work.queue[index]
         if (work.need[source] > 0) == (problem.side[candidate].end == problem.side[source].end):
             seen += 1
-            stream = candidate if below(seen) == 0 else stream
+            stream = candidate if random_below(seen) == 0 else stream
     if stream == NONE:
         for number in range(net.slots):
             work.locked[number] = False
         return True
     most = abs(work.need[source])
-    partner = random_utility(problem, stream, chance(0.9))
+    partner = random_utility(problem, stream, chance(CLOSING_FINISHES))
     for index in range(work.stream_count):
         other = work.stream[index]
         is_opposite = work.need[other] > 0 and problem.side[other].end != problem.side[stream].end
         if is_opposite and may_meet(problem, stream, other) and chance(NEW_MATCH):
             partner, most = other, min(most, work.need[other])
             break
-    if partner >= problem.sides - 2 and net.breaches == 0:
+    if partner >= problem.sides - 2 and net.broken_rules == 0:
         return False
-    duty = _pass_along(problem, net, work, source, stream, wide(NONE), most)
+    duty = _pass_along(problem, net, work, source, stream, as_int64(NONE), most)
     return add_unit(problem, net, work, stream, partner, duty)
 
 
 @compiled
 def rebalance(problem: Record, net: Record, work: Record) -> bool:
-    """Units that the move has locked keep their duty for as long as another way is open."""
-    for _ in range(MOST_CHAINS):
+    """Closes every heat balance, or returns False. A locked unit keeps its duty while it can."""
+    for _ in range(MAX_PATHS):
         source, seen = NONE, 0
         for index in range(work.stream_count):
             stream = work.stream[index]
             work.need[stream] = _need(problem, net, stream)
             if work.need[stream] != 0:
                 seen += 1
-                source = stream if below(seen) == 0 else source
+                source = stream if random_below(seen) == 0 else source
         if source == NONE:
             return True
         last, outlet, reached = _search(problem, net, work, source)
@@ -172,32 +198,26 @@ def rebalance(problem: Record, net: Record, work: Record) -> bool:
     return False
 
 
-ADD_MATCH, ADD_UTILITY, REMOVE, REPOSITION, CHANGE_PARTNER = 0, 1, 2, 3, 4
-SWAP_ENDS, CROSS_CONNECT, SWAP_ROUTES, CLOSE_LOOP, RESIZE = 5, 6, 7, 8, 9
-SHARES = (0.12, 0.05, 0.08, 0.12, 0.16, 0.15, 0.17, 0.05, 0.07, 0.03)  # of all moves, in that order
-RIVALS = 6  # the most units drawn to find a similar one
-WHOLE_DUTY = 0.5  # the chance that a new unit takes all of another's
-
-
 @compiled
 def random_kind() -> int:
-    draw, kind = np.random.random(), wide(0)
-    while kind < RESIZE and draw > SHARES[kind]:
-        draw -= SHARES[kind]
+    """A kind of move, drawn by `MOVE_PROBABILITIES`."""
+    draw, kind = np.random.random(), as_int64(0)
+    while kind < RESIZE and draw > MOVE_PROBABILITIES[kind]:
+        draw -= MOVE_PROBABILITIES[kind]
         kind += 1
     return kind
 
 
 @compiled
 def _random_stream(work: Record, end: int) -> int:
-    """One of the focus that takes this end of a unit."""
-    return work.focus[end, below(work.focus_count[end])] if work.focus_count[end] else NONE
+    """A random stream of this kind among those that moves may pick."""
+    return work.focus[end, random_below(work.focus_count[end])] if work.focus_count[end] else NONE
 
 
 @compiled
 def _random_unit(net: Record, stream: int) -> int:
     route = net.route[stream]
-    return wide(route.token[random_position(route)])
+    return as_int64(route.token[random_position(route)])
 
 
 @compiled
@@ -212,7 +232,7 @@ def _similar_unit(problem: Record, net: Record, work: Record, number: int, end: 
     """A unit on another stream of this end's kind: of a few drawn, the nearest in temperature."""
     wanted = _temperature(problem, net.unit[number], end)
     chosen, least = NONE, np.inf
-    for _ in range(1 + below(wide(RIVALS))):
+    for _ in range(1 + random_below(as_int64(TOURNAMENT_SIZE))):
         stream = _random_stream(work, end)
         if stream != NONE and stream != net.unit[number].side[end] and net.route[stream].length:
             other = _random_unit(net, stream)
@@ -225,12 +245,12 @@ def _similar_unit(problem: Record, net: Record, work: Record, number: int, end: 
 @compiled
 def _nearby_partner(problem: Record, net: Record, number: int, end: int) -> int:
     """The unit's own partner, or one that is two more units away: a match with it closes a short loop."""
-    partner = wide(net.unit[number].side[1 - end])
-    if chance(0.5):
+    partner = as_int64(net.unit[number].side[1 - end])
+    if chance(LONGER_LOOP):
         for hop in (end, 1 - end):
             if partner >= problem.streams or net.route[partner].length == 0:
                 break
-            partner = wide(net.unit[_random_unit(net, partner)].side[hop])
+            partner = as_int64(net.unit[_random_unit(net, partner)].side[hop])
     return partner if problem.side[partner].end != end else NONE
 
 
@@ -260,9 +280,9 @@ def _reposition(problem: Record, net: Record, work: Record, number: int, end: in
         return False
     for moved in (end, 1 - end):
         detach(problem, net, work, number, moved)
-        if not attach(problem, net, number, moved, wide(NONE)):
+        if not attach(problem, net, number, moved, as_int64(NONE)):
             return False
-        if chance(0.75):
+        if chance(ONE_END_ONLY):
             break
     return True
 
@@ -271,27 +291,27 @@ def _reposition(problem: Record, net: Record, work: Record, number: int, end: in
 def _change_partner(problem: Record, net: Record, work: Record, number: int, end: int) -> bool:
     """Keeps this end where it is, and takes the other to another stream or utility."""
     unit, near = net.unit[number], NONE
-    if chance(0.15):
-        partner = random_utility(problem, wide(unit.side[end]), chance(0.5))
+    if chance(TO_UTILITY):
+        partner = random_utility(problem, as_int64(unit.side[end]), chance(CHANGED_FINISHES))
     elif unit.side[1 - end] >= problem.streams:
         partner = _random_stream(work, 1 - end)
     else:
         other = _similar_unit(problem, net, work, number, 1 - end)
         if other == NONE:
             return False
-        partner = wide(net.unit[other].side[1 - end])
+        partner = as_int64(net.unit[other].side[1 - end])
         near = position_of(net.route[partner], other)
     if partner == NONE or partner == unit.side[1 - end] or partner >= problem.sides - 2:
         return False
     detach(problem, net, work, number, 1 - end)
     unit.side[1 - end] = partner
-    work.locked[number] = chance(0.7)
+    work.locked[number] = chance(KEEP_DUTY)
     return bind(problem, work, unit) and attach(problem, net, number, 1 - end, near)
 
 
 @compiled
-def _trade_places(problem: Record, net: Record, work: Record, number: int, other: int, end: int) -> bool:
-    """Two units exchange their places on the streams of one end."""
+def _swap_positions(problem: Record, net: Record, work: Record, number: int, other: int, end: int) -> bool:
+    """Two units exchange their positions on the streams of one end."""
     first, second = net.unit[number], net.unit[other]
     touch_unit(problem, work, first)
     here, there = net.route[first.side[end]], net.route[second.side[end]]
@@ -303,11 +323,11 @@ def _trade_places(problem: Record, net: Record, work: Record, number: int, other
 
 @compiled
 def _swap_ends(problem: Record, net: Record, work: Record, number: int, end: int) -> bool:
-    if chance(0.1):
-        other = _random_unit(net, wide(net.unit[number].side[end]))
+    if chance(SAME_STREAM):
+        other = _random_unit(net, as_int64(net.unit[number].side[end]))
     else:
         other = _similar_unit(problem, net, work, number, end)
-    return other != NONE and other != number and _trade_places(problem, net, work, number, other, end)
+    return other != NONE and other != number and _swap_positions(problem, net, work, number, other, end)
 
 
 @compiled
@@ -319,8 +339,8 @@ def _cross_connect(problem: Record, net: Record, work: Record, number: int, end:
     small, large = (number, other) if net.unit[number].duty < net.unit[other].duty else (other, number)
     whole, duty = net.unit[large], net.unit[small].duty
     if whole.duty - duty < 1e-6 * duty:
-        return _trade_places(problem, net, work, small, large, end)
-    part = new_unit(problem, net, work, wide(whole.side[0]), wide(whole.side[1]), duty)
+        return _swap_positions(problem, net, work, small, large, end)
+    part = new_unit(problem, net, work, as_int64(whole.side[0]), as_int64(whole.side[1]), duty)
     if part == NONE:
         return False
     whole.duty -= duty
@@ -329,7 +349,7 @@ def _cross_connect(problem: Record, net: Record, work: Record, number: int, end:
         near = position_of(net.route[side], large) if side < problem.streams else NONE
         if not attach(problem, net, part, each, near):
             return False
-    return _trade_places(problem, net, work, small, part, end)
+    return _swap_positions(problem, net, work, small, part, end)
 
 
 @compiled
@@ -338,7 +358,7 @@ def _swap_routes(problem: Record, net: Record, work: Record, number: int, end: i
     other = _similar_unit(problem, net, work, number, end)
     if other == NONE:
         return False
-    first, second = wide(net.unit[number].side[end]), wide(net.unit[other].side[end])
+    first, second = as_int64(net.unit[number].side[end]), as_int64(net.unit[other].side[end])
     here, there = net.route[first], net.route[second]
     touch(problem, work, first)
     touch(problem, work, second)
@@ -365,7 +385,7 @@ def _resize(problem: Record, work: Record, unit: Record) -> bool:
     if problem.is_retrofit and unit.original != NONE:
         unit.enlarged = not unit.enlarged
         return True
-    unit.shells += 1 if chance(0.4) else -1
+    unit.shells += 1 if chance(ONE_MORE_SHELL) else -1
     return problem.xp > 0 and unit.shells > 0
 
 
@@ -375,17 +395,17 @@ def _random_picked(problem: Record, rule: int, end: int) -> int:
     for side in range(problem.sides - 2):
         if problem.required_side[rule, side] and problem.side[side].end == end:
             seen += 1
-            chosen = side if below(seen) == 0 else chosen
+            chosen = side if random_below(seen) == 0 else chosen
     return chosen
 
 
 @compiled
 def add_required(problem: Record, net: Record, work: Record) -> bool:
     """A new unit for a required match, if the one drawn carries too little."""
-    rule = below(problem.requirements)
+    rule = random_below(problem.requirements)
     if required_slack(problem, net, rule) > -0.1:
         return False
-    hot, cold = _random_picked(problem, rule, wide(HOT)), _random_picked(problem, rule, wide(COLD))
+    hot, cold = _random_picked(problem, rule, as_int64(HOT)), _random_picked(problem, rule, as_int64(COLD))
     if min(hot, cold) == NONE or min(hot, cold) >= problem.streams:
         return False
     duty = problem.required_duty[rule] * (1.0 if chance(0.5) else 1.0 / (1.01 - np.random.random()))
@@ -396,14 +416,16 @@ def add_required(problem: Record, net: Record, work: Record) -> bool:
 
 @compiled
 def move(problem: Record, net: Record, work: Record, stream: int, kind: int) -> bool:
-    """One change to a unit on this stream."""
+    """Makes one move of this kind on a random unit of the stream."""
     if net.route[stream].length == 0:
         return False
     number, end = _random_unit(net, stream), problem.side[stream].end
     if kind == ADD_MATCH:
         return _add(problem, net, work, number, stream, _random_stream(work, 1 - end))
     if kind == ADD_UTILITY:
-        return _add(problem, net, work, number, stream, random_utility(problem, stream, chance(0.3)))
+        return _add(
+            problem, net, work, number, stream, random_utility(problem, stream, chance(ADDED_FINISHES))
+        )
     if kind == REMOVE:
         remove_unit(problem, net, work, number)
         return True

@@ -8,7 +8,7 @@ from pinchworks.control import Control
 from pinchworks.model import Split
 from pinchworks.model.policy import required_approach
 from pinchworks.networks import size
-from pinchworks.synthesis.mer.search import design_for_energy
+from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.thermal.cascade import heat_cascade
 from tests.support import plant_of
 
@@ -16,7 +16,7 @@ from tests.support import plant_of
 def designed(document, attempts=0, seed=0):
     """The networks, each beside its evaluation. None may be unsound, or lean on the evaluator's slack."""
     plant = plant_of(document)
-    networks = design_for_energy(plant, time_limit=1, seed=seed, control=Control(), attempts=attempts)
+    networks = design_mer_networks(plant, time_limit=1, seed=seed, control=Control(), attempts=attempts)
     sides, results = plant.sides(), []
     for network in networks:
         sized = size(replace(plant, network=network))

@@ -7,8 +7,8 @@ import pytest
 from pinchworks.messages import Refusal
 from pinchworks.synthesis.mer import pinch_design
 from tests.support import run
-from tests.synthesis_energy.checks import designed, heating, stream, target, utility
-from tests.synthesis_energy.plants import STEAM, WATER, random_plant, with_awkward_utilities, with_match_rules
+from tests.synthesis.mer.checks import designed, heating, stream, target, utility
+from tests.synthesis.mer.plants import STEAM, WATER, random_plant, with_awkward_utilities, with_match_rules
 
 
 @pytest.mark.parametrize("start", range(0, 200, 50))

@@ -4,10 +4,10 @@ import pytest
 
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.mer.search import design_for_energy
+from pinchworks.synthesis.mer.search import design_mer_networks
 from tests.support import example, plant_of
-from tests.synthesis_energy.checks import designed, heating, is_split, stream, target, utility
-from tests.synthesis_energy.plants import STEAM, WATER, random_plant
+from tests.synthesis.mer.checks import designed, heating, is_split, stream, target, utility
+from tests.synthesis.mer.plants import STEAM, WATER, random_plant
 
 # Above the pinch two hot streams meet one cold stream, so the count rule calls for a split.
 NEEDS_A_SPLIT = {
@@ -101,5 +101,5 @@ def test_out_of_time_or_cancelled_it_gives_its_first_design(time_limit, stops):
             return stops
 
     document = example("ethanol-distillery")
-    (network,) = design_for_energy(plant_of(document), time_limit=time_limit, seed=0, control=Stopping())
+    (network,) = design_mer_networks(plant_of(document), time_limit=time_limit, seed=0, control=Stopping())
     assert sum(e.duty for e in network.exchangers if e.hot == "steam") == pytest.approx(target(document))
