@@ -10,7 +10,7 @@ import numpy as np
 from pinchworks.messages import Refusal
 from pinchworks.model import Branch, CostLaw, Exchanger, Network, Plant, Route, Side, Split, Stream, Utility
 from pinchworks.model.network import names_on
-from pinchworks.model.policy import contribution, required_approach
+from pinchworks.model.policy import required_approach, required_approaches
 from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
     COLD,
@@ -27,6 +27,7 @@ from pinchworks.synthesis.annealing.kernel.records import (
 )
 
 NO_LIMIT = 10**6
+MIN_APPROACH = 0.01  # K; at zero the area has no bound
 TOKEN_DUTY = 1e-3  # what a required match with no least duty carries, as a share of the smallest stream
 UNIT_PENALTY = 1e-4  # what an exchanger must save to be built, as a share of the typical cost of a stream
 ARTIFICIAL_TEMPERATURE = 1e5  # degC, either way
@@ -123,10 +124,12 @@ def _encode_sides(plant: Plant, record: Record) -> None:
         Utility("", "hot", ARTIFICIAL_TEMPERATURE, ARTIFICIAL_TEMPERATURE, prohibitive),
         Utility("", "cold", -ARTIFICIAL_TEMPERATURE, -ARTIFICIAL_TEMPERATURE, prohibitive),
     )
+    approaches = required_approaches(plant, (*sides_of(plant), *artificial))
+    record["approach"][: len(approaches), : len(approaches)] = np.maximum(approaches, MIN_APPROACH)
     segments: list[tuple[float, float, float, float]] = []
     for entry, side in zip(record["side"], (*sides_of(plant), *artificial), strict=False):
-        entry["end"], entry["contribution"] = HOT if side.kind == "hot" else COLD, contribution(plant, side)
-        entry["first"], entry["own_approach"] = len(segments), NONE
+        entry["end"] = HOT if side.kind == "hot" else COLD
+        entry["first"] = len(segments)
         if isinstance(side, Stream):
             limits = plant.constraints.limits_for(side)
             entry["duty"] = side.duty
@@ -138,7 +141,6 @@ def _encode_sides(plant: Plant, record: Record) -> None:
             entry["mixes_isothermally"] = segments[-1][2] == 0
         else:
             entry["price"] = side.annual_price or 0.0
-            entry["own_approach"] = NONE if side.dt_min is None else side.dt_min
             segments.append((0.0, side.t_supply, side.t_target - side.t_supply, _resistance(side, side.htc)))
         entry["last"] = len(segments) - 1
     if len(segments) > MAX_CORNERS:

@@ -18,7 +18,6 @@ from pinchworks.synthesis.annealing.kernel.records import (
     Record,
 )
 
-MIN_APPROACH = 0.01  # K; at zero the area has no bound
 # The chances that a unit goes on a branch, that this may nest, and that a heater or cooler goes last.
 IN_PARALLEL, NESTED, AT_OUTLET = 0.38, 0.1, 0.8
 LONGER_BRANCH = 0.35  # the chance that a new branch runs past one more step
@@ -256,21 +255,13 @@ def copy_touched(source: Record, target: Record, work: Record) -> None:
 
 
 @compiled
-def approach_between(problem: Record, hot: int, cold: int) -> float:
-    """`policy.required_approach` on the kernel's records, in K, and never less than `MIN_APPROACH`."""
-    own = max(problem.side[hot].own_approach, problem.side[cold].own_approach)
-    shared = problem.side[hot].contribution + problem.side[cold].contribution
-    return max(MIN_APPROACH, own if own >= 0 else shared)
-
-
-@compiled
 def can_finish(problem: Record, stream: int, utility: int) -> bool:
     """Whether the utility can bring the stream all the way to its target temperature."""
     side = problem.side[stream]
     last = problem.segment[side.last]
     dt = problem.segment[problem.side[utility].first].temperature
     dt -= last.temperature + last.slope * (side.duty - last.heat)
-    return (-dt if side.end == HOT else dt) > approach_between(problem, stream, utility) - 1e-6
+    return (-dt if side.end == HOT else dt) > problem.approach[stream, utility] - 1e-6
 
 
 @compiled
@@ -279,7 +270,7 @@ def bind(problem: Record, work: Record, unit: Record) -> bool:
     hot, cold = as_int64(unit.side[HOT]), as_int64(unit.side[COLD])
     touch_unit(problem, work, unit)
     unit.law = problem.law_of[hot, cold]
-    unit.approach = approach_between(problem, hot, cold)
+    unit.approach = problem.approach[hot, cold]
     return unit.law != NONE
 
 
