@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pinchworks.control import Control
-from pinchworks.economics.investment import ExchangerChange, price_changes
-from pinchworks.economics.returns import returns_of
+from pinchworks.economics.investment import ExchangerChange, price_changes, returns_of
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Network, Plant, Route
 from pinchworks.networks import SizedExchanger, SizedNetwork, size

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from pinchworks.control import Cancelled, Control, StopOnly
-from pinchworks.lp.optimum import require_feasible
+from pinchworks.lp.solve import require_feasible
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Network, Plant, Utility
 from pinchworks.networks import Evaluation, SizedNetwork, evaluate, size
