@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 from pinchworks.messages import Dimension
+from schemas.labels import UNNAMED_CURRENCY, typeset
 from schemas.units import Units
-from service.text import abridged, degrees, harmless, number, shortened, typeset
+from service.text import abridged, degrees, harmless, number, shortened
 
 Record = dict[str, Any]  # an object of a request or of a result, as JSON has it
 NOISE = 1e-7  # of a network's heat: a search's tolerances and rounded duties leave remainders below this
@@ -32,7 +33,7 @@ class Study:
 
     @property
     def currency(self) -> str:
-        return shortened(harmless(self.result["currency"] or "currency units"), 24)
+        return shortened(harmless(self.result["currency"] or UNNAMED_CURRENCY), 24)
 
     def unit(self, dimension: Dimension) -> str:
         return typeset(self.units.label(dimension))

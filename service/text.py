@@ -8,18 +8,11 @@ SIGNIFICANT = 4
 MOST_DECIMALS = 6
 # Control characters drive terminals and break XML; the bidirectional overrides reorder what follows them.
 _HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_TYPESET = {"degC": "°C", "degF": "°F", "m2": "m²", "ft2": "ft²", "m3": "m³", "CO2": "CO₂"}
-_TYPESETTABLE = re.compile(rf"\b({'|'.join(_TYPESET)})\b")
 
 
 def harmless(text: str) -> str:
     """One line, with nothing in it that a terminal or an XML parser would act on."""
     return _HARMFUL.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
-
-
-def typeset(text: str) -> str:
-    """The project's own words with their symbols: degC becomes °C. Not for users' names."""
-    return _TYPESETTABLE.sub(lambda found: _TYPESET[found[0]], text)
 
 
 def decimals_for(size: float, significant: int = SIGNIFICANT) -> int:

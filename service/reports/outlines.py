@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
-from service.reports.tables import label_of
+from schemas.labels import label_of
 from service.study import Record, Study
 from service.text import counted, degrees, number
 

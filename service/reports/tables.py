@@ -9,59 +9,12 @@ from typing import Any, Literal, TypeGuard
 from marshmallow import Schema, fields
 
 from schemas.fields import Choice, Number
+from schemas.labels import description_of, label_of, unit_of
 from schemas.plant.document import PlantSchema
 from service.study import Record, Study, value_at
-from service.text import column_decimals, degrees, fixed, harmless, number, shortened, typeset
-
-_WORDS = {
-    "dt_min": "ΔTmin",
-    "dt_contribution": "ΔT contribution",
-    "t_supply": "supply temperature",
-    "t_target": "target temperature",
-    "htc": "film coefficient",
-    "u": "U",
-    "ft": "Ft",
-    "xp": "Xp",
-    "npv": "NPV",
-    "irr": "IRR",
-    "co2": "CO2",
-    "t_hot_in": "hot in",
-    "t_hot_out": "hot out",
-    "t_cold_in": "cold in",
-    "t_cold_out": "cold out",
-    "t_outlet": "outlet temperature",
-    "log_mean": "log mean ΔT",
-    "payback_years": "payback",
-    "discounted_payback_years": "discounted payback",
-    "runners_up": "runners-up",
-    "law": "cost law (from 0)",
-    "laws": "cost laws",
-    "blame": "causes of extra heating",
-    "rms": "RMS",
-    "dt": "ΔT",
-    "min": "least",
-    "max": "most",
-}
-_GROUPS = ("totals", "products")  # say nothing in a heading
-
-
-def label_of(path: str, singular: bool = False) -> str:
-    """`costs.hours_per_year` becomes "Costs: hours per year"."""
-    parts = [name for name in path.split(".")[:-1] if name not in _GROUPS] + path.split(".")[-1:]
-    names = [
-        _WORDS.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_")) for name in parts
-    ]
-    label = typeset(": ".join(names))
-    if singular:
-        label = label[:-3] + "y" if label.endswith("ies") else label.removesuffix("s").replace("s-up", "-up")
-    return label[0].upper() + label[1:]
-
+from service.text import column_decimals, degrees, fixed, harmless, number, shortened
 
 Cell = str | float | bool | None
-_UNIT_NOTE = re.compile(r" (In (degrees of |the inverse of )?|Per )`units\.\w+`\.| In `costs\.currency`\S*\.")
-_NULL_NOTE = re.compile(  # for programmers: a reader sees a dash
-    r"((?<=\.) |^)(Null|A total is null) .*?\.(?= |$)|; null [^.]*"
-)
 _READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
 _PLACE = "#"
 _LEADING = {_PLACE: 1, "name": 1, "kind": 2, "t_supply": 2, "t_target": 2, "parameter": 2, "change": 2}
@@ -137,9 +90,9 @@ def defaults_taken(field: fields.Field, given: Any, path: str = "") -> Iterator[
     if isinstance(field, fields.Nested):
         for name, inner in _fields(field.schema).items():
             yield from defaults_taken(inner, value_at(given, name), f"{path}.{name}".lstrip("."))
-    elif given is None and "Default" in _description(field):
+    elif given is None and "Default" in description_of(field):
         unit = f" In {field.unit}." if isinstance(field, Number) and field.unit else ""
-        yield f"{label_of(path)}, not given. {_description(field)}{unit}"
+        yield f"{label_of(path)}, not given. {description_of(field)}{unit}"
 
 
 def _fields(schema: Schema) -> dict[str, fields.Field]:
@@ -211,7 +164,7 @@ class _Walk:
 
     def _nested(self, parent: Table, path: str, field: fields.Field) -> Iterator[Table]:
         whole_path = f"{parent.path}.{path}".lstrip(".")
-        table = Table(whole_path, label_of(whole_path), _description(field), (), ())
+        table = Table(whole_path, label_of(whole_path), description_of(field), (), ())
         if isinstance(field, fields.Nested):
             single = replace(table, records=[value_at(parent.records[0], path)], is_single=True)
             yield from self.tables(single, _fields(field.schema))
@@ -240,10 +193,9 @@ class _Walk:
     def _column(self, path: str, field: fields.Field) -> Column:
         figure = field.inner if isinstance(field, fields.List) else field
         dimension = getattr(figure, "dimension", None)
-        stated = typeset(getattr(figure, "unit", None) or "").replace("money", self.study.currency)
-        unit = " ".join(filter(None, (stated, self.study.unit(dimension) if dimension else "")))
+        unit = unit_of(field, self.study.units, self.study.currency)
         noise = self.study.heat_noise if dimension == "power" else 0.0
-        column = Column(path, label_of(path), unit, _description(field), noise=noise)
+        column = Column(path, label_of(path), unit, description_of(field), noise=noise)
         if isinstance(field, Choice):
             return replace(column, kind="keyword")
         if isinstance(field, Number) and path.rpartition(".")[2] in _READ_AS_PERCENT:
@@ -273,11 +225,6 @@ def _owners(parent: Table) -> tuple[tuple[Column, ...], list[Record]]:
         for record in parent.records
     ]
     return owners, values
-
-
-def _description(field: fields.Field) -> str:
-    text = _NULL_NOTE.sub("", _UNIT_NOTE.sub("", field.metadata.get("description", "")))
-    return typeset(text.removesuffix(f" In {getattr(field, 'unit', None)}.").replace("`", ""))
 
 
 ABSENT = "–"
