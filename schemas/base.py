@@ -1,7 +1,6 @@
 """What all schemas share."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any, ClassVar
 
 from marshmallow import Schema, ValidationError, post_load, validates_schema
@@ -43,29 +42,6 @@ class Section(Schema):
                 if messages == [UNKNOWN_FIELD]:
                     hint = did_you_mean(str(key), self.load_fields)
                     messages[0] += hint or f" Known here: {', '.join(self.load_fields) or 'none'}."
-
-
-class RowSection(Section):
-    """A section that comes by the thousand, with no defaults or hooks of its own.
-
-    A sound one goes straight through its fields, several times faster than by marshmallow's general loop.
-    Any other takes that loop, which gathers every fault.
-    """
-
-    @cached_property
-    def _required(self) -> set[str]:
-        return {name for name, field in self.load_fields.items() if field.required}
-
-    def load(self, data: Any, **options: Any) -> Any:
-        known = self.load_fields
-        if type(data) is dict and self._required <= data.keys() <= known.keys():
-            try:
-                valid = {name: known[name].deserialize(value) for name, value in data.items()}
-                if not any(self.faults(valid, data)):
-                    return self.build(valid)
-            except ValidationError:
-                pass
-        return super().load(data, **options)
 
 
 class Output(Schema):

@@ -12,7 +12,7 @@ from schemas import limits
 from schemas.analyses import ANALYSES
 from schemas.analyses.analysis import Analysis
 from schemas.base import Output, Section
-from schemas.faults import Fault, InvalidDocument, faults_in
+from schemas.faults import Fault, InvalidDocument, faults_in, limited_hints
 from schemas.fields import Choice, Count, Items, Part, Text
 from schemas.jobs import Labels, WebhookSchema, time_field, webhook_url
 from schemas.overlay import REMOVE, overlay, place_in, settings_in
@@ -77,6 +77,7 @@ class BatchRequest:
     webhook_url: str | None
 
 
+@limited_hints()
 def read_batch(document: Any) -> BatchRequest:
     """Raises `InvalidDocument` with the faults of the batch and of every plant in it."""
     faults: list[Fault] = []

@@ -1,6 +1,8 @@
 """What is wrong with a document, and where."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -8,6 +10,9 @@ from marshmallow import ValidationError
 from marshmallow.exceptions import SCHEMA
 
 Path = tuple[str | int, ...]
+
+MOST_HINTS = 50  # different ones for a request: each costs a search of all the known words
+_hints: ContextVar[dict[tuple[str, int], tuple[str, Any]] | None] = ContextVar("hints", default=None)
 
 
 class Fault(NamedTuple):
@@ -17,7 +22,7 @@ class Fault(NamedTuple):
     @property
     def pointer(self) -> str:
         """RFC 6901."""
-        return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in self.path)
+        return "".join(["/" + str(step).replace("~", "~0").replace("/", "~1") for step in self.path])
 
 
 class CellFault(Fault):
@@ -31,7 +36,10 @@ class CellFault(Fault):
 class InvalidDocument(Exception):
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(faults)
-        super().__init__("; ".join(f"{fault.pointer}: {fault.detail}" for fault in self.faults))
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "; ".join(f"{fault.pointer}: {fault.detail}" for fault in self.faults)
 
 
 def faults_in(messages: Any, path: Path = ()) -> Iterator[Fault]:
@@ -42,6 +50,9 @@ def faults_in(messages: Any, path: Path = ()) -> Iterator[Fault]:
     elif isinstance(messages, list):
         for inner in messages:
             yield from faults_in(inner, path)
+    elif isinstance(messages, tuple):  # of faults that are flat already
+        for inner, detail in messages:
+            yield Fault(path + inner, detail)
     else:
         yield Fault(path, str(messages))
 
@@ -58,8 +69,28 @@ def raise_faults(faults: Iterable[Fault]) -> None:
         raise ValidationError(messages)
 
 
+@contextmanager
+def limited_hints() -> Iterator[None]:
+    """Within this, only the first misspellings get a hint, and each is worked out once."""
+    outer = _hints.get()
+    token = _hints.set({} if outer is None else outer)
+    try:
+        yield
+    finally:
+        _hints.reset(token)
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence to append to a fault, or nothing if no known word is near."""
+    if (hints := _hints.get()) is None:
+        return _hint(word, known)
+    key = word, id(known)
+    if key not in hints and len(hints) < MOST_HINTS:
+        hints[key] = _hint(word, known), known  # held, so that no other object can get its id
+    return hints[key][0] if key in hints else ""
+
+
+def _hint(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     # Past a few hundred words the hint would cost more than the job.
     near = get_close_matches(word[:100].casefold(), by_folded, 1, 0.5) if len(by_folded) <= 300 else []

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pinchworks.messages import Dimension, Message
 from pinchworks.model.streams import ABSOLUTE_ZERO
 from schemas.faults import did_you_mean
 from schemas.limits import HIGHEST_TEMPERATURE, LARGEST_NUMBER, NAME_LENGTH, SMALLEST_NUMBER
+from schemas.rows import load_list, rows_of
 from schemas.units import current_units
 
 DIGITS = 12  # what results keep: enough to post them again, without the noise of unit conversion
@@ -32,6 +34,23 @@ def _described(description: str, options: dict[str, Any]) -> dict[str, Any]:
     return {**options, "metadata": {"description": description, **options.get("metadata", {})}}
 
 
+def _takes_all(field: fields.Field, values: Iterable[Any]) -> bool:
+    try:
+        for value in values:
+            field.deserialize(value)
+    except ValidationError:
+        return False
+    return True
+
+
+def _shortest_and_longest(values: list[Any]) -> tuple[Any, Any]:
+    return min(values, key=len), max(values, key=len)
+
+
+def _has_only(field: fields.Field, validator: type) -> bool:
+    return all(isinstance(own, validator) for own in field.validators)
+
+
 class Number(fields.Float):
     """A finite JSON number. `unit` is a fixed label, in which "money" stands for the currency."""
 
@@ -50,6 +69,19 @@ class Number(fields.Float):
                 f"Must be a finite number: zero, or of a size from {SMALLEST_NUMBER:g} to {LARGEST_NUMBER:g}."
             )
         return float(value)
+
+    def load_column(self, values: list[Any]) -> list[float] | None:
+        """Many values at once; None unless all are valid. Each rule is a range, so the extremes decide."""
+        if not (set(map(type, values)) <= {int, float} and _has_only(self, validate.Range)):
+            return None
+        try:
+            column = np.array(values, dtype=float)
+        except OverflowError:
+            return None
+        nearest_zero = np.where(column == 0, np.inf, np.abs(column)).argmin()
+        if not _takes_all(self, (values[i] for i in (column.argmin(), column.argmax(), nearest_zero))):
+            return None
+        return (current_units().to_engine(column, self.dimension) if self.dimension else column).tolist()
 
     def _serialize(self, value: Any, attr: Any, obj: Any, **kwargs: Any) -> float | None:
         if value is None:
@@ -123,6 +155,14 @@ class Text(fields.String):
             raise ValidationError("Must not hold control characters.")
         return value
 
+    def load_column(self, values: list[Any]) -> list[str] | None:
+        """Many values at once; None unless all are valid as they stand."""
+        if set(map(type, values)) != {str} or UNPRINTABLE.search("".join(values)):
+            return None
+        if type(self) in (Text, Name) and _has_only(self, validate.Length):
+            return values if _takes_all(self, _shortest_and_longest(values)) else None
+        return values if type(self) is Choice and _takes_all(self, set(values)) else None
+
     def _serialize(self, value: Any, attr: Any, obj: Any, **kwargs: Any) -> str | None:
         return value.render(current_units().show) if isinstance(value, Message) else value
 
@@ -170,7 +210,19 @@ class Items(fields.List):
             raise ValidationError("Must be a list.")
         if self.most is not None and len(value) > self.most:
             raise ValidationError(f"Has {len(value)} items; the limit is {self.most}.")
-        return tuple(super()._deserialize(value, attr, data, **kwargs))
+        return load_list(self.inner, value)
+
+    def load_column(self, values: list[Any]) -> list[tuple[Any, ...]] | None:
+        """Many lists at once, read as one long list; None unless all are valid."""
+        if type(self) is not Items or set(map(type, values)) != {list}:
+            return None
+        if not (_has_only(self, validate.Length) and _takes_all(self, _shortest_and_longest(values))):
+            return None
+        try:
+            items = iter(load_list(self.inner, list(chain.from_iterable(values))))
+        except ValidationError:
+            return None
+        return [tuple(islice(items, len(value))) for value in values]
 
 
 class ByName(fields.Dict):
@@ -205,13 +257,12 @@ class Rows(Items):
     def _serialize(self, value: Any, attr: Any, obj: Any, **kwargs: Any) -> Any:
         if value is None:
             return None
-        columns = []
+        columns = {}
         for name, field in self.columns.items():
             column = field.outward(np.asarray(getattr(value, field.attribute or name), dtype=float))
             largest = float(np.abs(column).max(initial=0.0))
             if not math.isfinite(largest):
                 raise ArithmeticError(f"{attr}.{name} is not finite")
             decimals = DIGITS - math.ceil(math.log10(max(largest, 1e-9)))
-            columns.append((np.round(column, decimals) + 0.0).tolist())
-        names = tuple(self.columns)
-        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+            columns[name] = (np.round(column, decimals) + 0.0).tolist()
+        return rows_of(columns)

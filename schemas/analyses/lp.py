@@ -34,6 +34,7 @@ class LpOptionsSchema(Section):
 
 class LpRequestSchema(StreamPlantSchema):
     most_streams = limits.LP_STREAMS
+    most_segments = limits.LP_SEGMENTS
     options = Part(LpOptionsSchema, "What to minimise.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
@@ -43,8 +44,6 @@ class LpRequestSchema(StreamPlantSchema):
             yield Fault(
                 ("streams",), f"The limit for the fewest matches is {limits.MATCHES_STREAMS} streams."
             )
-        if sum(len(getattr(stream, "segments", ())) for stream in streams) > limits.LP_SEGMENTS:
-            yield Fault(("streams",), f"The limit for this analysis is {limits.LP_SEGMENTS} segments in all.")
 
 
 class LpMatchSchema(Output):

@@ -53,6 +53,7 @@ class SynthesisOptionsSchema(Section):
 
 class SynthesisRequestSchema(StreamPlantSchema):
     most_streams = MAX_STREAMS
+    most_segments = limits.SYNTHESIS_SEGMENTS
     options = Part(SynthesisOptionsSchema, "What to seek, and for how long.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
@@ -72,10 +73,6 @@ class SynthesisRequestSchema(StreamPlantSchema):
         request = super().build(data)
         plant = request.plant
         limit_zones(plant, [plant.network], "network")
-        if sum(len(stream.segments) for stream in plant.streams) > limits.SYNTHESIS_SEGMENTS:
-            raise ValidationError(
-                f"The limit for this analysis is {limits.SYNTHESIS_SEGMENTS} segments.", "streams"
-            )
         if len(plant.constraints.required_matches) > MAX_REQUIRED:
             detail = f"The limit for this analysis is {MAX_REQUIRED}."
             raise ValidationError({"required_matches": [detail]}, "constraints")

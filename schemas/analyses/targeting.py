@@ -1,16 +1,12 @@
 """`targeting`: its request, its result and its row in the table."""
 
-from typing import Any, ClassVar
-
-from marshmallow import ValidationError
-
 from pinchworks.targeting import find_targets
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.base import Output, Section
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows
-from schemas.plant.document import Request, StreamPlantSchema
+from schemas.plant.document import StreamPlantSchema
 
 
 class TargetingOptionsSchema(Section):
@@ -18,17 +14,8 @@ class TargetingOptionsSchema(Section):
 
 
 class TargetingRequestSchema(StreamPlantSchema):
-    most_segments: ClassVar[int] = limits.TARGETING_SEGMENTS
+    most_segments = limits.TARGETING_SEGMENTS
     options = Part(TargetingOptionsSchema, "Targeting has no options.")
-
-    def build(self, data: dict[str, Any]) -> Request:
-        if sum(len(stream.segments) for stream in data.get("streams", ())) > self.most_segments:
-            raise ValidationError(
-                f"The limit for this analysis is {self.most_segments} segments, "
-                "with those that polynomials become.",
-                "streams",
-            )
-        return super().build(data)
 
 
 class PinchSchema(Output):

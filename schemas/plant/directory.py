@@ -1,6 +1,6 @@
 """Who is who in a document as posted. It trusts nothing, so references are checked beside other faults."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -9,15 +9,21 @@ from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name
 from schemas import limits
 from schemas.faults import Fault, Path, did_you_mean
 
+OBJECT = (dict, Mapping)  # dict first, since that test is ten times quicker
+
+
+def list_at(document: Any, *path: str) -> Sequence[Any]:
+    """The list at `path`; empty if there is none, or if it is too long to be read."""
+    for key in path:
+        document = document.get(key) if isinstance(document, OBJECT) else None
+    return document if isinstance(document, list | tuple) and len(document) <= limits.STREAMS else ()
+
 
 def objects_at(document: Any, *path: str) -> Iterator[tuple[Path, Mapping[str, Any]]]:
     """The objects in the list at `path`, each with its own path; nothing if there is no such list."""
-    for key in path:
-        document = document.get(key) if isinstance(document, Mapping) else None
-    if isinstance(document, list | tuple) and len(document) <= limits.STREAMS:
-        for index, item in enumerate(document):
-            if isinstance(item, Mapping):
-                yield (*path, index), item
+    for index, item in enumerate(list_at(document, *path)):
+        if isinstance(item, OBJECT):
+            yield (*path, index), item
 
 
 def words_at(item: Mapping[str, Any], key: str) -> Iterator[tuple[Path, str]]:
@@ -68,8 +74,18 @@ def _train_entries(document: Mapping[str, Any]) -> Iterator[tuple[Entry, bool]]:
 
 
 class Directory:
+    """Its entries are made only when they are asked for: most large plants have no rules and no network."""
+
     def __init__(self, document: Mapping[str, Any]) -> None:
-        self.entries = [
+        self._document = document
+        trains = list(_train_entries(document))
+        self._flowing = [entry for entry, flows in trains if flows]
+        # Rules may name a bleed that is still to be chosen; a network may not.
+        self._reserved = [entry for entry, flows in trains if not flows]
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [
             Entry(
                 path,
                 item.get("name"),
@@ -78,12 +94,8 @@ class Directory:
                 tuple(w for _, w in words_at(item, "tags")),
             )
             for section in ("streams", "utilities")
-            for path, item in objects_at(document, section)
-        ]
-        trains = list(_train_entries(document))
-        self.entries += [entry for entry, flows in trains if flows]
-        # Rules may name a bleed that is still to be chosen; a network may not.
-        self._reserved = [entry for entry, flows in trains if not flows]
+            for path, item in objects_at(self._document, section)
+        ] + self._flowing
 
     @cached_property
     def by_name(self) -> dict[str, Entry]:
@@ -98,6 +110,12 @@ class Directory:
         return roles
 
     def duplicate_faults(self) -> Iterator[Fault]:
+        items = (*list_at(self._document, "streams"), *list_at(self._document, "utilities"))
+        names = [item.get("name") for item in items if isinstance(item, OBJECT)]
+        names = [name for name in names if isinstance(name, str)]
+        names += [entry.name for entry in self._flowing + self._reserved]
+        if len(set(names)) == len(names):
+            return iter(())
         return duplicate_name_faults((entry.path, entry.name) for entry in self.entries + self._reserved)
 
     def word_faults(

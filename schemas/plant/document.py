@@ -1,6 +1,6 @@
 """The whole plant document. The request of an analysis is a subclass that adds its options and needs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -12,12 +12,12 @@ from pinchworks.model import Costs, Plant
 from pinchworks.model.costs import HOURS_IN_A_YEAR
 from schemas import limits
 from schemas.base import Section
-from schemas.faults import Fault, InvalidDocument, faults_in
+from schemas.faults import Fault, InvalidDocument, faults_in, limited_hints
 from schemas.fields import NOT_NEGATIVE, Items, Name, Part, Quantity, Text
 from schemas.plant.alternatives import AlternativeSchema, QuoteSchema, alternative_faults
 from schemas.plant.constraints import ConstraintsSchema, idle_word_faults
 from schemas.plant.costs import CostsSchema
-from schemas.plant.directory import Directory, objects_at
+from schemas.plant.directory import OBJECT, Directory, list_at, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import network_faults
@@ -35,6 +35,9 @@ class Request:
 
 
 class PlantSchema(Section):
+    most_streams: ClassVar[int] = limits.STREAMS
+    most_segments: ClassVar[int] = limits.SEGMENTS
+
     name = Name("What to call the plant in reports.")
     description = Text("Free text: sources, remarks.", validate=Length(max=limits.DESCRIPTION_LENGTH))
     units = Part(UnitsSchema, "The units of this document and of its results.")
@@ -52,7 +55,8 @@ class PlantSchema(Section):
     def read(self, document: Any) -> Request:
         """Validates and converts a document, or raises `InvalidDocument` with every fault."""
         try:
-            with using(units_of(document)):
+            self._check_size(list_at(document, "streams"))
+            with using(units_of(document)), limited_hints():
                 request = self.load(document)
         except ValidationError as error:
             raise InvalidDocument(faults_in(error.messages)) from None
@@ -71,8 +75,7 @@ class PlantSchema(Section):
         yield from alternative_faults(given, directory)
 
     def build(self, data: dict[str, Any]) -> Request:
-        if sum(len(stream.segments) for stream in data.get("streams", ())) > limits.SEGMENTS:
-            raise ValidationError(f"The limit is {limits.SEGMENTS} segments in all.", "streams")
+        self._limit_segments(sum([len(stream.segments) for stream in data.get("streams", ())]))
         sections = {
             key: value for key, value in data.items() if key not in ("description", "units", "options")
         }
@@ -80,19 +83,39 @@ class PlantSchema(Section):
         sections["utilities"] = tuple(build_utility(utility, hours) for utility in data.get("utilities", ()))
         return Request(Plant(**{"dt_min": 0.0, **sections}), data.get("options", {}), current_units())
 
+    def _check_size(self, streams: Sequence[Any]) -> None:
+        """Of the streams as posted, so that a plant that is too large is refused unread."""
+        if len(streams) > self.most_streams:
+            raise ValidationError(
+                {"streams": [f"The limit for this analysis is {self.most_streams} streams."]}
+            )
+        lists = [
+            list_at(item, "segments") for item in streams if isinstance(item, OBJECT) and "segments" in item
+        ]
+        lengths = [len(segments) for segments in lists if len(segments) <= limits.SEGMENTS_PER_STREAM]
+        self._limit_segments(len(streams) - len(lists) + sum(lengths))
+
+    def _limit_segments(self, count: int) -> None:
+        if count <= self.most_segments:
+            return
+        detail = (
+            f"The limit for this analysis is {self.most_segments} segments, "
+            "with those that polynomials become."
+            if self.most_segments < limits.SEGMENTS
+            else f"The limit is {limits.SEGMENTS} segments in all."
+        )
+        raise ValidationError({"streams": [detail]})
+
 
 class StreamPlantSchema(PlantSchema):
     """A request for an analysis that reads the streams, and with them the evaporators."""
 
-    most_streams: ClassVar[int] = limits.STREAMS
     needs_dt_min: ClassVar[bool] = True
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         yield from super().faults(valid, given)
         if not given.get("streams") and not given.get("evaporators"):
             yield Fault(("streams",), "Give at least one stream or evaporator.")
-        if self.most_streams < len(valid.get("streams", ())):
-            yield Fault(("streams",), f"The limit for this analysis is {self.most_streams} streams.")
         if self.needs_dt_min and "dt_min" not in given and not _has_own_approaches(given):
             yield Fault(("dt_min",), "Missing: give the least approach, or every stream and utility its own.")
 

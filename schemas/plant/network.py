@@ -9,10 +9,11 @@ from marshmallow.validate import Range
 
 from pinchworks.model import Branch, Exchanger, Network, Split
 from schemas import limits
-from schemas.base import RowSection, Section
+from schemas.base import Section
 from schemas.faults import Fault
 from schemas.fields import POSITIVE, ByName, Count, Items, Name, Number, Quantity
 from schemas.plant.network_references import size_fault
+from schemas.rows import RowSection
 
 FRACTION_SLACK = 1e-6
 

@@ -1,13 +1,12 @@
 """Whether the exchangers, routes and streams of a network, as posted, fit together."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from schemas import limits
 from schemas.faults import Fault, Path, did_you_mean
 from schemas.plant.directory import Directory, Entry, duplicate_name_faults, objects_at
 
-MOST_HINTS = 20  # in one network: each costs a search of all the names
 KINDS = ("hot", "cold")
 
 
@@ -86,7 +85,6 @@ class _References:
         self.routes = network.get("routes")
         self.placed: set[tuple[str, str]] = set()  # exchanger, stream
         self.unreadable: set[str] = set()  # streams whose routes have a fault of their own
-        self.hints = MOST_HINTS
 
     def faults(self, has_shells: bool) -> Iterator[Fault]:
         yield from duplicate_name_faults((path, item.get("name")) for path, item in self.exchangers)
@@ -104,10 +102,6 @@ class _References:
                     (*path, "shells"), "Needs `costs.shells`: without it exchangers are counter-current."
                 )
 
-    def _hint(self, word: str, known: Collection[str]) -> str:
-        self.hints -= 1
-        return did_you_mean(word, known) if self.hints >= 0 else ""
-
     def _side(self, item: Mapping[str, Any], kind: str) -> Entry | None:
         """The stream or utility on that side, if it is one that can stand there."""
         entry = self.sides.get(item[kind]) if isinstance(item.get(kind), str) else None
@@ -123,7 +117,7 @@ class _References:
                     (*path, kind), f"'{name}' is {self.sides[name].kind}, so it cannot be the {kind} side."
                 )
             else:
-                hint = self._hint(name, self.sides)
+                hint = did_you_mean(name, self.sides)
                 yield Fault((*path, kind), f"'{name}' is not the name of a stream or utility.{hint}")
 
     def _duty_faults(self, path: Path, item: Mapping[str, Any], takers: dict[str, Path]) -> Iterator[Fault]:
@@ -146,7 +140,9 @@ class _References:
     def _route_faults(self, stream: str, route: Any) -> Iterator[Fault]:
         path, entry = ("routes", stream), self.sides.get(stream)
         if entry is None:
-            yield Fault(path, f"'{stream}' is not the name of a stream.{self._hint(str(stream), self.sides)}")
+            yield Fault(
+                path, f"'{stream}' is not the name of a stream.{did_you_mean(str(stream), self.sides)}"
+            )
         elif entry.is_utility:
             yield Fault(path, f"'{stream}' is a utility; only process streams have routes.")
         elif size_fault(route):
@@ -165,7 +161,7 @@ class _References:
         item = self.by_name.get(name)
         if item is None:
             unknown = f"'{name}' is not the name of an exchanger."
-            return unknown + self._hint(name, self.by_name) if self.all_named else None
+            return unknown + did_you_mean(name, self.by_name) if self.all_named else None
         sides = [side.name for kind in KINDS if (side := self._side(item, kind))]
         if len(sides) == 2 and stream not in sides and self.all_named:
             return f"'{name}' joins '{sides[0]}' and '{sides[1]}', so it cannot be on '{stream}'."

@@ -1,10 +1,12 @@
 """The `streams` section."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
+from itertools import repeat
 from typing import Any
 
+import numpy as np
 from marshmallow import ValidationError
 from numpy.polynomial import Polynomial
 
@@ -12,14 +14,26 @@ from pinchworks.messages import Amount
 from pinchworks.model import Kind, Segment, Stream
 from pinchworks.model.streams import chords, least_value
 from schemas import limits
-from schemas.base import RowSection
 from schemas.faults import Fault, Path, raise_faults
 from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
+from schemas.rows import Columns, RowSection
 from schemas.units import current_units
 
 HEAT_FIELDS = ("duty", "heat_capacity_flow", "mass_flow", "specific_heat")
 HEAT_AGREEMENT = 1e-3  # two statements of one duty may differ by this share, for rounding
 LEAST_SPAN = 1e-6  # K
+# Streams with no other fields are checked and built by columns; any other goes through `faults` and `build`.
+COLUMN_FIELDS = {
+    *HEAT_FIELDS,
+    "name",
+    "kind",
+    "t_supply",
+    "t_target",
+    "htc",
+    "fouling",
+    "dt_contribution",
+    "tags",
+}
 
 
 class _OverLimit(Exception):
@@ -76,6 +90,10 @@ class HeatSchema(RowSection):
 class SegmentSchema(HeatSchema):
     t_target = Quantity("temperature", "Where it ends; where it starts, if isothermal.", required=True)
 
+    def cases(self, columns: Columns) -> Sequence[Hashable] | None:
+        """Its stream checks it, so it has no faults across fields."""
+        return [None] * len(columns["t_target"]) if "t_target" in columns else None
+
 
 class StreamSchema(HeatSchema):
     name = Name("Unique among streams and utilities.", required=True)
@@ -129,6 +147,37 @@ class StreamSchema(HeatSchema):
             data.get("tags", ()),
         )
 
+    def cases(self, columns: Columns) -> Sequence[Hashable] | None:
+        """With one segment whose heat is stated once, only the kind and the change of temperature matter."""
+        statements = columns.keys() & {"duty", "heat_capacity_flow", "specific_heat"}
+        has_polynomials = Polynomial in map(type, columns.get("specific_heat", ()))
+        if not columns.keys() <= COLUMN_FIELDS or len(statements) > 1 or has_polynomials:
+            return None
+        unknown = [None] * len(next(iter(columns.values())))
+        start, end = (np.array(columns.get(key, unknown), dtype=float) for key in ("t_supply", "t_target"))
+        change = np.nan_to_num(np.sign(end - start) * (1 + (abs(end - start) < LEAST_SPAN))).tolist()
+        return list(zip(change, columns["kind"], strict=True)) if "kind" in columns else change
+
+    def build_columns(self, columns: Columns) -> list[Stream]:
+        numbers = {
+            key: np.array(columns[key]) for key in (*HEAT_FIELDS, "t_supply", "t_target") if key in columns
+        }
+        [duties] = _stated_duties(numbers, numbers["t_supply"]).values()
+        is_hot = (numbers["t_supply"] > numbers["t_target"]).tolist()
+        return list(
+            map(
+                Stream,
+                columns["name"],
+                columns.get("kind") or ["hot" if falls else "cold" for falls in is_hot],
+                columns["t_supply"],
+                zip(map(Segment, columns["t_target"], duties.tolist())),
+                columns.get("htc", repeat(None)),
+                columns.get("fouling", repeat(0.0)),
+                columns.get("dt_contribution", repeat(None)),
+                columns.get("tags", repeat(())),
+            )
+        )
+
 
 class Streams(Items):
     def __init__(self, description: str) -> None:
@@ -156,16 +205,18 @@ def _beside_segments(given: Mapping[str, Any]) -> Iterator[Fault]:
             yield Fault((key,), "With `segments`, give the heat on each segment.")
 
 
-def _stated_duties(part: Mapping[str, Any], start: float) -> dict[str, float]:
-    """The duty by each way that the part states it; the first is the one that counts."""
+def _stated_duties(part: Mapping[str, Any], start: Any) -> dict[str, Any]:
+    """The duty by each way that the part states it; the first is the one that counts. It takes arrays too."""
     end = part["t_target"]
     duties = {"duty": part["duty"]} if "duty" in part else {}
     if "heat_capacity_flow" in part:
         duties["heat_capacity_flow"] = part["heat_capacity_flow"] * abs(end - start)
     if "mass_flow" in part and "specific_heat" in part:
         heat = part["specific_heat"]
-        enthalpy = heat.integ(lbnd=start)(end) if isinstance(heat, Polynomial) else heat * (end - start)
-        duties["specific_heat"] = part["mass_flow"] * abs(float(enthalpy))
+        enthalpy = (
+            float(heat.integ(lbnd=start)(end)) if isinstance(heat, Polynomial) else heat * (end - start)
+        )
+        duties["specific_heat"] = part["mass_flow"] * abs(enthalpy)
     return duties
 
 

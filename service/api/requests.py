@@ -1,13 +1,15 @@
 """Reading a request: its JSON body, its query and its headers."""
 
+import gc
 import json
 import re
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
+import orjson
 from flask import request
 from marshmallow import ValidationError
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -21,6 +23,7 @@ IDEMPOTENCY_KEY_LENGTH = 255
 LARGE_BODY = 2**20  # bytes
 # Parsed, a body takes many times its size; large ones take turns.
 _large_bodies = threading.BoundedSemaphore(2)
+_ESCAPED_COLON = re.compile(rb"\\u003[aA]")
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?(\d{1,12})', re.IGNORECASE | re.ASCII)
 
 
@@ -71,7 +74,7 @@ def read_body(most_bytes: int) -> bytes:
 def _parse(data: bytes) -> Any:
     too_deep = InvalidDocument([Fault((), f"The limit is {limits.NESTING} levels of nesting.")])
     try:
-        document = json.loads(data, object_pairs_hook=_object)
+        document = _loads(data)
     except RecursionError:
         raise too_deep from None
     except UnicodeDecodeError as error:
@@ -79,9 +82,18 @@ def _parse(data: bytes) -> Any:
     except ValueError as error:
         hint = " A table goes to /v1/imports first." if data and data.lstrip()[:1] not in b"{[" else ""
         raise Problem("unreadable", f"The body is not JSON: {error}.{hint}") from None
-    if _depth(document) > limits.NESTING:
+    if _is_too_deep(document):
         raise too_deep
     return document
+
+
+def _loads(data: bytes) -> Any:
+    """orjson is several times quicker, but it silently drops a field that is given twice, and its colon."""
+    with suppress(orjson.JSONDecodeError, orjson.JSONEncodeError):
+        document = orjson.loads(data)
+        if orjson.dumps(document).count(b":") == data.count(b":") and not _ESCAPED_COLON.search(data):
+            return document
+    return json.loads(data, object_pairs_hook=_object)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -97,14 +109,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _depth(document: Any) -> int:
-    depth = 0
-    level: list[Any] = [[document]]
-    while level := [
-        inner
-        for outer in level
-        for inner in (outer.values() if isinstance(outer, dict) else outer)
-        if isinstance(inner, (dict, list))
-    ]:
-        depth += 1
-    return depth
+def _is_too_deep(document: Any) -> bool:
+    level = [document]
+    for _ in range(limits.NESTING):
+        level = gc.get_referents(*level)  # the items of every list and object, without a loop in Python
+    return any(isinstance(item, dict | list) for item in level)
