@@ -24,7 +24,7 @@ from schemas.analyses.analysis import Analysis
 from schemas.faults import Fault, InvalidDocument
 from schemas.plant.document import Request
 from service.client.errors import ClientError
-from service.processes.environment import usable_cores
+from worker.environment import usable_cores
 
 Stage = Literal["queued", "compiling", "running", "stopping"]
 
