@@ -1691,7 +1691,7 @@ paths:
       operationId: submit_sugar_mill
       tags:
       - analyses
-      summary: Least steam and best bleeds of a sugar and alcohol mill, by the share that goes to sugar
+      summary: Minimum steam and optimal bleeds of a sugar and alcohol mill, by the share that goes to sugar
       parameters:
       - $ref: '#/components/parameters/Prefer'
       - $ref: '#/components/parameters/IdempotencyKey'
@@ -2862,7 +2862,7 @@ components:
           type:
           - boolean
           - 'null'
-          description: Whether its network is sound; null if it has none.
+          description: Whether its network is feasible; null if it has none.
         violations:
           type: array
           description: Every rule that its network breaks.
@@ -2870,10 +2870,10 @@ components:
             $ref: '#/components/schemas/Violation'
         hot_utility:
           type: number
-          description: Heating that it buys. In `units.power`.
+          description: Its hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: Cooling that it buys. In `units.power`.
+          description: Its cold utility. In `units.power`.
         annual_operating_cost:
           type:
           - number
@@ -2886,7 +2886,7 @@ components:
           type:
           - integer
           - 'null'
-          description: 1 is best. Null if it is unsound, or its saving or investment is unknown.
+          description: 1 is best. Null if it is infeasible, or its saving or investment is unknown.
         investment:
           type:
           - number
@@ -3157,7 +3157,7 @@ components:
           - 'null'
           minLength: 1
           maxLength: 200
-          description: The exchanger to blame, if it is one.
+          description: The exchanger that transfers it, if it is one.
         stream:
           type:
           - string
@@ -3167,7 +3167,7 @@ components:
           description: The stream that mixes across the pinch, or misses its target.
         heat:
           type: number
-          description: Its share of the excess; negative where breaking a rule saves heating. In `units.power`.
+          description: Heat transferred across the pinch; negative where breaking a rule saves heating. In `units.power`.
       required:
       - cause
       - exchanger
@@ -3205,7 +3205,7 @@ components:
           type:
           - boolean
           - 'null'
-          description: Whether its network is sound; null if it has none.
+          description: Whether its network is feasible; null if it has none.
         violations:
           type: array
           description: Every rule that its network breaks.
@@ -3213,10 +3213,10 @@ components:
             $ref: '#/components/schemas/Violation'
         hot_utility:
           type: number
-          description: Heating that it buys. In `units.power`.
+          description: Its hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: Cooling that it buys. In `units.power`.
+          description: Its cold utility. In `units.power`.
         annual_operating_cost:
           type:
           - number
@@ -3376,7 +3376,7 @@ components:
         when:
           type: array
           maxItems: 1000
-          description: Words that must all be on the exchanger's two sides.
+          description: Names or tags that must all be on the exchanger's two sides.
           items:
             type: string
             minLength: 1
@@ -3417,7 +3417,7 @@ components:
         annual_factor:
           type: number
           exclusiveMinimum: 0
-          description: The share of capital charged each year.
+          description: The fraction of the capital charged each year.
         interest_rate:
           type: number
           minimum: 0
@@ -3537,13 +3537,13 @@ components:
       properties:
         hot_utility_target:
           type: number
-          description: The least heating. In `units.power`.
+          description: The minimum hot utility. In `units.power`.
         cold_utility_target:
           type: number
-          description: The least cooling. In `units.power`.
+          description: The minimum cold utility. In `units.power`.
         excess_heating:
           type: number
-          description: 'Heating above the target: the sum of the next five. In `units.power`.'
+          description: 'Hot utility above the minimum: the sum of the next five. In `units.power`.'
         across_pinch:
           type: number
           description: Passed across the pinch between process streams. In `units.power`.
@@ -3561,12 +3561,12 @@ components:
           description: Due to streams that miss their targets. In `units.power`.
         blame:
           type: array
-          description: The shares of the excess at the hottest pinch, largest first.
+          description: The cross-pinch heat transfer at the hottest pinch, largest first.
           items:
             $ref: '#/components/schemas/Blame'
         other_pinches:
           type: array
-          description: The blame at each further pinch.
+          description: The cross-pinch heat transfer at each further pinch.
           items:
             $ref: '#/components/schemas/PinchBlame'
         loop_count:
@@ -3904,7 +3904,7 @@ components:
           description: Cold outlet, before any mixing. In `units.temperature`.
         approach:
           type: number
-          description: The least difference anywhere inside; negative if crossed. In degrees of `units.temperature`.
+          description: The smallest temperature difference anywhere inside; negative if crossed. In degrees of `units.temperature`.
         required_approach:
           type: number
           description: The approach that it must keep. In degrees of `units.temperature`.
@@ -3970,7 +3970,7 @@ components:
           description: Cost of its utility. In `costs.currency`/y.
         cross_pinch:
           type: number
-          description: Its share of the excess heating, at the hottest pinch. In `units.power`.
+          description: Its cross-pinch heat transfer, at the hottest pinch. In `units.power`.
         offends:
           type: boolean
           description: Whether a violation names it.
@@ -4834,7 +4834,7 @@ components:
           description: Its place in `costs.laws`, from 0.
         when:
           type: array
-          description: The words that pick its exchangers.
+          description: The names and tags that pick its exchangers.
           items:
             type: string
             minLength: 1
@@ -5901,7 +5901,7 @@ components:
           type: number
           minimum: 0.1
           exclusiveMaximum: 1
-          description: The share of its greatest effectiveness that a 1-2 shell may use. Default 0.9.
+          description: The fraction of its greatest effectiveness that a 1-2 shell may use. Default 0.9.
         correct_area:
           type: boolean
           description: Divide the area by Ft. Default false.
@@ -6004,7 +6004,7 @@ components:
           - temperatures
           - equal_areas
           - rating
-          description: The way of asking that its data stood for.
+          description: What was solved for, as the given temperatures and areas decide.
         balance:
           type: string
           enum:
@@ -6490,7 +6490,7 @@ components:
           type: number
           description: Cane crushed. In `units.mass_flow`.
         best:
-          description: The case that needs least steam.
+          description: The case that needs the least steam.
           $ref: '#/components/schemas/MillSteam'
         cases:
           type: array

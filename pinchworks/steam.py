@@ -20,24 +20,35 @@ def _saturated(temperature: float) -> float:
 
 
 def saturation_pressure(temperature: float) -> float:
+    """The pressure in MPa at which water boils at a temperature in degC.
+
+    >>> round(saturation_pressure(100), 4)
+    0.1014
+    """
     return seuif97.tx2p(_saturated(temperature), 1.0)
 
 
 def vapour_enthalpy(temperature: float) -> float:
+    """The enthalpy of saturated steam in kJ/kg, at a temperature in degC."""
     return seuif97.tx2h(_saturated(temperature), 1.0)
 
 
 def liquid_enthalpy(temperature: float) -> float:
+    """The enthalpy of saturated water in kJ/kg, at a temperature in degC."""
     return seuif97.tx2h(_saturated(temperature), 0.0)
 
 
 def latent_heat(temperature: float) -> float:
-    """Heat of vaporisation at a saturation temperature: 2256.5 kJ/kg at 100 degC."""
+    """The heat of vaporisation in kJ/kg, at a saturation temperature in degC.
+
+    >>> round(latent_heat(100), 1)
+    2256.5
+    """
     return vapour_enthalpy(temperature) - liquid_enthalpy(temperature)
 
 
 def superheated_enthalpy(saturation: float, superheat: float) -> float:
-    """Vapour at the pressure of a saturation temperature, and so many degrees hotter."""
+    """The enthalpy in kJ/kg of steam that is `superheat` K above its saturation temperature, in degC."""
     saturated = vapour_enthalpy(saturation)
     if superheat <= 0.0:
         return saturated
@@ -48,9 +59,31 @@ def superheated_enthalpy(saturation: float, superheat: float) -> float:
 def compression(
     saturation: float, enthalpy: float, delivery: float, efficiency: float
 ) -> tuple[float, float]:
-    """Isentropic work and real outlet temperature, of vapour raised to the pressure that boils at `delivery`.
+    """The isentropic work and the real outlet temperature of a steam compressor.
 
-    From saturation at 54 degC to 98 degC the work is 348 kJ/kg.
+        work = h(delivery pressure, inlet entropy) - inlet enthalpy
+        outlet enthalpy = inlet enthalpy + work / efficiency
+
+    Parameters
+    ----------
+    saturation, delivery : float
+        The saturation temperatures at the suction and delivery pressures, in degC.
+    enthalpy : float
+        At the inlet, in kJ/kg.
+    efficiency : float
+        Isentropic, as a fraction.
+
+    Returns
+    -------
+    work : float
+        In kJ/kg.
+    outlet : float
+        In degC.
+
+    Examples
+    --------
+    >>> round(compression(54, vapour_enthalpy(54), 98, efficiency=0.75)[0])
+    348
     """
     pressure = saturation_pressure(delivery)
     entropy = seuif97.ph2s(saturation_pressure(saturation), enthalpy)

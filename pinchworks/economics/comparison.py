@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
 from pinchworks import steam
-from pinchworks.control import Cancelled, Control, StopOnly
+from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.economics.investment import (
     CashFlowYear,
     ExchangerChange,
@@ -17,11 +17,13 @@ from pinchworks.economics.investment import (
     returns_of,
 )
 from pinchworks.economics.quotes import FittedLaw, fit_law, fit_warnings
-from pinchworks.messages import Message, Refusal
+from pinchworks.messages import Message, Refusal, listed
 from pinchworks.model import Alternative, Costs, Plant, Utility
+from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
+from pinchworks.model.plant import require_plant
 from pinchworks.networks import SizedNetwork, Violation, size
-from pinchworks.networks.costing import cost_warnings, listed, scaled, total
+from pinchworks.networks.sizing import cost_warnings
 
 Parameter = Literal["energy_price", "investment"]
 RankedBy = Literal["npv", "payback_years"]
@@ -29,6 +31,8 @@ RankedBy = Literal["npv", "payback_years"]
 
 @dataclass(frozen=True, slots=True)
 class UtilitySaving:
+    """What an alternative saves of one utility in a year."""
+
     name: str
     baseline_duty: float
     duty: float
@@ -40,6 +44,8 @@ class UtilitySaving:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Returns):
+    """The returns after the energy prices or the investment change by a fraction."""
+
     parameter: Parameter
     change: float
     investment: float
@@ -51,7 +57,7 @@ class Case:
     """The baseline or an alternative, by itself."""
 
     name: str
-    feasible: bool | None  # None where there is no network to judge
+    feasible: bool | None  # None where there is no network to evaluate
     violations: list[Violation]
     hot_utility: float
     cold_utility: float
@@ -61,6 +67,8 @@ class Case:
 
 @dataclass(frozen=True, kw_only=True)
 class Appraisal(Returns, Case):
+    """An alternative compared with the baseline."""
+
     utilities: list[UtilitySaving]
     utility_saving: float | None
     maintenance_saving: float
@@ -75,6 +83,8 @@ class Appraisal(Returns, Case):
 
 @dataclass(frozen=True, slots=True)
 class Economics:
+    """The baseline, the ranked alternatives and the fitted cost law. None is a figure that is unknown."""
+
     baseline: Case | None
     alternatives: list[Appraisal]
     ranking: list[str]
@@ -89,9 +99,11 @@ class Economics:
 
 SENSITIVITY_CHANGES = (-0.5, -0.25, 0.25, 0.5)
 SECONDS_IN_AN_HOUR = 3600.0
+KG_IN_A_TONNE = 1000.0
+SAME_DUTY = 1e-9  # relative: a smaller saving is rounding error
 
 
-class _Operation(NamedTuple):
+class _Option(NamedTuple):
     given: Alternative
     duties: Mapping[str, float]  # of every utility
     network: SizedNetwork | None
@@ -104,7 +116,35 @@ def compare(
     sensitivity_changes: Sequence[float] = SENSITIVITY_CHANGES,
     control: Control | None = None,
 ) -> Economics:
-    """Appraises and ranks `plant.alternatives` against `plant.baseline`, and fits a law to `plant.quotes`."""
+    """Compares investment alternatives with a baseline, and fits a cost law to vendors' quotes.
+
+    Each alternative gets its annual saving, payback, net present value and internal rate of return; see
+    `returns_of`. They are ranked by NPV if `plant.costs.years` is given, and otherwise by payback.
+
+    Parameters
+    ----------
+    plant : Plant
+        With `alternatives` and a `baseline`, or `quotes`, or both.
+    sensitivity_changes : sequence of float
+        Fractions by which the energy prices, and then the investment, are varied.
+    control : Control, optional
+
+    Returns
+    -------
+    Economics
+
+    Examples
+    --------
+    >>> plant = Plant(
+    ...     utilities=[Utility("steam", "hot", 180, 180, annual_price=200)],
+    ...     baseline=Alternative("today", {"steam": 1000}),
+    ...     alternatives=(Alternative("preheater", {"steam": 700}, investment=90_000),),
+    ... )
+    >>> best = compare(plant).best
+    >>> best.name, best.annual_saving, best.payback_years
+    ('preheater', 60000.0, 1.5)
+    """
+    require_plant(plant)
     law = fit_law(plant.quotes) if plant.quotes else None
     warnings = list(fit_warnings(law)) if law else []
     if plant.baseline is None:
@@ -114,23 +154,23 @@ def compare(
     options, control = (plant.baseline, *plant.alternatives), control or Control()
     if any(option.network for option in options):
         plant = expand(plant)
-    operations = []
+    evaluated = []
     for index, option in enumerate(options):
         if control.should_stop():
             raise Cancelled
         control.report(index / len(options))
-        operations.append(_operate(plant, option, StopOnly(control)))
-    baseline, *others = operations
+        evaluated.append(_evaluate(plant, option, Deadline(control)))
+    baseline, *others = evaluated
     appraisals = [_appraise(plant, baseline, other, sensitivity_changes) for other in others]
     ranked_by: RankedBy = "payback_years" if plant.costs.years is None else "npv"
     ranking = _rank(appraisals, ranked_by)
     ranks = {name: rank for rank, name in enumerate(ranking, 1)}
     appraisals = [replace(appraisal, rank=ranks.get(appraisal.name)) for appraisal in appraisals]
-    warnings += (*plant.assumptions, *_warnings(plant, operations, appraisals))
+    warnings += (*plant.assumptions, *_warnings(plant, evaluated, appraisals))
     return Economics(baseline.case, appraisals, ranking, ranked_by, law, warnings)
 
 
-def _operate(plant: Plant, option: Alternative, control: Control) -> _Operation:
+def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
     network, given = None, option.duties or {}
     if option.network:
         try:
@@ -138,6 +178,8 @@ def _operate(plant: Plant, option: Alternative, control: Control) -> _Operation:
         except Refusal as refusal:
             raise Refusal(f"In '{option.name}': ", refusal.message) from None
         given = {utility.name: utility.duty for utility in network.utilities}
+    if unknown := sorted(given.keys() - {utility.name for utility in plant.utilities}):
+        raise Refusal(f"'{option.name}' has a duty for {listed(unknown)}, but the plant has no such utility.")
     duties = {utility.name: given.get(utility.name, 0.0) for utility in plant.utilities}
     case = Case(
         option.name,
@@ -145,34 +187,34 @@ def _operate(plant: Plant, option: Alternative, control: Control) -> _Operation:
         network.violations if network else [],
         sum(duties[utility.name] for utility in plant.utilities if utility.kind == "hot"),
         sum(duties[utility.name] for utility in plant.utilities if utility.kind == "cold"),
-        total(scaled(duties[utility.name], utility.annual_price) for utility in plant.utilities),
+        total(operating_cost(utility, duties[utility.name]) for utility in plant.utilities),
         option.annual_maintenance,
     )
-    return _Operation(option, duties, network, case)
+    return _Option(option, duties, network, case)
 
 
 def _saving(utility: Utility, before: float, after: float, hours: float) -> UtilitySaving:
-    saved = 0.0 if math.isclose(before, after, rel_tol=1e-9) else before - after
+    saved = 0.0 if math.isclose(before, after, rel_tol=SAME_DUTY) else before - after
     energy, flow, emission = saved * hours, steam.mass_flow_of(utility, saved), utility.emission_factor
     return UtilitySaving(
         utility.name,
         before,
         after,
         energy,
-        None if flow is None else flow * hours * SECONDS_IN_AN_HOUR / 1e3,
-        scaled(saved, utility.annual_price),
-        None if emission is None else energy * emission / 1e3,
+        None if flow is None else flow * hours * SECONDS_IN_AN_HOUR / KG_IN_A_TONNE,
+        operating_cost(utility, saved),
+        None if emission is None else energy * emission / KG_IN_A_TONNE,
     )
 
 
-def _investment(costs: Costs, baseline: _Operation, other: _Operation) -> Investment:
+def _investment(costs: Costs, baseline: _Option, other: _Option) -> Investment:
     """Net of what staying with the baseline would cost."""
     priced = price_changes(costs, baseline.network, other.network) if other.network else Investment(None, [])
     cost = priced.cost if other.given.investment is None else other.given.investment
     return Investment(None if cost is None else cost - (baseline.given.investment or 0.0), priced.changes)
 
 
-def _appraise(plant: Plant, baseline: _Operation, other: _Operation, changes: Sequence[float]) -> Appraisal:
+def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence[float]) -> Appraisal:
     costs = plant.costs
     utilities = [
         _saving(utility, baseline.duties[utility.name], other.duties[utility.name], costs.hours_per_year)
@@ -218,9 +260,9 @@ def _sensitivity(
 
 
 def _rank(appraisals: Sequence[Appraisal], ranked_by: RankedBy) -> list[str]:
-    """The names of those that are sound and fully priced, best first."""
+    """The names of those that are feasible and fully priced, best first."""
 
-    def demerit(appraisal: Appraisal) -> tuple[float, float]:
+    def order(appraisal: Appraisal) -> tuple[float, float]:
         payback = appraisal.payback_years
         by_payback = math.inf if payback is None else payback
         first = -(appraisal.npv or 0.0) if ranked_by == "npv" else by_payback
@@ -231,16 +273,18 @@ def _rank(appraisals: Sequence[Appraisal], ranked_by: RankedBy) -> list[str]:
         for appraisal in appraisals
         if appraisal.feasible is not False and None not in (appraisal.investment, appraisal.annual_saving)
     )
-    return [appraisal.name for appraisal in sorted(eligible, key=demerit)]
+    return [appraisal.name for appraisal in sorted(eligible, key=order)]
 
 
 def _warnings(
-    plant: Plant, operations: Sequence[_Operation], appraisals: Sequence[Appraisal]
+    plant: Plant, evaluated: Sequence[_Option], appraisals: Sequence[Appraisal]
 ) -> Iterator[Message]:
-    baseline, *others = operations
+    baseline, *others = evaluated
     if baseline.case.violations:
         first = baseline.case.violations[0].detail
-        yield Message(f"The baseline '{baseline.case.name}' is itself unsound; see its `violations`. ", first)
+        yield Message(
+            f"The baseline '{baseline.case.name}' is itself infeasible; see its `violations`. ", first
+        )
     for other, appraisal in zip(others, appraisals, strict=True):
         yield from _alternative_warnings(baseline, other, appraisal)
     savings = [saving for appraisal in appraisals for saving in appraisal.utilities if saving.energy_saved]
@@ -250,23 +294,23 @@ def _warnings(
     if has_factors and (names := list(dict.fromkeys(s.name for s in savings if s.co2_saved is None))):
         yield Message(f"The CO2 saved leaves out {listed(names)}, for want of an `emission_factor`.")
     unpriced = {appraisal.name for appraisal in appraisals if appraisal.investment is None}
-    for operation in operations:
-        yield from _network_warnings(plant.costs, operation, operation.case.name in unpriced)
+    for option in evaluated:
+        yield from _network_warnings(plant.costs, option, option.case.name in unpriced)
 
 
-def _network_warnings(costs: Costs, operation: _Operation, unpriced: bool) -> Iterator[Message]:
+def _network_warnings(costs: Costs, option: _Option, unpriced: bool) -> Iterator[Message]:
     """Why a network's own costs are null matters only where its investment could not be priced."""
-    if network := operation.network:
+    if network := option.network:
         on_costs = {str(note) for note in cost_warnings(costs, network.exchangers, network.utilities)}
         for note in network.warnings:
             if unpriced or str(note) not in on_costs:
-                yield Message(f"In '{operation.case.name}': ", note)
+                yield Message(f"In '{option.case.name}': ", note)
 
 
-def _alternative_warnings(baseline: _Operation, other: _Operation, appraisal: Appraisal) -> Iterator[Message]:
+def _alternative_warnings(baseline: _Option, other: _Option, appraisal: Appraisal) -> Iterator[Message]:
     name = other.case.name
     if other.case.violations:
-        yield Message(f"'{name}' is unsound, and is not ranked. ", other.case.violations[0].detail)
+        yield Message(f"'{name}' is infeasible, and is not ranked. ", other.case.violations[0].detail)
     if appraisal.investment is None:
         unpriced = [change.name for change in appraisal.changes if change.cost is None]
         why = f", and {listed(unpriced)} cannot be priced" if unpriced else ""

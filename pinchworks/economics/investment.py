@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from pinchworks.model import Costs
+from pinchworks.model.costs import annuity, total
 from pinchworks.networks import SizedExchanger, SizedNetwork
-from pinchworks.networks.costing import is_idle, is_impossible, total
 from pinchworks.roots import root_between
 
-ROUNDING = 1e-6  # a smaller share more is no enlargement
+MIN_GROWTH = 1e-6  # an area or duty that grows by a smaller fraction is unchanged
 
 Change = Literal["new", "enlarged", "removed"]
 
 
 @dataclass(frozen=True, slots=True)
 class ExchangerChange:
+    """What happens to one exchanger: the area in m2 and duty in kW that it gains, and their cost."""
+
     name: str
     change: Change
     added_area: float | None
@@ -25,21 +27,31 @@ class ExchangerChange:
 
 @dataclass(frozen=True, slots=True)
 class Investment:
+    """The changes between two networks, and their cost in all."""
+
     cost: float | None  # None if that of any change is
     changes: list[ExchangerChange]
 
 
 def price_changes(costs: Costs, before: SizedNetwork | None, after: SizedNetwork) -> Investment:
-    """An exchanger exists already if `before` has one of the same name between the same two sides.
+    """The exchangers that are new, enlarged or removed between two networks, and what that costs.
 
-    A new one costs its law. An enlarged one costs its law without the fixed part, on the area and duty that
-    are added, the area being shared among its shells. Removing one costs nothing and earns nothing.
+    An exchanger exists already if `before` has one of the same name between the same two sides. A new one
+    costs its law. An enlarged one costs its law without the fixed part, on the area and duty that are added,
+    the area being shared among its shells. Removing one costs nothing and earns nothing.
+
+    Parameters
+    ----------
+    costs : Costs
+    before : SizedNetwork or None
+        None makes every exchanger new.
+    after : SizedNetwork
     """
     standing = {(old.name, old.hot, old.cold): old for old in before.exchangers} if before else {}
     changes = []
     for sized in after.exchangers:
         old = standing.pop((sized.name, sized.hot, sized.cold), None)
-        if not is_idle(sized) and (change := _change(costs, old, sized)):
+        if not sized.is_idle and (change := _change(costs, old, sized)):
             changes.append(change)
     changes += [ExchangerChange(old.name, "removed", 0.0, 0.0, 0.0) for old in standing.values()]
     return Investment(total(change.cost for change in changes), changes)
@@ -56,14 +68,12 @@ def _change(costs: Costs, old: SizedExchanger | None, sized: SizedExchanger) -> 
         if not pays_for_duty and (area == 0 or only_duty_counts):
             return None
         law = law and replace(law, fixed=0.0)
-    cost = None
-    if law and not is_impossible(sized) and (area is not None or not law.per_area):
-        cost = law.price(duty, area or 0.0, sized.shells or 1)
+    cost = law.price_if_known(duty, area, sized.shells or 1) if law and not sized.is_impossible else None
     return ExchangerChange(sized.name, "new" if old is None else "enlarged", area, duty, cost)
 
 
 def _growth(old: float, new: float) -> float:
-    return new - old if new > old * (1 + ROUNDING) else 0.0
+    return new - old if new > old * (1 + MIN_GROWTH) else 0.0
 
 
 def _built_area(sized: SizedExchanger) -> float | None:
@@ -85,17 +95,23 @@ def _added_area(old: SizedExchanger, sized: SizedExchanger) -> float | None:
 NO_LIFE = "Needs `costs.interest_rate` and `costs.years`."
 NO_SAVING = "It saves nothing a year, so it never pays back."
 MEASURES = ("payback_years", "discounted_payback_years", "npv", "irr")
-YEARS_PLOTTED = (10, 50)  # the least and the most, where no life is given
+YEARS_PLOTTED = (10, 50)  # the shortest and the longest cash flow, where no life is given
+PAYBACKS_PLOTTED = 1.5  # its length within those bounds
+IRR_DECIMALS = 12
 
 
 @dataclass(frozen=True, slots=True)
 class Reason:
+    """Why a measure of return does not exist."""
+
     measure: str
     reason: str
 
 
 @dataclass(frozen=True)
 class Returns:
+    """Simple and discounted payback in years, net present value, and internal rate of return."""
+
     payback_years: float | None
     discounted_payback_years: float | None
     npv: float | None
@@ -105,18 +121,36 @@ class Returns:
 
 @dataclass(frozen=True, slots=True)
 class CashFlowYear:
+    """The cash flow in one year, and its sum so far."""
+
     year: float
     cash_flow: float
     cumulative: float
     discounted_cumulative: float | None
 
 
-def annuity(rate: float, years: float) -> float:
-    """(1 - (1 + i)^-n) / i: what one unit a year is worth today."""
-    return -math.expm1(-years * math.log1p(rate)) / rate if rate else years
-
-
 def returns_of(investment: float | None, annual_saving: float | None, costs: Costs) -> Returns:
+    """The returns on an investment I, paid now, that saves S at the end of each of n years.
+
+        payback            = I / S
+        NPV                = S (1 - (1 + i)^-n) / i - I
+        discounted payback = -ln(1 - i I / S) / ln(1 + i)
+
+    The internal rate of return is the i at which the NPV is zero. There is no tax, inflation or salvage.
+
+    Parameters
+    ----------
+    investment, annual_saving : float or None
+        None if unknown.
+    costs : Costs
+        Its `interest_rate` is i, and its `years` are n.
+
+    Examples
+    --------
+    >>> returns = returns_of(100_000, 40_000, Costs(interest_rate=0.1, years=5))
+    >>> returns.payback_years, round(returns.npv), round(returns.irr, 3)
+    (2.5, 51631, 0.286)
+    """
     if investment is None or annual_saving is None:
         unknown = "investment" if investment is None else "annual saving"
         return Returns(
@@ -158,7 +192,7 @@ def _internal_rate(investment: float, saving: float, years: float) -> float | st
         return _log_distance(-years * growth) - _log_distance(growth) - log_payback
 
     reach = 1.0 + abs(log_payback)
-    return round(math.expm1(root_between(log_surplus, -reach / min(years, 1.0), reach)), 12)
+    return round(math.expm1(root_between(log_surplus, -reach / min(years, 1.0), reach)), IRR_DECIMALS)
 
 
 def _log_distance(power: float) -> float:
@@ -171,7 +205,7 @@ def cash_flow(investment: float | None, annual_saving: float | None, costs: Cost
     if investment is None or annual_saving is None:
         return []
     least, most = YEARS_PLOTTED
-    past_payback = 1.5 * investment / annual_saving if annual_saving > 0 else 0.0
+    past_payback = PAYBACKS_PLOTTED * investment / annual_saving if annual_saving > 0 else 0.0
     life = costs.years or math.ceil(min(max(least, past_payback), most))
     series: list[CashFlowYear] = []
     for year in (*range(math.ceil(life)), life):

@@ -8,13 +8,17 @@ import numpy as np
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Quote
 
-LEAST_AREAS = 3  # one for each coefficient
+MIN_AREAS = 3  # one for each coefficient
 EXPONENTS = (0.05, 3.0)
+GRID_POINTS, REFINEMENTS = 61, 7  # of the search for the exponent
+AT_BOUND = 1e-6
 POOR_FIT = 0.1  # of a quote
 
 
 @dataclass(frozen=True, slots=True)
 class Residual:
+    """A quote beside the fitted law's price for the same area."""
+
     area: float
     cost: float
     fitted_cost: float
@@ -24,6 +28,8 @@ class Residual:
 
 @dataclass(frozen=True, slots=True)
 class FittedLaw:
+    """The coefficients of a `CostLaw`, and how well they fit the quotes."""
+
     fixed: float
     per_area: float
     exponent: float
@@ -32,17 +38,28 @@ class FittedLaw:
 
 
 def fit_law(quotes: Sequence[Quote]) -> FittedLaw:
-    """Neither a nor b may be negative, so the law can be posted as it is.
+    """Fits cost = a + b A^c to vendors' quotes by least squares, with a and b not negative.
 
-    For a given exponent the rest is linear. The exponent is found on a grid that closes in on its best point.
+    For a given exponent the fit is linear. The exponent is found on a grid that closes in on its best point.
+
+    Parameters
+    ----------
+    quotes : sequence of Quote
+        For at least three different areas.
+
+    Examples
+    --------
+    >>> law = fit_law([Quote(area, 8000 + 500 * area**0.8) for area in (10, 50, 200, 400)])
+    >>> round(law.fixed), round(law.per_area), round(law.exponent, 3)
+    (8000, 500, 0.8)
     """
     areas, costs = np.array([quote.area for quote in quotes]), np.array([quote.cost for quote in quotes])
-    if len(set(areas.tolist())) < LEAST_AREAS:
-        raise Refusal(f"A cost law needs `quotes` for at least {LEAST_AREAS} different areas.")
+    if len(set(areas.tolist())) < MIN_AREAS:
+        raise Refusal(f"A cost law needs `quotes` for at least {MIN_AREAS} different areas.")
     sizes = areas / areas.max()
     low, high = EXPONENTS
-    for _ in range(7):
-        exponents = np.linspace(low, high, 61)
+    for _ in range(REFINEMENTS):
+        exponents = np.linspace(low, high, GRID_POINTS)
         fixed, factors, errors = _lines(sizes ** exponents[:, None], costs)
         best = int(np.argmin(errors))
         low, high = exponents[max(best - 1, 0)], exponents[min(best + 1, len(exponents) - 1)]
@@ -61,7 +78,7 @@ def fit_law(quotes: Sequence[Quote]) -> FittedLaw:
 def _lines(terms: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each row of terms, the best a and b of a + b x that are not negative, and its squared error."""
     centred = terms - terms.mean(axis=1, keepdims=True)
-    spread = np.maximum((centred**2).sum(axis=1), 1e-300)
+    spread = np.maximum((centred**2).sum(axis=1), np.finfo(float).tiny)
     factors = np.maximum(centred @ (costs - costs.mean()) / spread, 0.0)
     fixed = costs.mean() - factors * terms.mean(axis=1)
     factors = np.where(fixed < 0, terms @ costs / (terms**2).sum(axis=1), factors)
@@ -70,11 +87,12 @@ def _lines(terms: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def fit_warnings(law: FittedLaw) -> Iterator[Message]:
+    """Reasons to doubt a fitted law."""
     if not law.per_area:
         yield Message("The quotes do not rise with area, so the fitted law is a fixed cost.")
-    elif min(abs(law.exponent - bound) for bound in EXPONENTS) < 1e-6:
+    elif min(abs(law.exponent - bound) for bound in EXPONENTS) < AT_BOUND:
         yield Message(f"The fitted exponent stops at its bound of {law.exponent:.3g}; check the quotes.")
-    if len({residual.area for residual in law.residuals}) == LEAST_AREAS:
+    if len({residual.area for residual in law.residuals}) == MIN_AREAS:
         yield Message("Three areas fix three coefficients, so small residuals do not confirm the fitted law.")
     worst = max(abs(residual.relative_residual) for residual in law.residuals)
     if worst > POOR_FIT:

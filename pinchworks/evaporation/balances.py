@@ -1,16 +1,16 @@
 """The mass and energy balances of an evaporator train, and their solution."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pinchworks import steam
 from pinchworks.evaporation import liquor
 from pinchworks.evaporation.liquor import DESSIN_ZERO
 from pinchworks.model import Evaporator
+from pinchworks.roots import Vector, newton
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +20,7 @@ class Point:
     temperatures: Sequence[float]
     vapours: Sequence[float]  # bleeds included
     feed_flow: float
-    evaporated: float  # the share of the feed that boils off
+    evaporated: float  # the fraction of the feed that boils off
 
 
 @dataclass(slots=True)
@@ -48,7 +48,7 @@ class Stage:
 
 
 def design_evaporation(train: Evaporator) -> float:
-    """The share of the feed that must boil off."""
+    """The fraction of the feed that must boil off."""
     return 1.0 - train.feed.solids / train.product_solids
 
 
@@ -107,7 +107,7 @@ def _stage(
     )
 
 
-def heat_gaps(stages: Sequence[Stage], bleeds: Sequence[float]) -> list[float]:
+def heat_residuals(stages: Sequence[Stage], bleeds: Sequence[float]) -> list[float]:
     """For each effect but the first, the heat that it needs less the heat that it gets."""
     return [
         stage.duty - (before.vapour_flow - bleed) * before.condensing_heat
@@ -115,14 +115,11 @@ def heat_gaps(stages: Sequence[Stage], bleeds: Sequence[float]) -> list[float]:
     ]
 
 
-Vector = NDArray[np.float64]
 # Beside the flows and inner temperatures, the area equations settle one more figure.
 Unknown = Literal["area", "last_temperature", "product_solids", "feed_flow"]
 
-TOLERANCE = 1e-10
-MOST_STEPS = 40
-USUAL_LATENT_HEAT = 2300.0  # kJ/kg, to scale the heat balances
-USUAL_DROP = 10.0  # K, to scale the temperatures
+TYPICAL_LATENT_HEAT = 2300.0  # kJ/kg, to scale the heat balances
+TYPICAL_DROP = 10.0  # K, to scale the temperatures
 
 
 class Trial(NamedTuple):
@@ -131,36 +128,12 @@ class Trial(NamedTuple):
     converged: bool
 
 
-def jacobian(function: Callable[[Vector], Vector], at: Vector, value: Vector, step: float) -> Vector:
-    return np.column_stack([(function(at + nudge) - value) / step for nudge in step * np.eye(len(at))])
-
-
-def _newton(residuals: Callable[[Vector], Vector], at: Vector) -> tuple[Vector, bool]:
-    """Halves each step until it brings the residuals down. Variables and residuals are of order one."""
-    gaps = residuals(at)
-    for _ in range(MOST_STEPS):
-        if np.abs(gaps).max() < TOLERANCE:
-            return at, True
-        try:
-            step = np.linalg.solve(jacobian(residuals, at, gaps, 1e-7), -gaps)
-        except np.linalg.LinAlgError:
-            break
-        if not np.abs(step).max() < 1e30:
-            break
-        for share in 0.5 ** np.arange(20):
-            tried = residuals(at + share * step)
-            if np.linalg.norm(tried) < np.linalg.norm(gaps):
-                break
-        else:
-            break
-        at, gaps = at + share * step, tried
-    return at, bool(np.abs(gaps).max() < 1e3 * TOLERANCE)
-
-
-def _balance_gaps(train: Evaporator, point: Point, stages: list[Stage], flow_scale: float) -> list[float]:
-    gaps = heat_gaps(stages, [effect.bleed for effect in train.effects])
+def _balance_residuals(
+    train: Evaporator, point: Point, stages: list[Stage], flow_scale: float
+) -> list[float]:
+    residuals = heat_residuals(stages, [effect.bleed for effect in train.effects])
     unboiled = point.feed_flow * point.evaporated - sum(point.vapours)
-    return [unboiled / flow_scale, *(gap / flow_scale / USUAL_LATENT_HEAT for gap in gaps)]
+    return [unboiled / flow_scale, *(residual / flow_scale / TYPICAL_LATENT_HEAT for residual in residuals)]
 
 
 def even_point(train: Evaporator, temperatures: list[float]) -> Point:
@@ -179,9 +152,9 @@ def solve_flows(train: Evaporator, temperatures: list[float]) -> Trial:
 
     def residuals(values: Vector) -> Vector:
         point = point_of(values)
-        return np.array(_balance_gaps(train, point, stages_at(train, point), scale))
+        return np.array(_balance_residuals(train, point, stages_at(train, point), scale))
 
-    values, converged = _newton(residuals, np.array(start.vapours) / scale)
+    values, converged = newton(residuals, np.array(start.vapours) / scale)
     return Trial(point_of(values), stages_at(train, point_of(values)), converged)
 
 
@@ -205,9 +178,9 @@ def solve_areas(train: Evaporator, unknown: Unknown, start: Point) -> Trial:
 
     def point_of(values: Vector) -> Point:
         extra = float(values[-1])
-        last = USUAL_DROP * extra if unknown == "last_temperature" else start.temperatures[-1]
+        last = TYPICAL_DROP * extra if unknown == "last_temperature" else start.temperatures[-1]
         return Point(
-            [*(USUAL_DROP * values[count:-1]).tolist(), last],
+            [*(TYPICAL_DROP * values[count:-1]).tolist(), last],
             (scale * values[:count]).tolist(),
             scale * extra if unknown == "feed_flow" else train.feed.mass_flow,
             extra if unknown == "product_solids" else start.evaporated,
@@ -218,12 +191,12 @@ def solve_areas(train: Evaporator, unknown: Unknown, start: Point) -> Trial:
         stages = stages_at(train, point)
         shrinkage = values[-1] if unknown == "area" else 1.0
         lacking = [
-            (shrinkage * stage.duty / (stage.u * area) - stage.driving_force) / USUAL_DROP
+            (shrinkage * stage.duty / (stage.u * area) - stage.driving_force) / TYPICAL_DROP
             for stage, area in zip(stages, areas, strict=True)
         ]
-        return np.array([*_balance_gaps(train, point, stages, scale), *lacking])
+        return np.array([*_balance_residuals(train, point, stages, scale), *lacking])
 
-    temperatures = np.array(start.temperatures) / USUAL_DROP
+    temperatures = np.array(start.temperatures) / TYPICAL_DROP
     extra = {"last_temperature": temperatures[-1], "product_solids": start.evaporated}.get(unknown, 1.0)
-    values, converged = _newton(residuals, np.r_[np.array(start.vapours) / scale, temperatures[:-1], extra])
+    values, converged = newton(residuals, np.r_[np.array(start.vapours) / scale, temperatures[:-1], extra])
     return Trial(point_of(values), stages_at(train, point_of(values)), converged)

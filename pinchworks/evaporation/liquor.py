@@ -5,10 +5,10 @@ import math
 from pinchworks import steam
 from pinchworks.model import Liquor
 
-CANE_MOST_SOLIDS = 0.85  # a thicker syrup crystallises
+CANE_MAX_SOLIDS = 0.85  # a thicker syrup crystallises
 DESSIN_ZERO = 54.0  # degC
-# The rise from head is a series in the head's share of the pressure, which diverges past 1.
-HEAD_SHARE_ACCURATE, HEAD_SHARE_MOST = 0.5, 1.0
+# The rise from head is a series in the ratio of the head to the pressure, which diverges past 1.
+ACCURATE_HEAD_RATIO, MAX_HEAD_RATIO = 0.5, 1.0
 
 
 def polynomial(coefficients: tuple[float, ...], solids: float) -> float:
@@ -30,7 +30,7 @@ def cane_solids_rise(solids: float, temperature: float) -> float:
     return solids * (0.3 + solids) * (0.22 + 0.0078 * temperature) / (0.355 * (1.036 - solids))
 
 
-def head_share(solids: float, temperature: float, liquid_level: float) -> float:
+def head_ratio(solids: float, temperature: float, liquid_level: float) -> float:
     """The pressure of the liquor at half its depth, over that of the vapour above it."""
     return 9.806e-3 * (1.0 + 0.5 * solids) * liquid_level / 2 / steam.saturation_pressure(temperature)
 
@@ -42,7 +42,7 @@ def head_rise(solids: float, temperature: float, liquid_level: float) -> float:
     """
     if not liquid_level:
         return 0.0
-    a = min(head_share(solids, temperature, liquid_level), HEAD_SHARE_MOST)
+    a = min(head_ratio(solids, temperature, liquid_level), MAX_HEAD_RATIO)
     b = 18.3036 - math.log(7501.3 * steam.saturation_pressure(temperature))
     return 3816.44 * a * (1.0 + a * (1.0 / b - 0.5)) / b**2
 

@@ -18,6 +18,8 @@ from pinchworks.evaporation.balances import (
 from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Effect, Evaporator, Plant
 from pinchworks.model.evaporators import Mode
+from pinchworks.model.plant import require_plant
+from pinchworks.tolerances import AREA_TOLERANCE
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,8 +104,7 @@ class Evaporation:
         return [warning for train in self.evaporators for warning in train.warnings]
 
 
-FLOW_NOISE = 1e-7  # as a share of the feed
-AREA_NOISE = 1e-4  # as a share of the area
+FLOW_TOLERANCE = 1e-7  # as a fraction of the feed
 DRY = 0.999
 
 
@@ -111,30 +112,30 @@ def effect_title(train: Evaporator, number: int) -> str:
     return f"Effect {number} of evaporator '{train.name}'"
 
 
-def first_fault(train: Evaporator, trial: Trial) -> Message | None:
+def _first_fault(train: Evaporator, trial: Trial) -> Message | None:
     """Causes come before their consequences: too large a bleed also starves the effects after it."""
     numbered = list(enumerate(zip(train.effects, trial.stages, strict=True), 1))
     for find in (_flow_fault, _range_fault, _driving_force_fault):
         for number, (effect, stage) in numbered:
-            if fault := find(train, effect, stage, FLOW_NOISE * abs(trial.point.feed_flow)):
+            if fault := find(train, effect, stage, FLOW_TOLERANCE * abs(trial.point.feed_flow)):
                 return Message(effect_title(train, number), " ", fault)
     if not trial.converged:
         number = min(numbered, key=lambda item: item[1][1].driving_force)[0]
         return Message(
             effect_title(train, number),
-            " has the least driving force in a train whose balances have no solution."
+            " has the smallest driving force in a train whose balances have no solution."
             " Check the areas, the bleeds and the liquor's properties.",
         )
     return None
 
 
-def _flow_fault(train: Evaporator, effect: Effect, stage: Stage, noise: float) -> Message | None:
-    if effect.bleed > max(stage.vapour_flow, 0.0) + noise:
+def _flow_fault(train: Evaporator, effect: Effect, stage: Stage, tolerance: float) -> Message | None:
+    if effect.bleed > max(stage.vapour_flow, 0.0) + tolerance:
         bleed, vapour = Amount(effect.bleed, "mass_flow"), Amount(max(stage.vapour_flow, 0.0), "mass_flow")
         return Message("has a bleed of ", bleed, ", larger than its vapour of ", vapour, ".")
-    if stage.vapour_flow < -noise:
+    if stage.vapour_flow < -tolerance:
         return Message("boils nothing: the heat that reaches it cannot bring its liquor to the boil.")
-    if stage.duty < -noise * stage.condensing_heat:
+    if stage.duty < -tolerance * stage.condensing_heat:
         return Message(
             "would have to be cooled: flashing alone boils off more than the product's solids allow."
             " Use a cooler feed, fewer effects or a warmer last effect."
@@ -142,7 +143,7 @@ def _flow_fault(train: Evaporator, effect: Effect, stage: Stage, noise: float) -
     return None
 
 
-def _range_fault(train: Evaporator, effect: Effect, stage: Stage, _noise: float) -> Message | None:
+def _range_fault(train: Evaporator, effect: Effect, stage: Stage, _tolerance: float) -> Message | None:
     if stage.solids >= DRY:
         return Message("would boil dry.")
     if stage.temperature < steam.TRIPLE_POINT:
@@ -153,14 +154,14 @@ def _range_fault(train: Evaporator, effect: Effect, stage: Stage, _noise: float)
             "is heated at ", heating, ", outside the range of Dessin's coefficient, which starts above ",
             least, ". Give its `u`.",
         )  # fmt: skip
-    if stage.solids > liquor.CANE_MOST_SOLIDS + 1e-9 and None in (effect.u, train.liquor.boiling_point_rise):
+    if stage.solids > liquor.CANE_MAX_SOLIDS + 1e-9 and None in (effect.u, train.liquor.boiling_point_rise):
         return Message(
             f"reaches {100 * stage.solids:.4g} % solids, outside the range of the cane juice correlations,"
-            f" which end at {100 * liquor.CANE_MOST_SOLIDS:g} %. Give `u` and `liquor.boiling_point_rise`."
+            f" which end at {100 * liquor.CANE_MAX_SOLIDS:g} %. Give `u` and `liquor.boiling_point_rise`."
         )
     if stage.solids_rise < -1e-9 or liquor.specific_heat(train.liquor, stage.solids) <= 0.0:
         return Message(f"reaches {100 * stage.solids:.4g} % solids, where a `liquor` polynomial is negative.")
-    if _head_share(train, stage) > liquor.HEAD_SHARE_MOST:
+    if _head_ratio(train, stage) > liquor.MAX_HEAD_RATIO:
         return Message(
             "is outside the range of the correlation for the rise from head: at ",
             Amount(stage.temperature, "temperature"),
@@ -169,7 +170,9 @@ def _range_fault(train: Evaporator, effect: Effect, stage: Stage, _noise: float)
     return None
 
 
-def _driving_force_fault(_train: Evaporator, _effect: Effect, stage: Stage, _noise: float) -> Message | None:
+def _driving_force_fault(
+    _train: Evaporator, _effect: Effect, stage: Stage, _tolerance: float
+) -> Message | None:
     if stage.driving_force > 1e-9:
         return None
     rise = Amount(stage.solids_rise + stage.head_rise, "temperature_difference")
@@ -180,12 +183,12 @@ def _driving_force_fault(_train: Evaporator, _effect: Effect, stage: Stage, _noi
     )  # fmt: skip
 
 
-def _head_share(train: Evaporator, stage: Stage) -> float:
+def _head_ratio(train: Evaporator, stage: Stage) -> float:
     temperature = min(stage.temperature, steam.HIGHEST_SATURATION)
-    return liquor.head_share(stage.mean_solids, temperature, train.liquid_level)
+    return liquor.head_ratio(stage.mean_solids, temperature, train.liquid_level)
 
 
-def doubts(train: Evaporator, stages: list[Stage]) -> Iterator[Message]:
+def _effect_warnings(train: Evaporator, stages: list[Stage]) -> Iterator[Message]:
     own = train.liquor
     if own.specific_heat or own.boiling_point_rise:
         borrowed = {
@@ -197,21 +200,22 @@ def doubts(train: Evaporator, stages: list[Stage]) -> Iterator[Message]:
             yield Message(f"Evaporator '{train.name}' has its own liquor, but the {figure} of cane juice.")
     for number, (effect, stage) in enumerate(zip(train.effects, stages, strict=True), 1):
         title, needed = effect_title(train, number), stage.duty / (stage.u * stage.driving_force)
-        if effect.area is not None and needed > effect.area * (1 + AREA_NOISE):
+        if effect.area is not None and needed > effect.area * (1 + AREA_TOLERANCE):
             installed = Amount(effect.area, "area")
             yield Message(
                 title, " needs ", Amount(needed, "area"), ", more than its installed ", installed, "."
             )
-        if _head_share(train, stage) > liquor.HEAD_SHARE_ACCURATE:
+        if _head_ratio(train, stage) > liquor.ACCURATE_HEAD_RATIO:
             yield Message(title, " is under so much head that the rise from it is understated by over 5 %.")
 
 
-USUAL_EFFICIENCY = 0.75
-SOLIDS_NOISE = 0.05  # per cent
+DEFAULT_EFFICIENCY = 0.75
+SOLIDS_TOLERANCE = 0.05  # per cent
 
 
 def solve_evaporators(plant: Plant, *, control: Control | None = None) -> Evaporation:
     """Flows, steam and areas of each of the plant's trains."""
+    require_plant(plant)
     control = control or Control()
     solved: list[SolvedTrain] = []
     for train in plant.evaporators:
@@ -224,15 +228,15 @@ def solve_evaporators(plant: Plant, *, control: Control | None = None) -> Evapor
 
 def solve_train(train: Evaporator) -> SolvedTrain:
     """Raises a `Refusal` that names the effect, if the train cannot work."""
-    trial, capacity = _settled(train)
-    if fault := first_fault(train, trial):
+    trial, capacity = _solution(train)
+    if fault := _first_fault(train, trial):
         if capacity is not None and train.mode == "rating":
             fault = Message(fault, " ", _capacity_note(train, capacity))
         raise Refusal(fault)
-    return _described(train, trial, capacity)
+    return _result(train, trial, capacity)
 
 
-def _settled(train: Evaporator) -> tuple[Trial, float | None]:
+def _solution(train: Evaporator) -> tuple[Trial, float | None]:
     """The solution, and the feed that the installed areas can take where that is fixed."""
     given = [effect.temperature for effect in train.effects if effect.temperature is not None]
     start = even_point(train, first_temperatures(train))
@@ -249,7 +253,7 @@ def _settled(train: Evaporator) -> tuple[Trial, float | None]:
 
 
 def _capacity(train: Evaporator, trial: Trial) -> float | None:
-    return None if first_fault(train, trial) else trial.point.feed_flow
+    return None if _first_fault(train, trial) else trial.point.feed_flow
 
 
 def _capacity_note(train: Evaporator, capacity: float) -> Message:
@@ -257,10 +261,10 @@ def _capacity_note(train: Evaporator, capacity: float) -> Message:
     return Message("Its areas bring a feed of ", feed, f" to {train.product_solids:g} % solids.")
 
 
-def _described(train: Evaporator, trial: Trial, capacity: float | None) -> SolvedTrain:
+def _result(train: Evaporator, trial: Trial, capacity: float | None) -> SolvedTrain:
     effects = tuple(_effects(train, trial.stages))
     first, last = effects[0], effects[-1]
-    if first.duty <= FLOW_NOISE * train.feed.mass_flow:
+    if first.duty <= FLOW_TOLERANCE * train.feed.mass_flow:
         raise Refusal(effect_title(train, 1), " needs no heat: the feed's own flashing does all the work.")
     evaporation = sum(effect.vapour_flow for effect in effects)
     product_flow = train.feed.mass_flow - evaporation
@@ -269,7 +273,7 @@ def _described(train: Evaporator, trial: Trial, capacity: float | None) -> Solve
     product_solids = train.feed.solids * train.feed.mass_flow / product_flow
     steam_flow = first.duty / steam.latent_heat(train.steam_temperature)
     left = last.vapour_flow - last.bleed
-    left = left if left > FLOW_NOISE * train.feed.mass_flow else 0.0
+    left = left if left > FLOW_TOLERANCE * train.feed.mass_flow else 0.0
     delivery = train.compress_to or last.temperature
     recovered = left * steam.latent_heat(delivery) if train.recover_last_vapour else 0.0
     recycled = left * steam.latent_heat(delivery) if delivery >= train.steam_temperature else 0.0
@@ -297,7 +301,7 @@ def _described(train: Evaporator, trial: Trial, capacity: float | None) -> Solve
         condenser_duty=left * trial.stages[-1].condensing_heat if is_condensed else 0.0,
         compressor=_compressor(train, trial.stages[-1], left),
         effects=effects,
-        warnings=(*doubts(train, trial.stages), *_remarks(train, product_solids, capacity)),
+        warnings=(*_effect_warnings(train, trial.stages), *_train_warnings(train, product_solids, capacity)),
     )
 
 
@@ -334,7 +338,7 @@ def _compressor(train: Evaporator, last: Stage, flow: float) -> Compressor | Non
     title = effect_title(train, len(train.effects))
     if train.compress_to <= last.temperature:
         raise Refusal(title, " boils at ", Amount(last.temperature, "temperature"), ", above `compress_to`.")
-    efficiency = train.isentropic_efficiency or USUAL_EFFICIENCY
+    efficiency = train.isentropic_efficiency or DEFAULT_EFFICIENCY
     try:
         work, outlet = steam.compression(
             last.temperature, last.vapour_enthalpy, train.compress_to, efficiency
@@ -345,15 +349,17 @@ def _compressor(train: Evaporator, last: Stage, flow: float) -> Compressor | Non
     return Compressor(flow, train.compress_to, outlet, ratio, work, efficiency, flow * work / efficiency)
 
 
-def _remarks(train: Evaporator, product_solids: float, capacity: float | None) -> Iterator[Message]:
+def _train_warnings(train: Evaporator, product_solids: float, capacity: float | None) -> Iterator[Message]:
     title = f"Evaporator '{train.name}'"
-    if abs(product_solids - train.product_solids) > SOLIDS_NOISE:
+    if abs(product_solids - train.product_solids) > SOLIDS_TOLERANCE:
         yield Message(
             f"{title} reaches {product_solids:.4g} % solids, not its `product_solids`.",
             *(() if capacity is None else (" ", _capacity_note(train, capacity))),
         )
     if train.compress_to is not None and train.isentropic_efficiency is None:
-        yield Message(f"{title} has no `isentropic_efficiency`; the shaft power assumes {USUAL_EFFICIENCY}.")
+        yield Message(
+            f"{title} has no `isentropic_efficiency`; the shaft power assumes {DEFAULT_EFFICIENCY}."
+        )
     if train.compress_to is not None and not train.recover_last_vapour:
         yield Message(
             f"{title} compresses its last vapour, but `recover_last_vapour` keeps it from the plant."

@@ -9,17 +9,17 @@ import numpy as np
 from pinchworks import steam
 from pinchworks.evaporation import solve_train
 from pinchworks.evaporation.balances import (
-    USUAL_DROP,
-    USUAL_LATENT_HEAT,
+    TYPICAL_DROP,
+    TYPICAL_LATENT_HEAT,
     even_point,
-    heat_gaps,
-    jacobian,
+    heat_residuals,
     stages_at,
 )
 from pinchworks.highs import Floats, Program, Solver
 from pinchworks.model import Evaporator, Stream
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
 from pinchworks.model.expand import train_stream
+from pinchworks.roots import jacobian
 
 ACCURACY = 1e-8  # of the linear rows, as a share of the train's heat
 LEAST_DRIVING_FORCE = 0.1  # K
@@ -41,7 +41,7 @@ class FreeTrain:
         self.train = replace(train, effects=unbled)
         self.start = even_point(train, [e.temperature for e in train.effects if e.temperature is not None])
         self.stages = stages_at(train, self.start)
-        self.heat = sum(self.start.vapours) * USUAL_LATENT_HEAT + abs(self.stages[0].duty)  # its size
+        self.heat = sum(self.start.vapours) * TYPICAL_LATENT_HEAT + abs(self.stages[0].duty)  # its size
 
     def streams(self) -> Iterator[Stream]:
         """All that it may have, each with a stand-in duty."""
@@ -68,7 +68,7 @@ class TrainRows:
     ) -> None:
         """`duties` has the column of each stream's duty; `bounded`, the effects held to their areas."""
         self.train, self.unit, self.size = free.train, unit, free.heat / unit
-        self.per_flow = USUAL_LATENT_HEAT / unit
+        self.per_flow = TYPICAL_LATENT_HEAT / unit
         self.bounded = sorted(bounded)
         self.start, count = free.start, len(free.stages)
         self.temperatures = free.start.temperatures
@@ -92,10 +92,10 @@ class TrainRows:
         for index, temperature in enumerate(self.temperatures):
             program.add_row([vapours[index], bleeds[index]], [1.0, -1.0], lower=0.0)
             if (duty := duties.get(bleed_name(train.name, index + 1))) is not None:
-                worth = steam.latent_heat(temperature) / USUAL_LATENT_HEAT
+                worth = steam.latent_heat(temperature) / TYPICAL_LATENT_HEAT
                 program.add_row([duty, bleeds[index]], [-1.0, worth], lower=0.0, upper=0.0)
         if train.recover_last_vapour:
-            worth = steam.latent_heat(train.compress_to or self.temperatures[-1]) / USUAL_LATENT_HEAT
+            worth = steam.latent_heat(train.compress_to or self.temperatures[-1]) / TYPICAL_LATENT_HEAT
             columns = [duties[last_vapour_name(train.name)], vapours[-1], bleeds[-1]]
             program.add_row(columns, [-1.0, worth, -worth], lower=0.0, upper=0.0)
 
@@ -103,7 +103,7 @@ class TrainRows:
         """The load; the gaps, which must be zero; the lacks of driving force and area, at most zero."""
         train, (vapours, bleeds) = self.train, (values / self.per_flow).reshape(2, -1).tolist()
         stages = stages_at(train, replace(self.start, vapours=vapours))
-        per_kelvin = self.size * self.unit / USUAL_DROP
+        per_kelvin = self.size * self.unit / TYPICAL_DROP
         forces = zip(self.least_forces, stages, strict=True)
         passed = [
             (effect.area or 0.0) * s.u * s.driving_force
@@ -111,7 +111,7 @@ class TrainRows:
         ]
         heats = (
             stages[0].duty,
-            *heat_gaps(stages, bleeds),
+            *heat_residuals(stages, bleeds),
             *(per_kelvin * (least - stage.driving_force) for least, stage in forces),
             *(stages[index].duty - passed[index] for index in self.bounded),
         )

@@ -10,7 +10,7 @@ from typing import Literal
 from pinchworks import steam
 from pinchworks.control import Control
 from pinchworks.evaporation import SolvedTrain, solve_train
-from pinchworks.evaporation.trains import AREA_NOISE, effect_title
+from pinchworks.evaporation.trains import effect_title
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.matches import fewest_matches
 from pinchworks.lp.problem import NOISE, SOME_HEAT, Problem, rules_of
@@ -20,6 +20,7 @@ from pinchworks.model import Evaporator, Kind, Plant
 from pinchworks.model.evaporators import load_name
 from pinchworks.model.expand import approach_warnings, expand
 from pinchworks.thermal.cascade import heat_cascade
+from pinchworks.tolerances import AREA_TOLERANCE
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,7 +173,7 @@ def _exact_trains(best: LeastCost, respect_areas: bool) -> list[SolvedTrain]:
 
 def _check_areas(train: Evaporator, state: SolvedTrain) -> None:
     for effect in state.effects:
-        if effect.installed_area is not None and effect.area > effect.installed_area * (1 + AREA_NOISE):
+        if effect.installed_area is not None and effect.area > effect.installed_area * (1 + AREA_TOLERANCE):
             raise Refusal(
                 effect_title(train, effect.number), " needs ", Amount(effect.area, "area"),
                 ", more than its installed area of ", Amount(effect.installed_area, "area"), ".",

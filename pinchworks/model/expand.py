@@ -4,19 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pinchworks.evaporation.trains import SolvedTrain, effect_title, solve_evaporators
-from pinchworks.messages import Amount, InvalidArgument, Message, Refusal
+from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Evaporator, Kind, Plant, Segment, Stream
 from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags
-from pinchworks.model.plant import ASSUMED_DT_MIN, NO_DT_MIN
-
-
-def require_plant(plant: object) -> None:
-    """Raises `InvalidArgument` for anything but a `Plant`, such as the document that it is built from."""
-    if not isinstance(plant, Plant):
-        raise InvalidArgument(
-            f"This function takes a `Plant`, not a {type(plant).__name__}. Run a plant document with"
-            " `pinchworks.analyse`, or convert it with `pinchworks.build_plant`."
-        )
+from pinchworks.model.plant import ASSUMED_DT_MIN, NO_DT_MIN, require_plant
 
 
 def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:

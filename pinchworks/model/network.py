@@ -5,9 +5,12 @@ turn. A `Network` knows its exchangers by name. The functions here also take rou
 which synthesis works with.
 """
 
+import math
 from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from pinchworks.messages import InvalidArgument
 
 Id = TypeVar("Id", str, int)  # an exchanger's name or number
 NewId = TypeVar("NewId", str, int)
@@ -15,12 +18,33 @@ NewId = TypeVar("NewId", str, int)
 
 @dataclass(frozen=True, slots=True)
 class Exchanger:
+    """A heat exchanger, heater or cooler, as a user describes it.
+
+    With a `duty` it is sized, and with only an `area` it is rated. A heater or cooler with neither takes the
+    heat that its stream has left.
+
+    Parameters
+    ----------
+    name : str
+    hot, cold : str
+        The names of the stream or utility on each side.
+    duty : float, optional
+        In kW.
+    area : float, optional
+        The installed area, in m2.
+    shells : int, optional
+        The installed shells in series. Left out, it has as many as its temperatures need.
+    u : float, optional
+        The overall coefficient in kW/m2/K, fouling included, in place of that from the film coefficients.
+    """
+
     name: str
     hot: str
     cold: str
     duty: float | None = None
-    area: float | None = None  # installed
-    shells: int | None = None  # installed; None: as many as its temperatures need
+    area: float | None = None
+    shells: int | None = None
+    u: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,12 +86,125 @@ class Split(Generic[Id]):
 
 RouteOf: TypeAlias = tuple[Id | Split[Id], ...]
 Route: TypeAlias = tuple[str | Split[str], ...]
+Piping: TypeAlias = tuple["str | tuple[Piping, ...]", ...]  # a route without its fractions
+
+
+class ExchangerHardware(NamedTuple):
+    """The fields of an `Exchanger` that stay the same however it is run."""
+
+    name: str
+    hot: str
+    cold: str
+    area: float | None = None
+    shells: int | None = None
+    u: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """How a network is run in one operating case.
+
+    Parameters
+    ----------
+    duties : mapping
+        By exchanger, the duties in kW that are set. The others follow from an area or a heat balance.
+    fractions : mapping
+        By stream, the fraction of each branch, in the order in which the branches start along its route.
+    """
+
+    duties: Mapping[str, float]
+    fractions: Mapping[str, tuple[float, ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class Hardware:
+    """The part of a network that is built, and so is the same in every operating case.
+
+    Parameters
+    ----------
+    exchangers : tuple of ExchangerHardware
+    piping : mapping
+        By stream, its steps from inlet to outlet. A step is an exchanger's name, or a tuple of branches.
+    """
+
+    exchangers: tuple[ExchangerHardware, ...]
+    piping: Mapping[str, Piping]
+
+    def routes(self, operation: Operation) -> dict[str, Route]:
+        """The piping of each stream, with the split fractions of one operation."""
+
+        def route(steps: Piping, fractions: Iterator[float]) -> Route:
+            return tuple(
+                step
+                if isinstance(step, str)
+                else Split(tuple(Branch(next(fractions, math.nan), route(b, fractions)) for b in step))
+                for step in steps
+            )
+
+        return {
+            stream: route(steps, iter(operation.fractions.get(stream, ())))
+            for stream, steps in self.piping.items()
+        }
+
+
+def _piping(route: Route) -> Piping:
+    for step in route:
+        if not isinstance(step, str | Split):
+            raise InvalidArgument(f"A route has the step {step!r}, which is neither a name nor a `Split`.")
+    return tuple(
+        tuple(_piping(branch.route) for branch in step.branches) if isinstance(step, Split) else step
+        for step in route
+    )
+
+
+def _fractions(route: Route) -> Iterator[float]:
+    for step in route:
+        for branch in step.branches if isinstance(step, Split) else ():
+            yield branch.fraction
+            yield from _fractions(branch.route)
 
 
 @dataclass(frozen=True, slots=True)
 class Network:
+    """A heat exchanger network: its hardware, together with one way of operating it.
+
+    Parameters
+    ----------
+    exchangers : tuple of Exchanger
+    routes : mapping
+        By process stream, its steps from inlet to outlet: the names of exchangers, and a `Split` wherever it
+        branches. Utilities have no routes.
+
+    Examples
+    --------
+    >>> network = Network(
+    ...     (Exchanger("E1", "product", "feed", duty=120, area=30),),
+    ...     {"product": ("E1",), "feed": (Split((Branch(0.8, ("E1",)), Branch(0.2, ()))),)},
+    ... )
+    >>> network.hardware.piping
+    {'product': ('E1',), 'feed': ((('E1',), ()),)}
+    >>> network.operation
+    Operation(duties={'E1': 120}, fractions={'product': (), 'feed': (0.8, 0.2)})
+    """
+
     exchangers: tuple[Exchanger, ...]
-    routes: Mapping[str, Route]  # for each process stream, from inlet to outlet
+    routes: Mapping[str, Route]
+
+    @property
+    def hardware(self) -> Hardware:
+        """The exchangers without their duties, and the routes without their fractions."""
+        return Hardware(
+            tuple(ExchangerHardware(e.name, e.hot, e.cold, e.area, e.shells, e.u) for e in self.exchangers),
+            {stream: _piping(route) for stream, route in self.routes.items()},
+        )
+
+    @property
+    def operation(self) -> Operation:
+        """The duties that are given, and the split fractions."""
+        return Operation(
+            {exchanger.name: exchanger.duty for exchanger in self.exchangers if exchanger.duty is not None},
+            {stream: tuple(_fractions(route)) for stream, route in self.routes.items()},
+        )
 
     def only(self, names: Container[str]) -> "Network":
         """The network with these exchangers and no others. A branch that is left empty becomes a bypass."""
@@ -86,9 +223,6 @@ def exchangers_on(route: RouteOf[Id]) -> Iterator[Id]:
                 yield from exchangers_on(branch.route)
         else:
             yield step
-
-
-names_on = exchangers_on
 
 
 def splits_on(route: RouteOf[Id]) -> Iterator[Split[Id]]:

@@ -94,3 +94,12 @@ class Plant:
         if isinstance(cold, Utility) and isinstance(hot, Stream) and not cold.serves(hot):
             return False
         return not self.constraints.forbidding(hot, cold)
+
+
+def require_plant(plant: object) -> None:
+    """Raises `InvalidArgument` for anything but a `Plant`, such as the document that it is built from."""
+    if not isinstance(plant, Plant):
+        raise InvalidArgument(
+            f"This function takes a `Plant`, not a {type(plant).__name__}. Run a plant document with"
+            " `pinchworks.analyse`, or convert it with `pinchworks.build_plant`."
+        )

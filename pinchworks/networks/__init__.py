@@ -1,12 +1,11 @@
-"""The one evaluator of exchanger networks.
+"""The one evaluator of heat exchanger networks. Every network passes through it before a client sees it.
 
-`size(plant)` is the cheap function: it finds the duties of `plant.network`, sizes, prices and checks it.
-`evaluate(plant)` adds the diagnosis against the pinch targets. Both take a well-formed network, as the
-schemas guarantee it: every exchanger lies once on the route of each of its process streams.
+`operate` runs a network's hardware in one way, and `size` does that for `plant.network`: they find the
+duties, and size, price and check every exchanger. `evaluate` adds the comparison with the pinch targets.
 """
 
 from pinchworks.networks.evaluation import evaluate
 from pinchworks.networks.results import Evaluation, SizedExchanger, SizedNetwork, Violation
-from pinchworks.networks.sizing import size
+from pinchworks.networks.sizing import operate, size
 
-__all__ = ["Evaluation", "SizedExchanger", "SizedNetwork", "Violation", "evaluate", "size"]
+__all__ = ["Evaluation", "SizedExchanger", "SizedNetwork", "Violation", "evaluate", "operate", "size"]

@@ -6,62 +6,73 @@ from typing import NamedTuple
 
 from pinchworks.heat_transfer import ft_bowman, log_mean, shells_ahmad, whole_shells
 from pinchworks.messages import Amount, Message
-from pinchworks.model import Exchanger, Plant, Shells, Stream, Utility
+from pinchworks.model import Plant, Shells, Stream, Utility
+from pinchworks.model.network import ExchangerHardware, Operation
 from pinchworks.model.policy import required_approach
 from pinchworks.networks.results import ExchangerProfile, Mode, Role, SizedExchanger, Violation
 from pinchworks.thermal.profile import Profile
+from pinchworks.tolerances import APPROACH_TOLERANCE, SAME_TEMPERATURE
+
+MIN_DRIVING_FORCE = 1e-9  # K: a smaller difference is rounding error, and drives no heat
+MIN_ZONE = 1e-9  # of the duty: a narrower zone is rounding error, and needs no film coefficient
 
 
-class Passage(NamedTuple):
-    """The stretch of a curve that one exchanger covers. A position runs from 0 at its inlet to 1."""
+class ExchangerSide(NamedTuple):
+    """The stretch of a T-H profile that one exchanger covers. A position runs from 0 at its inlet to 1."""
 
-    curve: Profile
+    profile: Profile
     start: float
     end: float
-    share: float = 1.0  # of the stream's flow
 
     def temperature(self, position: float) -> float:
-        return self.curve.temperature(self.start + position * (self.end - self.start))
+        return self.profile.temperature(self.start + position * (self.end - self.start))
 
     def htc(self, position: float) -> float | None:
-        return self.curve.htcs[self.curve.segment_at(self.start + position * (self.end - self.start))]
+        return self.profile.htcs[self.profile.segment_at(self.start + position * (self.end - self.start))]
 
     def kinks(self) -> list[float]:
-        inside = self.curve.heats[self.curve.kinks(self.start, self.end)]
+        inside = self.profile.heats[self.profile.kinks(self.start, self.end)]
         return [(heat - self.start) / (self.end - self.start) for heat in inside]
 
 
 class Inlet(NamedTuple):
-    """Where one side enters an exchanger whose duty is still open."""
+    """Where a stream or utility enters an exchanger, and the fraction of its flow that does."""
 
-    curve: Profile
+    profile: Profile
     heat: float = 0.0
-    share: float = 1.0
+    fraction: float = 1.0
 
-    def passage(self, duty: float) -> Passage:
-        if isinstance(self.curve.side, Stream):
-            return Passage(self.curve, self.heat, self.heat + duty / self.share, self.share)
-        return Passage(self.curve, 0.0, 1.0)
-
-
-TOUCH = 1e-9  # K: a smaller difference is rounding noise, and drives no heat
-SLIVER = 1e-9  # of the duty: a zone that only rounding has made
+    def side(self, duty: float) -> ExchangerSide:
+        """What a duty covers from here. A utility runs from supply to return whatever its duty."""
+        if isinstance(self.profile.side, Stream):
+            return ExchangerSide(self.profile, self.heat, self.heat + duty / self.fraction)
+        return ExchangerSide(self.profile, 0.0, 1.0)
 
 
 class Zones(NamedTuple):
-    """Corners of a counter-current exchanger, from the hot end (position 0) to the cold end (1)."""
+    """A counter-current exchanger, cut at the kinks of either side. Position 0 is its hot end."""
 
-    hot_side: Passage
-    cold_side: Passage
+    hot_side: ExchangerSide
+    cold_side: ExchangerSide
     positions: list[float]
     hot: list[float]
     cold: list[float]
-    gaps: list[float]
+    differences: list[float]
+
+    @classmethod
+    def of(cls, hot_inlet: Inlet, cold_inlet: Inlet, duty: float) -> "Zones":
+        hot, cold = hot_inlet.side(duty), cold_inlet.side(duty)
+        positions = sorted({0.0, 1.0, *hot.kinks(), *(1.0 - kink for kink in cold.kinks())})
+        hots = [hot.temperature(position) for position in positions]
+        colds = [cold.temperature(1.0 - position) for position in positions]
+        differences = [upper - lower for upper, lower in zip(hots, colds, strict=True)]
+        return cls(hot, cold, positions, hots, colds, differences)
 
     def terminals(self) -> tuple[float, float, float, float]:
-        """Hot in, hot out, cold in, cold out, with ends that touch held just apart."""
+        """Hot in, hot out, cold in and cold out, with ends that touch held just apart."""
         hot_in, hot_out = self.hot[0], self.hot[-1]
-        return hot_in, hot_out, min(self.cold[-1], hot_out - TOUCH), min(self.cold[0], hot_in - TOUCH)
+        cold_in = min(self.cold[-1], hot_out - MIN_DRIVING_FORCE)
+        return hot_in, hot_out, cold_in, min(self.cold[0], hot_in - MIN_DRIVING_FORCE)
 
     def shells(self, xp: float) -> int:
         return whole_shells(shells_ahmad(*self.terminals(), xp))
@@ -69,116 +80,101 @@ class Zones(NamedTuple):
     def ft(self, shells: int) -> float:
         return ft_bowman(*self.terminals(), shells)
 
+    @property
+    def fouling(self) -> float:
+        return self.hot_side.profile.side.fouling + self.cold_side.profile.side.fouling
 
-class Surface(NamedTuple):
-    """For each kW of duty, in pure counter-current."""
+    def per_duty(self, u: float | None) -> tuple[float, float | None]:
+        """UA and area for each kW, in pure counter-current. The sides must not cross.
 
-    ua: float
-    area: float | None  # fouled; None where a film coefficient is missing
-
-
-def zones_between(hot: Passage, cold: Passage) -> Zones:
-    positions = sorted({0.0, 1.0, *hot.kinks(), *(1.0 - kink for kink in cold.kinks())})
-    hots = [hot.temperature(position) for position in positions]
-    colds = [cold.temperature(1.0 - position) for position in positions]
-    gaps = [upper - lower for upper, lower in zip(hots, colds, strict=True)]
-    return Zones(hot, cold, positions, hots, colds, gaps)
-
-
-def stated_fouling(zones: Zones) -> float:
-    return zones.hot_side.curve.side.fouling + zones.cold_side.curve.side.fouling
-
-
-def surface_of(zones: Zones) -> Surface:
-    """The sum of q / (U log mean), with 1/U = 1/h_hot + 1/h_cold + fouling. The sides must not cross."""
-    ua, area, films_known = 0.0, 0.0, True
-    for (start, end), (first, second) in zip(pairwise(zones.positions), pairwise(zones.gaps), strict=True):
-        zone_ua = (end - start) / log_mean(max(first, TOUCH), max(second, TOUCH))
-        middle = 0.5 * (start + end)
-        hot_htc, cold_htc = zones.hot_side.htc(middle), zones.cold_side.htc(1.0 - middle)
-        ua += zone_ua
-        if hot_htc and cold_htc:
-            area += zone_ua * (1.0 / hot_htc + 1.0 / cold_htc)
-        elif end - start > SLIVER:
-            films_known = False
-    return Surface(ua, area + ua * stated_fouling(zones) if films_known else None)
+        The area is the sum of q / (U LMTD) over the zones. Unless `u` is given, 1/U = 1/h_hot + 1/h_cold +
+        fouling, and the area is None if a film coefficient is missing.
+        """
+        ua, area, has_films = 0.0, 0.0, True
+        for (start, end), (first, second) in zip(
+            pairwise(self.positions), pairwise(self.differences), strict=True
+        ):
+            zone_ua = (end - start) / log_mean(max(first, MIN_DRIVING_FORCE), max(second, MIN_DRIVING_FORCE))
+            middle = 0.5 * (start + end)
+            hot_htc, cold_htc = self.hot_side.htc(middle), self.cold_side.htc(1.0 - middle)
+            ua += zone_ua
+            if hot_htc and cold_htc:
+                area += zone_ua * (1.0 / hot_htc + 1.0 / cold_htc)
+            elif end - start > MIN_ZONE:
+                has_films = False
+        return ua, ua / u if u else area + ua * self.fouling if has_films else None
 
 
-APPROACH_SLACK = 1e-3  # K
-
-
-def mode_of(exchanger: Exchanger) -> Mode:
-    if exchanger.duty is not None:
+def mode_of(exchanger: ExchangerHardware, operation: Operation) -> Mode:
+    """Whether an exchanger's duty is set, follows from its area, or is what its stream has left."""
+    if exchanger.name in operation.duties:
         return "sized"
     return "remainder" if exchanger.area is None else "rated"
 
 
 def size_exchanger(
-    plant: Plant, exchanger: Exchanger, duty: float, hot: Inlet, cold: Inlet
+    plant: Plant, exchanger: ExchangerHardware, mode: Mode, duty: float, hot: Inlet, cold: Inlet
 ) -> SizedExchanger:
-    zones = zones_between(hot.passage(duty), cold.passage(duty))
-    hot_side, cold_side = hot.curve.side, cold.curve.side
-    role: Role = (
-        "heater"
-        if isinstance(hot_side, Utility)
-        else "cooler"
-        if isinstance(cold_side, Utility)
-        else "recovery"
-    )
+    """The temperatures, area and shells of an exchanger that passes a duty, in kW, from two inlets."""
+    zones = Zones.of(hot, cold, duty)
+    hot_side, cold_side = hot.profile.side, cold.profile.side
+    role: Role = "heater" if isinstance(hot_side, Utility) else "recovery"
     sized = SizedExchanger(
         exchanger.name,
         exchanger.hot,
         exchanger.cold,
-        role,
-        mode_of(exchanger),
+        "cooler" if isinstance(cold_side, Utility) else role,
+        mode,
         duty,
         ExchangerProfile([position * duty for position in zones.positions], zones.hot, zones.cold),
-        min(zones.gaps),
+        min(zones.differences),
         required_approach(plant, hot_side, cold_side),
         exchanger.area,
     )
     if not duty:
-        sized.shells = 0 if sized.mode == "remainder" else exchanger.shells or 1
-    elif sized.mode == "rated" or sized.approach > TOUCH:
+        sized.shells = 0 if mode == "remainder" else exchanger.shells or 1
+    elif mode == "rated" or sized.approach > MIN_DRIVING_FORCE:
         # Rating never crosses; a very large area only brings the sides within rounding of each other.
         sized.approach = max(sized.approach, 0.0)
-        _add_surface(sized, zones, plant.costs.shells, exchanger.shells)
-    if sized.mode == "rated":
+        _add_area(sized, exchanger, zones, plant.costs.shells)
+    if mode == "rated":
         sized.area = exchanger.area
     elif not duty:
         sized.area = 0.0
     return sized
 
 
-def _add_surface(sized: SizedExchanger, zones: Zones, rule: Shells | None, installed: int | None) -> None:
-    surface = surface_of(zones)
-    sized.log_mean = 1.0 / surface.ua
-    sized.u = None if surface.area is None else surface.ua / surface.area
-    sized.shells = installed or (zones.shells(rule.xp) if rule else 1)
+def _add_area(sized: SizedExchanger, exchanger: ExchangerHardware, zones: Zones, rule: Shells | None) -> None:
+    ua, area = zones.per_duty(exchanger.u)
+    sized.log_mean = 1.0 / ua
+    sized.u = exchanger.u or (None if area is None else ua / area)
+    sized.shells = exchanger.shells or (zones.shells(rule.xp) if rule else 1)
     sized.ft = zones.ft(sized.shells) if rule else 1.0
     correction = sized.ft if rule and rule.correct_area else 1.0
     if not correction or (not sized.ft and sized.mode == "sized"):
         return
-    sized.ua = sized.duty * surface.ua / correction
+    sized.ua = sized.duty * ua / correction
     sized.area = None if sized.u is None else sized.ua / sized.u
-    if sized.mode == "rated" and sized.approach < 10 * TOUCH and sized.u and sized.installed_area:
+    if sized.mode == "rated" and sized.approach < SAME_TEMPERATURE and sized.u and exchanger.area:
         # Where the sides touch, the last digits of the temperatures say nothing of the log mean.
-        sized.log_mean = sized.duty / (sized.u * sized.installed_area * correction)
-    if sized.mode == "sized" and sized.installed_area:
-        sized.apparent_u = sized.ua / sized.installed_area
+        sized.log_mean = sized.duty / (sized.u * exchanger.area * correction)
+    if sized.mode == "sized" and exchanger.area:
+        sized.apparent_u = sized.ua / exchanger.area
         if sized.u is not None:
-            sized.apparent_fouling = 1.0 / sized.apparent_u - 1.0 / sized.u + stated_fouling(zones)
+            stated = 0.0 if exchanger.u else zones.fouling
+            sized.apparent_fouling = 1.0 / sized.apparent_u - 1.0 / sized.u + stated
 
 
 def temperature_violations(sized: SizedExchanger) -> Iterator[Violation]:
-    if not sized.duty and (sized.mode == "remainder" or sized.approach > TOUCH):
+    """A temperature cross, too small an approach, or too few shells."""
+    if not sized.duty and (sized.mode == "remainder" or sized.approach > MIN_DRIVING_FORCE):
         return
     approach, required = (
         Amount(gap, "temperature_difference") for gap in (sized.approach, sized.required_approach)
     )
     if sized.log_mean is None:
         yield _cross(sized)
-    elif sized.approach < sized.required_approach - APPROACH_SLACK:
+    elif sized.approach < sized.required_approach - APPROACH_TOLERANCE:
         yield Violation(
             "approach",
             Amount(required.value - approach.value, "temperature_difference"),

@@ -1,39 +1,74 @@
-"""Rating."""
+"""Rating: the duties that installed exchangers reach, solved together for the whole network.
+
+Each open duty is a function of the inlets of its exchanger, and each inlet is linear in the duties. Newton's
+method finds the fixed point. Where a kink stalls it, Gauss-Seidel sweeps over the exchangers carry it on.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from pinchworks.control import Cancelled, Control
 from pinchworks.messages import Amount, Refusal
-from pinchworks.model import Exchanger, Network, Shells, Stream
-from pinchworks.model.network import names_on
-from pinchworks.networks.exchanger import TOUCH, Inlet, mode_of, surface_of, zones_between
-from pinchworks.networks.layout import BALANCE_SLACK, follow
-from pinchworks.roots import root_between
+from pinchworks.model import Route, Shells, Stream
+from pinchworks.model.network import ExchangerHardware, Hardware, Operation, exchangers_on, follow
+from pinchworks.networks.exchanger import MIN_DRIVING_FORCE, Inlet, Zones, mode_of
+from pinchworks.roots import Vector, root_between
 from pinchworks.thermal.profile import Profile
+from pinchworks.tolerances import BALANCE_TOLERANCE
 
-LOG_ODDS = (-60.0, 30.0)
-IMPOSSIBLE = 100.0  # stands for the log of an endless area
+LOG_ODDS = (-60.0, 30.0)  # the range in which one exchanger's duty is sought
+LOG_INFINITE_AREA = 100.0
+
+TOLERANCE = 1e-11  # of the duty of an exchanger's smaller stream
+STALLED_TOLERANCE = 1e-8  # accepted in its place once no step gains any more
+MAX_STEPS = 100
+MAX_HALVINGS = 8  # of one Newton step
+MIN_DECREASE = 0.25  # the fraction by which a whole step must lower the error
+SWEEPS = 10  # after a step that gains too little
+MAX_SHELL_ROUNDS = 40
+DIFFERENCE_STEP = 1e-7  # for the Jacobian, as a fraction of a stream's duty
+REGULARISATION = 1e-10  # keeps the Jacobian regular where any division of a duty would do
 
 
-def rated_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None = None) -> float:
-    """Counter-current, or corrected by Ft if `shells` is given. Zero if the driving force is reversed."""
-    spread = hot.curve.temperature(hot.heat) - cold.curve.temperature(cold.heat)
-    if spread <= TOUCH:
+def rated_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None, u: float | None) -> float:
+    """The duty that one exchanger reaches from its inlets, in kW; 0 if the driving force is reversed.
+
+    Parameters
+    ----------
+    hot, cold : Inlet
+    area : float
+        In m2.
+    shells : int or None
+        The shells at which Ft is taken; None for pure counter-current.
+    u : float or None
+        The overall coefficient in kW/m2/K; None to take it from the film coefficients.
+
+    Examples
+    --------
+    Equal heat capacity flows at NTU = 1 have an effectiveness of one half:
+
+    >>> hot, cold = Profile(Stream.linear("H", 120, 20, 2)), Profile(Stream.linear("C", 20, 120, 2))
+    >>> rated_duty(Inlet(hot), Inlet(cold), area=4, shells=None, u=0.5)
+    100.0
+    """
+    spread = hot.profile.temperature(hot.heat) - cold.profile.temperature(cold.heat)
+    if spread <= MIN_DRIVING_FORCE:
         return 0.0
-    most = min(_room(hot), _room(cold))
-    duty = _straight_duty(hot, cold, area, spread) if shells is None else None
+    most = min(_latent_limit(hot), _latent_limit(cold))
+    duty = _ntu_duty(hot, cold, area, spread, u) if shells is None else None
     if duty is not None:
         return min(duty, most)
-    most = min(most, _duty_at_touch(hot, cold), area * spread * _best_htc(hot))
-    return _solved_duty(hot, cold, area, shells, most) if most > 0.0 else 0.0
+    highest_u = u or max(htc or 0.0 for htc in hot.profile.htcs)
+    most = min(most, _pinched_duty(hot, cold), area * spread * highest_u)
+    return _solved_duty(hot, cold, area, shells, u, most) if most > 0.0 else 0.0
 
 
-def _solved_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None, most: float) -> float:
+def _solved_duty(
+    hot: Inlet, cold: Inlet, area: float, shells: int | None, u: float | None, most: float
+) -> float:
     """Solved for the log odds of duty / most, in which log area is nearly straight at both ends."""
 
     def duty_at(log_odds: float) -> float:
@@ -41,152 +76,160 @@ def _solved_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None, most:
 
     @cache
     def log_shortfall(log_odds: float) -> float:
-        zones = zones_between(hot.passage(duty_at(log_odds)), cold.passage(duty_at(log_odds)))
-        ft = 0.0 if min(zones.gaps) <= 0.0 else zones.ft(shells) if shells else 1.0
+        zones = Zones.of(hot, cold, duty_at(log_odds))
+        ft = 0.0 if min(zones.differences) <= 0.0 else zones.ft(shells) if shells else 1.0
         if not ft:
-            return IMPOSSIBLE
-        return math.log(duty_at(log_odds) * (surface_of(zones).area or math.inf) / (area * ft))
+            return LOG_INFINITE_AREA
+        return math.log(duty_at(log_odds) * (zones.per_duty(u)[1] or math.inf) / (area * ft))
 
-    least, greatest = LOG_ODDS
-    if log_shortfall(greatest) <= 0.0:
+    low, high = LOG_ODDS
+    if log_shortfall(high) <= 0.0:
         return most
-    return 0.0 if log_shortfall(least) >= 0.0 else duty_at(root_between(log_shortfall, least, greatest))
+    return 0.0 if log_shortfall(low) >= 0.0 else duty_at(root_between(log_shortfall, low, high))
 
 
-def _duty_at_touch(hot: Inlet, cold: Inlet) -> float:
-    """What an endless area would pass: the sides first touch at an inlet or at a kink."""
-    top, bottom = hot.curve.temperature(hot.heat), cold.curve.temperature(cold.heat) + TOUCH
+def _pinched_duty(hot: Inlet, cold: Inlet) -> float:
+    """What an infinite area would pass: the sides first touch at an inlet or at a kink."""
+    top, bottom = hot.profile.temperature(hot.heat), cold.profile.temperature(cold.heat) + MIN_DRIVING_FORCE
 
     def heat_to(inlet: Inlet, temperature: float) -> float:
-        return max(0.0, (inlet.curve.heat_before(temperature) - inlet.heat) * inlet.share)
+        return max(0.0, (inlet.profile.heat_before(temperature) - inlet.heat) * inlet.fraction)
 
-    if not isinstance(hot.curve.side, Stream):
-        return heat_to(cold, top - TOUCH)
-    if not isinstance(cold.curve.side, Stream):
+    if not isinstance(hot.profile.side, Stream):
+        return heat_to(cold, top - MIN_DRIVING_FORCE)
+    if not isinstance(cold.profile.side, Stream):
         return heat_to(hot, bottom)
-    meetings = [(t, t - TOUCH) for t in (top, *hot.curve.temperatures) if bottom <= t <= top]
-    inside = (t for t in cold.curve.temperatures if bottom <= t + TOUCH <= top)
-    meetings += [(t + TOUCH, t) for t in (cold.curve.temperature(cold.heat), *inside)]
+    meetings = [(t, t - MIN_DRIVING_FORCE) for t in (top, *hot.profile.temperatures) if bottom <= t <= top]
+    inside = (t for t in cold.profile.temperatures if bottom <= t + MIN_DRIVING_FORCE <= top)
+    meetings += [(t + MIN_DRIVING_FORCE, t) for t in (cold.profile.temperature(cold.heat), *inside)]
     return min(heat_to(hot, upper) + heat_to(cold, lower) for upper, lower in meetings)
 
 
-def _room(inlet: Inlet) -> float:
+def _latent_limit(inlet: Inlet) -> float:
     """A flow that ends in a change of phase has only its latent heat; any other may pass its target."""
-    curve = inlet.curve
-    if isinstance(curve.side, Stream) and curve.ends_isothermal:
-        return max(0.0, (curve.duty - inlet.heat) * inlet.share)
+    profile = inlet.profile
+    if isinstance(profile.side, Stream) and profile.ends_isothermal:
+        return max(0.0, (profile.duty - inlet.heat) * inlet.fraction)
     return math.inf
 
 
-def _best_htc(inlet: Inlet) -> float:
-    return max(htc or 0.0 for htc in inlet.curve.htcs)
-
-
-def _straight_duty(hot: Inlet, cold: Inlet, area: float, spread: float) -> float | None:
+def _ntu_duty(hot: Inlet, cold: Inlet, area: float, spread: float, u: float | None) -> float | None:
     """By effectiveness and NTU; None if a side has a kink on the way, or is a gliding utility."""
     resistance, slopes, straight = 0.0, [], math.inf
-    for curve, heat, share in (hot, cold):
-        segment = curve.segment_at(heat)
-        slope, htc = abs(curve.slopes[segment]), curve.htcs[segment]
-        if htc is None or (slope and not isinstance(curve.side, Stream)):
+    for profile, heat, fraction in (hot, cold):
+        segment = profile.segment_at(heat)
+        slope, htc = abs(profile.slopes[segment]), profile.htcs[segment]
+        if not (u or htc) or (slope and not isinstance(profile.side, Stream)):
             return None
-        if segment < len(curve.htcs) - 1:
-            straight = min(straight, (curve.heats[segment + 1] - heat) * share)
-        resistance += 1.0 / htc + curve.side.fouling
-        slopes.append(slope / share)
-    ua, steep, flat = area / resistance, max(slopes), min(slopes)
+        if segment < len(profile.htcs) - 1:
+            straight = min(straight, (profile.heats[segment + 1] - heat) * fraction)
+        resistance += 1.0 / htc + profile.side.fouling if htc else 0.0
+        slopes.append(slope / fraction)
+    ua, steep, flat = area * u if u else area / resistance, max(slopes), min(slopes)
     decay = ua * (steep - flat)
     effective_ua = ua * (-math.expm1(-decay) / decay if decay else 1.0)
     duty = spread / (1.0 / effective_ua + flat)
     return duty if duty <= straight else None
 
 
-Vector = np.ndarray
-
-TOLERANCE = 1e-11  # of the duty of an exchanger's smaller stream
-ROUNDING = 1e-8  # likewise: accepted once no step gains any more
-MOST_STEPS = 100
-SWEEPS = 10  # after a step that gains too little
-MOST_SHELL_ROUNDS = 40
-
-
-def rate_network(
-    network: Network, curves: Mapping[str, Profile], rule: Shells | None, control: Control
-) -> tuple[Network, dict[str, float]]:
-    """The network with the shell counts that Ft was taken at, and the duties of its rated exchangers."""
-    system = _System(network, curves, rule is not None and rule.correct_area, control)
-    duties = system.solve(system.sweep(np.zeros(len(system.open))))
-    if rule and rule.correct_area:
-        duties = _with_enough_shells(system, duties, rule.xp)
-        settled = {
-            e.name: replace(e, shells=count) for e, count in zip(system.rated, system.shells, strict=True)
-        }
-        network = replace(network, exchangers=tuple(settled.get(e.name, e) for e in network.exchangers))
-    return network, {e.name: duty for e, duty in zip(system.rated, duties.tolist(), strict=False)}
+def find_duties(
+    hardware: Hardware,
+    operation: Operation,
+    routes: Mapping[str, Route],
+    profiles: Mapping[str, Profile],
+    rule: Shells | None,
+    control: Control,
+) -> tuple[dict[str, float], dict[str, int | None]]:
+    """The duty of every exchanger, and the number of shells at which each rated one was rated."""
+    modes = [mode_of(exchanger, operation) for exchanger in hardware.exchangers]
+    rated, remainders = (
+        [exchanger for exchanger, mode in zip(hardware.exchangers, modes, strict=True) if mode == wanted]
+        for wanted in ("rated", "remainder")
+    )
+    duties, shells = dict(operation.duties), {}
+    if rated:
+        system = _System(rated, remainders, profiles, bool(rule and rule.correct_area), control)
+        system.place(routes, operation.duties)
+        solution = system.solve(np.zeros(len(system.open)))
+        if rule and rule.correct_area:
+            solution = _with_enough_shells(system, solution, rule.xp)
+            shells = {exchanger.name: count for exchanger, count in zip(rated, system.shells, strict=True)}
+        duties |= {exchanger.name: duty for exchanger, duty in zip(rated, solution.tolist(), strict=False)}
+    for exchanger in remainders:
+        stream = exchanger.hot if isinstance(profiles[exchanger.hot].side, Stream) else exchanger.cold
+        whole = profiles[stream].duty
+        left = whole - sum(duties[name] for name in exchangers_on(routes[stream]) if name != exchanger.name)
+        duties[exchanger.name] = left if left > BALANCE_TOLERANCE * whole else 0.0
+    return duties, shells
 
 
 def _with_enough_shells(system: "_System", duties: Vector, xp: float) -> Vector:
     """Counts start at one and only rise, so that two of them cannot chase each other for ever."""
-    for _ in range(MOST_SHELL_ROUNDS):
+    for _ in range(MAX_SHELL_ROUNDS):
         short = []
         for index, exchanger in enumerate(system.rated):
             if exchanger.shells is None and duties[index] > 0:
-                hot, cold = (inlet.passage(float(duties[index])) for inlet in system.inlets(index, duties))
-                needed = zones_between(hot, cold).shells(xp)
+                hot, cold = system.inlets(index, duties)
+                needed = Zones.of(hot, cold, float(duties[index])).shells(xp)
                 if needed > (system.shells[index] or 1):
                     system.shells[index] = needed
                     short.append(exchanger.name)
         if not short:
             return duties
-        duties = system.solve(system.sweep(duties))
-    raise Refusal(f"The number of shells of {short[0]} does not settle. Give its `shells`.")
+        duties = system.solve(duties)
+    raise Refusal(f"The number of shells of {short[0]} does not converge. Give its `shells`.")
 
 
 class _System:
     """The open duties are those of the rated exchangers, then those that take what is left."""
 
     def __init__(
-        self, network: Network, curves: Mapping[str, Profile], corrected: bool, control: Control
+        self,
+        rated: list[ExchangerHardware],
+        remainders: list[ExchangerHardware],
+        profiles: Mapping[str, Profile],
+        corrected: bool,
+        control: Control,
     ) -> None:
-        self.control = control
-        self.rated = [e for e in network.exchangers if mode_of(e) == "rated"]
-        self.open = self.rated + [e for e in network.exchangers if mode_of(e) == "remainder"]
-        self.shells = [(e.shells or 1) if corrected else None for e in self.rated]
-        self.curves = [(curves[e.hot], curves[e.cold]) for e in self.open]
+        self.rated, self.open, self.profiles, self.control = rated, rated + remainders, profiles, control
+        self.shells = [(e.shells or 1) if corrected else None for e in rated]
+        self.sides = [(profiles[e.hot], profiles[e.cold]) for e in self.open]
         self.scale = np.array(
-            [min(c.duty for c in pair if isinstance(c.side, Stream)) for pair in self.curves]
+            [min(p.duty for p in pair if isinstance(p.side, Stream)) for pair in self.sides]
         )
-        for exchanger, pair in zip(self.rated, self.curves, strict=False):
-            _require_films(exchanger, pair)
-        self._place(network, curves)
+        for exchanger, pair in zip(rated, self.sides, strict=False):
+            if not exchanger.u and (bare := [p.side.name for p in pair if None in p.htcs]):
+                raise Refusal(
+                    f"{exchanger.name} cannot be rated from its area: {bare[0]} has no `htc`. Give that,"
+                    " or the exchanger's `u`."
+                )
 
-    def _place(self, network: Network, curves: Mapping[str, Profile]) -> None:
+    def place(self, routes: Mapping[str, Route], given: Mapping[str, float]) -> None:
         """Two linear forms each, constant last: an exchanger's inlets, or what is left for a remainder."""
         count = len(self.open)
-        self.rows, self.shares = np.zeros((count, 2, count + 1)), np.ones((count, 2))
+        self.rows, self.fractions = np.zeros((count, 2, count + 1)), np.ones((count, 2))
         column = {exchanger.name: index for index, exchanger in enumerate(self.open)}
-        given = {exchanger.name: exchanger.duty for exchanger in network.exchangers}
-        for stream, route in network.routes.items():
-            terms = {name: np.zeros(count + 1) for name in names_on(route)}
-            for name, term in terms.items():
-                term[column.get(name, count)] = given[name] or 1.0
-            if column.keys().isdisjoint(terms):
+        for stream, route in routes.items():
+            if column.keys().isdisjoint(exchangers_on(route)):
                 continue
-            course = follow(curves[stream], route, terms, np.zeros(count + 1))
-            side = int(course.curve.side.kind == "cold")
-            for name, inlet in course.inlets.items():
+            terms = {name: np.zeros(count + 1) for name in exchangers_on(route)}
+            for name, term in terms.items():
+                term[column.get(name, count)] = given.get(name, 1.0)
+            path, profile = follow(route, terms, np.zeros(count + 1)), self.profiles[stream]
+            side = int(profile.side.kind == "cold")
+            for name, inlet in path.inlets.items():
                 index = column.get(name, count)
                 if index < len(self.rated):
-                    self.rows[index, side], self.shares[index, side] = inlet.heat, inlet.share
+                    self.rows[index, side], self.fractions[index, side] = inlet
                 elif index < count:
-                    self.rows[index, 0] = terms[name] - course.exchanged
-                    self.rows[index, 0, count] += course.curve.duty
+                    self.rows[index, 0] = terms[name] - path.exchanged
+                    self.rows[index, 0, count] += profile.duty
 
     def _places(self, index: int, duties: Vector) -> list[float]:
         return (self.rows[index, :, :-1] @ duties + self.rows[index, :, -1]).tolist()
 
     def _inlets_at(self, index: int, places: list[float]) -> list[Inlet]:
-        sides = zip(self.curves[index], places, self.shares[index].tolist(), strict=True)
+        sides = zip(self.sides[index], places, self.fractions[index].tolist(), strict=True)
         return [Inlet(*side) for side in sides]
 
     def inlets(self, index: int, duties: Vector) -> list[Inlet]:
@@ -198,26 +241,28 @@ class _System:
         if self.control.should_stop():
             raise Cancelled
         hot, cold = self._inlets_at(index, places)
-        return rated_duty(hot, cold, self.rated[index].area or 0.0, self.shells[index])
+        exchanger = self.rated[index]
+        return rated_duty(hot, cold, exchanger.area or 0.0, self.shells[index], exchanger.u)
 
     def _response(self, duties: Vector) -> Vector:
         return np.array([self._duty(index, self._places(index, duties)) for index in range(len(duties))])
 
-    def sweep(self, duties: Vector) -> Vector:
+    def _sweep(self, duties: Vector) -> Vector:
         duties = duties.copy()
         for index in range(len(duties)):
             duties[index] = self._duty(index, self._places(index, duties))
         return duties
 
     def _newton_step(self, duties: Vector, response: Vector) -> Vector:
-        # The small surplus on the diagonal keeps the matrix regular where any share of a duty would do.
-        matrix = np.eye(len(duties)) * (1.0 + 1e-10)
+        matrix = np.eye(len(duties)) * (1.0 + REGULARISATION)
         for index in range(len(duties)):
             places = self._places(index, duties)
             for side in (0, 1):
                 row = self.rows[index, side, :-1]
                 if row.any():
-                    nudge = 1e-7 * max(self.scale[index] / self.shares[index, side], abs(places[side]))
+                    nudge = DIFFERENCE_STEP * max(
+                        self.scale[index] / self.fractions[index, side], abs(places[side])
+                    )
                     moved = [place + float(nudge) * (which == side) for which, place in enumerate(places)]
                     matrix[index] -= (self._duty(index, moved) - response[index]) / nudge * row
         try:
@@ -230,22 +275,23 @@ class _System:
 
     def _improve(self, duties: Vector, response: Vector) -> tuple[Vector, Vector]:
         error, step = self._error(duties, response), self._newton_step(duties, response)
-        for length in 0.5 ** np.arange(8):
+        for length in 0.5 ** np.arange(MAX_HALVINGS):
             trial = np.maximum(duties + length * step, 0.0)
             trial_response = self._response(trial)
-            if self._error(trial, trial_response) < error * (1.0 - 0.25 * length):
+            if self._error(trial, trial_response) < error * (1.0 - MIN_DECREASE * length):
                 return trial, trial_response
         for _ in range(SWEEPS):
-            duties = self.sweep(duties)
+            duties = self._sweep(duties)
         return duties, self._response(duties)
 
     def solve(self, duties: Vector) -> Vector:
+        duties = self._sweep(duties)
         response, previous = self._response(duties), np.inf
-        for step in range(MOST_STEPS):
+        for step in range(MAX_STEPS):
             error = self._error(duties, response)
-            if error < TOLERANCE or 0.5 * previous < error < ROUNDING:
+            if error < TOLERANCE or 0.5 * previous < error < STALLED_TOLERANCE:
                 return response
-            self.control.report(step / MOST_STEPS)
+            self.control.report(step / MAX_STEPS)
             (duties, response), previous = self._improve(duties, response), error
         worst = int(np.argmax(np.abs(response - duties) / self.scale))
         raise Refusal(
@@ -253,33 +299,3 @@ class _System:
             Amount(float(abs(response - duties)[worst]), "power"),
             ". Give it a `duty`, or check its `area`.",
         )
-
-
-def _require_films(exchanger: Exchanger, curves: tuple[Profile, Profile]) -> None:
-    for curve in curves:
-        if None in curve.htcs:
-            raise Refusal(f"{exchanger.name} cannot be rated from its area: {curve.side.name} has no `htc`.")
-
-
-def with_duties(
-    network: Network, curves: Mapping[str, Profile], shells: Shells | None, control: Control
-) -> tuple[Network, dict[str, float]]:
-    """The network with the shell counts that rating assumed, and the duties by exchanger."""
-    duties = {exchanger.name: exchanger.duty or 0.0 for exchanger in network.exchangers}
-    if any(mode_of(exchanger) == "rated" for exchanger in network.exchangers):
-        network, rated = rate_network(network, curves, shells, control)
-        duties |= rated
-    for exchanger in network.exchangers:
-        if mode_of(exchanger) == "remainder":
-            duties[exchanger.name] = _left_for(exchanger, network, curves, duties)
-    return network, duties
-
-
-def _left_for(
-    exchanger: Exchanger, network: Network, curves: Mapping[str, Profile], duties: Mapping[str, float]
-) -> float:
-    """Nothing, if the stream meets its target without it."""
-    stream = exchanger.hot if isinstance(curves[exchanger.hot].side, Stream) else exchanger.cold
-    whole = curves[stream].duty
-    left = whole - sum(duties[name] for name in names_on(network.routes[stream]) if name != exchanger.name)
-    return left if left > BALANCE_SLACK * whole else 0.0

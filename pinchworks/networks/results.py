@@ -1,10 +1,15 @@
-"""What the evaluator answers. None stands for a figure that cannot be known."""
+"""The results of evaluating a network, in the engine's units. None is a figure that cannot be known.
 
-from dataclasses import dataclass
+The fields are those of the API's result, which `docs/networks.md` describes.
+"""
+
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from pinchworks.messages import Amount, Dimension, Message
 from pinchworks.model import Kind
+from pinchworks.model.network import StreamPath
+from pinchworks.model.policy import UtilityLoad
 from pinchworks.thermal.cascade import Pinch
 
 Role = Literal["recovery", "heater", "cooler"]
@@ -26,6 +31,8 @@ Cause = Literal["across_pinch", "cooler_above", "heater_below", "mixing", "misse
 
 @dataclass(frozen=True, slots=True)
 class Violation:
+    """A rule that the network breaks, by how much, and the exchanger or stream at fault."""
+
     kind: ViolationKind
     amount: Amount | int
     meaning: str  # of the amount
@@ -48,6 +55,8 @@ class ExchangerProfile(NamedTuple):
 
 @dataclass(slots=True)
 class SizedExchanger:
+    """One exchanger with its duty, temperatures, area, shells and costs."""
+
     name: str
     hot: str
     cold: str
@@ -74,6 +83,16 @@ class SizedExchanger:
     cross_pinch: float | None = None  # filled in by the diagnosis
 
     @property
+    def is_idle(self) -> bool:
+        """Whether it is a heater or cooler for which its stream has nothing left."""
+        return self.mode == "remainder" and not self.duty
+
+    @property
+    def is_impossible(self) -> bool:
+        """Whether no area could do its duty."""
+        return self.mode != "rated" and self.duty > 0 and self.ua is None
+
+    @property
     def t_hot_in(self) -> float:
         return self.profile.hot[0]
 
@@ -92,6 +111,8 @@ class SizedExchanger:
 
 @dataclass(slots=True)
 class StreamOutcome:
+    """Where a process stream leaves the network, beside its target."""
+
     name: str
     kind: Kind
     t_supply: float
@@ -104,16 +125,9 @@ class StreamOutcome:
 
 
 @dataclass(frozen=True, slots=True)
-class UtilityTotal:
-    name: str
-    kind: Kind
-    duty: float
-    mass_flow: float | None
-    annual_cost: float | None
-
-
-@dataclass(frozen=True, slots=True)
 class LawTotal:
+    """The exchangers that one cost law prices, added up."""
+
     law: int
     when: tuple[str, ...]
     exchangers: int
@@ -125,6 +139,8 @@ class LawTotal:
 
 @dataclass(frozen=True, slots=True)
 class Totals:
+    """The utilities, area and costs of the whole network."""
+
     hot_utility: float
     cold_utility: float
     heat_recovery: float
@@ -139,18 +155,23 @@ class Totals:
 
 @dataclass(frozen=True)
 class SizedNetwork:
+    """A network with every exchanger sized and priced, and every rule checked."""
+
     feasible: bool
     violations: list[Violation]
     exchangers: list[SizedExchanger]
     streams: list[StreamOutcome]
-    utilities: list[UtilityTotal]
+    utilities: list[UtilityLoad]
     laws: list[LawTotal]
     totals: Totals
     warnings: list[Message]
+    paths: dict[str, StreamPath[str]] = field(repr=False)  # by stream
 
 
 @dataclass(frozen=True, slots=True)
-class Blame:
+class CrossPinchHeat:
+    """The heat that one exchanger or stream transfers across the pinch, and so adds to the hot utility."""
+
     cause: Cause
     heat: float
     exchanger: str | None = None
@@ -158,19 +179,25 @@ class Blame:
 
 
 @dataclass(frozen=True, slots=True)
-class PinchBlame:
+class OtherPinch:
+    """The cross-pinch heat transfer at one further pinch."""
+
     shifted: float
-    blame: list[Blame]
+    blame: list[CrossPinchHeat]
 
 
 @dataclass(frozen=True, slots=True)
 class Loop:
+    """A loop of exchangers. Shifting `least_duty` round it removes the smallest."""
+
     exchangers: list[str]
     least_duty: float
 
 
 @dataclass(frozen=True, slots=True)
 class UtilityPath:
+    """The exchangers that lead from a heater to a cooler."""
+
     heater: str
     cooler: str
     exchangers: list[str]
@@ -178,6 +205,8 @@ class UtilityPath:
 
 @dataclass(frozen=True, slots=True)
 class Diagnosis:
+    """Why a network uses more than the minimum utilities, and how its duties can shift."""
+
     hot_utility_target: float
     cold_utility_target: float
     excess_heating: float
@@ -186,8 +215,8 @@ class Diagnosis:
     heaters_below: float
     mixing: float
     missed_targets: float
-    blame: list[Blame]
-    other_pinches: list[PinchBlame]
+    blame: list[CrossPinchHeat]
+    other_pinches: list[OtherPinch]
     loop_count: int
     loops: list[Loop]
     utility_paths: list[UtilityPath]
@@ -195,5 +224,7 @@ class Diagnosis:
 
 @dataclass(frozen=True)
 class Evaluation(SizedNetwork):
+    """A sized network, with the pinches of its plant and its diagnosis."""
+
     pinches: list[Pinch]
     diagnosis: Diagnosis

@@ -2,231 +2,277 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from pinchworks.control import Control
-from pinchworks.messages import Amount, Message, Refusal
-from pinchworks.model import MatchRule, Network, Plant, Route, Side, Stream, Utility
+from pinchworks.messages import Amount, Message, Refusal, listed
+from pinchworks.model import Costs, Plant, Route, Side, Utility
+from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
-from pinchworks.model.network import names_on
-from pinchworks.networks import costing
-from pinchworks.networks.costing import listed
-from pinchworks.networks.exchanger import TOUCH, Inlet, size_exchanger, temperature_violations
-from pinchworks.networks.layout import BALANCE_SLACK, Course, follow, longest_series, most_branches
-from pinchworks.networks.rating import with_duties
-from pinchworks.networks.results import SizedExchanger, SizedNetwork, StreamOutcome, Violation, ViolationKind
+from pinchworks.model.network import Hardware, Operation, StreamPath, follow
+from pinchworks.model.policy import UtilityLoad
+from pinchworks.networks.checks import (
+    layout_violations,
+    match_violations,
+    structure_faults,
+    target_violations,
+)
+from pinchworks.networks.exchanger import (
+    MIN_DRIVING_FORCE,
+    Inlet,
+    mode_of,
+    size_exchanger,
+    temperature_violations,
+)
+from pinchworks.networks.rating import find_duties
+from pinchworks.networks.results import (
+    LawTotal,
+    SizedExchanger,
+    SizedNetwork,
+    StreamOutcome,
+    Totals,
+    Violation,
+)
 from pinchworks.thermal.profile import Profile
-
-
-def target_violations(stream: StreamOutcome) -> Iterator[Violation]:
-    left = stream.duty - stream.exchanged
-    if abs(left) <= BALANCE_SLACK * stream.duty:
-        return
-    verb = "gives" if stream.kind == "hot" else "takes"
-    detail = Message(
-        f"{stream.name} {verb} ",
-        Amount(abs(left), "power"),
-        f" too {'little' if left > 0 else 'much'}",
-    )
-    if stream.t_outlet != stream.t_target:
-        outlet, target = Amount(stream.t_outlet, "temperature"), Amount(stream.t_target, "temperature")
-        detail = Message(detail, ": it leaves at ", outlet, ", and its target is ", target)
-    meaning = "heat short of the target" if left > 0 else "heat past the target"
-    yield Violation(
-        "missed_target", Amount(abs(left), "power"), meaning, Message(detail, "."), stream=stream.name
-    )
-
-
-def layout_violations(plant: Plant, stream: Stream, route: Route) -> Iterator[Violation]:
-    if not plant.constraints.stream_rules:
-        return
-    rule = plant.constraints.limits_for(stream)
-    measures: tuple[tuple[ViolationKind, int | None, int, str], ...] = (
-        ("max_exchangers", rule.max_exchangers, sum(1 for _ in names_on(route)), "exchangers"),
-        ("max_series", rule.max_series, longest_series(route), "exchangers in series"),
-        ("max_branches", rule.max_branches, most_branches(route), "branches"),
-    )
-    for kind, limit, found, what in measures:
-        if limit is not None and found > limit:
-            detail = Message(f"{stream.name} has {found} {what}, and `{kind}` is {limit}.")
-            yield Violation(kind, found - limit, f"{what} over the limit", detail, stream=stream.name)
-
-
-def match_violations(plant: Plant, exchangers: Sequence[SizedExchanger]) -> Iterator[Violation]:
-    sides = plant.sides()
-    matches = _Matches(sides, exchangers)
-    banned = {
-        sized.name: rule for rule in plant.constraints.forbidden_matches for sized in matches.picked_by(rule)
-    }
-    for sized in exchangers:
-        duty = Amount(sized.duty, "power")
-        if rule := banned.get(sized.name):
-            detail = Message(
-                f"{sized.name} joins {sized.hot} and {sized.cold}, "
-                f"but matches of '{rule.hot}' with '{rule.cold}' are forbidden."
-            )
-            yield Violation("forbidden_match", duty, "duty of the forbidden match", detail, sized.name)
-        hot, cold = sides[sized.hot], sides[sized.cold]
-        for utility, stream in ((hot, cold), (cold, hot)):
-            if isinstance(utility, Utility) and isinstance(stream, Stream) and not utility.serves(stream):
-                detail = Message(
-                    f"{sized.name} uses {utility.name} on {stream.name}, outside its `only_for`."
-                )
-                yield Violation("only_for", duty, "duty of the forbidden match", detail, sized.name)
-    for rule in plant.constraints.required_matches:
-        yield from _unmet(rule, sum(sized.duty for sized in matches.picked_by(rule)), sides)
-
-
-class _Matches:
-    """Exchangers by the words on their sides, so that many rules cost little."""
-
-    def __init__(self, sides: Mapping[str, Side], exchangers: Sequence[SizedExchanger]) -> None:
-        self.exchangers = exchangers
-        self.by_hot: dict[str, set[int]] = defaultdict(set)
-        self.by_cold: dict[str, set[int]] = defaultdict(set)
-        for index, sized in enumerate(exchangers):
-            for word in sides[sized.hot].selectors:
-                self.by_hot[word].add(index)
-            for word in sides[sized.cold].selectors:
-                self.by_cold[word].add(index)
-
-    def picked_by(self, rule: MatchRule) -> list[SizedExchanger]:
-        return [self.exchangers[index] for index in self.by_hot[rule.hot] & self.by_cold[rule.cold]]
-
-
-def _unmet(rule: MatchRule, carried: float, sides: Mapping[str, Side]) -> Iterator[Violation]:
-    if carried > 0 and carried >= rule.min_duty * (1 - BALANCE_SLACK):
-        return
-    detail = Message(
-        f"The required match of '{rule.hot}' with '{rule.cold}' carries ",
-        Amount(carried, "power") if carried else "no heat",
-        Message(", and must carry ", Amount(rule.min_duty, "power"), ".") if rule.min_duty else ".",
-    )
-    stream = next((word for word in (rule.hot, rule.cold) if isinstance(sides.get(word), Stream)), None)
-    shortfall = Amount(rule.min_duty - carried, "power")
-    yield Violation("required_match", shortfall, "duty short of `min_duty`", detail, stream=stream)
-
-
-AREA_SLACK = 1e-4  # of an installed area
+from pinchworks.tolerances import AREA_TOLERANCE, BALANCE_TOLERANCE
 
 
 def size(plant: Plant, control: Control | None = None) -> SizedNetwork:
-    """Sizes, prices and checks `plant.network`, without the diagnosis."""
-    return size_with_courses(expand(plant), control or Control())[0]
-
-
-def size_with_courses(plant: Plant, control: Control) -> tuple[SizedNetwork, list[Course]]:
+    """Sizes, prices and checks `plant.network`: `evaluate` without the comparison with the targets."""
+    plant = expand(plant)
     if plant.network is None:
         raise Refusal("There is no `network` to evaluate.")
-    curves = {name: Profile(side) for name, side in plant.sides().items()}
-    _require_sides(plant.network, curves)
-    network, duties = with_duties(plant.network, curves, plant.costs.shells, control)
-    courses = {
-        stream.name: follow(curves[stream.name], network.routes.get(stream.name, ()), duties)
-        for stream in plant.streams
-    }
+    return operate(plant, plant.network.hardware, plant.network.operation, control)
+
+
+def operate(
+    plant: Plant, hardware: Hardware, operation: Operation, control: Control | None = None
+) -> SizedNetwork:
+    """Runs a network's hardware in one way, and sizes, prices and checks it.
+
+    Parameters
+    ----------
+    plant : Plant
+        The streams, utilities, costs and rules of this operating case. Its own `network` is not read.
+    hardware : Hardware
+    operation : Operation
+    control : Control, optional
+        Lets the caller stop a long rating.
+
+    Returns
+    -------
+    SizedNetwork
+
+    Raises
+    ------
+    Refusal
+        If the network is malformed, or its rating does not converge.
+
+    Examples
+    --------
+    One exchanger at half of its load and at all of it:
+
+    >>> from pinchworks.model import Exchanger, Network, Stream
+    >>> plant = Plant([Stream.linear("H", 150, 50, 2), Stream.linear("C", 30, 130, 2)], dt_min=10)
+    >>> hardware = Network((Exchanger("E1", "H", "C", u=0.5),), {"H": ("E1",), "C": ("E1",)}).hardware
+    >>> [round(operate(plant, hardware, Operation({"E1": duty}, {})).totals.area, 2) for duty in (100, 200)]
+    [2.86, 20.0]
+    """
+    plant = expand(plant)
+    sides, routes = plant.sides(), hardware.routes(operation)
+    if fault := next(structure_faults(hardware, operation, routes, sides), None):
+        raise Refusal(fault)
+    profiles = {name: Profile(side) for name, side in sides.items()}
+    duties, shells = find_duties(
+        hardware, operation, routes, profiles, plant.costs.shells, control or Control()
+    )
+    paths = {stream.name: follow(routes.get(stream.name, ()), duties) for stream in plant.streams}
     exchangers = []
-    for exchanger in network.exchangers:
+    for exchanger in hardware.exchangers:
+        name = exchanger.name
         hot, cold = (
-            Inlet(curves[name])
-            if isinstance(curves[name].side, Utility)
-            else courses[name].inlets[exchanger.name]
-            for name in (exchanger.hot, exchanger.cold)
+            Inlet(profiles[side], *paths[side].inlets[name]) if side in paths else Inlet(profiles[side])
+            for side in (exchanger.hot, exchanger.cold)
         )
-        sized = size_exchanger(plant, exchanger, duties[exchanger.name], hot, cold)
-        costing.price_exchanger(sized, plant.costs, hot.curve.side, cold.curve.side)
+        exchanger = exchanger._replace(shells=shells[name]) if name in shells else exchanger
+        sized = size_exchanger(plant, exchanger, mode_of(exchanger, operation), duties[name], hot, cold)
+        _price(sized, plant.costs, hot.profile.side, cold.profile.side)
         exchangers.append(sized)
-    streams = [_outcome(course) for course in courses.values()]
-    violations = _check(plant, network, exchangers, streams)
-    utilities = costing.utility_totals(plant, exchangers)
+    streams = [_outcome(profiles[name], path) for name, path in paths.items()]
+    violations = _violations(plant, sides, routes, exchangers, streams)
+    utilities = _utility_loads(plant, exchangers)
     warnings = [
         *plant.assumptions,
-        *_duty_warnings(plant, plant.network, exchangers),
-        *_latent_heat_warnings(courses, exchangers),
-        *costing.cost_warnings(plant.costs, exchangers, utilities),
+        *_duty_warnings(plant, hardware, exchangers),
+        *_latent_heat_warnings(profiles, paths, exchangers),
+        *cost_warnings(plant.costs, exchangers, utilities),
     ]
-    laws, totals = costing.law_totals(plant.costs, exchangers), costing.network_totals(exchangers)
-    result = SizedNetwork(not violations, violations, exchangers, streams, utilities, laws, totals, warnings)
-    return result, list(courses.values())
+    laws, totals = _law_totals(plant.costs, exchangers), _totals(exchangers)
+    return SizedNetwork(
+        not violations, violations, exchangers, streams, utilities, laws, totals, warnings, paths
+    )
 
 
-def _require_sides(network: Network, curves: Mapping[str, Profile]) -> None:
-    """Which vapours a train gives is known only once it is solved."""
-    for exchanger in network.exchangers:
-        for name in (exchanger.hot, exchanger.cold):
-            if name not in curves:
-                raise Refusal(f"{exchanger.name} is on '{name}', which carries no heat in this plant.")
-
-
-def _outcome(course: Course) -> StreamOutcome:
-    curve, side = course.curve, course.curve.side
-    slope = abs(curve.slopes[0]) if len(curve.htcs) == 1 else 0.0
+def _outcome(profile: Profile, path: StreamPath[str]) -> StreamOutcome:
+    side, slope = profile.side, abs(profile.slopes[0]) if len(profile.htcs) == 1 else 0.0
     return StreamOutcome(
         side.name,
         side.kind,
         side.t_supply,
         side.t_target,
-        curve.temperature(course.exchanged),
-        curve.duty,
-        course.exchanged,
+        profile.temperature(path.exchanged),
+        profile.duty,
+        path.exchanged,
         1.0 / slope if slope else None,
     )
 
 
-def _check(
-    plant: Plant, network: Network, exchangers: Sequence[SizedExchanger], streams: Sequence[StreamOutcome]
+def _violations(
+    plant: Plant,
+    sides: Mapping[str, Side],
+    routes: Mapping[str, Route],
+    exchangers: Sequence[SizedExchanger],
+    streams: Sequence[StreamOutcome],
 ) -> list[Violation]:
-    """Every violation; marks the exchangers and streams that they name."""
+    """Every violation. The exchangers and streams that they name are marked."""
     violations = [found for sized in exchangers for found in temperature_violations(sized)]
     for stream, outcome in zip(plant.streams, streams, strict=True):
         violations += target_violations(outcome)
-        violations += layout_violations(plant, stream, network.routes.get(stream.name, ()))
-    violations += match_violations(plant, exchangers)
-    bad_exchangers, bad_streams = {v.exchanger for v in violations}, {v.stream for v in violations}
+        violations += layout_violations(plant.constraints, stream, routes.get(stream.name, ()))
+    violations += match_violations(plant.constraints, sides, exchangers)
+    named_exchangers, named_streams = {v.exchanger for v in violations}, {v.stream for v in violations}
     for sized in exchangers:
-        sized.offends = sized.name in bad_exchangers
+        sized.offends = sized.name in named_exchangers
     for outcome in streams:
-        outcome.offends = outcome.name in bad_streams
+        outcome.offends = outcome.name in named_streams
     return violations
 
 
-def _duty_warnings(plant: Plant, posted: Network, exchangers: Sequence[SizedExchanger]) -> Iterator[Message]:
-    if names := [sized.name for sized in exchangers if costing.is_idle(sized)]:
+def _price(sized: SizedExchanger, costs: Costs, hot: Side, cold: Side) -> None:
+    utility = hot if isinstance(hot, Utility) else cold if isinstance(cold, Utility) else None
+    sized.annual_operating_cost = operating_cost(utility, sized.duty) if utility else 0.0
+    sized.law = costs.law_position(hot, cold)
+    if sized.is_idle:
+        sized.capital_cost = 0.0
+    elif sized.law is not None and not sized.is_impossible:
+        sized.capital_cost = costs.laws[sized.law].price_if_known(sized.duty, sized.area, sized.shells or 1)
+    sized.annual_capital_cost = costs.annualised(sized.capital_cost)
+
+
+def _utility_loads(plant: Plant, exchangers: Sequence[SizedExchanger]) -> list[UtilityLoad]:
+    duties: dict[str, float] = defaultdict(float)
+    for sized in exchangers:
+        duties[sized.hot] += sized.duty
+        duties[sized.cold] += sized.duty
+    loads = (UtilityLoad.of(utility, duties[utility.name]) for utility in plant.utilities)
+    return [load if load.duty else replace(load, annual_cost=0.0) for load in loads]
+
+
+def _law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawTotal]:
+    groups: dict[int | None, list[SizedExchanger]] = defaultdict(list)
+    for sized in exchangers:
+        groups[sized.law].append(sized)
+    return [
+        LawTotal(
+            index,
+            law.when,
+            len(groups[index]),
+            sum(sized.duty for sized in groups[index]),
+            total(sized.area for sized in groups[index]),
+            total(sized.capital_cost for sized in groups[index]),
+            total(sized.annual_capital_cost for sized in groups[index]),
+        )
+        for index, law in enumerate(costs.laws)
+    ]
+
+
+def _totals(exchangers: Sequence[SizedExchanger]) -> Totals:
+    capital = total(sized.annual_capital_cost for sized in exchangers)
+    operating = total(sized.annual_operating_cost for sized in exchangers)
+    shells = total(sized.shells for sized in exchangers)
+    return Totals(
+        hot_utility=sum(sized.duty for sized in exchangers if sized.role == "heater"),
+        cold_utility=sum(sized.duty for sized in exchangers if sized.role == "cooler"),
+        heat_recovery=sum(sized.duty for sized in exchangers if sized.role == "recovery"),
+        exchangers=len(exchangers),
+        shells=None if shells is None else int(shells),
+        area=total(sized.area for sized in exchangers),
+        capital_cost=total(sized.capital_cost for sized in exchangers),
+        annual_capital_cost=capital,
+        annual_operating_cost=operating,
+        total_annual_cost=total((capital, operating)),
+    )
+
+
+def cost_warnings(
+    costs: Costs, exchangers: Sequence[SizedExchanger], utilities: Sequence[UtilityLoad]
+) -> Iterator[Message]:
+    """Why an area or a cost is unknown."""
+    if names := [sized.name for sized in exchangers if sized.is_impossible]:
+        yield Message(f"No area can do the duty of {listed(names)}: area, cost and their totals are unknown.")
+    if names := [sized.name for sized in exchangers if sized.area is None and not sized.is_impossible]:
+        yield Message(
+            f"A side of {listed(names)} has no `htc`, and no `u` is given: its area and the totals"
+            " that need it are unknown."
+        )
+    if not costs.laws:
+        yield Message("`costs.laws` is not given, so capital costs are unknown.")
+    elif names := [sized.name for sized in exchangers if sized.law is None and not sized.is_idle]:
+        yield Message(f"No cost law fits {listed(names)}, so the total capital cost is unknown.")
+    if costs.laws and costs.annual_factor is None:
+        yield Message(
+            "Annual capital costs are unknown: give `costs.annual_factor`, or `interest_rate` and `years`."
+        )
+    if names := [utility.name for utility in utilities if utility.annual_cost is None]:
+        yield Message(f"No price is given for {listed(names)}, so the operating cost is unknown.")
+
+
+def _duty_warnings(
+    plant: Plant, hardware: Hardware, exchangers: Sequence[SizedExchanger]
+) -> Iterator[Message]:
+    if names := [sized.name for sized in exchangers if sized.is_idle]:
         yield Message(f"Nothing is left for {listed(names)} to do: idle, with no area and no cost.")
-    if names := [e.name for e in exchangers if e.mode == "rated" and not e.duty and e.approach > TOUCH]:
+    if names := [
+        e.name for e in exchangers if e.mode == "rated" and not e.duty and e.approach > MIN_DRIVING_FORCE
+    ]:
         yield Message(f"No latent heat is left for {listed(names)}, so the rated duty is zero.")
     if names := [sized.name for sized in exchangers if _is_undersized(sized)]:
         yield Message(
             f"At the stated coefficients, the duty of {listed(names)} needs more than the installed area."
         )
     corrected = plant.costs.shells is not None and plant.costs.shells.correct_area
-    if corrected and (names := [e.name for e in posted.exchangers if e.area and e.shells is None]):
+    if corrected and (names := [e.name for e in hardware.exchangers if e.area and e.shells is None]):
         yield Message(f"`shells` is not given for {listed(names)}; Ft assumes the fewest that keep to `xp`.")
 
 
 def _is_undersized(sized: SizedExchanger) -> bool:
-    return bool(sized.area and sized.installed_area and sized.area > sized.installed_area * (1 + AREA_SLACK))
+    return bool(
+        sized.area and sized.installed_area and sized.area > sized.installed_area * (1 + AREA_TOLERANCE)
+    )
 
 
 def _latent_heat_warnings(
-    courses: Mapping[str, Course], exchangers: Sequence[SizedExchanger]
+    profiles: Mapping[str, Profile],
+    paths: Mapping[str, StreamPath[str]],
+    exchangers: Sequence[SizedExchanger],
 ) -> Iterator[Message]:
     """Where a flow that ends in a change of phase runs out inside an exchanger."""
     for sized in exchangers:
         for stream in (sized.hot, sized.cold):
-            course = courses.get(stream)
-            if course is None or not course.curve.ends_isothermal or not sized.duty:
+            profile = profiles[stream]
+            if stream not in paths or not profile.ends_isothermal or not sized.duty:
                 continue
-            inlet, slack = course.inlets[sized.name], BALANCE_SLACK * course.curve.duty
-            past = inlet.passage(sized.duty).end - course.curve.duty
-            if past > slack and inlet.share < 1:
+            (heat, fraction), tolerance = paths[stream].inlets[sized.name], BALANCE_TOLERANCE * profile.duty
+            past = heat + sized.duty / fraction - profile.duty
+            if past > tolerance and fraction < 1:
                 yield Message(
                     f"{sized.name} exchanges ",
-                    Amount(min(sized.duty, past * inlet.share), "power"),
+                    Amount(min(sized.duty, past * fraction), "power"),
                     f" more than its branch of {stream} holds. The branch is taken to stay at ",
-                    Amount(course.curve.side.t_target, "temperature"),
+                    Amount(profile.side.t_target, "temperature"),
                     ", which needs a larger `fraction`.",
                 )
-            elif past > -slack and _has_spare_area(sized):
+            elif past > -tolerance and _has_spare_area(sized):
                 yield Message(
                     f"{stream} completes its change of phase in {sized.name} with area to spare. "
                     "The duty stops there; add a segment if the stream goes on to change temperature."
@@ -236,4 +282,4 @@ def _latent_heat_warnings(
 def _has_spare_area(sized: SizedExchanger) -> bool:
     if sized.mode != "rated" or not (sized.ua and sized.u and sized.area):
         return False
-    return sized.ua / sized.u < sized.area * (1 - AREA_SLACK)
+    return sized.ua / sized.u < sized.area * (1 - AREA_TOLERANCE)

@@ -9,8 +9,8 @@ from pinchworks.model import Effect, Evaporator, Feed, MatchRule, Plant, Segment
 from pinchworks.model.evaporators import vapour_tags
 from pinchworks.model.policy import contribution
 
-USUAL_DT_MIN = 6.0
-USUAL_SHARES = (0.5,)
+DEFAULT_DT_MIN = 6.0
+DEFAULT_SHARES = (0.5,)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +52,8 @@ ALCOHOL_LINE = Line(
 
 @dataclass(frozen=True, slots=True)
 class Pans:
+    """The vacuum pans, which boil the syrup to sugar and molasses."""
+
     sugar_yield: float = 0.291  # of the syrup
     molasses_yield: float = 0.190
     molasses_solids: float = 82.1
@@ -61,6 +63,8 @@ class Pans:
 
 @dataclass(frozen=True, slots=True)
 class Fermentation:
+    """The must, made of thick juice and molasses, and the wine that it gives."""
+
     juice_share: float = 0.92  # of the alcohol train's product
     returned_share: float = 0.09  # of that juice, on top of it
     temperature: float = 32.0
@@ -73,6 +77,8 @@ class Fermentation:
 
 @dataclass(frozen=True, slots=True)
 class Distillation:
+    """The columns that make hydrous and anhydrous alcohol."""
+
     wine_per_alcohol: float = 14.0  # by mass
     hydrous_share: float = 0.40  # by mass
     hydrous_density: float = 0.8098  # kg/l
@@ -84,6 +90,18 @@ class Distillation:
 
 @dataclass(frozen=True, slots=True)
 class Mill:
+    """A sugar and alcohol mill. The defaults are those of Higa (1999), and solids are in Brix.
+
+    Parameters
+    ----------
+    cane_flow : float
+        In kg/s.
+    steam_temperature, water_temperature : float
+        Of the exhaust steam and the cooling water, in degC.
+    sugar_line, alcohol_line, pans, fermentation, distillation
+        Its sections, whose fields `docs/sugar-mill.md` describes.
+    """
+
     cane_flow: float = 1500 / 3.6
     steam_temperature: float = 126.0
     water_temperature: float = 25.0
@@ -101,6 +119,7 @@ STEAM, WATER = "exhaust steam", "water"
 
 
 def juice_names(line: str) -> tuple[str, str]:
+    """The names of a line's raw and clear juice, as streams."""
     return f"raw juice, {line}", f"clear juice, {line}"
 
 
@@ -116,6 +135,8 @@ STREAM_NAMES = (
 
 @dataclass(frozen=True, slots=True)
 class Products:
+    """What the mill makes, in kg/s unless noted."""
+
     sugar: float
     molasses: float
     must: float
@@ -128,12 +149,15 @@ class Products:
 
 @dataclass(frozen=True, slots=True)
 class Flowsheet:
+    """The mill as streams and evaporator trains, with its products."""
+
     streams: tuple[Stream, ...]
     evaporators: tuple[Evaporator, ...]
     products: Products
 
 
 def own_utilities(mill: Mill) -> tuple[Utility, Utility]:
+    """The exhaust steam and cooling water that serve unless the plant has its own."""
     return (
         Utility(STEAM, "hot", mill.steam_temperature, mill.steam_temperature),
         Utility(WATER, "cold", mill.water_temperature, mill.water_temperature),
@@ -141,6 +165,11 @@ def own_utilities(mill: Mill) -> tuple[Utility, Utility]:
 
 
 def build_flowsheet(mill: Mill, sugar_share: float, dt_min: float) -> Flowsheet:
+    """The streams, trains and products of a mill that sends a fraction of its cane to sugar.
+
+    >>> round(3.6 * build_flowsheet(Mill(), sugar_share=0.5, dt_min=6).products.sugar, 1)  # t/h
+    51.8
+    """
     canes = (mill.cane_flow * sugar_share, mill.cane_flow * (1.0 - sugar_share))
     lines = list(zip(LINES, (mill.sugar_line, mill.alcohol_line), canes, strict=True))
     syrup, thick_juice = (
@@ -162,15 +191,18 @@ def with_anhydrous_on_steam(plant: Plant, mill: Mill) -> Plant:
     if all(stream.name != ANHYDROUS for stream in plant.streams):
         return plant
     reach = mill.steam_temperature - plant.dt_min / 2 - 1e-6
-    words = [
+    selectors = [
         s.name for s in plant.streams if s.kind == "hot" and s.t_supply - contribution(plant, s) >= reach
     ]
-    words += (
+    selectors += (
         vapour_tags(train.name)[-1]
         for train in plant.evaporators
         if any(temperature >= mill.steam_temperature - 1e-6 for temperature in _vapour_temperatures(train))
     )
-    rules = (*plant.constraints.forbidden_matches, *(MatchRule(word, ANHYDROUS) for word in words))
+    rules = (
+        *plant.constraints.forbidden_matches,
+        *(MatchRule(selector, ANHYDROUS) for selector in selectors),
+    )
     return replace(plant, constraints=replace(plant.constraints, forbidden_matches=rules))
 
 

@@ -1,17 +1,18 @@
-"""The mill's least steam at each sugar share."""
+"""The mill's minimum steam at each sugar share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pinchworks import steam
-from pinchworks.control import Cancelled, Control, StopOnly
+from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.evaporation import SolvedTrain
 from pinchworks.lp import solve_lp
 from pinchworks.lp.solve import Match
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Evaporator, Plant
+from pinchworks.model.plant import require_plant
 from pinchworks.sugar_mill.flowsheet import (
-    USUAL_SHARES,
+    DEFAULT_SHARES,
     Mill,
     Products,
     build_flowsheet,
@@ -22,6 +23,8 @@ from pinchworks.sugar_mill.flowsheet import (
 
 @dataclass(frozen=True, slots=True)
 class Bleed:
+    """Vapour drawn from an effect, in kg/s, and its latent heat in kW."""
+
     evaporator: str
     effect: int
     temperature: float
@@ -31,6 +34,8 @@ class Bleed:
 
 @dataclass(frozen=True, slots=True)
 class MillCase:
+    """The mill at one sugar share, with its minimum utilities and optimal bleeds."""
+
     sugar_share: float
     hot_utility: float
     cold_utility: float
@@ -47,12 +52,16 @@ class MillCase:
 
 @dataclass(frozen=True, slots=True)
 class UnservedShare:
+    """A sugar share at which the mill cannot run, and why."""
+
     sugar_share: float
     reason: Message
 
 
 @dataclass(frozen=True, slots=True)
 class MillStudy:
+    """The mill at every share that was asked for."""
+
     cane_flow: float
     cases: tuple[MillCase, ...]
     unserved: tuple[UnservedShare, ...]
@@ -67,18 +76,39 @@ def study_mill(
     plant: Plant,
     mill: Mill,
     *,
-    sugar_shares: Sequence[float] = USUAL_SHARES,
+    sugar_shares: Sequence[float] = DEFAULT_SHARES,
     respect_areas: bool = False,
     control: Control | None = None,
 ) -> MillStudy:
-    """`plant` gives `dt_min`, and any streams, trains, utilities and rules beside the mill's own."""
+    """The minimum steam and the optimal vapour bleeds of a sugar and alcohol mill (Higa, 1999).
+
+    At each share the mill's flowsheet is built and solved by `solve_lp`, with the bleeds as variables.
+
+    Parameters
+    ----------
+    plant : Plant
+        Gives `dt_min`, and any streams, trains, utilities and rules beside the mill's own.
+    mill : Mill
+    sugar_shares : sequence of float
+        Fractions of the cane that go to sugar; the rest goes to alcohol.
+    respect_areas : bool
+        Whether no effect may need more than its installed area.
+    control : Control, optional
+
+    Examples
+    --------
+    >>> study = study_mill(Plant(dt_min=6), Mill(), sugar_shares=[0.5, 0.7])
+    >>> study.best.sugar_share, round(study.best.steam_per_tonne)
+    (0.7, 349)
+    """
+    require_plant(plant)
     control = control or Control()
     cases, unserved = [], []
     for done, share in enumerate(sugar_shares, 1):
         if control.should_stop():
             raise Cancelled
         try:
-            cases.append(_case(plant, mill, share, respect_areas, StopOnly(control)))
+            cases.append(_case(plant, mill, share, respect_areas, Deadline(control)))
         except Refusal as refusal:
             unserved.append(UnservedShare(share, _at_share(share, refusal.message)))
         control.report(done / len(sugar_shares))

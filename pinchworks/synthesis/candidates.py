@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Split, Utility
-from pinchworks.model.network import names_on
+from pinchworks.model.network import exchangers_on
 from pinchworks.networks import SizedNetwork, size
 from pinchworks.synthesis.annealing.encoding import Solution
 from pinchworks.synthesis.problem import Objective, SynthesisProblem
@@ -125,7 +125,7 @@ def with_names(plant: Plant, network: Network, kept: Sequence[str]) -> Network:
 
     streams = sorted(plant.streams, key=lambda stream: stream.kind != "hot")
     along = dict.fromkeys(
-        name for stream in streams for name in names_on(network.routes.get(stream.name, ()))
+        name for stream in streams for name in exchangers_on(network.routes.get(stream.name, ()))
     )
     names = {name: name for name in kept if name in by_name}
     for prefix in ("E", "HU", "CU"):

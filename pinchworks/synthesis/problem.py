@@ -5,12 +5,11 @@ from functools import cached_property
 from typing import Literal
 
 from pinchworks.control import Control
-from pinchworks.messages import Amount, Message, Refusal
+from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import CostLaw, Costs, Network, Plant, Utility
 from pinchworks.model.expand import expand
 from pinchworks.model.policy import default_utilities
 from pinchworks.networks import size
-from pinchworks.networks.costing import listed
 from pinchworks.synthesis.annealing.encoding import (
     CLOSED,
     NO_NETWORK,

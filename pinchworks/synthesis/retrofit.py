@@ -8,13 +8,13 @@ from pinchworks.control import Control
 from pinchworks.economics.investment import ExchangerChange, price_changes, returns_of
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Network, Plant, Route
+from pinchworks.model.costs import total
+from pinchworks.model.network import StreamPath
 from pinchworks.networks import SizedExchanger, SizedNetwork, size
-from pinchworks.networks.costing import is_idle, total
-from pinchworks.networks.layout import Course
-from pinchworks.networks.sizing import size_with_courses
 from pinchworks.synthesis.annealing.encoding import NO_LIMIT, keep_exchangers
 from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, Record
 from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, Retrofit
+from pinchworks.thermal.profile import Profile
 
 SAME_TEMPERATURE = 1e-3  # K
 
@@ -31,12 +31,17 @@ class StartingNetwork:
 
     @classmethod
     def of(cls, plant: Plant, given: Network, control: Control) -> "StartingNetwork":
-        duties = {e.name: e.duty for e in size(plant, control).exchangers if not is_idle(e) and e.duty > 0}
+        duties = {e.name: e.duty for e in size(plant, control).exchangers if not e.is_idle and e.duty > 0}
         busy = keep_exchangers(given, duties)
         network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
-        sized, courses = size_with_courses(replace(plant, network=network), control)
+        sized = size(replace(plant, network=network), control)
         is_retrofit = any(exchanger.area for exchanger in given.exchangers)
-        return cls(network, sized, is_retrofit, all(map(_mixes_isothermally, courses)))
+        return cls(
+            network,
+            sized,
+            is_retrofit,
+            all(_mixes_isothermally(Profile(s), sized.paths[s.name]) for s in plant.streams),
+        )
 
     @property
     def names(self) -> list[str]:
@@ -67,11 +72,11 @@ class StartingNetwork:
             _mark_order(self.network.routes.get(stream.name, ()), [], numbers, order)
 
 
-def _mixes_isothermally(course: Course) -> bool:
-    temperature = course.curve.temperature
+def _mixes_isothermally(profile: Profile, path: StreamPath[str]) -> bool:
+    temperature = profile.temperature
     return all(
         abs(temperature(end) - temperature(mixer.end)) <= SAME_TEMPERATURE
-        for mixer in course.mixers
+        for mixer in path.mixers
         for _, end in mixer.branch_ends
     )
 

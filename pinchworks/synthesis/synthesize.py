@@ -8,10 +8,9 @@ from typing import Any
 
 from pinchworks.control import Cancelled, Control, StopOnly
 from pinchworks.lp.solve import require_feasible
-from pinchworks.messages import Amount, Message, Refusal
+from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Network, Plant, Utility
 from pinchworks.networks import Evaluation, SizedNetwork, evaluate, size
-from pinchworks.networks.costing import listed
 from pinchworks.networks.results import Violation
 from pinchworks.synthesis.annealing.encoding import Solution
 from pinchworks.synthesis.annealing.search import Effort, lead, warm_up

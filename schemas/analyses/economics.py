@@ -9,7 +9,7 @@ from marshmallow.validate import Range
 from pinchworks.economics import compare
 from pinchworks.economics.comparison import Parameter, RankedBy
 from pinchworks.economics.investment import Change
-from pinchworks.economics.quotes import LEAST_AREAS
+from pinchworks.economics.quotes import MIN_AREAS
 from pinchworks.messages import Message
 from pinchworks.model.costs import HOURS_IN_A_YEAR
 from schemas import limits
@@ -49,9 +49,9 @@ class EconomicsRequestSchema(StreamPlantSchema):
         elif not given.get("quotes"):
             yield Fault(("alternatives",), "Missing: give `alternatives` with a `baseline`, or `quotes`.")
         areas = [quote.get("area") for _, quote in objects_at(given, "quotes")]
-        if areas and all(isinstance(area, int | float) for area in areas) and len(set(areas)) < LEAST_AREAS:
+        if areas and all(isinstance(area, int | float) for area in areas) and len(set(areas)) < MIN_AREAS:
             yield Fault(
-                ("quotes",), f"A law a + b A^c needs quotes for at least {LEAST_AREAS} different areas."
+                ("quotes",), f"A law a + b A^c needs quotes for at least {MIN_AREAS} different areas."
             )
 
     def build(self, data: dict[str, Any]) -> Request:
@@ -72,10 +72,10 @@ class EconomicsRequestSchema(StreamPlantSchema):
 
 class CaseSchema(Output):
     name = Name("As it was given.")
-    feasible = Flag("Whether its network is sound; null if it has none.", allow_none=True)
+    feasible = Flag("Whether its network is feasible; null if it has none.", allow_none=True)
     violations = Items(ViolationSchema, "Every rule that its network breaks.")
-    hot_utility = Quantity("power", "Heating that it buys.")
-    cold_utility = Quantity("power", "Cooling that it buys.")
+    hot_utility = Quantity("power", "Its hot utility.")
+    cold_utility = Quantity("power", "Its cold utility.")
     annual_operating_cost = Number("Cost of its utilities.", unit="money/y", allow_none=True)
     annual_maintenance = Number("As it was given.", unit="money/y")
 
@@ -131,7 +131,9 @@ class SensitivitySchema(VariationSchema, ReturnsSchema):
 
 
 class AppraisalSchema(CaseSchema, ReturnsSchema):
-    rank = Count("1 is best. Null if it is unsound, or its saving or investment is unknown.", allow_none=True)
+    rank = Count(
+        "1 is best. Null if it is infeasible, or its saving or investment is unknown.", allow_none=True
+    )
     investment = Number("Given or priced, less the baseline's.", unit="money", allow_none=True)
     annual_saving = Number("On utilities and maintenance together.", unit="money/y", allow_none=True)
     utility_saving = Number("On utilities.", unit="money/y", allow_none=True)

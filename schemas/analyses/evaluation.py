@@ -91,7 +91,7 @@ class EvaluatedExchangerSchema(Output):
     t_cold_in = Quantity("temperature", "Cold inlet.")
     t_cold_out = Quantity("temperature", "Cold outlet, before any mixing.")
     approach = Quantity(
-        "temperature_difference", "The least difference anywhere inside; negative if crossed."
+        "temperature_difference", "The smallest temperature difference anywhere inside; negative if crossed."
     )
     required_approach = Quantity("temperature_difference", "The approach that it must keep.")
     log_mean = Quantity(
@@ -112,7 +112,7 @@ class EvaluatedExchangerSchema(Output):
     capital_cost = Number("Installed cost.", unit="money", allow_none=True)
     annual_capital_cost = Number("Installed cost, annualised.", unit="money/y", allow_none=True)
     annual_operating_cost = Number("Cost of its utility.", unit="money/y", allow_none=True)
-    cross_pinch = Quantity("power", "Its share of the excess heating, at the hottest pinch.")
+    cross_pinch = Quantity("power", "Its cross-pinch heat transfer, at the hottest pinch.")
     offends = Flag("Whether a violation names it.")
     profile = Rows(ProfilePointSchema, "Both temperatures at each end and kink, from the hot end on.")
 
@@ -141,7 +141,7 @@ class UtilityTotalSchema(Output):
 
 class LawTotalSchema(Output):
     law = Count("Its place in `costs.laws`, from 0.")
-    when = Items(Name("A name or tag."), "The words that pick its exchangers.")
+    when = Items(Name("A name or tag."), "The names and tags that pick its exchangers.")
     exchangers = Count("How many it prices.")
     duty = Quantity("power", "Their duty.")
     area = Quantity("area", "Their area.", allow_none=True)
@@ -164,9 +164,11 @@ class TotalsSchema(Output):
 
 class BlameSchema(Output):
     cause = Choice(get_args(Cause), "How the heat is lost.")
-    exchanger = Name("The exchanger to blame, if it is one.", allow_none=True)
+    exchanger = Name("The exchanger that transfers it, if it is one.", allow_none=True)
     stream = Name("The stream that mixes across the pinch, or misses its target.", allow_none=True)
-    heat = Quantity("power", "Its share of the excess; negative where breaking a rule saves heating.")
+    heat = Quantity(
+        "power", "Heat transferred across the pinch; negative where breaking a rule saves heating."
+    )
 
 
 class PinchBlameSchema(Output):
@@ -188,16 +190,16 @@ class UtilityPathSchema(Output):
 
 
 class DiagnosisSchema(Output):
-    hot_utility_target = Quantity("power", "The least heating.")
-    cold_utility_target = Quantity("power", "The least cooling.")
-    excess_heating = Quantity("power", "Heating above the target: the sum of the next five.")
+    hot_utility_target = Quantity("power", "The minimum hot utility.")
+    cold_utility_target = Quantity("power", "The minimum cold utility.")
+    excess_heating = Quantity("power", "Hot utility above the minimum: the sum of the next five.")
     across_pinch = Quantity("power", "Passed across the pinch between process streams.")
     coolers_above = Quantity("power", "Cooled away above the pinch.")
     heaters_below = Quantity("power", "Heated below the pinch.")
     mixing = Quantity("power", "Passed across the pinch where branches remix.")
     missed_targets = Quantity("power", "Due to streams that miss their targets.")
-    blame = Items(BlameSchema, "The shares of the excess at the hottest pinch, largest first.")
-    other_pinches = Items(PinchBlameSchema, "The blame at each further pinch.")
+    blame = Items(BlameSchema, "The cross-pinch heat transfer at the hottest pinch, largest first.")
+    other_pinches = Items(PinchBlameSchema, "The cross-pinch heat transfer at each further pinch.")
     loop_count = Count("Independent loops, those through utilities included.")
     loops = Items(LoopSchema, "One set of independent loops.")
     utility_paths = Items(UtilityPathSchema, "The shortest path from each heater to each cooler.")

@@ -47,7 +47,10 @@ class CompressorSchema(Output):
 
 class SolvedTrainSchema(Output):
     name = Name("The train.")
-    mode = Choice(("temperatures", "equal_areas", "rating"), "The way of asking that its data stood for.")
+    mode = Choice(
+        ("temperatures", "equal_areas", "rating"),
+        "What was solved for, as the given temperatures and areas decide.",
+    )
     balance = Choice(("rigorous", "linear"), "The balances used.")
     feed_order = Choice(("forward", "backward", "parallel", "mixed"), "See each effect's `liquor_from`.")
     feed_flow = Quantity("mass_flow", "Liquor fed.")

@@ -10,7 +10,7 @@ from pinchworks.control import Control
 from pinchworks.messages import Amount, Message
 from pinchworks.model import Plant
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
-from pinchworks.sugar_mill.flowsheet import LINES, STEAM, STREAM_NAMES, USUAL_DT_MIN, WATER, Mill
+from pinchworks.sugar_mill.flowsheet import DEFAULT_DT_MIN, LINES, STEAM, STREAM_NAMES, WATER, Mill
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
 from schemas.analyses.evaporation import SolvedTrainSchema
@@ -39,9 +39,9 @@ class SugarMillRequestSchema(PlantSchema):
         request = super().read(document)
         plant = request.plant
         if "dt_min" not in document:
-            dt_min = Amount(USUAL_DT_MIN, "temperature_difference")
+            dt_min = Amount(DEFAULT_DT_MIN, "temperature_difference")
             note = Message("`dt_min` is not given; the mill assumes ", dt_min, ".")
-            plant = replace(plant, dt_min=USUAL_DT_MIN, assumptions=(*plant.assumptions, note))
+            plant = replace(plant, dt_min=DEFAULT_DT_MIN, assumptions=(*plant.assumptions, note))
         return Request(plant, {"mill": Mill(), **request.options, "posted": document}, request.units)
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
@@ -104,7 +104,7 @@ class UnservedShareSchema(Output):
 
 class SugarMillResultSchema(ResultSchema):
     cane_flow = Quantity("mass_flow", "Cane crushed.")
-    best = Part(MillSteamSchema, "The case that needs least steam.")
+    best = Part(MillSteamSchema, "The case that needs the least steam.")
     cases = Items(MillCaseSchema, "One for each share at which the mill can run, in the order asked.")
     unserved = Items(UnservedShareSchema, "The shares at which it cannot.")
 
@@ -131,7 +131,7 @@ def _is_long(request: Request) -> bool:
 
 SUGAR_MILL = Analysis(
     name="sugar-mill",
-    summary="Least steam and best bleeds of a sugar and alcohol mill, by the share that goes to sugar",
+    summary="Minimum steam and optimal bleeds of a sugar and alcohol mill, by the share that goes to sugar",
     request_schema=SugarMillRequestSchema,
     result_schema=SugarMillResultSchema,
     engine=run_mill,

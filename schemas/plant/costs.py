@@ -16,7 +16,9 @@ from schemas.units import current_units
 
 class CostLawSchema(Section):
     when = Items(
-        Name("A name or tag."), "Words that must all be on the exchanger's two sides.", most=limits.WORDS
+        Name("A name or tag."),
+        "Names or tags that must all be on the exchanger's two sides.",
+        most=limits.WORDS,
     )
     fixed = Number("Cost of any exchanger.", unit="money", validate=NOT_NEGATIVE)
     per_area = Number(
@@ -34,7 +36,7 @@ class CostLawSchema(Section):
 class ShellsSchema(Section):
     builds = Shells
     xp = Number(
-        "The share of its greatest effectiveness that a 1-2 shell may use. Default 0.9.",
+        "The fraction of its greatest effectiveness that a 1-2 shell may use. Default 0.9.",
         validate=Range(0.1, 1, max_inclusive=False),
     )
     correct_area = Flag("Divide the area by Ft. Default false.")
@@ -47,7 +49,7 @@ class CostsSchema(Section):
         unit="h/y",
         validate=Range(0, 8784, min_inclusive=False),
     )
-    annual_factor = Number("The share of capital charged each year.", validate=POSITIVE)
+    annual_factor = Number("The fraction of the capital charged each year.", validate=POSITIVE)
     interest_rate = Number("A year, as a fraction: 0.1 is 10 %. With `years`.", validate=Range(0, 1))
     years = Number("The life of the investment.", unit="y", validate=Range(0.01, 200))
     shells = Part(ShellsSchema, "Build from 1-2 shells in series. Left out: pure counter-current.")

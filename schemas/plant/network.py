@@ -8,14 +8,13 @@ from marshmallow import ValidationError, fields, post_dump
 from marshmallow.validate import Range
 
 from pinchworks.model import Branch, Exchanger, Network, Split
+from pinchworks.tolerances import FRACTION_TOLERANCE
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
 from schemas.fields import POSITIVE, ByName, Count, Items, Name, Number, Quantity
 from schemas.plant.network_references import size_fault
 from schemas.rows import RowSection
-
-FRACTION_SLACK = 1e-6
 
 
 class Step(fields.Field):
@@ -61,7 +60,7 @@ class SplitSchema(Section):
             branch.fraction if isinstance(branch, Branch) else branch.get("fraction") for branch in branches
         ]
         complete = fractions and None not in fractions and len(fractions) == len(given["branches"])
-        if complete and abs(sum(fractions) - 1) > FRACTION_SLACK:
+        if complete and abs(sum(fractions) - 1) > FRACTION_TOLERANCE:
             yield Fault(
                 ("branches",), f"The fractions add up to {sum(fractions):.9g}; they must add up to 1."
             )

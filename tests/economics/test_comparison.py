@@ -79,7 +79,7 @@ def test_co2_counts_the_utilities_that_have_a_factor():
     plant["utilities"][0]["emission_factor"] = 200
     result = run("economics", plant)
     assert result["alternatives"][0]["co2_saved"] == approx(464.8 * 7.2 * 0.2)
-    assert "leaves out tower water" in str(result["warnings"])
+    assert "leaves out 'tower water'" in str(result["warnings"])
 
 
 def test_what_is_unknown_is_null_and_not_ranked():
@@ -93,7 +93,7 @@ def test_what_is_unknown_is_null_and_not_ranked():
         [],
         None,
     )
-    assert "has no `investment`" in str(result["warnings"]) and "price is given for tower water" in str(
+    assert "has no `investment`" in str(result["warnings"]) and "price is given for 'tower water'" in str(
         result["warnings"]
     )
 
@@ -146,11 +146,13 @@ def test_against_duties_every_exchanger_is_new():
     assert "priced as new" in str(result["warnings"]) and "8760 hours" in str(result["warnings"])
 
 
-def test_an_unsound_alternative_is_flagged_and_not_ranked():
+def test_an_infeasible_alternative_is_flagged_and_not_ranked():
     result = run("economics", with_networks(pair(duty=1000), pair(duty=1400), dt_min=25))
     (alternative,) = result["alternatives"]
     assert (alternative["feasible"], alternative["rank"], result["ranking"]) == (False, None, [])
-    assert alternative["violations"][0]["exchanger"] == "E" and "'new' is unsound" in str(result["warnings"])
+    assert alternative["violations"][0]["exchanger"] == "E" and "'new' is infeasible" in str(
+        result["warnings"]
+    )
 
 
 def test_the_retrofit_example_ranks_both_networks():

@@ -4,8 +4,9 @@ import pytest
 from pytest import approx
 
 from pinchworks.economics import returns_of
-from pinchworks.economics.investment import annuity, cash_flow
+from pinchworks.economics.investment import cash_flow
 from pinchworks.model import Costs
+from pinchworks.model.costs import annuity
 
 
 def life(rate, years):

@@ -81,7 +81,7 @@ def test_the_blame_adds_up_to_the_excess_at_every_pinch():
     assert len(seen) == 10 and min(seen.values()) >= 5
 
 
-def test_no_share_is_negative_in_a_sound_network():
+def test_no_share_is_negative_in_a_feasible_network():
     shares = [
         share for plant, _ in sound_documents(range(60)) for share in evaluate(read(plant)).diagnosis.blame
     ]

@@ -1,5 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
+from pinchworks import Refusal, evaluate
+from pinchworks.model import Branch, Exchanger, Network, Split
 from schemas import limits
 from schemas.plant.network import NetworkSchema
 from schemas.units import Units, using
@@ -103,3 +107,35 @@ def test_a_network_is_written_as_it_was_read():
     plant = changed(routes={"H": nested(limits.SPLIT_DEPTH)}, area=30)
     with using(Units()):
         assert NetworkSchema().dump(plant_of(plant).network) == plant["network"]
+
+
+def built(*changed, **routes):
+    """The plant of `pair`, with a network that no schema has seen."""
+    plant = plant_of(pair(duty=1000))
+    kept = [e for e in plant.network.exchangers if all(e.name != other.name for other in changed)]
+    return replace(plant, network=Network((*changed, *kept), plant.network.routes | routes))
+
+
+@pytest.mark.parametrize(
+    ("plant", "words"),
+    [
+        (built(Exchanger("E", "H9", "C", 10)), "E is on 'H9'"),
+        (built(Exchanger("E", "C", "H", 10)), "'C' is cold, so it cannot be the hot side of E"),
+        (built(Exchanger("E", "H", "C")), "E joins two streams, so it needs a `duty`"),
+        (built(Exchanger("E", "H", "C", -1)), "`duty` of E"),
+        (built(Exchanger("E", "H", "C", area=float("nan"))), "`area` of E"),
+        (built(Exchanger("X", "steam", "water", 1)), "X joins two utilities"),
+        (built(Exchanger("X", "H", "water"), H=("E", "R", "X")), "X and R cannot both take"),
+        (built(*[Exchanger("E", "H", "C", 10)] * 2), "Several exchangers are called 'E'"),
+        (built(H=("R",)), "E is missing from the route of 'H'"),
+        (built(H=("E", "R", "E")), "E is on the route of 'H' twice"),
+        (built(H=("E", "R", "F")), "route of 'H' names 'F'"),
+        (built(H=("E", ["R"])), "neither a name nor"),
+        (built(water=("R",)), "route for 'water'"),
+        (built(H=(Split((Branch(0.5, ("E",)), Branch(0.4, ("R",)))),)), "split of 'H'"),
+        (built(H=(Split((Branch(1, ("E",)), Branch(0, ("R",)))),)), "split of 'H'"),
+    ],
+)
+def test_a_malformed_network_built_in_python_is_refused_by_name(plant, words):
+    with pytest.raises(Refusal, match=words):
+        evaluate(plant)

@@ -5,7 +5,8 @@ from pytest import approx
 
 from pinchworks.control import Cancelled, Control
 from pinchworks.messages import Refusal
-from pinchworks.networks import rating, size
+from pinchworks.model.network import Operation
+from pinchworks.networks import operate, rating, size
 from tests.networks.plants import (
     COSTS,
     as_installed,
@@ -20,7 +21,7 @@ from tests.networks.plants import (
     split,
     stream,
 )
-from tests.support import example, run
+from tests.support import example, plant_of, run
 
 CORRECTED = {"costs": COSTS | {"shells": {"correct_area": True}}}
 
@@ -113,7 +114,7 @@ def test_a_vapour_gives_no_more_than_its_latent_heat():
     routes = {"V": [split((0.3, ["A", "B"]), (0.7, ["R"]))]}
     result = run("evaluation", document([latent("V", "hot", 100, 1000)], exchangers, routes))
     assert result["feasible"] and [e["duty"] for e in result["exchangers"]] == approx([300, 0, 700])
-    assert "in A with area to spare" in str(result["warnings"]) and "left for B" in str(result["warnings"])
+    assert "in A with area to spare" in str(result["warnings"]) and "left for 'B'" in str(result["warnings"])
 
 
 def test_apparent_fouling_is_the_fouling_that_was_there():
@@ -137,7 +138,7 @@ def test_shells_that_are_not_given_are_the_fewest_that_will_do():
     match = result["exchangers"][0]
     again = run("evaluation", pair(duty=match["duty"], sections=CORRECTED))["exchangers"][0]
     assert (match["shells"], again["shells"], again["area"]) == (2, 2, approx(60))
-    assert "`shells` is not given for E" in str(result["warnings"])
+    assert "`shells` is not given for 'E'" in str(result["warnings"])
 
 
 def test_too_few_installed_shells_are_a_violation():
@@ -153,7 +154,7 @@ def test_the_example_finds_its_fouled_exchanger():
 
 
 def test_rating_that_does_not_converge_is_refused(monkeypatch):
-    monkeypatch.setattr(rating, "MOST_STEPS", 1)
+    monkeypatch.setattr(rating, "MAX_STEPS", 1)
     plant = document(
         pair()["streams"], [exchanger(name, "H", "C", area=40) for name in "AB"], {"C": ["B", "A"]}
     )
@@ -169,3 +170,20 @@ def test_rating_can_be_stopped():
 
     with pytest.raises(Cancelled):
         size(read(pair(area=40)), Stop())
+
+
+def test_one_hardware_serves_several_operations():
+    plant = plant_of(example("preheat-train-rating"))
+    hardware, operation = plant.network.hardware, plant.network.operation
+    assert hardware.routes(operation) == plant.network.routes
+    other = example("preheat-train-rating")
+    stream, route = next(
+        (name, route) for name, route in other["network"]["routes"].items() if len(operation.fractions[name])
+    )
+    branches = next(step for step in route if isinstance(step, dict))["branches"]
+    branches[0]["fraction"], branches[1]["fraction"] = 0.3, 0.7
+    assert plant_of(other).network.hardware == hardware
+    changed = operate(plant, hardware, Operation(operation.duties, {stream: (0.3, 0.7)}))
+    assert changed.totals == size(plant_of(other)).totals != size(plant).totals
+    idle = operate(plant, hardware, Operation({"E3": 0.0}, operation.fractions))
+    assert idle.totals.hot_utility == approx(size(plant).totals.hot_utility + operation.duties["E3"])

@@ -103,7 +103,7 @@ def test_a_remainder_may_stand_upstream_and_in_a_branch():
 def test_a_cooler_with_nothing_left_is_idle(duty, feasible):
     result, found = evaluated(pair(duty=duty))
     assert (found["R"]["duty"], found["R"]["capital_cost"], result["feasible"]) == (0, 0, feasible)
-    assert any("Nothing is left for R" in warning for warning in result["warnings"])
+    assert any("Nothing is left for 'R'" in warning for warning in result["warnings"])
     assert [(v["stream"], v["amount"], v["meaning"]) for v in result["violations"]] == (
         [] if feasible else [("H", 50, "heat past the target")]
     )
@@ -115,7 +115,7 @@ def test_a_cross_has_no_area_and_no_cost():
     assert (violation["kind"], violation["amount"], violation["unit"]) == ("temperature_cross", 20, "K")
     assert found["E"]["offends"] and not found["F"]["offends"]
     assert {found["E"]["area"], found["E"]["capital_cost"], result["totals"]["total_annual_cost"]} == {None}
-    assert any("No area can do the duty of E" in warning for warning in result["warnings"])
+    assert any("No area can do the duty of 'E'" in warning for warning in result["warnings"])
 
 
 def test_a_stream_left_off_the_routes_misses_its_target():
@@ -168,14 +168,14 @@ def without(item, key):
 @pytest.mark.parametrize(
     ("sections", "null", "words"),
     [
-        ({"utilities": [without(STEAM, "htc"), WATER]}, "area", "F has no `htc`"),
+        ({"utilities": [without(STEAM, "htc"), WATER]}, "area", "'F' has no `htc`"),
         ({"costs": {"annual_factor": 0.2}}, "capital_cost", "`costs.laws`"),
-        ({"costs": COSTS | {"laws": [{"when": ["H"], "fixed": 1}]}}, "capital_cost", "No cost law fits F"),
+        ({"costs": COSTS | {"laws": [{"when": ["H"], "fixed": 1}]}}, "capital_cost", "No cost law fits 'F'"),
         ({"costs": without(COSTS, "annual_factor")}, "annual_capital_cost", "annual_factor"),
         (
             {"utilities": [STEAM, without(WATER, "annual_price")]},
             "annual_operating_cost",
-            "price is given for water",
+            "price is given for 'water'",
         ),
     ],
 )

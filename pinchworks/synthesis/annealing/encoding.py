@@ -9,7 +9,7 @@ import numpy as np
 
 from pinchworks.messages import Refusal
 from pinchworks.model import Branch, CostLaw, Exchanger, Network, Plant, Route, Side, Split, Stream, Utility
-from pinchworks.model.network import names_on
+from pinchworks.model.network import exchangers_on
 from pinchworks.model.policy import required_approach, required_approaches
 from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
@@ -273,7 +273,7 @@ def _tokens(route: Route, numbers: Mapping[str, int], units: Sequence[Unit]) -> 
             yield numbers[step], 1.0
             continue
         loads = [
-            sum(units[numbers[name]].duty for name in names_on(branch.route)) for branch in step.branches
+            sum(units[numbers[name]].duty for name in exchangers_on(branch.route)) for branch in step.branches
         ]
         loaded = [(branch, load) for branch, load in zip(step.branches, loads, strict=True) if load > 0]
         for index, (branch, load) in enumerate(loaded):
