@@ -5,7 +5,7 @@ from marshmallow import fields
 from schemas.base import Output
 from schemas.fields import Choice, Items, Name, Text
 from schemas.jobs import Query
-from schemas.tables.figures import MARKS
+from schemas.tables.cells import MARKS
 from schemas.tables.text import ENCODINGS
 
 

@@ -1,21 +1,22 @@
-"""Puts the tables' rows together as a plant document, and has the plant schema check it."""
+"""Builds the plant document from a reading, and has the plant schema check it."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from pinchworks.model import Kind
 from schemas import limits
 from schemas.faults import Fault, InvalidDocument
 from schemas.plant.document import PlantSchema
 from schemas.tables.cells import Place, excerpt
-from schemas.tables.costs import read_laws
 from schemas.tables.findings import Findings, refusal
-from schemas.tables.layout import NAMES, Setting, Table
+from schemas.tables.layout import NAMES, PRICES, Setting, Table
 from schemas.tables.measures import Amount, Measures, in_units
 from schemas.tables.rows import Entry, Row, data_rows
 from schemas.tables.streams import read_streams
-from schemas.tables.utilities import read_utilities
+from schemas.tables.vocabulary import class_of, squeezed
 from schemas.units import HOUR, Units
 
 _PLANT = PlantSchema()
@@ -173,3 +174,150 @@ def _note_gaps(plant: dict[str, Any], findings: Findings) -> None:
     if "dt_min" not in plant:
         is_needed = not all("dt_contribution" in side or "dt_min" in side for side in sides)
         findings.warn(_NO_DT_MIN if is_needed else _OWN_DT_MIN)
+
+
+# A price's field by the dimension of its unit, and the field's worth of one per kJ, kW or kg.
+_PRICE_FIELDS = {
+    "per_energy": ("price", HOUR),
+    "per_power_year": ("annual_price", 1.0),
+    "per_power": ("annual_price", 1.0),
+    "per_mass": ("price_per_tonne", 1e3),
+}
+
+
+def read_utilities(rows: list[Row]) -> list[Entry]:
+    return [entry for row in rows for entry in _entries(row)]
+
+
+def _entries(row: Row) -> list[Entry]:
+    start, end = row.required("t_supply", "inlet temperature"), row.amount("t_target")
+    price, rest = _price(row), row.film() | _extras(row)
+    if start is None or row.unread:
+        return []
+    if end is None:
+        row.findings.warn(
+            "The utility has no outlet temperature; it was taken to be the inlet's.", row.place()
+        )
+    span = [start.value, (end or start).value]
+    if any(row.text(role).strip("0.,") for role in ("duty", "heat_capacity_flow")):
+        row.findings.warn("A utility's duty is a result, so the heat given here was not read.", row.place())
+    if row.said.is_both:
+        row.findings.warn(
+            "A utility of both kinds became a hot one and a cold one, named '... (raised)', at no price. "
+            "Give that a negative price if what is raised is sold.",
+            row.place(),
+        )
+        raised = _entry(row, f"{row.name} (raised)", "cold", sorted(span), dict.fromkeys(price, 0.0) | rest)
+        return [_entry(row, row.name, "hot", sorted(span, reverse=True), price | rest), raised]
+    kind = _kind(row, *span)
+    if kind is None:
+        return []
+    ordered = sorted(span, reverse=kind == "hot")
+    if ordered != span and row.table.is_from("openpinch"):
+        row.findings.warn("The temperatures were swapped to fit the kind, as OpenPinch does.", row.place())
+        span = ordered
+    return [_entry(row, row.name, kind, span, price | rest)]
+
+
+def _entry(row: Row, name: str, kind: Kind, span: list[float], rest: dict[str, Any]) -> Entry:
+    return Entry({"name": name, "kind": kind, "t_supply": span[0], "t_target": span[1], **rest}, [row], kind)
+
+
+def _kind(row: Row, start: float, end: float) -> Kind | None:
+    if row.said.kind or start != end:
+        return row.said.kind or ("hot" if start > end else "cold")
+    name = squeezed(row.name)
+    is_steam = re.search("steam|vapor", name) and not re.search("rais|gen|gera|prod|evapor", name)
+    kind = row.section.kind or ("hot" if is_steam else None)
+    if kind:
+        row.findings.warn(f"Read as a {kind} utility, by its name or the heading above it.", row.place())
+    else:
+        row.findings.refuse(
+            row.place("kind", "t_supply"),
+            "This utility may be hot or cold. Write which in a column headed Kind.",
+        )
+    return kind
+
+
+def _price(row: Row) -> dict[str, float]:
+    prices = {}
+    for role in PRICES:
+        if amount := row.amount(role):
+            name, worth = _PRICE_FIELDS[amount.unit.dimension]
+            prices[name] = amount.value * worth
+            if amount.unit.dimension == "per_power" and role == "price":
+                row.findings.warn("Prices per unit of power were read as prices for a year.")
+    return prices
+
+
+def _extras(row: Row) -> dict[str, Any]:
+    extras: dict[str, Any] = {}
+    for role, worth in (("specific_enthalpy", 1.0), ("emission_factor", HOUR)):
+        if amount := row.amount(role):
+            extras[role] = amount.value * worth
+    if row.table.subject == "utilities" and (approach := row.amount("dt_min")):
+        extras["dt_min"] = approach.value
+    return extras | ({"tags": tags} if (tags := row.words("tags")) else {})
+
+
+_HEATERS = ("heating", "heater", "heaters", "aquecedor", "aquecedores")
+_COOLERS = ("cooling", "cooler", "coolers", "resfriador", "resfriadores")
+_ANY = ("", "exchange", "exchanger", "exchangers", "process", "all", "trocador", "trocadores")
+
+
+def read_laws(rows: list[Row], utilities: list[Entry]) -> tuple[list[Entry], bool]:
+    """The laws, the most particular first, and whether they give a cost for each year."""
+    laws = []
+    yearly: set[bool] = set()
+    for row in rows:
+        fields = _terms(row, yearly)
+        if len(yearly) > 1:
+            row.findings.refuse(
+                row.place("per_area"), "Some costs are for a year and some are not. Use one basis."
+            )
+        laws.append(Entry(fields, [row], _side(row)))
+    general = [law for law in laws if law.kind is None and not law.rows[0].words("when")]
+    for law in general[1:]:
+        if law.fields != general[0].fields:
+            row = law.rows[0]
+            row.findings.refuse(
+                row.place(), "A second law for all exchangers. Say under When which it is for."
+            )
+    particular = []
+    for law in laws:
+        when = law.rows[0].words("when")
+        served = [utility for utility in utilities if utility.kind == law.kind]
+        if law.kind and (not served or (general and law.fields == general[0].fields and not when)):
+            continue
+        for utility in served:
+            utility.fields["tags"] = list(
+                dict.fromkeys([*utility.fields.get("tags", ()), f"{law.kind} utility"])
+            )
+        if when := when + ([f"{law.kind} utility"] if served else []):
+            particular.append(Entry({"when": when, **law.fields}, law.rows))
+    return particular + general[:1], yearly == {True}
+
+
+def _terms(row: Row, yearly: set[bool]) -> dict[str, Any]:
+    amounts = {role: amount for role in ("fixed", "per_area", "exponent") if (amount := row.amount(role))}
+    fields = {role: amount.value for role, amount in amounts.items()}
+    yearly |= {a.unit.dimension.endswith("year") for a in amounts.values() if a.unit.currency and a.value}
+    if area := amounts.get("per_area"):
+        if "exponent" not in amounts:
+            row.findings.warn("The cost law has no exponent; 1 was assumed.", row.place())
+        elif 0 < fields["exponent"] <= 3:  # the area's unit is raised to it too
+            fields["per_area"] *= area.unit.area ** (1 - fields["exponent"])
+    return fields
+
+
+def _side(row: Row) -> str | None:
+    """The kind of utility whose exchangers a law is for."""
+    text = row.text("kind")
+    word, said = squeezed(text), class_of(text)
+    if word in _HEATERS or word in _COOLERS:
+        return "hot" if word in _HEATERS else "cold"
+    if said and said.is_utility and said.kind:
+        return said.kind
+    if word not in _ANY:
+        row.findings.refuse(row.place("kind"), "Write Exchange, Heating or Cooling.")
+    return None

@@ -3,8 +3,7 @@
 import math
 import re
 
-from schemas.tables.cells import Sheet, excerpt, text_of
-from schemas.tables.figures import figure_in
+from schemas.tables.cells import Sheet, excerpt, figure_in, text_of
 from schemas.tables.findings import Findings, listed
 from schemas.tables.layout import HEATS, SETTINGS, Column, Table
 from schemas.tables.text import SPACES

@@ -6,8 +6,17 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from schemas.fields import DIGITS
-from schemas.tables.cells import Cell, Place, Unreadable, excerpt, text_of
-from schemas.tables.figures import Figure, Reading, figure_in, is_blank
+from schemas.tables.cells import (
+    Cell,
+    Figure,
+    Place,
+    Reading,
+    Unreadable,
+    excerpt,
+    figure_in,
+    is_blank,
+    text_of,
+)
 from schemas.tables.findings import Findings
 from schemas.tables.headings import Heading
 from schemas.tables.unit_names import Unit, parse_unit

@@ -8,8 +8,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from schemas.tables.cells import Cell, Place, Unreadable, text_of
-from schemas.tables.figures import figure_in, is_blank
+from schemas.tables.cells import Cell, Place, Unreadable, figure_in, is_blank, text_of
 from schemas.tables.layout import NAMES, TEXTS, Column, Table
 from schemas.tables.measures import Amount, Measures
 from schemas.tables.vocabulary import NO, YES, Class, after_summary_word, class_of, squeezed

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from schemas.tables.figures import figure_in
+from schemas.tables.cells import figure_in
 from schemas.tables.unit_names import parse_unit
 from tests.support import ROOT, plant_of, run
 from tests.tables.files import HEADER, PLANT, ROWS, read, refused, streams, warned
