@@ -15,7 +15,7 @@ info:
     name: MIT
     identifier: MIT
   title: Pinchworks
-  version: 1.0.0
+  version: 1.1.0
 tags:
 - name: analyses
   description: Each takes the same plant document and answers with a job.

@@ -1,32 +1,121 @@
-"""The heat-integration engine. It works in degC, kW, kg/s, kJ/kg, m2 and kWh throughout."""
+"""Pinch analysis and heat exchanger network design.
+
+`load_plant` reads a stream table or a plant document, and `analyse` runs any analysis on it, in the plant's
+own units. The other functions are the engine's: they take a `Plant` and work in degC, kW, kg/s, kJ/kg, m2
+and kWh.
+
+Examples
+--------
+>>> import pinchworks as pw
+>>> streams = [pw.Stream.linear("product", 150, 50, 2), pw.Stream.linear("feed", 60, 160, 2)]
+>>> pw.analyse("targeting", pw.Plant(streams, dt_min=10)).result["hot_utility"]
+40.0
+"""
 
 from importlib import import_module
-from typing import Any
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-# Loaded on first use, so that importing any part of the engine does not import its solvers.
-_HOMES = {
-    "Cancelled": "control",
-    "Control": "control",
-    "Plant": "model",
-    "Refusal": "messages",
-    "StreamTable": "model.streams",
-    "compare": "economics",
-    "evaluate": "networks",
-    "find_targets": "targeting",
-    "solve_evaporators": "evaporation",
-    "solve_lp": "lp",
-    "supertarget": "targeting.supertargeting",
-    "synthesize": "synthesis.synthesize",
+__version__ = "1.1.0"
+
+__all__ = [
+    "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
+    "Effect", "Evaporator", "Exchanger", "Feed", "InvalidArgument", "InvalidDocument", "Liquor",
+    "MatchRule", "Network", "Plant", "Quote", "Refusal", "Segment", "Shells", "Split", "Stream",
+    "StreamRule", "StreamTable", "Study", "Utility", "analyse", "build_plant", "compare", "evaluate",
+    "find_targets", "load_plant", "solve_evaporators", "solve_lp", "supertarget", "synthesize",
+]  # fmt: skip
+
+# Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
+# read the imports below in place of this table, and a test keeps the two equal. Other names are the model's.
+_EXPORTS = {
+    "pinchworks.control": "Cancelled Control",
+    "pinchworks.economics": "compare",
+    "pinchworks.evaporation": "solve_evaporators",
+    "pinchworks.lp": "solve_lp",
+    "pinchworks.messages": "InvalidArgument Refusal",
+    "pinchworks.networks": "evaluate",
+    "pinchworks.synthesis.synthesize": "synthesize",
+    "pinchworks.targeting": "find_targets",
+    "pinchworks.targeting.supertargeting": "supertarget",
+    "service.client": "ClientError InvalidDocument Study analyse build_plant load_plant",
+}
+_HOMES = dict.fromkeys(__all__, "pinchworks.model") | {
+    name: module for module, names in _EXPORTS.items() for name in names.split()
 }
 
-__all__ = list(_HOMES)
+if TYPE_CHECKING:
+    from pinchworks.control import Cancelled, Control
+    from pinchworks.economics import compare
+    from pinchworks.evaporation import solve_evaporators
+    from pinchworks.lp import solve_lp
+    from pinchworks.messages import InvalidArgument, Refusal
+    from pinchworks.model import (
+        Alternative,
+        Branch,
+        Constraints,
+        CostLaw,
+        Costs,
+        Effect,
+        Evaporator,
+        Exchanger,
+        Feed,
+        Liquor,
+        MatchRule,
+        Network,
+        Plant,
+        Quote,
+        Segment,
+        Shells,
+        Split,
+        Stream,
+        StreamRule,
+        StreamTable,
+        Utility,
+    )
+    from pinchworks.networks import evaluate
+    from pinchworks.synthesis.synthesize import synthesize
+    from pinchworks.targeting import find_targets
+    from pinchworks.targeting.supertargeting import supertarget
+    from service.client import ClientError, InvalidDocument, Study, analyse, build_plant, load_plant
+else:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'pinchworks' has no attribute '{name}'")
+        if _HOMES[name].startswith("service."):
+            _require_own("service")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __dir__():
+        return [*__all__, "__version__"]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'pinchworks' has no attribute '{name}'")
-    return getattr(import_module(f"pinchworks.{_HOMES[name]}"), name)
+class _HiddenPackage(ImportError):
+    """A module of the user's has the name of one of our packages, and Python finds it first."""
 
 
-def __dir__() -> list[str]:
-    return sorted({*globals(), *_HOMES})
+def _require_own(package: str) -> None:
+    """Raises `ImportError` naming the file that hides one of the packages installed beside this one."""
+    spec = find_spec(package)
+    if spec is None or spec.origin is None:
+        return
+    found = Path(spec.origin)
+    if found.parent.resolve() != Path(__file__).parent.with_name(package).resolve():
+        culprit = found.parent if found.name == "__init__.py" else found
+        raise _HiddenPackage(
+            f"{culprit} hides Pinchworks' own `{package}` package, because Python finds it first. Rename it, "
+            "or move it off Python's path, and start Python again."
+        )
+
+
+def _run_command() -> None:
+    """The `pinchworks` command starts here, where it can still tell that `service` is hidden."""
+    try:
+        _require_own("service")
+        from service.cli import main
+
+        main(prog_name="pinchworks")
+    except _HiddenPackage as error:
+        raise SystemExit(f"Error: {error}") from None

@@ -4,6 +4,8 @@ from importlib import import_module
 
 import click
 
+from pinchworks import __version__, _require_own
+
 COMMANDS = {
     "run": "Run an analysis on plant documents or stream tables.",
     "serve": "Start the page, the API, the workers and their store.",
@@ -17,7 +19,11 @@ class LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"service.commands.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        if cmd_name != "run":  # the only one that needs no server
+            _require_own("worker")
+        return import_module(f"service.commands.{cmd_name}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -25,7 +31,7 @@ class LazyGroup(click.Group):
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="pinchworks", prog_name="pinchworks")
+@click.version_option(__version__, prog_name="pinchworks")
 def main() -> None:
     """Heat integration: pinch targets, exchanger networks, evaporators and economics."""
 

@@ -1,25 +1,162 @@
-"""What every picture and report is made from."""
+"""A finished analysis: what every plot and report is made from, and what `analyse` returns."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from pinchworks.messages import Dimension
+from pinchworks.messages import Dimension, InvalidArgument
+from schemas.faults import did_you_mean
 from schemas.labels import UNNAMED_CURRENCY, typeset
 from schemas.units import Units
 from service.text import abridged, degrees, harmless, number, shortened
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
 Record = dict[str, Any]  # an object of a request or of a result, as JSON has it
 NOISE = 1e-7  # of a network's heat: a search's tolerances and rounded duties leave remainders below this
+MOST_CHOICES = 20  # listed in an error
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Study:
-    """An ended job as it is stored, so that showing it never solves it again."""
+    """The request and result of an analysis, with its plots, tables and report.
+
+    `analyse` returns one. A notebook shows its summary and its main plot. Nothing here solves the plant
+    again, so a study can also be made from a job that a server has stored.
+
+    Parameters
+    ----------
+    analysis : str
+        The name of the analysis, such as "targeting".
+    request : dict
+        The plant document, with its options.
+    result : dict
+        The result as the HTTP API gives it, in the document's units.
+
+    Examples
+    --------
+    >>> import pinchworks as pw
+    >>> study = pw.analyse("targeting", pw.load_plant("examples/four-streams.json"))
+    >>> study.plots[:2]
+    ['composite-curves', 'grand-composite-curve']
+    >>> study.result["pinches"][0]["hot"]
+    150.0
+    """
 
     analysis: str
-    request: Record  # the plant document as posted
+    request: Record
     result: Record
+
+    # The plots and the reports import this module, so these methods import them when called.
+
+    @property
+    def plots(self) -> list[str]:
+        """The names that `plot` takes, the main plot first."""
+        from service.plots import plots_of
+
+        return [name for name, _ in plots_of(self)]
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `to_frame` takes."""
+        from service.reports.notebook import tables_by_name
+
+        return list(tables_by_name(self))
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """Draws one of the study's plots.
+
+        Parameters
+        ----------
+        name : str, optional
+            One of `plots`, such as "composite-curves" or "grid-diagram". The default is the main plot.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which a notebook displays and `savefig` writes to a file.
+
+        Examples
+        --------
+        >>> import pinchworks as pw
+        >>> study = pw.analyse("targeting", pw.load_plant("examples/four-streams.json"))
+        >>> study.plot("grand-composite-curve").axes[0].get_ylabel()
+        'Shifted temperature (°C)'
+        """
+        from service.plots import figure_of
+
+        plots = self.plots
+        return figure_of(self, self._one_of("plot", plots[0] if name is None and plots else name, plots))
+
+    def to_frame(self, name: str) -> "DataFrame":
+        """Gives one of the result's tables as a data frame. This needs pandas.
+
+        Parameters
+        ----------
+        name : str
+            One of `tables`: the path of a list or an object in the result, such as "exchangers" or
+            "curves.grand_composite".
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns have the names and values of the result's fields, and ``attrs["units"]`` gives their
+            units. The rows of a nested table start with the name of the row that they belong to.
+
+        Examples
+        --------
+        >>> import pinchworks as pw
+        >>> study = pw.analyse("targeting", pw.load_plant("examples/four-streams.json"))
+        >>> pinches = study.to_frame("pinches")
+        >>> pinches["cold"].tolist(), pinches.attrs["units"]["cold"]
+        ([140.0], '°C')
+        """
+        from service.reports.notebook import data_frame, tables_by_name
+
+        tables = tables_by_name(self)
+        return data_frame(tables[self._one_of("table", name, list(tables))])
+
+    def summary(self) -> str:
+        """The finding, the main figures and tables, and the warnings, as plain text."""
+        from service.reports import summary_text
+
+        return summary_text(self)
+
+    def save_report(self, path: str | PathLike[str]) -> None:
+        """Writes the printable report, which is one HTML file with its plots inside."""
+        from service.reports import html_report
+
+        Path(path).write_bytes(html_report(self).encode())
+
+    def save_workbook(self, path: str | PathLike[str]) -> None:
+        """Writes every input and result to an Excel workbook."""
+        from service.reports import workbook
+
+        Path(path).write_bytes(workbook(self))
+
+    def __repr__(self) -> str:
+        from service.reports.notebook import one_line
+
+        return one_line(self)
+
+    def _repr_html_(self) -> str:
+        from service.reports.html import html_summary
+
+        return html_summary(self)
+
+    def _one_of(self, what: str, name: str | None, choices: list[str]) -> str:
+        if name is not None and name in choices:
+            return name
+        offered = ", ".join(choices[:MOST_CHOICES]) + (", ..." if len(choices) > MOST_CHOICES else "")
+        called = "" if name is None else f" {name!r}"
+        raise InvalidArgument(
+            f"This {self.analysis} study has no {what}{called}.{did_you_mean(str(name), choices)} "
+            f"Its {what}s are: {offered or 'none'}."
+        )
 
     @cached_property
     def units(self) -> Units:

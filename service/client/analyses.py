@@ -1,11 +1,12 @@
 """From files to a plant document, and from a document to a result."""
 
-import json
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from pinchworks.messages import InvalidArgument
 from pinchworks.model import Plant
 from schemas.analyses import ANALYSES
 from schemas.analyses.analysis import Analysis
@@ -13,10 +14,14 @@ from schemas.faults import did_you_mean
 from schemas.fields import Part
 from schemas.overlay import overlay
 from schemas.plant.document import PlantSchema
+from service.client.conversion import as_json, document_of
 from service.client.errors import ClientError
 from service.client.loading import Source, merge, read_source
 from service.client.runs import LocalRun, Progress, RemoteRun, Run, Server, follow
-from service.reports import Study
+from service.study import Study
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def analysis_named(name: str) -> Analysis:
@@ -27,14 +32,47 @@ def analysis_named(name: str) -> Analysis:
 
 
 def load_plant(
-    path: str | PathLike[str],
-    *more: str | PathLike[str],
+    path: "str | PathLike[str] | Mapping[str, Any] | DataFrame",
+    *more: "str | PathLike[str] | Mapping[str, Any] | DataFrame",
     dt_min: float | None = None,
     decimal_mark: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> dict[str, Any]:
-    """One plant document from documents and stream tables. What was assumed comes as Python warnings."""
+    """Reads a plant from stream tables and plant documents, and merges them into one document.
+
+    Whatever had to be assumed, converted or replaced is reported as a Python warning.
+
+    Parameters
+    ----------
+    path, *more : path, pandas.DataFrame or dict
+        A path names a stream table (CSV, TSV or a workbook) or a plant document (JSON). A data frame is read
+        like a spreadsheet, with units in its column names. A dict is a plant document, or a part of one.
+    dt_min : float, optional
+        The minimum approach temperature, in the plant's degrees. It overrides any that the sources give.
+    decimal_mark : {"point", "comma"}, optional
+        For a table whose numbers can be read in both ways.
+    sheet : str, optional
+        The sheet to read from a workbook.
+    encoding : str, optional
+        Of a text file, if it is not detected correctly.
+
+    Returns
+    -------
+    dict
+        The plant document. It is checked in full by `analyse`, so it can be edited first.
+
+    Raises
+    ------
+    ClientError
+        If a source cannot be read, or the sources contradict each other.
+
+    Examples
+    --------
+    >>> plant = load_plant("examples/four-streams.json", dt_min=20)
+    >>> plant["dt_min"], [stream["name"] for stream in plant["streams"]]
+    (20, ['C1', 'H2', 'C3', 'H4'])
+    """
     sources = [
         read_source(each, decimal_mark=decimal_mark, sheet=sheet, encoding=encoding) for each in (path, *more)
     ]
@@ -45,7 +83,7 @@ def load_plant(
 
 
 def _widest_schema(sources: list[Source]) -> PlantSchema:
-    """That of an analysis which knows the files' options, since those may need converting too."""
+    """The schema of the analysis that knows most of the files' options, which may need converting too."""
     options = [source.document.get("options") for source in sources]
     given = {key for each in options if isinstance(each, dict) for key in each}
     schemas = (row.request_schema() for row in ANALYSES.values())
@@ -58,40 +96,103 @@ def _option_names(schema: PlantSchema) -> set[str]:
 
 
 def build_plant(document: Mapping[str, Any]) -> Plant:
-    """The validated plant that the engine's functions take, in the engine's units."""
-    return (
-        PlantSchema().read({key: value for key, value in _plain(document).items() if key != "options"}).plant
-    )
+    """Checks a plant document and converts it to the `Plant` that the engine's functions take.
+
+    Parameters
+    ----------
+    document : dict
+        A plant document in any units, such as `load_plant` returns. Its `options` are ignored.
+
+    Returns
+    -------
+    Plant
+        In degC, kW, kg/s, kJ/kg, m2 and kWh. If the document has no `dt_min` it is 0, with a warning.
+
+    Raises
+    ------
+    InvalidDocument
+        With every fault in the document.
+
+    Examples
+    --------
+    >>> plant = build_plant(load_plant("examples/four-streams.json"))  # the file is in MW
+    >>> plant.streams[0].name, round(plant.streams[0].duty)
+    ('C1', 32000)
+    """
+    sections = {key: value for key, value in _as_request(document).items() if key != "options"}
+    plant = PlantSchema().read(sections).plant
+    if "dt_min" in sections:
+        return plant
+    return Plant(**{each.name: getattr(plant, each.name) for each in fields(plant) if each.name != "dt_min"})
 
 
 def analyse(
     analysis: str,
-    document: Mapping[str, Any],
+    document: Mapping[str, Any] | Plant,
     *,
     options: Mapping[str, Any] | None = None,
     url: str | None = None,
     api_key: str | None = None,
     on_progress: Callable[[Progress], None] = lambda progress: None,
 ) -> Study:
-    """Runs an analysis here, or on the server at `url`. The study's `result` is what the API answers.
+    """Runs an analysis on a plant, in this process or on a server.
 
-    `options` are added to the document's own. An interrupt stops a search and keeps its best. Raises
-    `InvalidDocument`, `Refusal`, `Cancelled` or `ClientError`.
+    A search uses every core. An interrupt (Ctrl-C, or a notebook's stop button) ends it and keeps the best
+    network so far.
+
+    Parameters
+    ----------
+    analysis : str
+        "targeting", "supertargeting", "evaluation", "synthesis", "economics", "evaporation", "lp" or
+        "sugar-mill".
+    document : dict or Plant
+        A plant document gives results in its own units, and a `Plant` in the engine's (degC, kW, m2, kWh).
+    options : dict, optional
+        The options of the analysis. They are laid over those in the document.
+    url, api_key : str, optional
+        The address of a Pinchworks server to run on, and its key if it needs one.
+    on_progress : callable, optional
+        Called a few times a second with an object that has `stage`, `fraction` and `best_cost`.
+
+    Returns
+    -------
+    Study
+        The result as the HTTP API gives it, with its plots, tables and report.
+
+    Raises
+    ------
+    InvalidDocument
+        If the plant or the options have faults.
+    Refusal
+        If the plant has no answer, such as when no utility is hot enough.
+    Cancelled
+        If the work was stopped before it had a result.
+    ClientError
+        If there is no such analysis, or the server cannot be reached or rejects the request.
+
+    Examples
+    --------
+    >>> study = analyse("targeting", load_plant("examples/four-streams.json"))
+    >>> study.result["hot_utility"], study.result["units"]["power"]
+    (7.5, 'MW')
     """
     row = analysis_named(analysis)
-    request = _plain(document)
+    request = _as_request(document)
     if options:
-        request["options"] = overlay(request.get("options"), _plain(options), removes=False)
+        request["options"] = overlay(request.get("options"), as_json(options), removes=False)
     run: Run = RemoteRun(Server(url, api_key), analysis, request) if url else LocalRun(row, row.read(request))
-    return Study(analysis, request, follow(run, on_progress))
+    result = follow(run, on_progress)
+    if isinstance(document, Plant):
+        result["warnings"] = list(dict.fromkeys([*map(str, document.assumptions), *result["warnings"]]))
+    return Study(analysis, request, result)
 
 
-def _plain(data: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy that the caller's later edits do not reach, with numpy's numbers and arrays as JSON's."""
-    return json.loads(json.dumps(dict(data), default=_from_numpy))
-
-
-def _from_numpy(value: Any) -> Any:
-    if not hasattr(value, "tolist"):
-        raise TypeError(f"A plant document holds JSON data, not a {type(value).__name__}.")
-    return value.tolist()
+def _as_request(plant: object) -> dict[str, Any]:
+    if isinstance(plant, Plant):
+        return as_json(document_of(plant))
+    if isinstance(plant, Mapping):
+        return as_json(plant)
+    raise InvalidArgument(
+        f"Give a plant document (a dict) or a `Plant`, not a {type(plant).__name__}. Read a file or a data "
+        "frame with `pinchworks.load_plant` first."
+    )

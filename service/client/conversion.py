@@ -1,17 +1,22 @@
-"""Puts a document's numbers into other units, by what the request schema says that they are."""
+"""Converts a plant document to other units, and a `Plant` or Python's objects to a document."""
 
+import dataclasses
+import json
 from collections.abc import Mapping
 from typing import Any
 
 from marshmallow import Schema, fields
 from numpy.polynomial import Polynomial
 
-from pinchworks.messages import Dimension
+from pinchworks.messages import ENGINE_UNITS, Dimension, InvalidArgument
+from pinchworks.model import Costs, Evaporator, Plant, Stream, StreamTable
+from pinchworks.model.costs import capital_recovery_factor
+from pinchworks.model.plant import ASSUMED_DT_MIN
 from schemas.fields import Quantity
 from schemas.limits import LARGEST_NUMBER
 from schemas.plant.costs import CostLawSchema
 from schemas.plant.streams import SpecificHeat
-from schemas.units import Units
+from schemas.units import CHOICES, Units
 
 DIGITS = 14  # drops the noise of conversion, so that temperatures that were equal stay equal
 # The entry of `units` that governs a dimension which has none of its own.
@@ -24,7 +29,7 @@ GOVERNED_BY = {
 
 
 class Conversion:
-    """What is malformed passes through as it is, for the schema to report."""
+    """Converts numbers by their dimensions in the schema. Malformed values are left for it to report."""
 
     def __init__(self, source: Units, target: Units) -> None:
         self.source, self.target = source, target
@@ -88,3 +93,54 @@ def _is_number(value: Any) -> bool:
 
 def _rounded(value: float) -> float:
     return float(f"{value:.{DIGITS}g}")
+
+
+def document_of(plant: Plant) -> dict[str, Any]:
+    """The document that describes a `Plant`, in the engine's units. The two use the same field names."""
+    document = _written(dataclasses.replace(plant, assumptions=()))
+    if plant.dt_min == 0 and type(plant.dt_min) is not type(ASSUMED_DT_MIN):
+        document["dt_min"] = 0.0  # given outright, although it equals the default
+    return {"units": {name: unit for name, unit in ENGINE_UNITS.items() if name in CHOICES}, **document}
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _written(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | StreamTable):
+        return [_written(item) for item in value]
+    if not dataclasses.is_dataclass(value):
+        return value
+    section = {
+        field.name: _written(getattr(value, field.name))
+        for field in dataclasses.fields(value)
+        if field.init and not _is_default(getattr(value, field.name), field)
+    }
+    if isinstance(value, Stream) and len(value.segments) == 1:
+        section |= section.pop("segments")[0]
+    if isinstance(value, Evaporator):
+        section["recover_last_vapour"] = value.recover_last_vapour  # a document's default varies
+    if isinstance(value, Costs) and _has_derived_factor(value):
+        del section["annual_factor"]
+    return section
+
+
+def _is_default(value: Any, field: "dataclasses.Field[Any]") -> bool:
+    default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+    return bool(value == default)
+
+
+def _has_derived_factor(costs: Costs) -> bool:
+    if costs.interest_rate is None or not costs.years:
+        return False
+    return costs.annual_factor == capital_recovery_factor(costs.interest_rate, costs.years)
+
+
+def as_json(data: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy that the caller's later edits do not reach, with numpy's numbers and arrays as Python's."""
+    return json.loads(json.dumps(dict(data), default=_from_numpy))
+
+
+def _from_numpy(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise InvalidArgument(f"A plant document holds JSON data, not a {type(value).__name__}.")
+    return value.tolist()

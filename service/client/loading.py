@@ -1,13 +1,18 @@
 """Reads the user's documents and stream tables, and merges them into one plant in one set of units."""
 
-from collections.abc import Iterator, Sequence
+import io
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import xlsxwriter
 from marshmallow import Schema
 
+from pinchworks.messages import InvalidArgument
 from schemas.faults import InvalidDocument, faults_in
 from schemas.limits import NAME_LENGTH
 from schemas.overlay import overlay
@@ -18,13 +23,17 @@ from schemas.tables.documents import is_openpinch, parse_json
 from schemas.tables.findings import Findings
 from schemas.tables.text import decode
 from schemas.units import Units
-from service.client.conversion import Conversion
+from service.client.conversion import Conversion, as_json
 from service.client.errors import ClientError, describe_faults
 from service.text import harmless
 
 JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
 JOINED_BY_FIELD = ("costs", "constraints", "options")
 FIRST_WINS = ("name", "description")
+# White space, byte-order marks and the other half of UTF-16 characters.
+BEFORE_JSON = b" \t\r\n\xef\xbb\xbf\xff\xfe\x00"
+RESULT_FIELDS = {"units", "currency", "warnings"}
+FRAME = "DataFrame"  # what messages call one
 
 
 @dataclass(frozen=True)
@@ -143,13 +152,47 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
             yield f"{source.name}: replaces an earlier file's {', '.join(replaced)}."
 
 
-# White space, byte-order marks and the other half of UTF-16 characters.
-BEFORE_JSON = b" \t\r\n\xef\xbb\xbf\xff\xfe\x00"
-RESULT_FIELDS = {"units", "currency", "warnings"}
+def read_source(given: Any, **table_options: str | None) -> Source:
+    """Reads a file, a data frame or a dict. A document is not checked here, since it may be only a part."""
+    if isinstance(given, str | PathLike):
+        return _read_file(given, **table_options)
+    if isinstance(given, Mapping):
+        return _document_source("dict", as_json(given))
+    if hasattr(given, "itertuples"):
+        return _read_frame(given, table_options.get("decimal_mark"))
+    raise InvalidArgument(
+        f"A plant is read from a path, a pandas DataFrame or a dict, not from a {type(given).__name__}."
+    )
 
 
-def read_source(path: str | PathLike[str], **table_options: str | None) -> Source:
-    """A plant document is not checked here, since it may be whole only with the other files."""
+def _read_frame(frame: Any, decimal_mark: str | None) -> Source:
+    """By way of a workbook, in which numbers stay numbers and text stays text."""
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.inferred_type == "string":
+        frame = frame.reset_index(names="Name", allow_duplicates=True)
+    headings = [" ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame.columns]
+    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = book.add_worksheet(FRAME)
+        for row, values in enumerate([headings, *rows]):
+            for column, value in enumerate(values):
+                if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+                    sheet.write_number(row, column, float(value))
+                elif value is not None:
+                    sheet.write_string(row, column, str(value))
+    in_sheet = f"Sheet '{FRAME}', "  # how the importer starts its messages
+    try:
+        imported = import_plant(file.getvalue(), decimal_mark=decimal_mark)
+    except InvalidDocument as invalid:
+        faults = describe_faults(invalid).replace(in_sheet, "")
+        raise ClientError(f"{FRAME} (its headings count as row 1): {faults}") from None
+    assumed = tuple(text.removeprefix(in_sheet) for text in imported.warnings)
+    return Source(FRAME, {"units": {}, **imported.plant}, assumed)
+
+
+def _read_file(path: str | PathLike[str], **table_options: str | None) -> Source:
     name = Path(path).name  # warnings go into reports, which are handed on
     try:
         data = Path(path).read_bytes()
@@ -163,6 +206,10 @@ def read_source(path: str | PathLike[str], **table_options: str | None) -> Sourc
         raise ClientError(f"Cannot read {path}: {error.strerror}.") from None
     except InvalidDocument as invalid:
         raise ClientError(f"{path}: {describe_faults(invalid)}") from None
+    return _document_source(name, document)
+
+
+def _document_source(name: str, document: dict[str, Any]) -> Source:
     return Source(name, _network_in(name, document) if document.keys() >= RESULT_FIELDS else document)
 
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, Polygon, Rectangle
 from matplotlib.ticker import FuncFormatter
 
-from service.plots.style import INK, POINTS_PER_INCH, fitted, width_of
+from service.plots.style import INK, POINTS_PER_INCH, NotebookFigure, fitted, width_of
 from service.text import number
 
 Point = tuple[float, float]
@@ -83,7 +83,7 @@ class Sheet:
         self._texts.append((*start, text, style))
 
     def figure(self, width: float, height: float, title: str, subtitle: str) -> Figure:
-        figure = Figure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))
+        figure = NotebookFigure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         axes.set_axis_off()
         for (colour, weight, dash), lines in self._lines.items():
@@ -105,7 +105,7 @@ LEGEND_HANDLE = 46.0  # points that an entry takes beside its words
 
 
 def chart(title: str, subtitle: str, height: float = HEIGHT, width: float = WIDTH) -> Figure:
-    figure = Figure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))
+    figure = NotebookFigure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))
     side, foot = (MARGIN - 4) / width, 6 / height
     figure.set_layout_engine("constrained", rect=(side, foot, 1 - 2 * side, 1 - foot - HEAD / height))
     add_heading(figure, title, subtitle)

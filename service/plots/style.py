@@ -89,6 +89,14 @@ def house_style() -> Iterator[None]:
         yield
 
 
+class NotebookFigure(Figure):
+    """A notebook displays it even if pyplot has never been imported."""
+
+    def _repr_svg_(self) -> str:
+        with house_style():
+            return to_bytes(self, "svg").decode()
+
+
 def to_bytes(figure: Figure, file_format: str) -> bytes:
     file = io.BytesIO()
     if file_format == "svg":

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from html import escape
-from importlib.metadata import version
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from pinchworks import __version__
 from service.plots import plots_of, render_plot
 from service.plots.catalogue import plots_in_report
 from service.reports.contents import Contents
@@ -39,18 +39,24 @@ def html_report(study: Study) -> str:
     """The answer first, then results and plots, assumptions, and inputs."""
     contents = Contents(study)
     shown = plots_in_report(study)
-    return _template().render(
+    return _template("report.html").render(
         contents=contents,
         description=[harmless(line) for line in study.request.get("description", "").splitlines()],
         pictures=[_picture(study, name, title) for name, title in shown],
         more_pictures=len(plots_of(study)) - len(shown),
         inputs=[_without_prose(table) for table in contents.inputs],
-        version=version("pinchworks"),
+        version=__version__,
     )
 
 
+def html_summary(study: Study) -> str:
+    """A fragment for a notebook: the finding, the main figures, the warnings and the main plot."""
+    pictures = [_picture(study, name, title) for name, title in plots_of(study)[:1]]
+    return _template("summary.html").render(contents=Contents(study), pictures=pictures)
+
+
 @cache
-def _template() -> Template:
+def _template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader("service.reports", "."),
         autoescape=True,
@@ -60,7 +66,7 @@ def _template() -> Template:
     )
     helpers = {"parts_of": _parts_of, "printed_value": printed_value, "exact_value": exact_value}
     names = {**helpers, "with_code": _with_code, "most_rows": MOST_ROWS}
-    return environment.get_template("report.html", globals=names)
+    return environment.get_template(name, globals=names)
 
 
 def _with_code(sentence: str) -> str:

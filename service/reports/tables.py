@@ -35,6 +35,12 @@ class Column:
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
+    @property
+    def name(self) -> str:
+        """For programs: the field's path, or the label if the column is not a field of its row."""
+        is_field = not self.path.startswith((_OWNER, _PLACE))
+        return self.path if is_field else re.sub(r"\W+", "_", self.label.lower()).strip("_")
+
     def called(self, label: str) -> "Column":
         return replace(self, label=label)
 
@@ -78,11 +84,13 @@ def is_number(cell: Cell) -> TypeGuard[float]:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-def tables_of(schema: Schema, document: Record, study: Study, title: str) -> list[Table]:
-    """Every value in the document, once. What is empty or null throughout is left out."""
+def tables_of(
+    schema: Schema, document: Record, study: Study, title: str, keep_empty: bool = False
+) -> list[Table]:
+    """Every value in the document, once. What is empty or null throughout is left out, unless it is kept."""
     own = {name: field for name, field in _fields(schema).items() if name not in _SAID_BY_THE_TABLES}
     top = Table("", title, "", (), [document], is_single=True)
-    return [table for table in _Walk(study).tables(top, own) if table.columns]
+    return [table for table in _Walk(study, keep_empty).tables(top, own) if table.columns]
 
 
 def defaults_taken(field: fields.Field, given: Any, path: str = "") -> Iterator[str]:
@@ -130,14 +138,15 @@ def _in_words(value: Any) -> str:
 
 
 class _Walk:
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(self, study: Study, keep_empty: bool) -> None:
+        self.study, self.keep_empty = study, keep_empty
 
     def tables(self, table: Table, own: dict[str, fields.Field]) -> Iterator[Table]:
         """The table, with a column for each plain field, and then the tables nested in it."""
         columns, nested = list(table.columns), []
         for path, field in self._leaves(own, flatten=not table.is_single):
-            if not any(value_at(record, path) not in (None, [], {}) for record in table.records):
+            is_empty = all(value_at(record, path) in (None, [], {}) for record in table.records)
+            if is_empty and not self.keep_empty:
                 continue
             if isinstance(field, fields.Nested | fields.Dict) or _row_schema(field):
                 nested.append((path, field))

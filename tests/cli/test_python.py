@@ -1,4 +1,7 @@
+import ast
 import doctest
+import importlib
+import inspect
 import re
 import subprocess
 import sys
@@ -24,9 +27,37 @@ def test_the_guides_examples_give_what_it_shows(monkeypatch):
 
 
 @pytest.mark.parametrize("name", pinchworks.__all__)
-def test_each_public_name_is_there_and_in_the_guide(name):
-    assert getattr(pinchworks, name).__name__ == name
-    assert re.search(rf"`(pinchworks\.)?{name}[(`]", GUIDE)
+def test_each_public_name_is_documented(name):
+    public = getattr(pinchworks, name)
+    assert public.__name__ == name and public.__doc__
+    assert re.search(rf"`(pw\.)?{name}[(`]", GUIDE)
+
+
+def test_type_checkers_and_the_interpreter_find_each_name_in_the_same_module():
+    imports = (n for n in ast.walk(ast.parse(inspect.getsource(pinchworks))) if isinstance(n, ast.ImportFrom))
+    typed = {alias.name: node.module for node in imports for alias in node.names}
+    assert {name: typed.get(name) for name in pinchworks.__all__} == pinchworks._HOMES
+
+
+RELEASED_NAMES = {
+    "pinchworks": "Cancelled Control Plant Refusal StreamTable compare evaluate find_targets "
+    "solve_evaporators solve_lp supertarget synthesize",
+    "service.client": "ClientError InvalidDocument analyse build_plant load_plant",
+    "service.plots": "plots_of render_plot",
+    "service.reports": "html_report summary_text workbook",
+}
+
+
+@pytest.mark.parametrize("module", RELEASED_NAMES)
+def test_the_names_in_the_first_releases_manual_can_be_imported(module):
+    for name in RELEASED_NAMES[module].split():
+        assert getattr(importlib.import_module(module), name).__name__ == name
+
+
+def test_the_examples_in_the_first_releases_manual_still_give_what_it_showed(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    outcome = doctest.testfile(str(ROOT / "tests/cli/release-1.0-session.txt"), module_relative=False)
+    assert outcome.attempted > 20 and not outcome.failed
 
 
 def test_each_flag_is_in_the_manual():

@@ -1,6 +1,7 @@
 """Installed from a wheel or a git URL, outside the checkout, the package is whole."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+import pinchworks
 from tests.servers import Server, environment
 from tests.support import ROOT
 
@@ -19,9 +21,11 @@ SOURCES = ("pinchworks", "schemas", "service", "worker", "examples")
 FILES = ("pyproject.toml", "README.md", "LICENSE", ".gitignore")
 
 
-def call(*command, cwd):
-    run = subprocess.run(command, cwd=cwd, env=environment(), capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout + run.stderr
+def call(*command, cwd, status=0):
+    without_checkout = {name: value for name, value in environment().items() if name != "PYTHONPATH"}
+    run = subprocess.run(command, cwd=cwd, env=without_checkout, capture_output=True, text=True)
+    assert run.returncode == status, run.stdout + run.stderr
+    return run.stdout + run.stderr
 
 
 def install(folder, requirement):
@@ -48,9 +52,62 @@ def source(tmp_path_factory):
     return folder
 
 
-def test_a_wheel_and_a_git_url_install_the_same_working_server(source, tmp_path):
-    call(sys.executable, "-m", "hatchling", "build", "--target=wheel", f"--directory={tmp_path}", cwd=source)
-    from_wheel = install(tmp_path / "wheel", next(tmp_path.glob("*.whl")))
+@pytest.fixture(scope="module")
+def installed(source, tmp_path_factory):
+    """The `bin` folder of an environment with the built wheel in it, and the files that the wheel gave."""
+    folder = tmp_path_factory.mktemp("wheel")
+    call(sys.executable, "-m", "hatchling", "build", "--target=wheel", f"--directory={folder}", cwd=source)
+    wheel = folder / f"pinchworks-{pinchworks.__version__}-py3-none-any.whl"
+    return folder / "env" / "bin", install(folder / "env", wheel)
+
+
+USERS_SCRIPT = """
+import pinchworks as pw
+
+plant = pw.load_plant("streams.csv", dt_min=10)
+study = pw.analyse("targeting", plant)
+study.plot("composite-curves").savefig("curves.png")
+assert "<img" in study._repr_html_()
+model = pw.Plant([pw.Stream.linear("H", 150, 50, 2), pw.Stream.linear("C", 60, 160, 2)], dt_min=10)
+print(pw.__file__, study.result["hot_utility"], pw.find_targets(model).hot_utility)
+"""
+
+
+def test_the_front_door_works_from_the_wheel_in_any_folder(installed, tmp_path):
+    (tmp_path / "streams.csv").write_text("Name,Tin (C),Tout (C),CP (kW/K)\nH,150,50,2\nC,60,160,2\n")
+    (tmp_path / "worker.py").write_text("raise SystemExit('only a server needs our worker package')")
+    file, *targets = call(installed[0] / "python", "-c", USERS_SCRIPT, cwd=tmp_path).split()
+    assert Path(file).is_relative_to(installed[0].parent) and targets == ["40.0", "40.0"]
+    assert (tmp_path / "curves.png").read_bytes().startswith(b"\x89PNG")
+    assert pinchworks.__version__ in call(installed[0] / "pinchworks", "--version", cwd=tmp_path)
+
+
+def test_a_type_checker_sees_the_wheels_types(installed, tmp_path):
+    revealed = ("study", "study.plot()", "pw.find_targets(model).hot_utility", "pw.build_plant(plant)")
+    lines = "".join(f"reveal_type({expression})\n" for expression in revealed)
+    (tmp_path / "script.py").write_text(f"{USERS_SCRIPT}{lines}pw.analyze\npw.Plant(dt_min='10')\n")
+    mypy = (sys.executable, "-m", "mypy", "--python-executable", installed[0] / "python", "script.py")
+    said = call(*mypy, cwd=tmp_path, status=1)
+    types = [name.rpartition(".")[2] for name in re.findall('Revealed type is "(.*)"', said)]
+    assert types == ["Study", "Figure", "float", "Plant"]
+    assert re.findall(r"error: .*\[(.*)\]", said) == ["attr-defined", "arg-type"]
+
+
+@pytest.mark.parametrize("file", ["service.py", "schemas.py", "schemas/__init__.py", "worker.py"])
+def test_a_users_module_that_hides_ours_is_named(installed, tmp_path, file):
+    (tmp_path / file).parent.mkdir(exist_ok=True)
+    (tmp_path / file).write_text("raise SystemExit('a file of the user was imported')")
+    message = f"{tmp_path / file.removesuffix('/__init__.py')} hides Pinchworks' own"
+    python, command = installed[0] / "python", installed[0] / "pinchworks"
+    for arguments in ([python, "-m", "pinchworks"], ["env", f"PYTHONPATH={tmp_path}", command]):
+        [line] = call(*arguments, "serve", "--help", cwd=tmp_path, status=1).splitlines()
+        assert line.startswith(f"Error: {message}")
+    if file != "worker.py":
+        assert message in call(python, "-c", "from pinchworks import analyse", cwd=tmp_path, status=1)
+
+
+def test_a_wheel_and_a_git_url_install_the_same_working_server(source, installed, tmp_path):
+    from_wheel = installed[1]
     is_same = from_wheel == install(tmp_path / "git", f"git+{source.as_uri()}")
     assert is_same and "worker/store/lua/submit.lua" in from_wheel
 
@@ -58,7 +115,7 @@ def test_a_wheel_and_a_git_url_install_the_same_working_server(source, tmp_path)
     elsewhere.mkdir()
     (elsewhere / "worker.py").write_text("raise SystemExit('a file of the user was imported')")
     arguments = ("serve", "--data-dir", "data", "--workers", 1)
-    with Server(elsewhere, *arguments, program=[tmp_path / "git" / "bin" / "pinchworks"]) as server:
+    with Server(elsewhere, *arguments, program=[tmp_path / "git" / "bin" / "pinchworks"], PYTHONPATH="") as server:
         job = server.run("targeting", server.get("/v1/examples/four-streams").json())
         assert job["result"]["hot_utility"] == 7.5
         paths = ("/", "/docs", "/docs/files/swagger-ui-bundle.js", "/openapi.json", job["links"]["report"])

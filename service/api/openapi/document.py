@@ -1,11 +1,11 @@
 """The whole document."""
 
 from collections.abc import Iterator
-from importlib.metadata import version
 
 import orjson
 from apispec import APISpec
 
+from pinchworks import __version__
 from schemas.imports import ImportQuery, ImportSchema
 from schemas.jobs import ProblemSchema
 from schemas.server import ExampleListSchema, ProbeSchema
@@ -43,7 +43,7 @@ def build_document() -> Json:
     plugin = SchemaPlugin()
     spec = APISpec(
         "Pinchworks",
-        version("pinchworks"),
+        __version__,
         "3.1.0",
         [plugin],
         info={"description": DESCRIPTION, "license": {"name": "MIT", "identifier": "MIT"}},
