@@ -115,7 +115,9 @@ def test_a_wheel_and_a_git_url_install_the_same_working_server(source, installed
     elsewhere.mkdir()
     (elsewhere / "worker.py").write_text("raise SystemExit('a file of the user was imported')")
     arguments = ("serve", "--data-dir", "data", "--workers", 1)
-    with Server(elsewhere, *arguments, program=[tmp_path / "git" / "bin" / "pinchworks"], PYTHONPATH="") as server:
+    with Server(
+        elsewhere, *arguments, program=[tmp_path / "git" / "bin" / "pinchworks"], PYTHONPATH=""
+    ) as server:
         job = server.run("targeting", server.get("/v1/examples/four-streams").json())
         assert job["result"]["hot_utility"] == 7.5
         paths = ("/", "/docs", "/docs/files/swagger-ui-bundle.js", "/openapi.json", job["links"]["report"])
