@@ -34,6 +34,8 @@ class CellFault(Fault):
 
 
 class InvalidDocument(Exception):
+    """A document has faults. Each of `faults` has a JSON `pointer` to its place and a `detail`."""
+
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(faults)
         super().__init__(self.faults)

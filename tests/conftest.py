@@ -1,6 +1,6 @@
 import pytest
 
-from worker.environment import prepare_environment
+from pinchworks.environment import prepare_environment
 
 # Before numpy and numba are imported: tests then share the servers' cache of compiled code.
 prepare_environment()

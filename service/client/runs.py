@@ -19,12 +19,12 @@ from urllib.request import HTTPRedirectHandler, build_opener
 from urllib.request import Request as HttpRequest
 
 from pinchworks.control import Cancelled, Control
+from pinchworks.environment import usable_cores
 from pinchworks.messages import Refusal
 from schemas.analyses.analysis import Analysis
 from schemas.faults import Fault, InvalidDocument
 from schemas.plant.document import Request
 from service.client.errors import ClientError
-from worker.environment import usable_cores
 
 Stage = Literal["queued", "compiling", "running", "stopping"]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from worker.environment import prepare_environment
+from pinchworks.environment import prepare_environment
 
 OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 

@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
+from pinchworks.environment import usable_cores
 from schemas.limits import LINE_BYTES, WAITING_CLIENTS
 from service.processes.supervisor import CannotStart, Part
-from worker.environment import usable_cores
 from worker.settings import is_loopback
 from worker.store.connection import QUEUES, Queue, key
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from redis import RedisError
 
+from pinchworks.environment import prepare_environment
 from service.processes.embedded_store import embedded_store
 from service.processes.parts import address_of, api_part, listen, worker_parts
 from service.processes.supervisor import CannotStart, Supervisor
-from worker.environment import prepare_environment
 from worker.logs import start_logging
 from worker.settings import PREFIX, Settings, is_loopback
 from worker.store.connection import Connection, Queue

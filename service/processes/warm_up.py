@@ -1,6 +1,6 @@
 """`python -m service.processes.warm_up` compiles the search into its cache, ahead of the first start."""
 
-from worker.environment import prepare_environment
+from pinchworks.environment import prepare_environment
 
 if __name__ == "__main__":
     prepare_environment()
