@@ -14,7 +14,7 @@ from typing import Any
 from pinchworks.control import Control
 from pinchworks.model import Plant
 from pinchworks.synthesis.mer.search import design_mer_networks
-from pinchworks.thermal.cascade import heat_cascade
+from pinchworks.targeting import heat_cascade
 from schemas.plant.document import PlantSchema
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"

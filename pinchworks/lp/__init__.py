@@ -1,5 +1,5 @@
-"""The transshipment model: least utility cost under rules, the best bleeds, and the fewest matches."""
+"""The transshipment model: minimum utility cost under rules, the best bleeds, and the fewest matches."""
 
-from pinchworks.lp.solve import solve_lp
+from pinchworks.lp.solve import Match, Optimum, require_feasible, solve_lp
 
-__all__ = ["solve_lp"]
+__all__ = ["Match", "Optimum", "require_feasible", "solve_lp"]

@@ -21,9 +21,9 @@ from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
 from pinchworks.model.expand import train_stream
 from pinchworks.roots import jacobian
 
-ACCURACY = 1e-8  # of the linear rows, as a share of the train's heat
-LEAST_DRIVING_FORCE = 0.1  # K
-LEAST_LOAD = 1e-5  # as a share of the train's heat
+ACCURACY = 1e-8  # of the linear rows, as a fraction of the train's heat
+MIN_DRIVING_FORCE = 0.1  # K
+MIN_LOAD = 1e-5  # as a fraction of the train's heat
 
 
 class FreeTrain:
@@ -44,7 +44,7 @@ class FreeTrain:
         self.heat = sum(self.start.vapours) * TYPICAL_LATENT_HEAT + abs(self.stages[0].duty)  # its size
 
     def streams(self) -> Iterator[Stream]:
-        """All that it may have, each with a stand-in duty."""
+        """All that it may have, each with a nominal duty."""
         train, temperatures, duty = self.train, self.start.temperatures, self.heat / len(self.stages)
         yield train_stream(train, load_name(train.name), "cold", temperatures[0], duty)
         for index, effect in enumerate(train.effects):
@@ -72,7 +72,7 @@ class TrainRows:
         self.bounded = sorted(bounded)
         self.start, count = free.start, len(free.stages)
         self.temperatures = free.start.temperatures
-        self.least_forces = [min(max(s.driving_force / 2, 1e-4), LEAST_DRIVING_FORCE) for s in free.stages]
+        self.min_forces = [min(max(s.driving_force / 2, 1e-4), MIN_DRIVING_FORCE) for s in free.stages]
         self.at = self.per_flow * np.array([*free.start.vapours, *(e.bleed for e in self.train.effects)])
         is_fixed = np.array([False] * count + [not effect.optimize_bleed for effect in self.train.effects])
         self.lower, self.upper = np.where(is_fixed, self.at, 0.0), np.where(is_fixed, self.at, math.inf)
@@ -88,7 +88,7 @@ class TrainRows:
         train, (vapours, bleeds) = self.train, np.split(self.columns, 2)
         boiled = self.per_flow * sum(self.start.vapours)
         program.add_row(vapours, 1.0, lower=boiled, upper=boiled)
-        program.add_row(duties[load_name(train.name)], 1.0, lower=LEAST_LOAD * self.size)
+        program.add_row(duties[load_name(train.name)], 1.0, lower=MIN_LOAD * self.size)
         for index, temperature in enumerate(self.temperatures):
             program.add_row([vapours[index], bleeds[index]], [1.0, -1.0], lower=0.0)
             if (duty := duties.get(bleed_name(train.name, index + 1))) is not None:
@@ -104,7 +104,7 @@ class TrainRows:
         train, (vapours, bleeds) = self.train, (values / self.per_flow).reshape(2, -1).tolist()
         stages = stages_at(train, replace(self.start, vapours=vapours))
         per_kelvin = self.size * self.unit / TYPICAL_DROP
-        forces = zip(self.least_forces, stages, strict=True)
+        forces = zip(self.min_forces, stages, strict=True)
         passed = [
             (effect.area or 0.0) * s.u * s.driving_force
             for effect, s in zip(train.effects, stages, strict=True)
@@ -117,12 +117,14 @@ class TrainRows:
         )
         return np.array(heats) / self.unit
 
-    def linearise(self, solver: Solver, values: Floats | None = None, *, is_reined: bool = False) -> None:
-        """About the model's `values`, or the start. Reined, the next step is at most half of the last."""
+    def linearise(
+        self, solver: Solver, values: Floats | None = None, *, with_trust_region: bool = False
+    ) -> None:
+        """About the model's `values`, or the start. A trust region halves the step."""
         if values is not None:
             at, reach = values[self.columns], np.abs(values[self.columns] - self.at).max() / 2
             self.at = at
-            if is_reined:
+            if with_trust_region:
                 reach = max(reach, 1e-5 * self.size)
                 solver.set_bounds(self.columns, *np.clip([at - reach, at + reach], self.lower, self.upper))
         exact = self._exact(self.at)

@@ -1,4 +1,8 @@
-"""The minimum number of matches."""
+"""The minimum number of matches at minimum utility cost.
+
+A first answer comes from the largest-match heuristic of Letsios, Kouyialis and Misener (2018), or from
+reweighted linear programs. Branch and bound on the model of Papoulias and Grossmann (1983) then improves it.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -8,13 +12,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pinchworks.control import Cancelled
+from pinchworks.control import Cancelled, Deadline
 from pinchworks.highs import Floats, Indices, Solver
-from pinchworks.lp.conflicts import joined, least_conflict
+from pinchworks.lp.conflicts import joined, minimal_conflict
+from pinchworks.lp.minimum_cost import MinimumCost
 from pinchworks.lp.problem import NOISE, Problem
-from pinchworks.lp.transshipment import Arcs, Clock, Flow, LeastCost, OutOfTime, Transshipment
-from pinchworks.messages import Message, Refusal
+from pinchworks.lp.transshipment import Arcs, Flow, OutOfTime, Transshipment, solve_within
+from pinchworks.messages import Message, Refusal, listed
 from pinchworks.model import Stream
+
+MAX_TIED_ARCS = 3000  # up to so many, each arc is also tied to its binary by a row of its own
+MAX_CELLS = 2_000_000
+MAX_ARCS = 200_000  # a larger model is left to the heuristic
+RESTARTS, REWEIGHTINGS = 40, 6
+TRIES_PER_SIDE = 8
+GREEDY_FRACTION, START_FRACTION = 0.3, 0.6  # of the time limit, by which each stage must end
+WHOLE_GAP = 0.999  # the count is whole, so a smaller gap is a proof
+REQUIRED_FIRST = 1e3  # the preference for a required match
+WEIGHT_FLOOR = 0.02  # keeps the weight of an unused pair finite
+
+Pair = tuple[int, int]  # hot and cold side
 
 
 def pair_passes(given: Floats, taken: Floats, cascade: Floats) -> Iterator[Floats]:
@@ -30,23 +47,29 @@ def pair_passes(given: Floats, taken: Floats, cascade: Floats) -> Iterator[Float
         yield passed
 
 
-def greedy_flows(optimum: LeastCost, random: np.random.Generator) -> list[Flow] | None:
-    """None if the rules bar its way: the cascade that it keeps feasible knows nothing of them."""
+def greedy_flows(optimum: MinimumCost, start: list[Flow], random: np.random.Generator) -> list[Flow] | None:
+    """One pair after another passes all the heat that leaves the rest a feasible cascade.
+
+    None if the rules bar its way, for the cascade knows nothing of them. Nor does it know of extra
+    approaches, so the utilities that have them keep their flows from `start`.
+    """
     problem, pairing = optimum.problem, optimum.pairing
     hots, colds = np.flatnonzero(problem.is_hot), np.flatnonzero(~problem.is_hot)
-    heats = problem.shares * optimum.duties[:, None]
+    is_kept = problem.has_own_approach & problem.extra_approach.any()
+    flows = [flow for flow in start if is_kept[flow.hot] or is_kept[flow.cold]]
+    heats, totals = _left_after(optimum, flows)
     given, taken = heats[hots], heats[colds]
     allowed = pairing.allowed[np.ix_(hots, colds)]
-    taste = allowed * random.uniform(random.uniform(0.5, 1.0), 1.0, allowed.shape)
+    preference = allowed * random.uniform(random.uniform(0.5, 1.0), 1.0, allowed.shape)
     # Required pairs go first.
-    taste[pairing.required[:, hots].T @ pairing.required[:, colds]] *= 1e3
+    preference[pairing.required[:, hots].T @ pairing.required[:, colds]] *= REQUIRED_FIRST
     finishing = random.uniform()  # how much it prefers finishing a stream to passing much heat
-    totals, flows = np.zeros(taste.shape), []
-    for _ in range(2 * taste.size):
+    totals = totals[np.ix_(hots, colds)]
+    for _ in range(2 * preference.size):
         cascade = np.maximum(np.cumsum(given.sum(axis=0) - taken.sum(axis=0)), 0.0)
         passes = np.array(list(pair_passes(given, taken, cascade)))
         most, smaller = passes.sum(axis=0), np.minimum.outer(given.sum(axis=1), taken.sum(axis=1))
-        merits = taste * (most > NOISE / 100) * most / (smaller + NOISE) ** finishing
+        merits = preference * (most > NOISE / 100) * most / (smaller + NOISE) ** finishing
         if not merits.any():
             break
         hot, cold = np.unravel_index(merits.argmax(), merits.shape)
@@ -59,7 +82,20 @@ def greedy_flows(optimum: LeastCost, random: np.random.Generator) -> list[Flow] 
             for at in np.flatnonzero(passed)
         ]
     carried = ((pairing.required[:, hots] @ totals) * pairing.required[:, colds]).sum(axis=1)
-    return flows if taken.sum() < NOISE and (carried > pairing.least - NOISE).all() else None
+    return flows if taken.sum() < NOISE and (carried > pairing.min_duties - NOISE).all() else None
+
+
+def _left_after(optimum: MinimumCost, flows: list[Flow]) -> tuple[Floats, Floats]:
+    """The heat by side and interval that these flows leave, and what they carry by hot and cold side."""
+    problem, heats = optimum.problem, optimum.heats()
+    drawn, totals = np.zeros(heats.shape), np.zeros((len(heats), len(heats)))
+    for hot, cold, interval, heat in flows:
+        heats[cold, interval] -= heat
+        drawn[hot, problem.sources(problem.extra_between([hot], [cold]).item())[interval]] += heat
+        totals[hot, cold] += heat
+    for hot in {flow.hot for flow in flows}:
+        _draw(heats[hot], drawn[hot])
+    return np.maximum(heats, 0.0), totals
 
 
 def _draw(given: Floats, passed: Floats) -> None:
@@ -72,32 +108,25 @@ def _draw(given: Floats, passed: Floats) -> None:
         owed -= drawn
 
 
-MAX_TIED_ARCS = 3000  # up to so many, each arc is also tied to its binary by a row of its own
-
-
 class MatchModel:
-    """Every node is a group. The branches of a utility share their binaries."""
+    """The mixed-integer model, with a binary for each pair that may exchange heat. Every side is a group."""
 
-    def __init__(self, optimum: LeastCost, ranges: tuple[Floats, Floats], *, integer: bool) -> None:
+    def __init__(self, optimum: MinimumCost, ranges: tuple[Floats, Floats], *, integer: bool) -> None:
         self.problem = problem = optimum.problem
         self.least, self.most = ranges
         self.hots, self.colds = np.flatnonzero(problem.is_hot), np.flatnonzero(~problem.is_hot)
         groups = (self.hots[:, None].tolist(), self.colds[:, None].tolist())
-        self.model = model = Transshipment(problem, optimum.pairing, *groups)
+        self.model = model = Transshipment(optimum.pairing, *groups)
         program = model.program
-        for aim in problem.aims():
-            program.add_row(
-                model.duty_columns, aim[model.free_nodes], upper=aim @ optimum.duties + NOISE / 100
-            )
+        for objective, limit in zip(model.cost_and_heating(), optimum.cost_and_heating_limits(), strict=True):
+            program.add_row(model.load_columns, objective, upper=limit)
         self.arcs, arc_most, part_most, parts = self._capacities()
         self.arc_columns = program.add_columns(len(arc_most), upper=arc_most)
         rows, places = model.entries(self.arcs)
         program.add_entries(rows, self.arc_columns[places], 1.0)
 
-        owners = np.unique([node.side.name for node in problem.nodes], return_inverse=True)[1]
-        ends = np.column_stack((owners[self.hots[self.arcs.hot]], owners[self.colds[self.arcs.cold]]))
+        ends = np.column_stack((self.hots[self.arcs.hot], self.colds[self.arcs.cold]))
         self.pairs, self.pair_of_arc = np.unique(ends, axis=0, return_inverse=True)
-        self.owner = {node.side.name: int(owner) for node, owner in zip(problem.nodes, owners, strict=True)}
         self.binaries = program.add_columns(len(self.pairs), cost=1.0, upper=1.0, integer=integer)
         self._tie(parts, part_most)
         if integer and len(arc_most) <= MAX_TIED_ARCS:
@@ -135,42 +164,37 @@ class MatchModel:
 
     def _require_partners(self) -> None:
         """A stream needs at least as many partners as it takes of its largest to carry its duty."""
-        has_branches = len(self.owner) < len(self.problem.nodes)
-        for nodes, offers in ((self.hots, self._pair_most), (self.colds, self._pair_most.T)):
-            for node, offered in zip(nodes, offers, strict=True):
-                if self.least[node] > 10 * NOISE:
+        for sides, offers in ((self.hots, self._pair_most), (self.colds, self._pair_most.T)):
+            for side, offered in zip(sides.tolist(), offers, strict=True):
+                if self.least[side] > 10 * NOISE:
                     reach = np.cumsum(np.sort(offered)[::-1])
-                    needed = 1 if has_branches else 1 + int((reach < self.least[node] - 10 * NOISE).sum())
-                    self.model.program.add_row(
-                        self.binaries_of(self.problem.nodes[node].side.name), 1, lower=needed
-                    )
+                    needed = 1 + int((reach < self.least[side] - 10 * NOISE).sum())
+                    self.model.program.add_row(self.binaries_of(side), 1, lower=needed)
 
-    def binaries_of(self, name: str) -> Indices:
-        return self.binaries[(self.pairs == self.owner[name]).any(axis=1)]
+    def binaries_of(self, side: int) -> Indices:
+        return self.binaries[(self.pairs == side).any(axis=1)]
 
-    def limit_partners(self, limits: Mapping[str, int]) -> Indices:
+    def limit_partners(self, limits: Mapping[int, int]) -> Indices:
         program = self.model.program
         return np.array(
-            [program.add_row(self.binaries_of(name), 1, upper=most) for name, most in limits.items()]
+            [program.add_row(self.binaries_of(side), 1, upper=most) for side, most in limits.items()]
         )
 
     def solver(self, **options: bool | int | float | str) -> Solver:
-        solver, free = Solver(self.model.program, **options), self.model.free_nodes
+        solver, free = Solver(self.model.program, **options), self.model.free_sides
         solver.set_bounds(self.model.duty_columns, self.least[free], self.most[free])
         return solver
 
-    def values_with(self, pairs: Collection[tuple[str, str]]) -> Floats | None:
+    def values_with(self, pairs: Collection[Pair]) -> Floats | None:
         """A solution in which only these pairs exchange heat. For the relaxed model."""
-        owners = {(self.owner[hot], self.owner[cold]) for hot, cold in pairs}
-        chosen = np.array([(hot, cold) in owners for hot, cold in self.pairs.tolist()])
+        chosen = np.array([(hot, cold) in pairs for hot, cold in self.pairs.tolist()])
         solver = self.solver()
         solver.set_bounds(self.binaries, chosen, chosen)
         solution = solver.solve()
         return solution.values if solution.found else None
 
-    def chosen_pairs(self, values: Floats) -> set[tuple[str, str]]:
-        names = sorted(self.owner, key=self.owner.__getitem__)
-        return {(names[hot], names[cold]) for hot, cold in self.pairs[values[self.binaries] > 0.5].tolist()}
+    def chosen_pairs(self, values: Floats) -> set[Pair]:
+        return {(hot, cold) for hot, cold in self.pairs[values[self.binaries] > 0.5].tolist()}
 
     def pair_heats(self, values: Floats) -> Floats:
         return np.bincount(self.pair_of_arc, values[self.arc_columns], len(self.pairs)).astype(float)
@@ -182,14 +206,6 @@ class MatchModel:
         return list(map(Flow, *(part[used].tolist() for part in parts)))
 
 
-MAX_CELLS = 2_000_000
-MOST_ARCS = 200_000  # a larger model is left to the greedy way
-RESTARTS, REWEIGHTINGS = 40, 6
-TRIES_PER_NODE = 8
-GREEDY_SHARE, START_SHARE = 0.3, 0.6  # of the time limit, by which each stage must end
-WHOLE_GAP = 0.999  # the count is whole, so a smaller gap is a proof
-
-
 class Fewest(NamedTuple):
     flows: list[Flow]
     bound: int
@@ -197,32 +213,34 @@ class Fewest(NamedTuple):
     warnings: list[Message]
 
 
-def exchanger_limits(problem: Problem) -> dict[str, int]:
-    streams = (node.side for node in problem.nodes if isinstance(node.side, Stream))
-    limits = {stream.name: problem.plant.constraints.limits_for(stream).max_exchangers for stream in streams}
-    return {name: most for name, most in limits.items() if most is not None}
+def exchanger_limits(problem: Problem) -> dict[int, int]:
+    return {
+        index: most
+        for index, side in enumerate(problem.sides)
+        if isinstance(side, Stream) and (most := problem.plant.constraints.limits_for(side).max_exchangers)
+    }
 
 
 class _Search:
     """Keeps the best flows so far: those that break fewest limits, then have fewest matches."""
 
-    def __init__(self, optimum: LeastCost, flows: list[Flow], clock: Clock) -> None:
-        self.optimum, self.clock, self.flows = optimum, clock, flows
-        self.names = [node.side.name for node in optimum.problem.nodes]
+    def __init__(self, optimum: MinimumCost, flows: list[Flow], deadline: Deadline) -> None:
+        self.optimum, self.deadline, self.flows = optimum, deadline, flows
+        self.start = flows
         self.limits = exchanger_limits(optimum.problem)
         # Each stream needs a partner.
         is_in_use = ~optimum.problem.is_utility & (optimum.duties > 10 * NOISE)
         self.bound = max(int((is_in_use & (optimum.problem.is_hot == hot)).sum()) for hot in (True, False))
 
-    def pairs(self, flows: list[Flow]) -> set[tuple[str, str]]:
-        heats: dict[tuple[str, str], float] = defaultdict(float)
+    def pairs(self, flows: list[Flow]) -> set[Pair]:
+        heats: dict[Pair, float] = defaultdict(float)
         for flow in flows:
-            heats[self.names[flow.hot], self.names[flow.cold]] += flow.heat
+            heats[flow.hot, flow.cold] += flow.heat
         return {pair for pair, heat in heats.items() if heat > NOISE}
 
-    def overfull(self, flows: list[Flow]) -> list[str]:
-        counts = Counter(name for pair in self.pairs(flows) for name in pair)
-        return [name for name, most in self.limits.items() if counts[name] > most]
+    def overfull(self, flows: list[Flow]) -> list[int]:
+        counts = Counter(side for pair in self.pairs(flows) for side in pair)
+        return [side for side, most in self.limits.items() if counts[side] > most]
 
     @property
     def is_proven(self) -> bool:
@@ -233,9 +251,6 @@ class _Search:
         if new < old:
             self.flows = flows
 
-    def _part_of_time(self, share: float) -> Clock:
-        return Clock(self.clock, share * self.clock.seconds, self.clock.started)
-
     def run(self) -> None:
         problem = self.optimum.problem
         hot_count, cold_shares = problem.is_hot.sum(), problem.shares[~problem.is_hot]
@@ -244,43 +259,43 @@ class _Search:
                 f"Pairs times intervals are past the limit of {MAX_CELLS} for the fewest matches."
                 " Give fewer streams or segments."
             )
-        has_start = self._construct(self._part_of_time(GREEDY_SHARE))
-        if self.is_proven or hot_count * np.count_nonzero(cold_shares) > MOST_ARCS:
+        has_start = self._construct(self.deadline.until(GREEDY_FRACTION))
+        if self.is_proven or hot_count * np.count_nonzero(cold_shares) > MAX_ARCS:
             return
         ranges = self.optimum.duty_ranges()
         relaxed = MatchModel(self.optimum, ranges, integer=False)
         if not has_start:
             with suppress(OutOfTime):
-                self._reweight(relaxed, self._part_of_time(START_SHARE))
-        if not self.is_proven and self.clock.left > 0:
+                self._reweight(relaxed, self.deadline.until(START_FRACTION))
+        if not self.is_proven and self.deadline.left > 0:
             self._branch(MatchModel(self.optimum, ranges, integer=True), relaxed)
 
-    def _construct(self, clock: Clock) -> bool:
-        """Whether the greedy way found anything."""
+    def _construct(self, deadline: Deadline) -> bool:
+        """Whether the heuristic found anything."""
         random, has_start = np.random.default_rng(0), False
-        for _ in range(TRIES_PER_NODE * len(self.names)):
-            if flows := greedy_flows(self.optimum, random):
+        for _ in range(TRIES_PER_SIDE * len(self.optimum.duties)):
+            if flows := greedy_flows(self.optimum, self.start, random):
                 self._offer(flows)
                 has_start = True
-            if self.clock.should_stop():
+            if self.deadline.is_cancelled():
                 raise Cancelled
-            if self.is_proven or clock.left < 0:
+            if self.is_proven or deadline.left < 0:
                 break
         return has_start
 
-    def _reweight(self, model: MatchModel, clock: Clock) -> None:
+    def _reweight(self, model: MatchModel, deadline: Deadline) -> None:
         """Charges each pair the more, the less of it is used, which drives small matches out."""
         solver, random = model.solver(), np.random.default_rng(0)
         weights = np.ones(len(model.binaries))
         for restart in range(RESTARTS):
             for step in range(REWEIGHTINGS):
                 solver.set_costs(model.binaries, weights)
-                solution = clock.solve(solver)
+                solution = solve_within(solver, deadline)
                 if not solution.found:
                     return
                 if restart == step == 0:
                     self.bound = max(self.bound, math.ceil(solution.objective - 1e-4))
-                weights = 1.0 / (solution.values[model.binaries] + 0.02)
+                weights = 1.0 / (solution.values[model.binaries] + WEIGHT_FLOOR)
                 self._offer(model.flows(solution.values))
             if self.is_proven:
                 return
@@ -290,7 +305,7 @@ class _Search:
         rows = model.limit_partners(self.limits)
         solver = model.solver(mip_rel_gap=0.0, mip_abs_gap=WHOLE_GAP)
         start = None if self.overfull(self.flows) else relaxed.values_with(self.pairs(self.flows))
-        solution = solver.solve(time_limit=self.clock.left, control=self.clock, start=start)
+        solution = solver.solve(time_limit=self.deadline.left, control=self.deadline, start=start)
         if solution.stop == "infeasible" and self.overfull(self.flows):
             solver.set_costs(model.binaries, 0.0)
             raise self._limit_refusal(solver, rows)
@@ -302,23 +317,25 @@ class _Search:
             self.bound = max(self.bound, math.ceil(solution.bound - 1e-4))
 
     def _limit_refusal(self, solver: Solver, rows: Indices) -> Refusal:
-        def is_feasible(names: list[str]) -> bool:
-            limits = [most if name in names else math.inf for name, most in self.limits.items()]
+        def is_feasible(sides: list[int]) -> bool:
+            limits = [most if side in sides else math.inf for side, most in self.limits.items()]
             solver.set_row_bounds(rows, -math.inf, limits)
-            return solver.solve(time_limit=self.clock.left, control=self.clock).stop != "infeasible"
+            return solver.solve(time_limit=self.deadline.left, control=self.deadline).stop != "infeasible"
 
-        conflict = least_conflict(list(self.limits), is_feasible)
-        rules = [Message(f"{self.limits[name]} on '{name}'") for name in conflict]
-        return Refusal("At the least utility cost, `max_exchangers` cannot be met: ", joined(rules), ".")
+        conflict = minimal_conflict(list(self.limits), is_feasible)
+        rules = [
+            Message(f"{self.limits[side]} on '{self.optimum.problem.sides[side].name}'") for side in conflict
+        ]
+        return Refusal("At minimum utility cost, `max_exchangers` cannot be met: ", joined(rules), ".")
 
 
-def fewest_matches(optimum: LeastCost, flows: list[Flow], clock: Clock) -> Fewest:
+def fewest_matches(optimum: MinimumCost, flows: list[Flow], deadline: Deadline) -> Fewest:
     """Improves on `flows` until it has a proof, the time is up or it is told to stop."""
-    search, warnings = _Search(optimum, flows, clock), []
+    search, warnings = _Search(optimum, flows, deadline), []
     with suppress(OutOfTime, Cancelled):
         search.run()
     if overfull := search.overfull(search.flows):
-        names = joined([Message(f"'{name}'") for name in overfull])
-        warnings.append(Message("No answer was found in time that keeps to `max_exchangers` on ", names, "."))
+        names = listed([optimum.problem.sides[side].name for side in overfull])
+        warnings.append(Message(f"No answer was found in time that keeps to `max_exchangers` on {names}."))
     bound = min(search.bound, len(search.pairs(search.flows)))
     return Fewest(search.flows, bound, search.is_proven, warnings)

@@ -1,201 +1,232 @@
-"""A plant as the transshipment model sees it: nodes, intervals, heats, prices and rules."""
+"""A plant as the transshipment model sees it: the heat of each side in each interval, and its rules.
 
+Arrays by side have the streams first and then the utilities. Arrays by interval run from hot to cold.
+"""
+
+import copy
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pinchworks.evaporation import solve_train
-from pinchworks.highs import Floats, Mask
+from pinchworks.highs import Floats, Indices, Mask
 from pinchworks.lp.bleeds import FreeTrain
 from pinchworks.messages import Amount, Message, Refusal, listed
-from pinchworks.model import MatchRule, Plant, Side, Stream, Utility
+from pinchworks.model import Plant, Side, Utility
 from pinchworks.model.expand import expand
-from pinchworks.model.policy import contribution, default_utilities
+from pinchworks.model.policy import (
+    SoftTarget,
+    UtilityPrices,
+    contribution,
+    default_contribution,
+    default_utilities,
+    required_duty,
+    utility_contribution,
+)
+from pinchworks.model.rules import SideIndex
+from pinchworks.thermal.cascade import heat_flows
+from pinchworks.thermal.intervals import Intervals
+from pinchworks.thermal.profile import Curve, Profile
+from pinchworks.tolerances import SAME_TEMPERATURE
 
-DECIMALS = 9  # shifted temperatures that differ by less are tied
-
-
-@dataclass(frozen=True, slots=True)
-class Node:
-    side: Side
-    corners: Floats  # shifted, from the inlet on
-    shares: Floats  # of its duty, between each two corners
-    duty: float | None  # None: the model chooses it
-    partner_contribution: float | None = None  # it serves only streams with this share of the approach
-
-    @property
-    def is_hot(self) -> bool:
-        return self.side.kind == "hot"
-
-    @property
-    def is_utility(self) -> bool:
-        return isinstance(self.side, Utility)
-
-
-def _shifted(side: Side, temperatures: Sequence[float], shift: float) -> Floats:
-    return np.round(np.array(temperatures) + (-shift if side.kind == "hot" else shift), DECIMALS)
-
-
-def stream_node(plant: Plant, stream: Stream, *, is_free: bool = False) -> Node:
-    temperatures = [stream.t_supply, *(segment.t_target for segment in stream.segments)]
-    duties = np.array([segment.duty for segment in stream.segments])
-    corners = _shifted(stream, temperatures, contribution(plant, stream))
-    return Node(stream, corners, duties / duties.sum(), None if is_free else stream.duty)
-
-
-def utility_nodes(plant: Plant, utility: Utility, streams: Sequence[Stream]) -> Iterator[Node]:
-    """With a whole approach of its own, a utility has a branch for each share that its streams take of it."""
-    ends, whole = (utility.t_supply, utility.t_target), np.ones(1)
-    if utility.dt_min is None:
-        yield Node(utility, _shifted(utility, ends, contribution(plant, utility)), whole, None)
-        return
-    shares = {contribution(plant, stream) for stream in streams if stream.kind != utility.kind}
-    for share in sorted(shares or {plant.dt_min / 2}):
-        yield Node(utility, _shifted(utility, ends, utility.dt_min - share), whole, None, share)
-
+PLANT_HEAT = 1e4  # in the model's unit of heat, which puts the solver's tolerance at 1e-11 of the plant's
+NOISE = 1e-6  # in that unit
+MAX_CELLS = 1_000_000  # sides times intervals
+DECIMALS = 9  # of a shifted temperature, so that ties survive the shift
 
 MILD_RISE = 1.02  # of the heat capacity flow at a corner, as along a polynomial
-MILD_CORNERS = 100  # more than these are thinned
-LOW_POINTS = 50
+MAX_MILD_CORNERS = 100  # more than these are thinned
+MAX_NEAR_PINCHES = 50  # that are kept when they are
+MAX_GLIDE_BOUNDARIES = 400  # added within the glides of utilities that have their own `dt_min`
 
 
-@dataclass(frozen=True, slots=True)
-class Intervals:
-    """From the hottest down. Phase changes have an interval of no width to themselves."""
-
-    upper: Floats
-    lower: Floats
-    is_thinned: bool
-
-    def __len__(self) -> int:
-        return len(self.upper)
-
-    def shares(self, node: Node) -> Floats:
-        """The share of the node's duty in each interval."""
-        is_flat = node.corners[:-1] == node.corners[1:]
-        above = _share_above(node, np.append(self.upper, self.lower[-1]), np.where(is_flat, 0.0, node.shares))
-        shares = np.maximum(np.diff(above), 0.0)
-        flat_intervals = np.flatnonzero(self.upper == self.lower)
-        places = np.searchsorted(-self.upper[flat_intervals], -node.corners[1:][is_flat])
-        np.add.at(shares, flat_intervals[places], node.shares[is_flat])
-        return shares
-
-
-def _share_above(node: Node, temperatures: Floats, shares: Floats) -> Floats:
-    downwards = slice(None, None, 1 if node.is_hot else -1)
-    return np.interp(-temperatures, -node.corners[downwards], np.append(0.0, np.cumsum(shares[downwards])))
-
-
-def intervals_of(nodes: Sequence[Node]) -> Intervals:
-    sharp, mild, flat = (np.unique(np.concatenate(part)) for part in zip(*map(_corners, nodes), strict=True))
-    every = np.concatenate([node.corners for node in nodes])
-    is_thinned = len(mild) > MILD_CORNERS
-    if is_thinned:
-        mild = np.union1d(_spaced(mild), _low_points(nodes, np.union1d(mild, sharp)))
-    bounds = np.unique(np.concatenate((sharp, mild, flat, [every.min(), every.max()])))
-    bounds = np.sort(np.concatenate((bounds, flat)))[::-1]
-    return Intervals(bounds[:-1], bounds[1:], is_thinned)
-
-
-def _corners(node: Node) -> tuple[Floats, Floats, Floats]:
-    """Where the heat capacity flow rises sharply, where mildly, and where the temperature stands still."""
-    widths = np.abs(np.diff(node.corners))
-    starts, flows = node.corners[:-1][widths > 0], node.shares[widths > 0] / widths[widths > 0]
-    before = np.append(0.0, flows)[:-1]
-    is_sharp = flows > MILD_RISE * before
-    return starts[is_sharp], starts[~is_sharp & (flows > before * (1 + 1e-12))], node.corners[1:][widths == 0]
-
-
-def _spaced(corners: Floats) -> Floats:
-    bins = ((corners - corners[0]) * (MILD_CORNERS / (corners[-1] - corners[0]))).astype(int)
-    return corners[np.unique(bins, return_index=True)[1]]
-
-
-def _low_points(nodes: Sequence[Node], corners: Floats) -> Floats:
-    """The lowest dips of the problem table's cascade: with them the least heating stays exact."""
-    surplus = np.zeros(len(corners))
-    for node in nodes:
-        if node.duty is not None:
-            surplus += (node.duty if node.is_hot else -node.duty) * _share_above(node, corners, node.shares)
-    padded = np.pad(surplus, 1, constant_values=np.inf)
-    dips = np.flatnonzero((surplus <= padded[:-2]) & (surplus <= padded[2:]))
-    return corners[dips[np.argsort(surplus[dips])[:LOW_POINTS]]]
-
-
-SIZE = 1e4  # the plant's heat in the model's unit, which puts the solver's tolerance at 1e-11 of it
-NOISE = 1e-6  # in that unit
-TOP_COST = 1e4
-MOST_CELLS = 1_000_000  # nodes times intervals
+class TooLarge(Refusal):
+    """The model would be past one of its limits of size."""
 
 
 class Problem:
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
-        fixed = tuple(
-            train for train in plant.evaporators if not any(e.optimize_bleed for e in train.effects)
-        )
+    """The heat of a plant's streams and utilities by shifted temperature interval, whatever its rules.
+
+    A utility with a `dt_min` of its own has no single shifted temperature if the streams' contributions
+    differ. It is shifted as for the stream of the largest contribution, and every other stream keeps an
+    `extra_approach` from it.
+
+    Attributes
+    ----------
+    unit : float
+        The model's unit of heat, in kW.
+    shares : ndarray
+        By side and interval, the fraction of its duty that lies there.
+    optional : dict
+        For each side with a soft target, the part of its `shares` that may be left out.
+    duties : ndarray
+        By side; 0 where the model chooses it.
+    """
+
+    def __init__(self, plant: Plant, max_mild_corners: int = MAX_MILD_CORNERS) -> None:
+        fixed = [train for train in plant.evaporators if not any(e.optimize_bleed for e in train.effects)]
         self.fixed_trains = {train.name: solve_train(train) for train in fixed}
         self.free_trains = [FreeTrain(t) for t in plant.evaporators if t.name not in self.fixed_trains]
-        known = expand(replace(plant, evaporators=fixed), list(self.fixed_trains.values())).streams
-        free = [stream for train in self.free_trains for stream in train.streams()]
-        streams = [*known, *free]
-        self.utilities = (*plant.utilities, *default_utilities(replace(plant, streams=streams)))
-        self.nodes = [
-            *(stream_node(plant, stream) for stream in known),
-            *(stream_node(plant, stream, is_free=True) for stream in free),
-            *(node for utility in self.utilities for node in utility_nodes(plant, utility, streams)),
-        ]
-        self.intervals = intervals_of(self.nodes)
-        if len(self.nodes) * len(self.intervals) > MOST_CELLS:
-            raise Refusal(
-                f"{len(self.nodes)} streams and utility levels in {len(self.intervals)} intervals are"
-                f" past the limit of {MOST_CELLS} for their product. Give fewer segments."
+        known = expand(replace(plant, evaporators=tuple(fixed)), list(self.fixed_trains.values()))
+        self.plant, self.known = plant, known
+        streams = [*known.streams, *(stream for train in self.free_trains for stream in train.streams())]
+        self.defaults = default_utilities(replace(known, streams=streams))
+        self.prices = UtilityPrices((*known.utilities, *self.defaults), len(self.defaults))
+        self.index = SideIndex([*streams, *self.prices.utilities])
+        self.sides, self.is_hot, self.is_utility = self.index.sides, self.index.is_hot, self.index.is_utility
+
+        shifts = self._contributions()
+        profiles = [Profile(side, normalised=True) for side in self.sides]
+        curves = [_rounded(profile.shifted(shift)) for profile, shift in zip(profiles, shifts, strict=True)]
+        duties = np.zeros(len(self.sides))
+        duties[: len(known.streams)] = [stream.duty for stream in known.streams]
+        self.unit = (duties.sum() + sum(train.heat for train in self.free_trains)) / PLANT_HEAT
+        self.duties = duties / self.unit
+        self.is_free = np.arange(len(self.sides)) >= len(known.streams)
+        self.intervals = self._intervals(curves, max_mild_corners)
+        self.upper, self.lower = self.intervals.temperature[:0:-1], self.intervals.temperature[-2::-1]
+        self.coldest = np.array([curve.temperature[0] for curve in curves])
+        below = np.array([self.intervals.heat_below(curve) for curve in curves])
+        self.shares = _by_interval(below)
+        self.optional: dict[int, Floats] = {}
+        self.soft_targets: list[SoftTarget] = []  # once they are chosen
+        for side, profile in enumerate(profiles):
+            if profile.side.soft_from is not None:
+                required = profile.required
+                limits = (0.0, 1.0 - required) if self.is_hot[side] else (required, 1.0)
+                self.optional[side] = _by_interval(below[side].clip(*limits))
+                self.is_free[side] = True
+
+    def _contributions(self) -> list[float]:
+        """By how much each side is shifted. Also sets the extra approaches."""
+        plant, count = self.known, len(self.sides)
+        shifts = np.array([contribution(plant, side) for side in self.sides])
+        self.has_own_approach, self.extra_approach = np.zeros(count, dtype=bool), np.zeros(count)
+        for index, utility in enumerate(self.prices.utilities, count - len(self.prices.utilities)):
+            if utility.dt_min is not None:
+                served = (self.is_hot != self.is_hot[index]) & ~self.is_utility
+                largest = shifts[served].max() if served.any() else default_contribution(plant.dt_min)
+                shifts[index], self.has_own_approach[index] = (
+                    utility_contribution(plant, utility, largest),
+                    True,
+                )
+                self.extra_approach[served] = np.round(largest - shifts[served], DECIMALS)
+        return shifts.tolist()
+
+    def _intervals(self, curves: Sequence[Curve], max_mild_corners: int) -> Intervals:
+        """Heat can run short only where a side starts, or where its heat capacity flow rises along its way.
+
+        So other corners bound no interval, and the model is exact without them.
+        """
+        corners = map(_possible_pinches, curves, self.is_hot)
+        sharp, mild, isothermal = (np.unique(np.concatenate(part)) for part in zip(*corners, strict=True))
+        self.is_thinned = len(mild) > max_mild_corners
+        if self.is_thinned:
+            near_pinches = self._near_pinches(curves, np.union1d(mild, sharp))
+            mild = np.union1d(_spaced(mild, max_mild_corners), near_pinches)
+        ends = min(curve.temperature[0] for curve in curves), max(curve.temperature[-1] for curve in curves)
+        boundaries = np.concatenate((sharp, mild, isothermal, ends))
+        if self.extra_approach.any():
+            boundaries = self._with_extra_approaches(curves, boundaries).clip(*ends)
+        intervals = Intervals.bounded_at(boundaries, isothermal)
+        if len(curves) * len(intervals) > MAX_CELLS:
+            raise TooLarge(
+                f"{len(curves)} streams and utilities in {len(intervals)} temperature intervals are"
+                f" past the limit of {MAX_CELLS} for their product. Give fewer segments."
             )
-        self.shares = np.array([self.intervals.shares(node) for node in self.nodes])
-        self.unit = (sum(stream.duty for stream in known) + sum(t.heat for t in self.free_trains)) / SIZE
-        self.duties = np.array([node.duty or 0.0 for node in self.nodes]) / self.unit
-        self.is_hot = np.array([node.is_hot for node in self.nodes])
-        self.is_utility = np.array([node.is_utility for node in self.nodes])
-        self.is_free = np.array([node.duty is None for node in self.nodes])
-        self.heating = (self.is_hot & self.is_utility).astype(float)
-        self.prices = np.array([getattr(node.side, "annual_price", None) or 0.0 for node in self.nodes])
-        self.is_priced = all(u.annual_price is not None for u in self.utilities if u.kind == "hot")
+        return intervals
 
-    def aims(self) -> Floats:
-        """Two rows by node, of order one: the prices and the heating."""
-        return np.array([self.prices / (np.abs(self.prices).max() or 1.0), self.heating])
+    def _near_pinches(self, curves: Sequence[Curve], corners: Floats) -> Floats:
+        """The lowest dips of the problem table's cascade. With them, the minimum utilities stay exact."""
+        deficit = np.zeros(len(corners))
+        for curve, duty in zip(curves, np.where(self.is_hot, -self.duties, self.duties), strict=True):
+            deficit += duty * np.interp(corners, curve.temperature, curve.heat)
+        flow = heat_flows(deficit)
+        padded = np.pad(flow, 1, constant_values=np.inf)
+        dips = np.flatnonzero((flow <= padded[:-2]) & (flow <= padded[2:]))
+        return corners[dips[np.argsort(flow[dips])[:MAX_NEAR_PINCHES]]]
 
-    def costs(self) -> Floats:
-        """By node: price, then heating, then the mildest utility. Heating comes first if it has no price."""
-        prices = self.aims()[0]
-        inlets = np.array([node.corners[0] for node in self.nodes])
-        ranks = np.unique(np.where(self.is_hot, inlets, -inlets)[self.is_utility], return_inverse=True)[1]
-        extremity = np.zeros(len(self.nodes))
-        extremity[self.is_utility] = (1 + ranks) / len(ranks)
-        if not self.is_priced or not prices.any():
-            return TOP_COST * (self.heating + 1e-4 * prices + 1e-7 * extremity)
-        weight = np.clip(1e-5 * np.abs(prices[prices != 0]).min(), 1e-8, 1e-6)
-        return TOP_COST * (prices + weight * (self.heating + 0.1 * extremity))
+    def _with_extra_approaches(self, curves: Sequence[Curve], boundaries: Floats) -> Floats:
+        """Adds where each stream meets such a utility's corners, and where streams compete for its glide."""
+        glides = []
+        for index in np.flatnonzero(self.has_own_approach).tolist():
+            corners, sign = curves[index].temperature, -1.0 if self.is_hot[index] else 1.0
+            offsets = sign * np.unique(self.extra_approach[self.is_hot != self.is_hot[index]])
+            reach = np.add.outer(corners, offsets)
+            boundaries = np.append(boundaries, reach)
+            if corners[-1] > corners[0]:
+                glides.append((reach.min(), reach.max(), np.subtract.outer(offsets, offsets)))
+        within = np.empty(0)
+        for low, high, differences in glides:
+            differences = _spaced(np.unique(differences.round(DECIMALS)), MAX_GLIDE_BOUNDARIES)
+            moved = np.add.outer(np.unique(boundaries), differences)
+            within = np.append(within, moved[(low < moved) & (moved < high)])
+        within = np.setdiff1d(within.round(DECIMALS), boundaries.round(DECIMALS))
+        self.is_thinned |= len(within) > MAX_GLIDE_BOUNDARIES
+        return np.append(boundaries, _spaced(within, MAX_GLIDE_BOUNDARIES))
 
-    def assumptions(self) -> Iterator[Message]:
-        for utility in self.utilities[len(self.plant.utilities) :]:
+    def extra_between(self, hots: Sequence[int] | Indices, colds: Sequence[int] | Indices) -> Floats:
+        """By hot and cold side, the approach that they must keep on the shifted scale, in K."""
+        extra, is_own = self.extra_approach, self.has_own_approach
+        return np.outer(extra[hots], is_own[colds]) + np.outer(is_own[hots], extra[colds])
+
+    def sources(self, extra: float) -> Indices:
+        """For each interval, the coldest one whose heat can serve it with an extra approach; -1 if none."""
+        temperature, count = self.intervals.temperature, len(self.intervals)
+        needed = self.lower + extra
+        source = np.searchsorted(temperature, needed + SAME_TEMPERATURE) - 1
+        if len(is_flat := np.flatnonzero(self.upper == self.lower)):
+            source[is_flat] = np.minimum(source, np.searchsorted(temperature, needed - SAME_TEMPERATURE))[
+                is_flat
+            ]
+        return count - 1 - source
+
+    def with_outlets(self, heats: Floats, fractions: dict[int, float]) -> "Problem":
+        """On the same intervals, with each soft target fixed where this fraction of its heat is exchanged."""
+        fixed = copy.copy(self)
+        sides, fixed.optional = list(self.sides), {}
+        fixed.shares, fixed.duties, fixed.is_free = (
+            self.shares.copy(),
+            self.duties.copy(),
+            self.is_free.copy(),
+        )
+        for index, fraction in fractions.items():
+            profile = Profile(sides[index])
+            duty = float(fraction * profile.duty)
+            sides[index] = profile.ended_at(duty or profile.duty)
+            if not self.is_utility[index]:
+                outlet = sides[index].t_target if duty else sides[index].t_supply
+                fixed.soft_targets = [*fixed.soft_targets, SoftTarget(sides[index].name, outlet, duty)]
+            if duty:
+                fixed.shares[index] = heats[index] / heats[index].sum()
+            fixed.duties[index] *= fraction
+            fixed.is_free[index] = self.is_utility[index]
+        fixed.sides = sides
+        fixed.prices = UtilityPrices(
+            [side for side in sides if isinstance(side, Utility)], len(self.defaults)
+        )
+        return fixed
+
+    def thinning_warnings(self) -> Iterator[Message]:
+        if self.is_thinned:
+            yield Message(
+                "The streams have so many slight bends or different contributions that only some bound a"
+                " temperature interval. A match may then miss its approach by a fraction of a degree."
+            )
+
+    def warnings(self) -> Iterator[Message]:
+        for utility in self.defaults:
             yield Message(
                 f"No {utility.kind} utility is given; '{utility.name}' stands in, beyond every stream."
             )
-        yield from _price_notes(self.plant.utilities, self.is_priced)
-        if self.intervals.is_thinned:
+        yield from self.thinning_warnings()
+        is_tiny = ~self.is_free & (self.duties < 100 * NOISE)
+        if tiny := [self.sides[index].name for index in np.flatnonzero(is_tiny).tolist()]:
             yield Message(
-                "The streams' curves have so many slight bends that only some bound an interval."
-                " A match may then fall short of its approach by hundredths of a degree."
-            )
-        if lost := [
-            n.side.name for n in self.nodes if n.duty is not None and n.duty < 100 * NOISE * self.unit
-        ]:
-            yield Message(
-                f"Beside the other streams, the heat of {listed(lost)} is too small to be placed surely."
+                f"Beside the other streams, the heat of {listed(tiny)} is too small to be placed accurately."
             )
         for free in self.free_trains:
             if free.holds_found_temperatures:
@@ -205,24 +236,55 @@ class Problem:
                 )
 
 
-def _price_notes(utilities: Sequence[Utility], is_priced: bool) -> Iterator[Message]:
-    unpriced = [utility.name for utility in utilities if utility.annual_price is None]
-    # With no price at all, and no utility to choose, the aim is plain.
-    if unpriced and (len(unpriced) < len(utilities) or len({u.kind for u in utilities}) < len(utilities)):
-        aim = "it counts as free" if is_priced else "the least heating is sought, by the mildest utilities"
-        yield Message(f"No price is given for {listed(unpriced)}: {aim}, and `utility_cost` leaves it out.")
+def _rounded(curve: Curve) -> Curve:
+    return Curve(curve.temperature.round(DECIMALS), curve.heat)
 
 
-SOME_HEAT = 1e-4  # for a required match with no `min_duty`: this share of its smallest stream's duty
+def _by_interval(heat_below: Floats) -> Floats:
+    return np.maximum(np.diff(heat_below), 0.0)[..., ::-1]
+
+
+def _possible_pinches(curve: Curve, is_hot: bool) -> tuple[Floats, Floats, Floats]:
+    """Where the heat capacity flow rises sharply, where it rises mildly, and where the side is isothermal."""
+    from_inlet = slice(None, None, -1 if is_hot else 1)
+    corners, heats = curve.temperature[from_inlet], curve.heat[from_inlet]
+    widths = corners[1:] - corners[:-1]
+    is_wide = np.abs(widths) > SAME_TEMPERATURE
+    starts, flows = corners[:-1][is_wide], (heats[1:] - heats[:-1])[is_wide] / widths[is_wide]
+    before = np.concatenate(([0.0], flows))[:-1]
+    is_sharp = flows > MILD_RISE * before
+    return starts[is_sharp], starts[~is_sharp & (flows > before * (1 + 1e-9))], corners[1:][~is_wide]
+
+
+def _spaced(ascending: Floats, count: int) -> Floats:
+    """About so many of the values, evenly spread."""
+    if len(ascending) <= count:
+        return ascending
+    bins = ((ascending - ascending[0]) * (count / (ascending[-1] - ascending[0]))).astype(int)
+    return ascending[np.unique(bins, return_index=True)[1]]
 
 
 class Rule(NamedTuple):
+    """One rule of the plant. Each can be left out, to learn what it costs or what it conflicts with."""
+
     kind: Literal["forbidden", "required", "only_for", "area"]
     place: int  # in its list in the plant; for an area, of its train among the free ones
     effect: int = 0
 
+    def described(self, problem: Problem) -> Message:
+        if self.kind == "only_for":
+            return Message(f"`only_for` of '{problem.plant.utilities[self.place].name}'")
+        if self.kind == "area":
+            train = problem.free_trains[self.place].train
+            return Message(f"the installed area of effect {self.effect + 1} of evaporator '{train.name}'")
+        section = f"{self.kind}_matches"
+        match = getattr(problem.plant.constraints, section)[self.place]
+        duty = (" for ", Amount(match.min_duty, "power")) if match.min_duty else ()
+        pair = f"the {self.kind} match of '{match.hot}' with '{match.cold}'"
+        return Message(pair, *duty, f" (/constraints/{section}/{self.place})")
 
-def rules_of(problem: Problem, respect_areas: bool) -> list[Rule]:
+
+def rules_of(problem: Problem, respect_areas: bool = False) -> list[Rule]:
     constraints, utilities = problem.plant.constraints, problem.plant.utilities
     return [
         *(Rule("forbidden", place) for place in range(len(constraints.forbidden_matches))),
@@ -237,84 +299,48 @@ def rules_of(problem: Problem, respect_areas: bool) -> list[Rule]:
     ]
 
 
-def described(problem: Problem, rule: Rule) -> Message:
-    if rule.kind == "only_for":
-        return Message(f"`only_for` of '{problem.plant.utilities[rule.place].name}'")
-    if rule.kind == "area":
-        train = problem.free_trains[rule.place].train
-        return Message(f"the installed area of effect {rule.effect + 1} of evaporator '{train.name}'")
-    section = f"{rule.kind}_matches"
-    match = getattr(problem.plant.constraints, section)[rule.place]
-    duty = (" for ", Amount(match.min_duty, "power")) if match.min_duty else ()
-    pair = f"the {rule.kind} match of '{match.hot}' with '{match.cold}'"
-    return Message(pair, *duty, f" (/constraints/{section}/{rule.place})")
-
-
 class Pairing:
-    """Who may heat whom, and who must, by node."""
+    """Which sides may be matched under some of the rules, and which must.
+
+    Attributes
+    ----------
+    allowed : ndarray
+        By hot and cold side.
+    required : ndarray
+        By required match and side, whether the rule picks it.
+    min_duties : ndarray
+        By required match.
+    is_unrestricted : ndarray
+        By side, whether it could heat a further stream that no rule names.
+    """
 
     def __init__(self, problem: Problem, rules: Sequence[Rule]) -> None:
-        self.problem = problem
-        self._by_word: dict[str, list[int]] = defaultdict(list)
-        for index, node in enumerate(problem.nodes):
-            for word in node.side.selectors:
-                self._by_word[word].append(index)
-        constraints, is_utility = problem.plant.constraints, problem.is_utility
-        self.allowed: Mask = np.outer(problem.is_hot, ~problem.is_hot) & ~np.outer(is_utility, is_utility)
-        self.serves_all = problem.is_hot.copy()  # may heat a further stream, which no rule names
-        self._keep_branches_apart()
+        self.problem, constraints = problem, problem.plant.constraints
+        places: dict[str, list[int]] = defaultdict(list)
         for rule in rules:
-            if rule.kind == "forbidden":
-                match = constraints.forbidden_matches[rule.place]
-                self.allowed[np.ix_(self._by_word[match.hot], self._by_word[match.cold])] = False
-            elif rule.kind == "only_for":
-                self._keep_to_its_streams(rule.place)
-        required = [constraints.required_matches[rule.place] for rule in rules if rule.kind == "required"]
-        self.required: Mask = np.array([self._picked(match) for match in required], dtype=bool)
-        self.required = self.required.reshape(len(required), len(problem.nodes))  # by rule, either side
-        self.least = np.array([self._least(*pair) for pair in zip(required, self.required, strict=True)])
+            places[rule.kind].append(rule.place)
+        restricted = np.flatnonzero(problem.is_utility)[places["only_for"]].tolist()
+        forbidden = (constraints.forbidden_matches[place] for place in places["forbidden"])
+        self.allowed = problem.index.allowed_matches(forbidden, restricted)
+        self.is_unrestricted = problem.is_hot.copy()
+        self.is_unrestricted[restricted] = False
+        required = [constraints.required_matches[place] for place in places["required"]]
+        picked = np.array([problem.index.picked_by(match) for match in required], dtype=bool)
+        self.required: Mask = picked.reshape(len(required), len(problem.sides))
+        duties = [
+            required_duty(match, self._sides(row)) for match, row in zip(required, self.required, strict=True)
+        ]
+        self.min_duties = np.maximum(np.array(duties) / problem.unit, 10 * NOISE)
 
-    def _named(self, *words: str) -> Mask:
-        mask = np.zeros(len(self.problem.nodes), dtype=bool)
-        mask[[index for word in words for index in self._by_word[word]]] = True
-        return mask
+    def _sides(self, chosen: Mask) -> list[Side]:
+        return [self.problem.sides[index] for index in np.flatnonzero(chosen).tolist()]
 
-    def _picked(self, match: MatchRule) -> Mask:
-        return np.where(self.problem.is_hot, self._named(match.hot), self._named(match.cold))
-
-    def _least(self, match: MatchRule, picked: Mask) -> float:
-        if match.min_duty:
-            return max(match.min_duty / self.problem.unit, 10 * NOISE)
-        sides = [self.problem.nodes[index].side for index in np.flatnonzero(picked)]
-        smallest = min((side.duty for side in sides if isinstance(side, Stream)), default=0.0)
-        return max(SOME_HEAT * smallest / self.problem.unit, 10 * NOISE)
-
-    def _limit(self, node: int, partners: Mask) -> None:
-        self.allowed[node] &= partners
-        self.allowed[:, node] &= partners
-
-    def _keep_branches_apart(self) -> None:
-        plant, nodes = self.problem.plant, self.problem.nodes
-        shares = np.array([contribution(plant, node.side) for node in nodes])
-        cold_shares = shares[~self.problem.is_hot & ~self.problem.is_utility].tolist()
-        usual = min(cold_shares, key=lambda share: abs(share - plant.dt_min / 2), default=plant.dt_min / 2)
-        for index, node in enumerate(nodes):
-            if node.partner_contribution is not None:
-                self._limit(index, shares == node.partner_contribution)
-                self.serves_all[index] &= node.partner_contribution == usual
-
-    def _keep_to_its_streams(self, place: int) -> None:
-        utility = self.problem.plant.utilities[place]
-        for index in self._by_word[utility.name]:
-            if self.problem.nodes[index].side is utility:
-                self._limit(index, self._named(*utility.only_for or ()))
-                self.serves_all[index] = False
-
-    def groups(self, is_hot: bool) -> Iterator[list[int]]:
-        """Nodes of one kind that no rule tells apart; their heat can be pooled."""
-        pools: dict[bytes | int, list[int]] = defaultdict(list)
-        for index in np.flatnonzero(self.problem.is_hot == is_hot).tolist():
+    def groups(self, is_hot: bool) -> list[list[int]]:
+        """The sides of one kind, pooled where no rule or approach tells them apart."""
+        problem = self.problem
+        pools: dict[object, list[int]] = defaultdict(list)
+        for index in np.flatnonzero(problem.is_hot == is_hot).tolist():
             partners = self.allowed[index] if is_hot else self.allowed[:, index]
-            traits = partners.tobytes() + self.required[:, index].tobytes()
-            pools[index if self.problem.is_free[index] else traits].append(index)
-        yield from pools.values()
+            traits = partners.tobytes(), self.required[:, index].tobytes(), problem.extra_approach[index]
+            pools[index if problem.is_free[index] else traits].append(index)
+        return list(pools.values())

@@ -1,30 +1,40 @@
-"""The lp analysis."""
+"""The `lp` analysis, from the plant to its result."""
 
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
-from pinchworks import steam
-from pinchworks.control import Control
+import numpy as np
+
+from pinchworks.control import Control, Deadline
 from pinchworks.evaporation import SolvedTrain, solve_train
 from pinchworks.evaporation.trains import effect_title
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.matches import fewest_matches
-from pinchworks.lp.problem import NOISE, SOME_HEAT, Problem, rules_of
-from pinchworks.lp.transshipment import Clock, Flow, LeastCost, OutOfTime, member_flows
-from pinchworks.messages import Amount, Message, Refusal
-from pinchworks.model import Evaporator, Kind, Plant
+from pinchworks.lp.minimum_cost import MinimumCost
+from pinchworks.lp.problem import NOISE, Problem, TooLarge, rules_of
+from pinchworks.lp.transshipment import Flow, OutOfTime
+from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, require_choice
+from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import load_name
-from pinchworks.model.expand import approach_warnings, expand
-from pinchworks.thermal.cascade import heat_cascade
+from pinchworks.model.expand import approach_warnings, require_plant
+from pinchworks.model.policy import TOKEN_DUTY, SoftTarget, UtilityLoad, extra_heating_warning
+from pinchworks.thermal.cascade import heat_flows
+from pinchworks.thermal.intervals import accumulated
 from pinchworks.tolerances import AREA_TOLERANCE
+
+Objective = Literal["utility_cost", "matches"]
+
+MIN_LP_SECONDS = 30.0  # an LP has no answer until it ends, so a shorter limit binds only the search
+TRAIN_AGREEMENT = 1e-5  # between a train's load in the linear program and in its exact model
 
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """The heat, in kW, that a hot stream or utility gives to a cold one."""
+
     hot: str
     cold: str
     duty: float
@@ -32,6 +42,8 @@ class Match:
 
 @dataclass(frozen=True, slots=True)
 class Interval:
+    """A shifted temperature interval in degC, with what one more kW of demand there would add."""
+
     upper: float
     lower: float
     marginal_cost: float | None
@@ -40,16 +52,9 @@ class Interval:
 
 
 @dataclass(frozen=True, slots=True)
-class UtilityUse:
-    name: str
-    kind: Kind
-    duty: float
-    mass_flow: float | None
-    annual_cost: float | None
-
-
-@dataclass(frozen=True, slots=True)
 class Totals:
+    """Hot and cold utility in kW, and the annual cost of those that have a price."""
+
     hot_utility: float
     cold_utility: float
     utility_cost: float | None
@@ -57,13 +62,16 @@ class Totals:
 
 @dataclass(frozen=True, slots=True)
 class Optimum(Totals):
+    """The result of `solve_lp`. `free_target` is the optimum without rules; they add `constraint_cost`."""
+
     objective: str
     steam_flow: float | None
     proven_optimal: bool
     match_bound: int | None
     free_target: Totals
     constraint_cost: Totals
-    utilities: Sequence[UtilityUse]
+    utilities: Sequence[UtilityLoad]
+    soft_targets: Sequence[SoftTarget]
     matches: Sequence[Match]
     intervals: Sequence[Interval]
     evaporators: Sequence[SolvedTrain]
@@ -74,45 +82,84 @@ class Optimum(Totals):
         return len(self.matches)
 
 
-LEAST_LP_SECONDS = 30.0  # the LP has no answer until it ends, so a shorter limit binds only the search
-AGREEMENT = 1e-5  # between the LP's load and the exact model's
-
-
 def solve_lp(
     plant: Plant,
     *,
-    objective: Literal["utility_cost", "matches"] = "utility_cost",
+    objective: Objective = "utility_cost",
     respect_areas: bool = False,
     time_limit: float = 60.0,
     control: Control | None = None,
 ) -> Optimum:
-    """The least utility cost under the plant's match rules, with the bleeds that may be chosen."""
-    control, started = control or Control(), time.monotonic()
-    clock = Clock(control, max(time_limit, LEAST_LP_SECONDS), started)
+    """The minimum utility cost under the plant's match rules, with the best evaporator bleeds.
+
+    This is the transshipment model of Papoulias and Grossmann (1983). With q(h, c, k) the heat that cold side
+    c takes from hot side h in temperature interval k::
+
+        minimise    the sum of price x duty, over the utilities
+        such that   every stream's heat is balanced in every interval, and passes only downwards
+                    q(h, c, k) = 0 for a forbidden match, and the sum of q >= min_duty for a required one
+
+    Parameters
+    ----------
+    plant : Plant
+    objective : {"utility_cost", "matches"}
+        With "matches", it goes on to find the minimum number of matches at that cost.
+    respect_areas : bool
+        No evaporator effect may need more than its installed area.
+    time_limit : float
+        In seconds. The search for matches then returns its best; the linear programs get at least 30 s.
+    control : Control, optional
+        To follow the progress, or to cancel.
+
+    Returns
+    -------
+    Optimum
+
+    Raises
+    ------
+    Refusal
+        If there is no solution. It names the utility, or a minimal set of rules that conflict.
+
+    Examples
+    --------
+    >>> from pinchworks.model import Constraints, MatchRule, Stream
+    >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)]
+    >>> rules = Constraints(forbidden_matches=(MatchRule("product", "feed"),))
+    >>> optimum = solve_lp(Plant(streams, dt_min=10, constraints=rules))
+    >>> round(optimum.hot_utility), round(optimum.free_target.hot_utility)
+    (200, 40)
+    """
+    require_plant(plant)
+    require_choice("`objective`", objective, get_args(Objective))
+    if not time_limit > 0:
+        raise InvalidArgument(f"`time_limit` must be positive, but is {time_limit}.")
+    control = control or Control()
+    search_deadline = Deadline(control, time_limit, progress=(0.0, 1.0))
     problem = Problem(plant)
-    free, best = _least_costs(problem, respect_areas, clock)
+    free, best = _minimum_costs(problem, respect_areas, Deadline(control, max(time_limit, MIN_LP_SECONDS)))
     if objective != "matches":  # a search reports by its time limit
         control.report(0.8)
-    trains = _exact_trains(best, respect_areas)
-    marginal_costs = best.marginals(problem.prices) if problem.is_priced else [None] * len(problem.intervals)
-    marginal_heating = best.marginals(problem.heating)
-    flows, bound, is_proven = member_flows(best), None, best.is_settled
-    warnings = [*plant.assumptions, *problem.assumptions(), *_remarks(plant, objective, respect_areas)]
+    trains, marginals, fixed = _exact_trains(best, respect_areas), best.marginals(), best.with_outlets()
+    flows, bound, is_proven = best.flows(), None, best.is_converged
+    warnings = [*problem.known.assumptions, *problem.warnings(), *_remarks(plant, objective, respect_areas)]
     if objective == "matches":
-        flows, bound, is_fewest, notes = fewest_matches(best, flows, Clock(control, time_limit, started))
+        start = best if fixed is problem else MinimumCost(fixed, best.rules, best.deadline)
+        flows, bound, is_fewest, notes = fewest_matches(start, flows, search_deadline)
         is_proven, warnings = is_proven and is_fewest, warnings + notes
     for train, state in zip(plant.evaporators, trains, strict=True):
-        warnings += (*state.warnings, *approach_warnings(plant, train, state))
+        if train.name not in problem.fixed_trains:
+            warnings += (*state.warnings, *approach_warnings(plant, train, state))
 
+    duties = np.zeros(len(problem.sides))
+    for flow in flows:
+        duties[flow.hot] += flow.heat
+        duties[flow.cold] += flow.heat
+    loads = _loads(fixed, duties)
+    totals = _totals(loads)
+    free_target = totals if free is best else _totals(_loads(free.with_outlets(), free.duties))
+    warnings += (*fixed.prices.warnings([load.duty for load in loads]), *_extra_heating(free))
+    steam_flows = [load.mass_flow for load in loads if load.kind == "hot" and load.duty]
     matches, by_interval = _matches(problem, flows)
-    uses = _uses(problem, matches)
-    totals = _totals(uses)
-    free_target = (
-        totals if free is best else _totals(_uses(problem, _matches(problem, member_flows(free))[0]))
-    )
-    warnings += _extra_heating(problem, free_target.hot_utility)
-    steam_flows = [use.mass_flow for use in uses if use.kind == "hot" and use.duty]
-    bounds = (problem.intervals.upper.tolist(), problem.intervals.lower.tolist())
     return Optimum(
         totals.hot_utility,
         totals.cold_utility,
@@ -123,9 +170,12 @@ def solve_lp(
         match_bound=bound,
         free_target=free_target,
         constraint_cost=_excess(totals, free_target),
-        utilities=uses,
+        utilities=loads,
+        soft_targets=fixed.soft_targets,
         matches=matches,
-        intervals=list(map(Interval, *bounds, marginal_costs, marginal_heating, by_interval)),
+        intervals=list(
+            map(Interval, problem.upper.tolist(), problem.lower.tolist(), *marginals, by_interval)
+        ),
         evaporators=trains,
         warnings=warnings,
     )
@@ -133,38 +183,34 @@ def solve_lp(
 
 def require_feasible(plant: Plant, control: Control, seconds: float) -> None:
     """Raises `Refusal`, with the utility or the rules at fault, if it can prove that no network exists."""
-    try:
-        problem = Problem(plant)
-    except Refusal:
-        return  # too large for the model, which proves nothing
-    with suppress(OutOfTime):
-        _least_costs(problem, False, Clock(control, seconds, time.monotonic()))
+    with suppress(TooLarge, OutOfTime):  # which prove nothing
+        _minimum_costs(Problem(plant), False, Deadline(control, seconds))
 
 
-def _least_costs(problem: Problem, respect_areas: bool, clock: Clock) -> tuple[LeastCost, LeastCost]:
+def _minimum_costs(
+    problem: Problem, respect_areas: bool, deadline: Deadline
+) -> tuple[MinimumCost, MinimumCost]:
     """Without the rules, and with them."""
-    free = LeastCost(problem, (), clock)
+    free = MinimumCost(problem, (), deadline)
     if not free.is_feasible:
         raise utility_refusal(free)
     rules = rules_of(problem, respect_areas)
-    best = LeastCost(problem, rules, clock) if rules else free
+    best = MinimumCost(problem, rules, deadline) if rules else free
     if not best.is_feasible:
         _exact_trains(free, respect_areas=False)  # a train that cannot work at all is no fault of the rules
-        raise rule_refusal(problem, rules, clock)
+        raise rule_refusal(problem, rules, deadline)
     return free, best
 
 
-def _exact_trains(best: LeastCost, respect_areas: bool) -> list[SolvedTrain]:
-    """The evaporator model, at the chosen bleeds, has the last word."""
+def _exact_trains(best: MinimumCost, respect_areas: bool) -> list[SolvedTrain]:
+    """The results come from the exact evaporator model, at the chosen bleeds."""
     problem, solved = best.problem, []
-    loads = {
-        node.side.name: duty * problem.unit for node, duty in zip(problem.nodes, best.duties, strict=True)
-    }
+    loads = {side.name: duty * problem.unit for side, duty in zip(problem.sides, best.duties, strict=True)}
     for train in best.chosen_trains():
         state = problem.fixed_trains.get(train.name) or solve_train(train)
         gap = abs(loads[load_name(train.name)] - state.steam_duty)
-        if gap > AGREEMENT * state.steam_duty + 10 * NOISE * problem.unit:
-            raise Refusal(f"The bleeds of evaporator '{train.name}' did not settle. Fix some of them.")
+        if gap > TRAIN_AGREEMENT * state.steam_duty + 10 * NOISE * problem.unit:
+            raise Refusal(f"The bleeds of evaporator '{train.name}' did not converge. Fix some of them.")
         if respect_areas:
             _check_areas(train, state)
         solved.append(state)
@@ -197,60 +243,48 @@ def _remarks(plant: Plant, objective: str, respect_areas: bool) -> Iterator[Mess
         )
     if any(not rule.min_duty for rule in plant.constraints.required_matches):
         yield Message(
-            f"A required match with no `min_duty` carries {SOME_HEAT:.2%} or more of its smallest stream."
+            f"A required match with no `min_duty` carries {TOKEN_DUTY:.1%} or more of its smallest stream."
         )
     if respect_areas and all(effect.area is None for train in plant.evaporators for effect in train.effects):
         yield Message("`respect_areas` binds nothing: no effect has an `area`.")
 
 
-def _extra_heating(problem: Problem, heating: float) -> Iterator[Message]:
-    """Glides and prices can make more than the least heating the cheapest. Free bleeds have no one target."""
-    if problem.free_trains or not problem.plant.utilities:
+def _extra_heating(free: MinimumCost) -> Iterator[Message]:
+    """Glides and prices can make it cheapest to use more than the minimum hot utility."""
+    problem = free.problem
+    if problem.free_trains:  # with free bleeds there is no one problem table
         return
-    target = heat_cascade(expand(problem.plant, list(problem.fixed_trains.values()))).hot_utility
-    if heating - target > 100 * NOISE * problem.unit:
-        yield Message(
-            "At these utilities' temperatures and prices, `free_target` takes ",
-            Amount(heating - target, "power"),
-            " more heating, and as much more cooling, than the problem table.",
-        )
+    deficits = (np.where(problem.is_hot, -1.0, 1.0) * ~problem.is_utility) @ free.heats()
+    minimum = heat_flows(accumulated(deficits[::-1]))[-1]
+    if (extra := free.duties[problem.is_hot & problem.is_utility].sum() - minimum) > 100 * NOISE:
+        yield extra_heating_warning(extra * problem.unit)
 
 
 def _matches(problem: Problem, flows: Sequence[Flow]) -> tuple[list[Match], list[list[Match]]]:
     """In all and by interval, in the order of the plant's streams."""
-    names = [node.side.name for node in problem.nodes]
+    names = [side.name for side in problem.sides]
     totals: dict[tuple[str, str], float] = defaultdict(float)
     parts: list[dict[tuple[str, str], float]] = [defaultdict(float) for _ in range(len(problem.intervals))]
     for hot, cold, interval, heat in sorted(flows):
         totals[names[hot], names[cold]] += heat * problem.unit
         parts[interval][names[hot], names[cold]] += heat * problem.unit
 
-    def listed(duties: dict[tuple[str, str], float]) -> list[Match]:
+    def as_matches(duties: dict[tuple[str, str], float]) -> list[Match]:
         return [Match(*pair, duty) for pair, duty in duties.items() if totals[pair] > NOISE * problem.unit]
 
-    return listed(totals), [listed(part) for part in parts]
+    return as_matches(totals), [as_matches(part) for part in parts]
 
 
-def _uses(problem: Problem, matches: Sequence[Match]) -> list[UtilityUse]:
-    duties: dict[str, float] = defaultdict(float)
-    for match in matches:
-        duties[match.hot] += match.duty
-        duties[match.cold] += match.duty
-    return [
-        UtilityUse(
-            utility.name,
-            utility.kind,
-            duties[utility.name],
-            steam.mass_flow_of(utility, duties[utility.name]) if utility in problem.plant.utilities else None,
-            None if utility.annual_price is None else utility.annual_price * duties[utility.name],
-        )
-        for utility in problem.utilities
-    ]
+def _loads(problem: Problem, duties: np.ndarray) -> list[UtilityLoad]:
+    in_kw = (np.where(duties > NOISE, duties, 0.0)[problem.is_utility] * problem.unit).tolist()
+    loads = map(UtilityLoad.of, problem.prices.utilities, in_kw)
+    given = len(problem.plant.utilities)
+    return [load if index < given else replace(load, mass_flow=None) for index, load in enumerate(loads)]
 
 
-def _totals(uses: Sequence[UtilityUse]) -> Totals:
-    costs = [use.annual_cost for use in uses if use.annual_cost is not None]
-    heating, cooling = (sum(use.duty for use in uses if use.kind == kind) for kind in ("hot", "cold"))
+def _totals(loads: Sequence[UtilityLoad]) -> Totals:
+    costs = [load.annual_cost for load in loads if load.annual_cost is not None]
+    heating, cooling = (sum(load.duty for load in loads if load.kind == kind) for kind in ("hot", "cold"))
     return Totals(heating, cooling, sum(costs) if costs else None)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pinchworks import steam
-from pinchworks.messages import Message, listed
+from pinchworks.messages import Amount, Message, listed
 from pinchworks.model.plant import Plant
 from pinchworks.model.rules import MatchRule
 from pinchworks.model.streams import KINDS, Kind, Side, Stream, Utility
@@ -125,8 +125,8 @@ class UtilityPrices:
 
     Attributes
     ----------
-    price : ndarray
-        By utility, per kW and year.
+    price, scaled : ndarray
+        By utility: per kW and year, and as a fraction of the largest.
     order : dict
         By kind, the utilities' indices from the mildest to the most extreme.
     minimises_heating : bool
@@ -147,6 +147,7 @@ class UtilityPrices:
         self.price = np.zeros(len(utilities))
         for order in self.order.values():
             self.price[order] = _filled_in([utilities[index].annual_price for index in order])
+        self.scaled = self.price / (np.abs(self.price).max() or 1.0)
         is_heating_priced = any(utilities[index].annual_price is not None for index in self.order["hot"])
         self.minimises_heating = bool(defaults) or not is_heating_priced
         self._given = len(utilities) - defaults
@@ -159,8 +160,8 @@ class UtilityPrices:
 
     def objectives(self) -> list[np.ndarray]:
         """Costs by utility, each to be minimised among the optima of those before it."""
-        heating, scale = self.is_hot.astype(float), np.abs(self.price).max()
-        leading = [self.price / scale, heating] if scale else [heating]
+        heating = self.is_hot.astype(float)
+        leading = [self.scaled, heating] if self.scaled.any() else [heating]
         return [*(leading[::-1] if self.minimises_heating else leading), *self.tie_breakers()]
 
     def tie_breakers(self) -> list[np.ndarray]:
@@ -175,7 +176,9 @@ class UtilityPrices:
     def warnings(self, duties: Sequence[float]) -> Iterator[Message]:
         """What a missing or surprising price has done to these loads, which are by utility."""
         for kind, order in self.order.items():
-            unpriced = [self.utilities[i].name for i in order if self.utilities[i].annual_price is None]
+            unpriced = [
+                self.utilities[i].name for i in sorted(order) if self.utilities[i].annual_price is None
+            ]
             if unpriced and len(order) > 1 and any(duties[level] for level in order):
                 mildest = "coolest" if kind == "hot" else "warmest"
                 yield Message(
@@ -192,6 +195,15 @@ class UtilityPrices:
                 f"'{pair[1].name}' earns more than the hotter '{pair[0].name}' costs, so at these prices it"
                 " pays to recover less heat. Check both prices."
             )
+
+
+def extra_heating_warning(extra: float) -> Message:
+    """For utility loads of minimum cost that pass the problem table's by so many kW."""
+    return Message(
+        "At these utilities' temperatures and prices, the best loads take ",
+        Amount(extra, "power"),
+        " more heating, and as much more cooling, than the problem table.",
+    )
 
 
 def _mildest_first(utilities: Sequence[Utility], kind: Kind) -> list[int]:
@@ -223,16 +235,25 @@ def _gainful_pair(utilities: Sequence[Utility]) -> tuple[Utility, Utility] | Non
 
 @dataclass(frozen=True, slots=True)
 class UtilityLoad:
-    """A utility's duty in kW, its mass flow in kg/s and its cost in a year; None where that is unknown."""
+    """A utility's duty in kW, mass flow in kg/s, annual cost and return temperature; None where unknown."""
 
     name: str
     kind: Kind
     duty: float
     mass_flow: float | None
     annual_cost: float | None
+    t_target: float
 
     @classmethod
     def of(cls, utility: Utility, duty: float) -> "UtilityLoad":
-        return cls(
-            utility.name, utility.kind, duty, steam.mass_flow_of(utility, duty), utility.annual_cost(duty)
-        )
+        flow, cost = steam.mass_flow_of(utility, duty), utility.annual_cost(duty)
+        return cls(utility.name, utility.kind, duty, flow, cost, utility.t_target)
+
+
+@dataclass(frozen=True, slots=True)
+class SoftTarget:
+    """The outlet temperature in degC, and the duty in kW, chosen for a stream with a soft target."""
+
+    name: str
+    t_target: float
+    duty: float

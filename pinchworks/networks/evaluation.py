@@ -29,7 +29,7 @@ from pinchworks.networks.results import (
 )
 from pinchworks.networks.sizing import size
 from pinchworks.networks.topology import MatchGraph
-from pinchworks.thermal.cascade import Pinch, heat_cascade
+from pinchworks.targeting import Pinch, heat_cascade
 from pinchworks.thermal.profile import Profile
 
 AT_THE_PINCH = 1e-7  # K: a change of phase this near is at the pinch itself

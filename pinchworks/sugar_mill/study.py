@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from pinchworks import steam
 from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.evaporation import SolvedTrain
-from pinchworks.lp import solve_lp
-from pinchworks.lp.solve import Match
+from pinchworks.lp import Match, solve_lp
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Evaporator, Plant
 from pinchworks.model.plant import require_plant

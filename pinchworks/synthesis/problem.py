@@ -23,7 +23,7 @@ from pinchworks.synthesis.annealing.encoding import (
 )
 from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS, NONE, Record
 from pinchworks.synthesis.retrofit import StartingNetwork
-from pinchworks.thermal.cascade import heat_cascade
+from pinchworks.targeting import heat_cascade
 
 Objective = Literal["energy", "cost"]
 

@@ -1,6 +1,7 @@
-"""What a plant can achieve before any exchanger is drawn: least energy, utilities, exchangers, area."""
+"""What a plant can achieve before any exchanger is drawn: minimum utilities, exchangers, area and cost."""
 
-from pinchworks.targeting.targets import Targets, find_targets
-from pinchworks.thermal.cascade import Cascade, Pinch, heat_cascade
+from pinchworks.targeting.placement import require_utilities
+from pinchworks.targeting.targets import Targets, find_targets, heat_cascade
+from pinchworks.thermal.cascade import Cascade, Pinch
 
-__all__ = ["Cascade", "Pinch", "Targets", "find_targets", "heat_cascade"]
+__all__ = ["Cascade", "Pinch", "Targets", "find_targets", "heat_cascade", "require_utilities"]

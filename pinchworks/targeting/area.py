@@ -1,18 +1,21 @@
-"""The area target."""
+"""The targets for area, exchangers and shells, from the balanced composite curves."""
 
 from functools import cached_property
 
 import numpy as np
 
+from pinchworks.heat_transfer import ft_bowman, shells_ahmad, whole_shells
 from pinchworks.messages import Message, listed
-from pinchworks.model import Plant, Shells, Side
-from pinchworks.targeting.placement import Need, place_utilities
+from pinchworks.model import Shells, Side
+from pinchworks.targeting.levels import Demand
+from pinchworks.targeting.placement import Placement
 from pinchworks.targeting.units import Regions, exchangers_at_min_energy
-from pinchworks.thermal.cascade import Cascade, Pinch, pinches_at
+from pinchworks.thermal.cascade import Pinch, pinches_at
 from pinchworks.thermal.intervals import Intervals, accumulated
 from pinchworks.thermal.profile import Curve, Segments
 
-TOUCHING = 1e-7  # K
+TOUCHING = 1e-7  # K between the composite curves
+PLACED_NOISE = 20  # placed duties are this many times noisier than the cascade
 
 
 class Composite:
@@ -21,55 +24,85 @@ class Composite:
     def __init__(self, segments: Segments) -> None:
         self.segments = segments
         self.intervals = Intervals(segments.low, segments.high)
-        self.rows = self.intervals.spread(segments.duty)
-        self.heat = accumulated(self.rows)
+        self.interval_heat = self.intervals.spread(segments.duty)
+        self.heat = accumulated(self.interval_heat)
 
     @property
     def curve(self) -> Curve:
         return Curve(self.intervals.temperature, self.heat)
 
 
-class Face:
+class CutComposite:
     """A composite curve cut into the enthalpy intervals."""
 
     def __init__(self, composite: Composite, start: np.ndarray, end: np.ndarray) -> None:
         self.composite, self.segments = composite, composite.segments
-        self._row = np.searchsorted(composite.heat[1:-1], (start + end) / 2)
-        self._row_heat = composite.rows[self._row]
-        slope = composite.intervals.width[self._row] / self._row_heat
-        self.low = composite.intervals.temperature[self._row] + slope * (start - composite.heat[self._row])
+        self._interval = np.searchsorted(composite.heat[1:-1], (start + end) / 2)
+        self._interval_heat = composite.interval_heat[self._interval]
+        slope = composite.intervals.width[self._interval] / self._interval_heat
+        self.low = composite.intervals.temperature[self._interval] + slope * (
+            start - composite.heat[self._interval]
+        )
         self.change = slope * (end - start)
 
     def mean(self, value: np.ndarray) -> np.ndarray:
         """In each interval, the mean by heat of a value that each segment has."""
-        return self.composite.intervals.spread(self.segments.duty * value)[self._row] / self._row_heat
+        return (
+            self.composite.intervals.spread(self.segments.duty * value)[self._interval] / self._interval_heat
+        )
 
 
-class Vertical:
+class EnthalpyIntervals:
     """The enthalpy intervals: between two corners of either curve, both are straight."""
 
     def __init__(self, hot: Composite, cold: Composite, noise: float) -> None:
         edges = np.sort(np.concatenate((hot.heat, cold.heat)), kind="stable")
-        # Where both curves jump at one heat, rounding leaves a sliver that pairs the wrong ends.
+        # Where both curves jump at one heat, rounding leaves a tiny interval that pairs the wrong ends.
         real = (edges[1:] - edges[:-1] > noise) & (edges[1:] <= min(hot.heat[-1], cold.heat[-1]))
         self.start, self.end = edges[:-1][real], edges[1:][real]
         self.duty = self.end - self.start
-        self.hot, self.cold = Face(hot, self.start, self.end), Face(cold, self.start, self.end)
+        self.hot, self.cold = (
+            CutComposite(hot, self.start, self.end),
+            CutComposite(cold, self.start, self.end),
+        )
         cold_end = self.hot.low - self.cold.low
         hot_end = cold_end + self.hot.change - self.cold.change
         self.touches = bool(min(cold_end.min(), hot_end.min()) < TOUCHING)
         self.log_mean = log_means(np.maximum(cold_end, TOUCHING), np.maximum(hot_end, TOUCHING))
 
-    def in_shells(self, xp: float) -> tuple[np.ndarray, np.ndarray]:
-        """The fractional number of 1-2 shells in each interval, and Ft, with every shell at its limit."""
+    @cached_property
+    def _ratio(self) -> np.ndarray:
+        """R, the smaller change of temperature over the larger."""
         larger = np.maximum(self.hot.change, self.cold.change)
-        r = np.minimum(self.hot.change, self.cold.change) / np.where(larger > 0.0, larger, 1.0)
-        root = np.sqrt(1.0 + r * r)
-        p = 2.0 * xp / (1.0 + r + root)
-        counter_current_ntu = p / log_means(1.0 - p, 1.0 - r * p)
-        shell_ntu = np.log1p(p * root / (1.0 - xp)) / root
-        shells = larger / self.log_mean / counter_current_ntu
-        return np.where(r > 0.0, shells, 0.0), counter_current_ntu / shell_ntu
+        return np.minimum(self.hot.change, self.cold.change) / np.where(larger > 0.0, larger, 1.0)
+
+    def ntu_per_shell(self, xp: float) -> np.ndarray:
+        """The counter-current transfer units of a 1-2 shell at Xp times its highest effectiveness."""
+        r = self._ratio
+        p = 2.0 * xp / (1.0 + r + np.sqrt(1.0 + r * r))
+        return p / log_means(1.0 - p, 1.0 - r * p)
+
+    def shells(self, xp: float) -> np.ndarray:
+        """The fractional number of such shells in series in each interval (Ahmad and Smith, 1989)."""
+        ntu = np.maximum(self.hot.change, self.cold.change) / self.log_mean
+        return np.where(self._ratio > 0.0, ntu / self.ntu_per_shell(xp), 0.0)
+
+    def ft(self, ntu: np.ndarray) -> np.ndarray:
+        """The correction to the log mean in each interval, for shells of so many transfer units each."""
+        r, ntu = self._ratio, np.maximum(ntu, 1e-9)
+        root, growth = np.sqrt(1.0 + r * r), ntu * log_means(np.exp((r - 1.0) * ntu), np.ones(len(r)))
+        p = growth / (1.0 + r * growth)
+        return ntu * root / np.log1p(2.0 * p * root / (2.0 - p * (1.0 + r + root)))
+
+    def terminals(self, first: int, last: int) -> tuple[float, float, float, float]:
+        """Hot in, hot out, cold in and cold out of a run of intervals."""
+        hot, cold = self.hot, self.cold
+        return (
+            hot.low[last] + hot.change[last],
+            hot.low[first],
+            cold.low[first],
+            cold.low[last] + cold.change[last],
+        )
 
 
 def log_means(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -78,25 +111,23 @@ def log_means(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return second * np.where(is_even, 1.0, excess / np.log1p(np.where(is_even, 1.0, excess)))
 
 
-SLACK = 20  # placed duties are this many times noisier than the cascade
+class BalancedPlant:
+    """A plant with its utilities in place. All but the duties needs it to lack none: see `missing`."""
 
-
-class Balance:
-    """Raises `Refusal` if the utilities cannot serve. All but the duties needs `is_complete`."""
-
-    def __init__(self, plant: Plant, cascade: Cascade) -> None:
-        self.plant, self.cascade = plant, cascade
-        self.levels, self._all_duties, self.warnings = place_utilities(plant, cascade)
-        self.duties: list[float] = self._all_duties[: len(plant.utilities)].tolist()
+    def __init__(self, placement: Placement) -> None:
+        self.levels = levels = placement.levels
+        self.plant, self.cascade, self._all_duties = levels.plant, levels.cascade, placement.duties
+        given = len(self.plant.utilities)
+        self.duties: list[float] = placement.duties[:given].tolist()
         self.missing = [
-            Need(self.levels, self.levels.utilities[level].kind, plant.streams).missing()
-            for level in range(len(plant.utilities), len(self._all_duties))
-            if self._all_duties[level]
+            Demand(levels, levels.utilities[level].kind).missing()
+            for level in range(given, len(levels.utilities))
+            if placement.duties[level]
         ]
-        self.is_complete = not self.missing
-        self.noise = SLACK * cascade.noise
-        everything = cascade.segments + self.levels.segments
-        everything.duty[len(cascade.segments) :] = self._all_duties
+        self.noise = PLACED_NOISE * self.cascade.noise
+        everything = self.cascade.segments + levels.segments
+        utility = levels.segments.owner - len(self.plant.streams)
+        everything.duty[len(self.cascade.segments) :] *= placement.duties[utility]
         self._in_use = np.flatnonzero(everything.duty)
         self.segments = everything[self._in_use]
 
@@ -144,46 +175,64 @@ class Balance:
         return Composite(self.segments[self.segments.is_hot]), Composite(self.segments[~self.segments.is_hot])
 
     @cached_property
-    def vertical(self) -> Vertical:
-        return Vertical(*self.composites, self.noise)
+    def vertical(self) -> EnthalpyIntervals:
+        return EnthalpyIntervals(*self.composites, self.noise)
 
     @cached_property
-    def _in_shells(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.vertical.in_shells((self.plant.costs.shells or Shells()).xp)
+    def _heat_at_pinches(self) -> np.ndarray:
+        """Where the regions begin and end on the composite curves."""
+        return (self.levels.hot_below + self.levels.utility_heat_below(self._all_duties)[0])[
+            self.regions.bounds
+        ]
 
     @cached_property
     def shells(self) -> int | None:
         if self.vertical.touches:
             return None
         heat = np.concatenate(([0.0], self.vertical.end))
-        in_series = np.concatenate(([0.0], self._in_shells[0].cumsum()))
+        in_series = np.concatenate(
+            ([0.0], self.vertical.shells((self.plant.costs.shells or Shells()).xp).cumsum())
+        )
         at_low, at_high = np.empty(len(self.segments)), np.empty(len(self.segments))
         for composite, chosen in zip(
             self.composites, (self.segments.is_hot, ~self.segments.is_hot), strict=True
         ):
-            at_nodes = np.interp(composite.heat, heat, in_series)
+            at_boundaries = np.interp(composite.heat, heat, in_series)
             at_low[chosen], at_high[chosen] = (
-                at_nodes[composite.intervals.first],
-                at_nodes[composite.intervals.last],
+                at_boundaries[composite.intervals.first],
+                at_boundaries[composite.intervals.last],
             )
-        hot_below = self.levels.hot_below + self.levels.utility_heat_below(self._all_duties)[0]
-        at_bounds = np.interp(hot_below[self.regions.bounds], heat, in_series)
+        at_bounds = np.interp(self._heat_at_pinches, heat, in_series)
         return max(self.regions.shells(at_bounds, at_low, at_high), self.exchangers)
 
     @cached_property
     def conductance(self) -> np.ndarray:
         """The UA of each enthalpy interval."""
         shells = self.plant.costs.shells
-        ft = self._in_shells[1] if shells and shells.correct_area else 1.0
+        ft = self._ft(shells.xp) if shells and shells.correct_area else 1.0
         return self.vertical.duty / (self.vertical.log_mean * ft)
+
+    def _ft(self, xp: float) -> np.ndarray:
+        """In each interval. A region has a whole number of shells in series, each under its limit."""
+        vertical = self.vertical
+        region = np.searchsorted(self._heat_at_pinches[1:-1], (vertical.start + vertical.end) / 2)
+        needed = np.bincount(region, vertical.shells(xp))
+        load = needed / np.array([whole_shells(shells) for shells in needed.tolist()])
+        ft = vertical.ft(vertical.ntu_per_shell(xp) * load[region])
+        for index in np.flatnonzero(self.regions.members == 2):  # one exchanger, taken as the evaluator does
+            first, stop = np.searchsorted(region, (index, index + 1)).tolist()
+            if first < stop and not vertical.touches:
+                ends = vertical.terminals(first, stop - 1)
+                ft[first:stop] = ft_bowman(*ends, whole_shells(shells_ahmad(*ends, xp)))
+        return ft
 
     @cached_property
     def area(self) -> float | Message:
-        """Townsend and Linnhoff (1984), or why there is no such target."""
+        """The sum of (sum of q / h) / log mean (Townsend and Linnhoff, 1984), or why not."""
         if self.vertical.touches:
             return Message("The composite curves touch, so no finite area or number of shells would do.")
         lacks_htc = np.isnan(self.segments.resistance)
         if lacks_htc.any():
             return Message(f"The area target needs an `htc` for {self.names_of(lacks_htc)}.")
-        faces = (self.vertical.hot, self.vertical.cold)
-        return float(self.conductance @ sum(face.mean(face.segments.resistance) for face in faces))
+        curves = (self.vertical.hot, self.vertical.cold)
+        return float(self.conductance @ sum(curve.mean(curve.segments.resistance) for curve in curves))

@@ -5,42 +5,60 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from pinchworks.control import Cancelled, Control
-from pinchworks.messages import Amount, Message, Refusal, listed
+from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, listed
 from pinchworks.model import Plant
-from pinchworks.model.expand import expand
-from pinchworks.targeting.area import Balance
+from pinchworks.model.expand import expand, require_plant
+from pinchworks.targeting.area import BalancedPlant
 from pinchworks.targeting.costs import CostClasses, annual_costs
-from pinchworks.targeting.targets import standing_warnings
+from pinchworks.targeting.placement import has_soft_targets, place_utilities
+from pinchworks.targeting.targets import heat_cascade, standing_warnings
 from pinchworks.targeting.units import exchangers_at_min_energy
 from pinchworks.thermal.cascade import Cascade
 from pinchworks.thermal.profile import Segments
 
 DEFAULT_POINTS = 40
-
-
-@dataclass(frozen=True, slots=True)
-class DtMinRange:
-    start: float = 1.0
-    stop: float = 40.0
-    points: int = DEFAULT_POINTS
-
-    def values(self) -> list[float]:
-        step = (self.stop - self.start) / (self.points - 1)
-        return [*(self.start + index * step for index in range(self.points - 1)), self.stop]
-
+RESOLUTION = 1e-3  # K
+WIDEST = 160.0  # K
+LOCAL_MINIMA = 3  # of the grid, that are searched
+FIRST_CUTS = 16  # of the stretch round each; exchangers come and go in steps, which hide dips
 
 NO_UTILITIES = Message("Area, shells and costs need a utility of each kind that the plant calls for.")
 PARTIAL_AREA = Message("`area` leaves out the equipment that has no `htc` and is priced without its area.")
 
 
 @dataclass(frozen=True, slots=True)
+class DtMinRange:
+    """Evenly spaced values of dt_min, in K, with both ends included.
+
+    >>> DtMinRange(10, 20, points=3).values()
+    [10.0, 15.0, 20]
+    """
+
+    start: float = 1.0
+    stop: float = 40.0
+    points: int = DEFAULT_POINTS
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.start < self.stop < math.inf or self.points < 2:
+            raise InvalidArgument("A range of `dt_min` needs 0 <= start < stop, and two points or more.")
+
+    def values(self) -> list[float]:
+        step = (self.stop - self.start) / (self.points - 1)
+        return [*(self.start + index * step for index in range(self.points - 1)), self.stop]
+
+
+@dataclass(frozen=True, slots=True)
 class UtilityDuty:
+    """A utility's load at minimum cost, in kW."""
+
     name: str
     duty: float
 
 
 @dataclass(frozen=True, slots=True)
 class Point:
+    """The targets at one value of dt_min, in K, kW and m2."""
+
     dt_min: float
     hot_utility: float
     cold_utility: float
@@ -55,6 +73,7 @@ class Point:
     annual_capital_cost: float | None = None
     annual_operating_cost: float | None = None
     total_annual_cost: float | None = None
+    uses_allowance: bool = False  # the coldest utility works closer than dt_min, so no network can do this
     warnings: list[Message] = field(default_factory=list)
 
     @property
@@ -63,66 +82,60 @@ class Point:
 
 
 class PointFinder:
-    """Keeps what does not change with dt_min."""
+    """Finds the targets at one value of dt_min after another, and keeps what does not change with it."""
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.segments = Segments.of(plant.streams)
-        self.classes = CostClasses(plant)
+        self.classes = None if has_soft_targets(plant) else CostClasses(plant)
 
     def at(self, dt_min: float) -> Point:
-        cascade = Cascade(self.segments, dt_min)
-        if not self.plant.utilities and (cascade.hot_utility or cascade.cold_utility):
-            return replace(_energy_point(cascade, exchangers_at_min_energy(cascade)), warnings=[NO_UTILITIES])
+        plant, cascade = replace(self.plant, dt_min=dt_min), Cascade(self.segments, dt_min)
         try:
-            balance = Balance(self.plant, cascade)
+            placement = place_utilities(plant, cascade)
         except Refusal as refusal:
-            return replace(_energy_point(cascade, exchangers_at_min_energy(cascade)), reason=refusal.message)
-        if not balance.is_complete:
-            point = _energy_point(cascade, exchangers_at_min_energy(cascade))
-            return replace(point, reason=Message(*balance.missing))
-        return self._priced(balance)
-
-    def _priced(self, balance: Balance) -> Point:
-        costs = annual_costs(balance, self.classes)
-        area, warnings = balance.area, [*balance.warnings, *costs.lacking]
+            return replace(_energy_point(heat_cascade(plant)), reason=refusal.message)
+        balanced = BalancedPlant(placement)
+        if balanced.missing and not plant.utilities:
+            return replace(_energy_point(balanced.cascade), warnings=[NO_UTILITIES])
+        if balanced.missing:
+            return replace(_energy_point(balanced.cascade), reason=Message(*balanced.missing))
+        costs = annual_costs(balanced, self.classes or CostClasses(balanced.plant))
+        area, warnings = balanced.area, [*placement.warnings(), *costs.lacking]
         if isinstance(area, Message):
             warnings.append(area if costs.area is None else PARTIAL_AREA)
         return replace(
-            _energy_point(balance.cascade, balance.exchangers),
+            _energy_point(balanced.cascade, balanced.exchangers),
             utilities=[
                 UtilityDuty(utility.name, duty)
-                for utility, duty in zip(self.plant.utilities, balance.duties, strict=True)
+                for utility, duty in zip(plant.utilities, balanced.duties, strict=True)
             ],
-            shells=balance.shells,
+            shells=balanced.shells,
             area=costs.area if isinstance(area, Message) else area,
             capital_cost=costs.investment,
             annual_capital_cost=costs.capital,
             annual_operating_cost=costs.operating,
             total_annual_cost=costs.total,
+            uses_allowance=placement.uses_allowance,
             warnings=warnings,
         )
 
 
-def _energy_point(cascade: Cascade, exchangers: int) -> Point:
+def _energy_point(cascade: Cascade, exchangers: int | None = None) -> Point:
     return Point(
         cascade.dt_min,
         cascade.hot_utility,
         cascade.cold_utility,
         cascade.heat_recovery,
         cascade.threshold,
-        exchangers,
+        exchangers or exchangers_at_min_energy(cascade),
     )
-
-
-RESOLUTION = 1e-3  # K
-WIDEST = 160.0  # K
-VALLEYS = 3  # of the grid, that are searched
-FIRST_CUTS = 16  # of the stretch round a valley; exchangers come and go in steps, which hide dips
 
 
 @dataclass(frozen=True, slots=True)
 class Sweep:
+    """The result of `supertarget`. `best` is None if no point has a total annual cost."""
+
     points: list[Point]
     best: Point | None
     warnings: list[Message]
@@ -135,9 +148,47 @@ def supertarget(
     dt_min_range: DtMinRange | None = None,
     control: Control | None = None,
 ) -> Sweep:
-    """Tries the listed values, or else searches the range. A value that cannot be served is marked."""
+    """The targets against ΔTmin, and the value of minimum total annual cost (Linnhoff and Ahmad, 1990).
+
+    A small ΔTmin saves utilities and needs much area. At each value::
+
+        total annual cost = utility cost + annual factor x capital cost of the area and exchanger targets
+
+    Parameters
+    ----------
+    plant : Plant
+        With priced utilities, film coefficients and cost laws. Its own `dt_min` is not read.
+    dt_min_values : sequence of float, optional
+        The values to try, in K. The best is one of them.
+    dt_min_range : DtMinRange, optional
+        A range to search instead; the best may lie between its points. The default is 1 to 40 K, widened
+        while the cost still falls.
+    control : Control, optional
+        To follow the progress, or to cancel.
+
+    Returns
+    -------
+    Sweep
+        A value that the utilities cannot serve has its `reason`. Neither that nor one that `uses_allowance`
+        is ever the best.
+
+    Examples
+    --------
+    >>> from pinchworks.model import CostLaw, Costs, Stream, Utility
+    >>> steam = Utility("steam", "hot", 220, 220, annual_price=100, htc=5)
+    >>> water = Utility("water", "cold", 10, 20, annual_price=10, htc=2)
+    >>> plant = Plant(
+    ...     [Stream.linear("product", 150, 60, 20, htc=1), Stream.linear("feed", 50, 160, 20, htc=1)],
+    ...     dt_min=10,
+    ...     utilities=[steam, water],
+    ...     costs=Costs(annual_factor=0.2, laws=(CostLaw(per_area=1000),)),
+    ... )
+    >>> supertarget(plant, dt_min_values=[5, 10, 20, 40]).best.dt_min
+    20
+    """
+    require_plant(plant)
     values = dt_min_values or (dt_min_range or DtMinRange()).values()
-    # The trains do not depend on dt_min, but their warnings do, and are worst at the least.
+    # The trains do not depend on dt_min, but their warnings do, and are worst at the smallest.
     plant = expand(replace(plant, dt_min=min(values)))
     finder, watcher = PointFinder(plant), control or Control()
 
@@ -148,18 +199,18 @@ def supertarget(
 
     points = []
     for done, value in enumerate(values):
-        watcher.report(done / (len(values) + (0 if dt_min_values else VALLEYS * FIRST_CUTS)))
+        watcher.report(done / (len(values) + (0 if dt_min_values else LOCAL_MINIMA * FIRST_CUTS)))
         points.append(at(value))
     if not dt_min_values and dt_min_range is None:
         _widen(points, at)
-    refined = [] if dt_min_values else [_refine(points, valley, at) for valley in _valleys(points)]
+    refined = [] if dt_min_values else [_refine(points, minimum, at) for minimum in _local_minima(points)]
     cheapest = min([*points, *refined], key=_cost)
-    best = None if cheapest.total_annual_cost is None else cheapest
+    best = cheapest if math.isfinite(_cost(cheapest)) else None
     return Sweep(points, best, [*standing_warnings(plant), *_warnings(plant, points, best)])
 
 
 def _cost(point: Point) -> float:
-    return math.inf if point.total_annual_cost is None else point.total_annual_cost
+    return math.inf if point.total_annual_cost is None or point.uses_allowance else point.total_annual_cost
 
 
 def _widen(points: list[Point], at: Callable[[float], Point]) -> None:
@@ -168,18 +219,18 @@ def _widen(points: list[Point], at: Callable[[float], Point]) -> None:
         points += map(at, DtMinRange(stop, 2 * stop, DEFAULT_POINTS // 2 + 1).values()[1:])
 
 
-def _valleys(points: list[Point]) -> list[int]:
+def _local_minima(points: list[Point]) -> list[int]:
     """The cheapest few of the points that cost less than the one before and no more than the one after."""
     costs = [math.inf, *map(_cost, points), math.inf]
     found = [index for index in range(len(points)) if costs[index] > costs[index + 1] <= costs[index + 2]]
-    return sorted(found, key=lambda index: costs[index + 1])[:VALLEYS]
+    return sorted(found, key=lambda index: costs[index + 1])[:LOCAL_MINIMA]
 
 
-def _refine(points: list[Point], valley: int, at: Callable[[float], Point]) -> Point:
+def _refine(points: list[Point], minimum: int, at: Callable[[float], Point]) -> Point:
     """Cuts the stretch between a point's neighbours evenly, then halves the step round the cheapest."""
-    low, high = points[max(valley - 1, 0)].dt_min, points[min(valley + 1, len(points) - 1)].dt_min
+    low, high = points[max(minimum - 1, 0)].dt_min, points[min(minimum + 1, len(points) - 1)].dt_min
     step = (high - low) / FIRST_CUTS
-    best = min([points[valley], *(at(low + cut * step) for cut in range(1, FIRST_CUTS))], key=_cost)
+    best = min([points[minimum], *(at(low + cut * step) for cut in range(1, FIRST_CUTS))], key=_cost)
     while step > max(RESOLUTION, 1e-9 * high):
         step /= 2
         near = (best.dt_min - step, best.dt_min + step)
@@ -202,6 +253,12 @@ def _warnings(plant: Plant, points: list[Point], best: Point | None) -> Iterator
         yield Message(f"The `dt_contribution` of {listed(fixed)} stays as given while `dt_min` varies.")
     if unserved := sum(not point.feasible for point in points):
         yield Message(f"The utilities cannot serve {unserved} of the {len(points)} values; see `reason`.")
+    if eased := [point.dt_min for point in points if point.uses_allowance]:
+        yield Message(
+            "From a `dt_min` of ",
+            Amount(min(eased), "temperature_difference"),
+            ", the coldest utility cannot keep the approach, so none of those values is taken for the best.",
+        )
     tried = [point.dt_min for point in points]
     if best and len(set(tried)) > 1 and best.dt_min in (min(tried), max(tried)):
         yield Message("The best value is at an end of those tried; a wider range may hold a better one.")

@@ -1,17 +1,19 @@
 """Every target of a plant, with its problem table and curves."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from pinchworks import steam
 from pinchworks.evaporation.trains import SolvedTrain, solve_evaporators
 from pinchworks.messages import Message
-from pinchworks.model import Constraints, Kind, Plant
-from pinchworks.model.expand import expand
-from pinchworks.targeting.area import Balance
+from pinchworks.model import Constraints, Plant
+from pinchworks.model.expand import expand, require_plant
+from pinchworks.model.policy import SoftTarget, UtilityLoad, default_contribution
+from pinchworks.targeting.area import BalancedPlant
 from pinchworks.targeting.costs import CostClasses, annual_costs
-from pinchworks.targeting.units import exchangers_at_min_energy
+from pinchworks.targeting.placement import has_soft_targets, place_utilities
+from pinchworks.targeting.units import exchanger_targets
 from pinchworks.thermal.cascade import Cascade, Pinch
 from pinchworks.thermal.intervals import accumulated, composite
 from pinchworks.thermal.profile import Curve, Segments
@@ -33,6 +35,8 @@ class ProblemTable:
 
 @dataclass(frozen=True, slots=True)
 class Curves:
+    """The composite and grand composite curves. The balanced ones include the utilities."""
+
     hot_composite: Curve
     cold_composite: Curve
     shifted_hot_composite: Curve
@@ -44,20 +48,32 @@ class Curves:
 
 
 @dataclass(frozen=True, slots=True)
-class PlacedUtility:
-    name: str
-    kind: Kind
-    duty: float
+class PlacedUtility(UtilityLoad):
+    """A utility's load, with its place on the grand composite curve."""
+
     t_supply: float
-    t_target: float
     shifted_supply: float
     shifted_target: float
-    mass_flow: float | None
-    annual_cost: float | None
 
 
 @dataclass(frozen=True, slots=True)
 class MinExchangers:
+    """Targets for the number of exchangers, heaters and coolers included.
+
+    Attributes
+    ----------
+    n_minus_one : int
+        The textbook count for a maximum energy recovery network: in each region between pinches, one fewer
+        than its streams and utilities (Hohmann, 1971; Linnhoff, Mason and Wardle, 1979).
+    at_min_energy : int
+        The same, or more where the streams' temperatures and duties show that so few cannot do.
+    overall : int
+        If heat may cross the pinches.
+    with_placed_utilities : int or None
+        With every placed utility, and no heat across a utility pinch either.
+    """
+
+    n_minus_one: int
     overall: int
     at_min_energy: int
     with_placed_utilities: int | None
@@ -65,18 +81,24 @@ class MinExchangers:
 
 @dataclass(frozen=True, slots=True)
 class NoRecovery:
+    """The utilities, in kW, if no heat is recovered."""
+
     hot_utility: float
     cold_utility: float
 
 
 @dataclass(frozen=True, slots=True)
 class Saving:
+    """The heat recovered, as a percentage of `NoRecovery`."""
+
     heating_percent: float | None
     cooling_percent: float | None
 
 
 @dataclass(frozen=True, slots=True)
 class Targets:
+    """The result of `find_targets`, in degC, kW and m2. A target that needs missing data is None."""
+
     dt_min: float
     hot_utility: float
     cold_utility: float
@@ -87,6 +109,7 @@ class Targets:
     pinches: list[Pinch]
     utility_pinches: list[Pinch]
     utilities: list[PlacedUtility]
+    soft_targets: Sequence[SoftTarget]
     min_exchangers: MinExchangers
     area: float | None
     shells: int | None
@@ -105,25 +128,75 @@ INCOMPLETE = Message("With a utility missing, there are no balanced curves, area
 
 
 def find_targets(plant: Plant) -> Targets:
-    """Raises `Refusal`, with the stream and the temperature needed, if a utility is too cold or too warm."""
-    trains = solve_evaporators(plant).evaporators
+    """The targets of pinch analysis: minimum utilities, pinches, curves, exchangers, area and cost.
+
+    The minimum hot and cold utility come from the problem table algorithm (Linnhoff and Flower, 1978). The
+    utilities are then placed on the grand composite curve at minimum cost, and the balanced composite curves
+    give the area (Townsend and Linnhoff, 1984). Match rules are left to `solve_lp`.
+
+    Parameters
+    ----------
+    plant : Plant
+        Streams and `dt_min` are enough for the energy targets. The area needs utilities and film
+        coefficients, and the costs need prices and cost laws.
+
+    Returns
+    -------
+    Targets
+
+    Raises
+    ------
+    Refusal
+        If a utility is too cold or too warm. It names the stream and the temperature needed.
+
+    Examples
+    --------
+    >>> from pinchworks.model import Stream
+    >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 3)]
+    >>> targets = find_targets(Plant(streams, dt_min=10))
+    >>> targets.hot_utility, targets.cold_utility, targets.pinches[0].hot
+    (140.0, 40.0, 70.0)
+    """
+    require_plant(plant)
+    trains = solve_evaporators(plant).evaporators if plant.evaporators else ()
     plant = expand(plant, trains)
-    cascade = Cascade(Segments.of(plant.streams, with_resistance=bool(plant.utilities)), plant.dt_min)
-    targets = _energy_targets(plant, cascade, trains)
-    if not plant.utilities:
-        if cascade.hot_utility or cascade.cold_utility:
+    if not plant.utilities and not has_soft_targets(plant):
+        cascade = heat_cascade(plant)
+        if cascade.hot_utility or cascade.cold_utility:  # otherwise it is balanced as it is, and has an area
+            targets = _energy_targets(plant, cascade, trains)
             return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
-        cascade = Cascade(Segments.of(plant.streams), plant.dt_min)  # balanced as it is, so it has an area
-    balance = Balance(plant, cascade)
+    placement = place_utilities(plant)
+    balanced = BalancedPlant(placement)
+    targets = _energy_targets(balanced.plant, balanced.cascade, trains)
     targets = replace(
         targets,
-        utilities=_placed_utilities(balance),
-        utility_pinches=balance.utility_pinches,
-        warnings=[*targets.warnings, *balance.warnings],
+        utilities=_placed_utilities(balanced),
+        soft_targets=placement.soft_targets,
+        utility_pinches=balanced.utility_pinches,
+        warnings=[*targets.warnings, *placement.warnings()],
     )
-    if not balance.is_complete:
-        return replace(targets, warnings=[*targets.warnings, *balance.missing, INCOMPLETE])
-    return _with_costs(_with_equipment(targets, balance), balance)
+    if balanced.missing:
+        lacking = [*balanced.missing, INCOMPLETE] if plant.utilities else [NO_UTILITIES]
+        return replace(targets, warnings=[*targets.warnings, *lacking])
+    return _with_costs(_with_equipment(targets, balanced), balanced)
+
+
+def heat_cascade(plant: Plant) -> Cascade:
+    """The heat cascade of a plant's streams. It reads no utility, and so refuses none.
+
+    Soft targets are set for minimum hot utility, and then for minimum cold utility.
+
+    Examples
+    --------
+    >>> from pinchworks.model import Stream
+    >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)]
+    >>> heat_cascade(Plant(streams, dt_min=10)).hot_utility
+    40.0
+    """
+    plant = expand(plant)
+    if has_soft_targets(plant):
+        return place_utilities(replace(plant, utilities=())).levels.cascade
+    return Cascade(Segments.of(plant.streams, with_resistance=False), plant.dt_min)
 
 
 def standing_warnings(plant: Plant) -> list[Message]:
@@ -132,7 +205,7 @@ def standing_warnings(plant: Plant) -> list[Message]:
 
 def _energy_targets(plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, ...]) -> Targets:
     recovered = cascade.heat_recovery
-    at_min_energy = exchangers_at_min_energy(cascade)
+    n_minus_one, at_min_energy = exchanger_targets(cascade)
     members = len(plant.streams) + bool(cascade.hot_utility) + bool(cascade.cold_utility)
     return Targets(
         dt_min=plant.dt_min,
@@ -147,7 +220,8 @@ def _energy_targets(plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, .
         pinches=cascade.pinches,
         utility_pinches=[],
         utilities=[],
-        min_exchangers=MinExchangers(min(members - 1, at_min_energy), at_min_energy, None),
+        soft_targets=(),
+        min_exchangers=MinExchangers(n_minus_one, min(members - 1, at_min_energy), at_min_energy, None),
         area=None,
         shells=None,
         annual_operating_cost=None,
@@ -187,7 +261,7 @@ def _curves(cascade: Cascade) -> Curves:
         curve = Curve(intervals.temperature[corners], start + accumulated(rows)[corners])
         shifted.append(curve)
         if np.isnan(segments.own_contribution[chosen]).all():
-            actual.append(Curve(curve.temperature + sign * cascade.dt_min / 2, curve.heat))
+            actual.append(Curve(curve.temperature + sign * default_contribution(cascade.dt_min), curve.heat))
         else:
             actual.append(
                 composite(segments.low[chosen], segments.high[chosen], segments.duty[chosen], start)
@@ -197,51 +271,45 @@ def _curves(cascade: Cascade) -> Curves:
     )
 
 
-def _placed_utilities(balance: Balance) -> list[PlacedUtility]:
+def _placed_utilities(balanced: BalancedPlant) -> list[PlacedUtility]:
     placed = []
-    contributions = balance.levels.segments.own_contribution.tolist()
-    for utility, duty, share in zip(balance.plant.utilities, balance.duties, contributions, strict=False):
-        shift = -share if utility.kind == "hot" else share
+    for level, (utility, duty) in enumerate(zip(balanced.plant.utilities, balanced.duties, strict=True)):
+        shift = balanced.levels.contributions[level] * (-1.0 if utility.kind == "hot" else 1.0)
         placed.append(
             PlacedUtility(
-                utility.name,
-                utility.kind,
-                duty,
-                utility.t_supply,
-                utility.t_target,
-                utility.t_supply + shift,
-                utility.t_target + shift,
-                steam.mass_flow_of(utility, duty),
-                None if utility.annual_price is None else duty * utility.annual_price,
+                **asdict(UtilityLoad.of(utility, duty)),
+                t_supply=utility.t_supply,
+                shifted_supply=utility.t_supply + shift,
+                shifted_target=utility.t_target + shift,
             )
         )
     return placed
 
 
-def _with_equipment(targets: Targets, balance: Balance) -> Targets:
-    area = balance.area
-    hot, cold = balance.composites
+def _with_equipment(targets: Targets, balanced: BalancedPlant) -> Targets:
+    area = balanced.area
+    hot, cold = balanced.composites
     return replace(
         targets,
-        min_exchangers=replace(targets.min_exchangers, with_placed_utilities=balance.exchangers),
+        min_exchangers=replace(targets.min_exchangers, with_placed_utilities=balanced.exchangers),
         area=None if isinstance(area, Message) else area,
-        shells=balance.shells,
+        shells=balanced.shells,
         curves=replace(
             targets.curves,
             balanced_hot_composite=hot.curve,
             balanced_cold_composite=cold.curve,
-            balanced_grand_composite=balance.grand_composite,
+            balanced_grand_composite=balanced.grand_composite,
         ),
         warnings=[*targets.warnings, area] if isinstance(area, Message) else targets.warnings,
     )
 
 
-def _with_costs(targets: Targets, balance: Balance) -> Targets:
-    costs = annual_costs(balance, CostClasses(balance.plant))
+def _with_costs(targets: Targets, balanced: BalancedPlant) -> Targets:
+    costs = annual_costs(balanced, CostClasses(balanced.plant))
     return replace(
         targets,
         annual_operating_cost=costs.operating,
         annual_capital_cost=costs.capital,
         total_annual_cost=costs.total,
-        warnings=[*targets.warnings, *costs.lacking] if balance.plant.costs.laws else targets.warnings,
+        warnings=[*targets.warnings, *costs.lacking] if balanced.plant.costs.laws else targets.warnings,
     )

@@ -1,4 +1,4 @@
-"""The fewest exchangers and shells, region by region between pinches."""
+"""The minimum numbers of exchangers and shells, region by region between pinches."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from pinchworks.thermal.intervals import Intervals
 class Regions:
     """Which streams and utilities have heat between which pinches.
 
-    A segment's first and last regions are listed, as `stays`; those that it only runs through are counted,
+    A segment's first and last regions are listed; those that it only runs through are counted,
     since a plant can have as many regions as streams.
     """
 
@@ -25,8 +25,8 @@ class Regions:
         keys = np.concatenate(
             (owner * self.count + self.lowest, (owner * self.count + self.highest)[self.spans])
         )
-        stays, self._stay_of_end = np.unique(keys, return_inverse=True)
-        self._stay_owner, self._stay_region = np.divmod(stays, self.count)
+        entries, self._entry_of_end = np.unique(keys, return_inverse=True)
+        self._entry_owner, self._entry_region = np.divmod(entries, self.count)
         self._owner = owner
 
         # A region of isothermal streams alone takes no heat from a stream that passes its temperature.
@@ -34,7 +34,7 @@ class Regions:
         entering = np.bincount(self.lowest[self.spans] + 1, minlength=self.count)
         leaving = np.bincount(self.highest[self.spans], minlength=self.count)
         self._passing = (entering - leaving).cumsum() * self._is_wide
-        self.members = self._passing + np.bincount(self._stay_region, minlength=self.count)
+        self.members = self._passing + np.bincount(self._entry_region, minlength=self.count)
 
     @property
     def exchangers(self) -> int:
@@ -44,7 +44,7 @@ class Regions:
     def regions_of_each_owner(self) -> np.ndarray:
         wide_below = np.concatenate(([0], self._is_wide.cumsum()))
         passed = (wide_below[self.highest] - wide_below[self.lowest + 1]) * self.spans
-        return np.bincount(self._stay_owner) + np.bincount(self._owner, passed)
+        return np.bincount(self._entry_owner) + np.bincount(self._owner, passed)
 
     def shells(self, at_bounds: np.ndarray, at_low: np.ndarray, at_high: np.ndarray) -> int:
         """Ahmad and Smith (1989): each member needs its region's shells over its own range, and at least one.
@@ -57,24 +57,31 @@ class Regions:
         )
         in_highest = np.minimum(at_high, at_bounds[self.highest + 1]) - at_bounds[self.highest]
         by_end = np.maximum(np.concatenate((in_lowest, in_highest[self.spans])), 0.0)
-        by_stay = np.maximum(np.bincount(self._stay_of_end, by_end), 1.0)
-        needed = np.bincount(self._stay_region, by_stay, self.count) + (self._passing - 1) * whole
+        by_entry = np.maximum(np.bincount(self._entry_of_end, by_end), 1.0)
+        needed = np.bincount(self._entry_region, by_entry, self.count) + (self._passing - 1) * whole
         return int(np.maximum(np.ceil(needed - 1e-6), self.members - 1)[self.members > 1].sum())
 
 
-def exchangers_at_min_energy(cascade: Cascade) -> int:
-    """With one hot utility above the pinches and one cold utility below, where they are needed."""
+def exchanger_targets(cascade: Cascade) -> tuple[int, int]:
+    """The exchangers of a maximum energy recovery network: by the N-1 rule, and with a second bound.
+
+    There is one hot utility above the pinches and one cold utility below, where they are needed.
+    """
     owner = cascade.segments.owner
     regions = Regions(cascade.intervals, cascade.heat_flow == 0.0, np.arange(len(owner)), owner)
     needed = regions.members - 1
+    needed[0] += bool(cascade.cold_utility)
+    needed[-1] += bool(cascade.hot_utility)
+    n_minus_one, bounds, is_hot = int(np.maximum(needed, 0).sum()), regions.bounds, cascade.segments.is_hot
     if cascade.cold_utility:
-        needed[0] = max(needed[0] + 1, _unavoidable(cascade, 0, regions.bounds[1], cascade.segments.is_hot))
+        needed[0] = max(needed[0], _unavoidable(cascade, 0, bounds[1], is_hot))
     if cascade.hot_utility:
-        top = regions.bounds[-1]
-        needed[-1] = max(
-            needed[-1] + 1, _unavoidable(cascade, top, regions.bounds[-2], ~cascade.segments.is_hot)
-        )
-    return int(np.maximum(needed, 0).sum())
+        needed[-1] = max(needed[-1], _unavoidable(cascade, bounds[-1], bounds[-2], ~is_hot))
+    return n_minus_one, int(np.maximum(needed, 0).sum())
+
+
+def exchangers_at_min_energy(cascade: Cascade) -> int:
+    return exchanger_targets(cascade)[1]
 
 
 def _unavoidable(cascade: Cascade, end: int, pinch: int, is_served: np.ndarray) -> int:
@@ -85,7 +92,7 @@ def _unavoidable(cascade: Cascade, end: int, pinch: int, is_served: np.ndarray) 
     """
     intervals, segments = cascade.intervals, cascade.segments
     first, last = (
-        np.clip(nodes, min(end, pinch), max(end, pinch)) for nodes in (intervals.first, intervals.last)
+        np.clip(ends, min(end, pinch), max(end, pinch)) for ends in (intervals.first, intervals.last)
     )
     inside = last > first
     span = np.where(

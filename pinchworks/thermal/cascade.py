@@ -8,7 +8,6 @@ import numpy as np
 
 from pinchworks.messages import Refusal
 from pinchworks.model import Plant
-from pinchworks.model.expand import expand
 from pinchworks.model.policy import default_contribution
 from pinchworks.thermal.intervals import Intervals, accumulated
 from pinchworks.thermal.profile import Segments
@@ -97,6 +96,11 @@ class Cascade:
         self.heat_flow[self.heat_flow <= self.noise] = 0.0
         self.hot_utility, self.cold_utility = float(self.heat_flow[-1]), float(self.heat_flow[0])
 
+    @classmethod
+    def of(cls, plant: Plant) -> "Cascade":
+        """Of an expanded plant. A stream with a soft target goes to the far end of its range."""
+        return cls(Segments.of(plant.streams), plant.dt_min)
+
     @property
     def heat_recovery(self) -> float:
         recovered = self.hot_duty - self.cold_utility
@@ -110,17 +114,6 @@ class Cascade:
     def pinches(self) -> list[Pinch]:
         """Every boundary that no heat passes, hottest first. One end of a threshold problem is one."""
         return pinches_at(self.heat_flow == 0.0, self.intervals, self.segments, self.dt_min)
-
-
-def heat_cascade(plant: Plant) -> Cascade:
-    """The heat cascade of a plant. It reads no utility, and so refuses none.
-
-    >>> from pinchworks.model import Stream
-    >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)]
-    >>> heat_cascade(Plant(streams, dt_min=10)).hot_utility
-    40.0
-    """
-    return Cascade(Segments.of(expand(plant).streams, with_resistance=False), plant.dt_min)
 
 
 def pinches_at(

@@ -17,6 +17,9 @@ from pinchworks.messages import InvalidArgument
 from pinchworks.model import Segment, Side, Stream, StreamTable, Utility
 from pinchworks.model.policy import default_contribution
 
+# A utility with a soft return gives at least this fraction of its heat per kg, or its flow would be infinite.
+MIN_UTILITY_GLIDE = 0.01
+
 SideT = TypeVar("SideT", bound=Side, covariant=True)
 
 
@@ -65,7 +68,10 @@ class Profile(Generic[SideT]):
     def required(self) -> float:
         """The heat that it must exchange: all of it, unless its target is soft."""
         soft_from = self.side.soft_from
-        return self.duty if soft_from is None else min(self.heat_before(soft_from), self.duty)
+        if soft_from is None:
+            return self.duty
+        least = MIN_UTILITY_GLIDE if isinstance(self.side, Utility) else 0.0
+        return min(max(self.heat_before(soft_from), least), self.duty)
 
     @property
     def ends_isothermal(self) -> bool:
@@ -188,17 +194,24 @@ class Segments:
 
     @classmethod
     def of_utilities(
-        cls, utilities: Sequence[Utility], contributions: Sequence[float], first_owner: int
+        cls, profiles: Sequence[Profile[Utility]], contributions: Sequence[float], first_owner: int
     ) -> "Segments":
         """Each with a duty of 1, to be scaled once it is placed."""
         rows = [
-            (owner, utility.kind == "hot", min(ends), max(ends), after - before, resistance, contribution)
-            for owner, utility, contribution in zip(count(first_owner), utilities, contributions)
-            for profile in [Profile(utility)]
+            (
+                owner,
+                profile.side.kind == "hot",
+                min(ends),
+                max(ends),
+                after - before,
+                resistance,
+                contribution,
+            )
+            for owner, profile, contribution in zip(count(first_owner), profiles, contributions)
             for ends, (before, after), resistance in zip(
                 pairwise(profile.temperatures),
                 pairwise(profile.heats),
-                (1.0 / (htc or math.nan) + utility.fouling for htc in profile.htcs),
+                (1.0 / (htc or math.nan) + profile.side.fouling for htc in profile.htcs),
                 strict=True,
             )
         ]

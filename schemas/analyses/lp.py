@@ -8,6 +8,7 @@ from marshmallow.validate import Range
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, ResultSchema
 from schemas.analyses.evaporation import SolvedTrainSchema
+from schemas.analyses.targeting import SoftTargetSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity
@@ -72,6 +73,7 @@ class LpUtilitySchema(Output):
     name = Name("The utility.")
     kind = Choice(("hot", "cold"), "A hot utility gives heat.")
     duty = Quantity("power", "Heat given or taken.")
+    t_target = Quantity("temperature", "Return temperature; as chosen, if it is soft.")
     mass_flow = Quantity(
         "mass_flow", "By `specific_enthalpy`, or as saturated steam where it could be that.", allow_none=True
     )
@@ -97,6 +99,7 @@ class LpResultSchema(ResultSchema, LpTotalsSchema):
     free_target = Part(LpTotalsSchema, "The optimum without match rules, `only_for` and installed areas.")
     constraint_cost = Part(LpTotalsSchema, "What those add to the free target.")
     utilities = Items(LpUtilitySchema, "In the order given, then any default ones.")
+    soft_targets = Items(SoftTargetSchema, "The streams whose outlet was left to the analysis.")
     matches = Items(LpMatchSchema, "Who heats whom: one for each pair, utilities included.")
     intervals = Items(LpIntervalSchema, "The same by shifted temperature, from the hottest down.")
     evaporators = Items(SolvedTrainSchema, "With the chosen bleeds, by the exact evaporator model.")

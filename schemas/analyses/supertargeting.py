@@ -5,6 +5,7 @@ from typing import Any
 
 from marshmallow.validate import Range
 
+from pinchworks.targeting.placement import has_soft_targets
 from pinchworks.targeting.supertargeting import DEFAULT_POINTS, DtMinRange, supertarget
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
@@ -15,6 +16,7 @@ from schemas.fields import NOT_NEGATIVE, Count, Flag, Items, Name, Number, Part,
 from schemas.plant.document import Request, missing_hours_faults
 
 POINT_OVERHEAD = 400  # a value takes as long as this many segments add
+SOFT_TARGET_WORK = 20  # a value takes so many times as long when outlets must be chosen
 QUICK_SWEEP = 150_000  # segments times values: about a second
 
 
@@ -71,6 +73,10 @@ class UtilityDutySchema(Output):
 class SweepPointSchema(Output):
     dt_min = Quantity("temperature_difference", "The least approach.")
     feasible = Flag("Whether the utilities can serve the plant at this approach.")
+    uses_allowance = Flag(
+        "Whether the coldest utility serves only by working closer than this approach. No network can be "
+        "built so, and such a point is never the best."
+    )
     reason = Text("Why they cannot; null if they can.", allow_none=True)
     hot_utility = Quantity("power", "The least heating.")
     cold_utility = Quantity("power", "The least cooling.")
@@ -100,6 +106,8 @@ def _is_long(request: Request) -> bool:
     size = sum(len(stream.segments) for stream in streams)
     if any(utility.dt_min is not None for utility in request.plant.utilities):
         size *= len({stream.dt_contribution for stream in streams}) ** 2  # each may need a cascade of its own
+    if has_soft_targets(request.plant):
+        values *= SOFT_TARGET_WORK
     return values * (POINT_OVERHEAD + size) > QUICK_SWEEP
 
 

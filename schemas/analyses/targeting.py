@@ -35,7 +35,7 @@ class PlacedUtilitySchema(Output):
     kind = Choice(("hot", "cold"), "A hot utility gives heat.")
     duty = Quantity("power", "Its load at least cost.")
     t_supply = Quantity("temperature", "Inlet temperature.")
-    t_target = Quantity("temperature", "Outlet temperature.")
+    t_target = Quantity("temperature", "Return temperature; as chosen, if it is soft.")
     shifted_supply = Quantity("temperature", "Its inlet on the grand composite curve.")
     shifted_target = Quantity("temperature", "Its outlet on the grand composite curve.")
     mass_flow = Quantity(
@@ -46,9 +46,16 @@ class PlacedUtilitySchema(Output):
     annual_cost = Number("Negative for a credit. Null with no price.", unit="money/y", allow_none=True)
 
 
+class SoftTargetSchema(Output):
+    name = Name("The stream.")
+    t_target = Quantity("temperature", "The outlet temperature that was chosen.")
+    duty = Quantity("power", "The heat that it gives or takes up to there.")
+
+
 class MinExchangersSchema(Output):
     overall = Count("If heat may cross the pinches.")
-    at_min_energy = Count("With no heat across a pinch, and one utility of each kind that is needed.")
+    n_minus_one = Count("The textbook count: one fewer than the streams and utilities in each region.")
+    at_min_energy = Count("The same, or more where the temperatures and duties show that so few cannot do.")
     with_placed_utilities = Count(
         "With every placed utility, and no heat across a utility pinch either.", allow_none=True
     )
@@ -102,6 +109,7 @@ class TargetingResultSchema(ResultSchema):
     pinches = Items(PinchSchema, "Hottest first. For a threshold problem, the end where no heat flows.")
     utility_pinches = Items(PinchSchema, "The further pinches that the placed utilities make.")
     utilities = Items(PlacedUtilitySchema, "In the order given.")
+    soft_targets = Items(SoftTargetSchema, "The streams whose outlet was left to the analysis.")
     min_exchangers = Part(MinExchangersSchema, "The fewest exchangers, heaters and coolers included.")
     area = Quantity("area", "The area target. Null where an `htc` or a utility is missing.", allow_none=True)
     shells = Count("The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)

@@ -2,16 +2,10 @@
 
 import random
 from collections import Counter
-from itertools import pairwise
 
-import numpy as np
 from pytest import approx
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
 
-from pinchworks.model import Utility
 from pinchworks.model.expand import expand
-from pinchworks.model.policy import required_approach
 from tests.support import plant_of
 
 
@@ -66,59 +60,7 @@ def with_random_rules(document, seed):
     return {**document, "utilities": utilities, "constraints": constraints}
 
 
-def plain_least_cost(plant):
-    """Every slice of every hot side to every slice of every cold one; None if infeasible.
-
-    Slices are 2.5 K wide, which is exact for the random plants' grid.
-    """
-    sides = [*plant.streams, *plant.utilities]
-    slices = []
-    for owner, side in enumerate(sides):
-        parts = (
-            [(side.t_target, 1.0)]
-            if isinstance(side, Utility)
-            else [(s.t_target, s.duty) for s in side.segments]
-        )
-        for (start, _), (end, duty) in pairwise([(side.t_supply, 0), *parts]):
-            edges = np.linspace(start, end, max(round(abs(end - start) / 2.5), 1) + 1)
-            slices += [(owner, *sorted(ends), duty / (len(edges) - 1)) for ends in pairwise(edges)]
-    owners, lows, highs, heats = map(np.array, zip(*slices, strict=True))
-    approaches = np.array(
-        [
-            [
-                required_approach(plant, hot, cold)
-                if (hot.kind, cold.kind) == ("hot", "cold") and plant.may_match(hot, cold)
-                else np.inf
-                for cold in sides
-            ]
-            for hot in sides
-        ]
-    )
-    gaps = np.minimum(lows[:, None] - lows, highs[:, None] - highs)
-    givers, takers = np.nonzero(gaps >= approaches[np.ix_(owners, owners)] - 1e-9)
-    arcs, bought = np.arange(len(givers)), np.flatnonzero(owners >= len(plant.streams))
-    rows = np.r_[givers, takers, bought]
-    columns = np.r_[arcs, arcs, len(arcs) + owners[bought] - len(plant.streams)]
-    costs = np.r_[np.zeros(len(arcs)), [utility.annual_price for utility in plant.utilities]]
-    required = plant.constraints.required_matches
-    picked = np.zeros((len(required), len(costs)))
-    for row, rule in zip(picked, required, strict=True):
-        row[arcs] = np.array([[rule.picks(h, c) for c in sides] for h in sides])[
-            owners[givers], owners[takers]
-        ]
-    found = linprog(
-        costs,
-        A_eq=coo_array(
-            (np.r_[np.ones(2 * len(arcs)), -heats[bought]], (rows, columns)), (len(heats), len(costs))
-        ),
-        b_eq=np.where(owners < len(plant.streams), heats, 0.0),
-        A_ub=-picked,
-        b_ub=[-rule.min_duty for rule in required],
-    )
-    return found.fun if found.success else None
-
-
-def assert_sound(document, result):
+def assert_feasible(document, result):
     """Every stream gets its heat, by matches that the rules allow, and the intervals add up to them."""
     plant = expand(plant_of(document))
     sides, heats, pairs = plant.sides(), Counter(), Counter()

@@ -5,7 +5,7 @@ from pytest import approx
 
 from pinchworks.messages import Refusal
 from tests.evaporation.trains import random_design
-from tests.lp.plants import assert_sound
+from tests.lp.plants import assert_feasible
 from tests.support import example, run
 
 
@@ -26,7 +26,7 @@ def with_bleeds(document, result):
 def test_the_transportation_problem_of_the_mill_as_operated():
     result = run("lp", example("sugar-mill-today"))
     assert result["hot_utility"] == approx(310_242, 2e-3)
-    assert_sound(example("sugar-mill-today"), result)
+    assert_feasible(example("sugar-mill-today"), result)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_chosen_bleeds_are_exact_and_no_nearby_ones_are_better(feed_order, b
     result = run("lp", document, respect_areas=respect_areas)
     assert result["proven_optimal"]
     document = with_bleeds(document, result)
-    assert_sound(document, result)
+    assert_feasible(document, result)
     assert run("targeting", document)["hot_utility"] == approx(result["hot_utility"], 1e-7)
     chance, found = random.Random(0), result["evaporators"][0]["effects"]
     for _ in range(8):
@@ -97,7 +97,7 @@ def test_rules_bind_the_bleeds():
     result = run("lp", document)
     assert result["evaporators"][0]["effects"][0]["bleed_duty"] >= 5000 - 1e-6
     assert result["constraint_cost"]["hot_utility"] > 1000
-    assert_sound(with_bleeds(document, result), result)
+    assert_feasible(with_bleeds(document, result), result)
 
 
 def test_a_train_that_works_only_with_bleeds():
@@ -107,7 +107,7 @@ def test_a_train_that_works_only_with_bleeds():
     with pytest.raises(Refusal, match="flashing"):
         run("evaporation", document)
     result = run("lp", document)
-    assert_sound(with_bleeds(document, result), result)
+    assert_feasible(with_bleeds(document, result), result)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_a_fixed_bleed_stays_beside_free_ones():
     document["evaporators"][0]["effects"][1].update(bleed=20, optimize_bleed=False)
     result = run("lp", document)
     assert result["evaporators"][0]["effects"][1]["bleed"] == 20
-    assert_sound(with_bleeds(document, result), result)
+    assert_feasible(with_bleeds(document, result), result)
 
 
 def test_found_temperatures_are_held_and_the_user_is_told():

@@ -6,8 +6,9 @@ from pytest import approx
 from pinchworks.control import Control
 from pinchworks.lp import solve_lp
 from pinchworks.messages import Refusal
-from tests.lp.plants import assert_sound, plain_least_cost, random_plant, utility, with_random_rules
+from tests.lp.plants import assert_feasible, random_plant, utility, with_random_rules
 from tests.support import example, plant_of, run
+from tests.transportation import plain_minimum_cost
 
 
 def with_only(document, pairs):
@@ -23,9 +24,9 @@ def test_the_matches_can_be_built_at_the_least_cost(seed):
     document.get("constraints", {}).pop("required_matches", None)
     free, result = run("lp", document), run("lp", document, objective="matches")
     assert result["proven_optimal"] and result["match_bound"] == result["match_count"] <= free["match_count"]
-    assert_sound(document, result)
+    assert_feasible(document, result)
     pairs = {(match["hot"], match["cold"]) for match in result["matches"]}
-    least = plain_least_cost(plant_of(with_only(document, pairs)))
+    least = plain_minimum_cost(plant_of(with_only(document, pairs)))
     assert [result["utility_cost"], least] == approx([free["utility_cost"]] * 2, rel=1e-6, abs=1e-3)
 
 
@@ -87,7 +88,7 @@ def test_at_the_time_limit_it_returns_its_best_with_a_bound():
     result = run("lp", document, objective="matches", time_limit=1e-6)
     assert not result["proven_optimal"] and 0 < result["match_bound"] < result["match_count"]
     assert result["utility_cost"] == approx(run("lp", document)["utility_cost"])
-    assert_sound(document, result)
+    assert_feasible(document, result)
 
 
 def test_a_search_that_is_stopped_keeps_its_best():

@@ -7,8 +7,9 @@ from pytest import approx
 from pinchworks.control import Cancelled, Control
 from pinchworks.lp import solve_lp, transshipment
 from pinchworks.messages import Refusal
-from tests.lp.plants import assert_sound, plain_least_cost, random_plant, utility, with_random_rules
+from tests.lp.plants import assert_feasible, random_plant, utility, with_random_rules
 from tests.support import example, faults, plant_of, run
+from tests.transportation import plain_minimum_cost
 
 
 def four_streams(**constraints):
@@ -38,7 +39,7 @@ def test_with_no_rules_it_agrees_with_the_problem_table(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_under_rules_it_agrees_with_a_plain_transportation_model(seed, monkeypatch):
     document = with_random_rules(random_plant(seed, most=6, own_approaches=seed % 2), seed)
-    least = plain_least_cost(plant_of(document))
+    least = plain_minimum_cost(plant_of(document))
     # Every third plant takes the way of large models, which builds arcs as they are called for.
     monkeypatch.setattr(transshipment, "FEW_ARCS", transshipment.FEW_ARCS * (seed % 3))
     if least is None:
@@ -48,7 +49,7 @@ def test_under_rules_it_agrees_with_a_plain_transportation_model(seed, monkeypat
     result = run("lp", document)
     assert result["utility_cost"] == approx(least, rel=1e-6, abs=1e-4)
     assert result["constraint_cost"]["utility_cost"] >= -1e-4
-    assert_sound(document, result)
+    assert_feasible(document, result)
 
 
 @pytest.mark.parametrize("seed", range(5))

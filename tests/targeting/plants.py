@@ -4,11 +4,8 @@ import itertools
 import math
 import random
 
-import numpy as np
-from scipy.optimize import linprog
-
 from pinchworks.model import Plant, Segment, Stream, Utility
-from pinchworks.model.policy import contribution, required_approach
+from pinchworks.model.policy import contribution
 
 
 def stream(name, supply, target, flow, **more):
@@ -104,34 +101,3 @@ def surplus_by_corner(plant):
         )
 
     return {corner: (above(corner, False), above(corner, True)) for part in parts for corner in part[:2]}
-
-
-def least_cost_by_transport(plant, step):
-    """Every slice of every hot side may feed every cold slice that it can reach. None if nothing fits."""
-
-    def slices(kind):
-        for side in (*plant.streams, *plant.utilities):
-            for low, high, duty in spans(side) if side.kind == kind else ():
-                count = max(round((high - low) / step), 1)
-                edges = np.linspace(low, high, count + 1)
-                yield from ((side, *ends, duty / count) for ends in itertools.pairwise(edges))
-
-    hot, cold = list(slices("hot")), list(slices("cold"))
-    routes = [
-        (i, len(hot) + j)
-        for i, (giver, *gives, _) in enumerate(hot)
-        for j, (taker, *takes, _) in enumerate(cold)
-        if plant.may_match(giver, taker)
-        and min(gives[0] - takes[0], gives[1] - takes[1]) >= required_approach(plant, giver, taker)
-    ]
-    first = len(plant.utilities)
-    matrix, heat = np.zeros((len(hot) + len(cold), first + len(routes))), np.zeros(len(hot) + len(cold))
-    for index, ends in enumerate(routes):
-        matrix[list(ends), first + index] = 1
-    for row, (side, *_, duty) in enumerate(hot + cold):
-        if isinstance(side, Utility):
-            matrix[row, plant.utilities.index(side)] = -duty
-        else:
-            heat[row] = duty
-    prices = [each.annual_price for each in plant.utilities]
-    return linprog(prices + [0] * len(routes), A_eq=matrix, b_eq=heat).fun

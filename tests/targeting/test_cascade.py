@@ -91,7 +91,12 @@ def test_a_gap_has_a_pinch_at_each_end():
     result = targets(stream("C", 150, 200, 1), stream("H", 100, 50, 2))
     assert column(result["pinches"], "shifted") == [155, 95]
     assert (result["heat_recovery"], result["threshold"]) == (0, False)
-    assert result["min_exchangers"] == {"overall": 2, "at_min_energy": 2, "with_placed_utilities": None}
+    assert result["min_exchangers"] == {
+        "overall": 2,
+        "n_minus_one": 2,
+        "at_min_energy": 2,
+        "with_placed_utilities": None,
+    }
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,40 @@ def test_corrected_area_takes_each_shell_at_its_limit():
     assert plain["shells"] == 1
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_corrected_area_of_one_exchanger_is_that_exchangers(seed):
+    draw = random.Random(seed)
+    hot_out, cold_out, kink = draw.uniform(70, 150), draw.uniform(90, 180), draw.uniform(0.45, 0.55)
+    middle = {"t_target": (200 + hot_out) / 2, "duty": 1000 * kink}
+    bent = [middle, {"t_target": hot_out, "duty": 1000 * (1 - kink)}]
+    plant = document(
+        {
+            "name": "H",
+            "t_supply": 200,
+            "htc": 1,
+            "segments": bent if seed % 2 else [{"t_target": hot_out, "duty": 1000}],
+        },
+        {"name": "C", "t_supply": 50, "t_target": cold_out, "duty": 1000, "htc": 0.5},
+        costs={"shells": {"correct_area": True}},
+        network={
+            "exchangers": [{"name": "E", "hot": "H", "cold": "C", "duty": 1000}],
+            "routes": {"H": ["E"], "C": ["E"]},
+        },
+    )
+    assert run("targeting", plant)["area"] == pytest.approx(run("evaluation", plant)["exchangers"][0]["area"])
+
+
+def test_corrected_area_of_parallel_exchangers_is_their_sum():
+    def area(count):
+        pairs = [
+            (stream(f"H{n}", 200, 90, 1, htc=1), stream(f"C{n}", 50, 160, 1, htc=1)) for n in range(count)
+        ]
+        streams = [each for pair in pairs for each in pair]
+        return run("targeting", document(*streams, costs={"shells": {"correct_area": True}}))["area"]
+
+    assert area(3) == pytest.approx(3 * area(1))
+
+
 def furnace_plant(*laws):
     return document(
         stream("H", 150, 50, 2, htc=1),

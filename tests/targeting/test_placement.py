@@ -9,11 +9,11 @@ from tests.targeting.plants import (
     column,
     document,
     latent,
-    least_cost_by_transport,
     random_plant,
     stream,
     utility,
 )
+from tests.transportation import plain_minimum_cost
 
 HEATED, COOLED = stream("C", 50, 150, 1), stream("H", 150, 50, 1)
 
@@ -41,7 +41,7 @@ def refusal(streams, *utilities):
 )
 def test_costs_what_a_transport_model_does(seed, variety):
     plant = random_plant(seed, **variety)
-    least = least_cost_by_transport(plant, 10)
+    least = plain_minimum_cost(plant, 10)
     if least is None:
         with pytest.raises(Refusal, match=r"'S\d'"):
             find_targets(plant)
@@ -82,18 +82,19 @@ def test_steam_is_raised_for_its_credit():
     assert column(result["utility_pinches"], "hot") == [120]
 
 
-def test_no_heat_is_bought_only_to_be_sold():
+def test_steam_that_earns_more_than_fuel_costs_is_raised_with_a_warning():
     duties, said = placed(
         [COOLED, stream("C", 40, 160, 1)],
         utility("fuel", "hot", 500, annual_price=1),
         utility("raised", "cold", 100, annual_price=-5),
         utility("water", "cold", 10, annual_price=0),
     )
-    assert duties == [20, 0, 0]
-    assert "pay to buy 'fuel' only to pass its heat to 'raised'" in said
+    # All that the hot stream has above 110 degC raises steam; no heat goes straight from the fuel.
+    assert duties == pytest.approx([60, 40, 0])
+    assert "'raised' earns more than the hotter 'fuel' costs" in said
 
 
-def test_a_pocket_may_turn_cheap_steam_into_dear():
+def test_a_pocket_may_turn_cheap_steam_into_valuable_steam():
     duties, said = placed(
         [stream("H", 300, 250, 1), stream("C", 50, 100, 1)],
         utility("low", "hot", 120, annual_price=1),

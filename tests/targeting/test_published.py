@@ -33,7 +33,12 @@ def test_ethanol_distillery_savings_and_exchangers():
     assert result["saving"] == pytest.approx({"heating_percent": 80.8, "cooling_percent": 82.9}, abs=0.1)
     assert result["pinches"] == [{"shifted": 81, "hot": 86, "cold": 76, "isothermal_side": None}]
     # Counting streams gives 14; but below the pinch four coolers are forced, and C1 and C4 need two each.
-    assert result["min_exchangers"] == {"overall": 11, "at_min_energy": 15, "with_placed_utilities": 15}
+    assert result["min_exchangers"] == {
+        "overall": 11,
+        "n_minus_one": 14,
+        "at_min_energy": 15,
+        "with_placed_utilities": 15,
+    }
 
 
 def test_ethanol_distillery_problem_table():
@@ -69,7 +74,12 @@ def test_four_streams_steam_levels():
     result = run("targeting", example("four-streams"))
     assert column(result["utilities"], "duty") == [4.5, 3, 10]
     assert column(result["utility_pinches"], "shifted") == [195, 175]
-    assert result["min_exchangers"] == {"overall": 5, "at_min_energy": 7, "with_placed_utilities": 12}
+    assert result["min_exchangers"] == {
+        "overall": 5,
+        "n_minus_one": 7,
+        "at_min_energy": 7,
+        "with_placed_utilities": 12,
+    }
     assert result["annual_operating_cost"] == 880_000
 
 

@@ -146,3 +146,22 @@ def test_only_a_large_sweep_joins_the_searches():
     row = ANALYSES["supertargeting"]
     assert not row.is_long(row.read(COSTED))
     assert row.is_long(row.read({**COSTED, "options": {"dt_min_values": [5] * 2000}}))
+
+
+def test_the_best_value_never_rests_on_the_allowance_for_cooling_water():
+    plant = document(
+        stream("product", 140, 34, 10, htc=0.3),
+        stream("feed", 20, 150, 12, htc=0.3),
+        utilities=[
+            utility("steam", "hot", 200, annual_price=60, htc=5),
+            utility("tower water", "cold", 20, 30, annual_price=5, htc=2),
+        ],
+        costs={"annual_factor": 0.3, "laws": [{"fixed": 10000, "per_area": 1500, "exponent": 0.9}]},
+    )
+    result = run("supertargeting", plant)
+    eased = [point for point in result["points"] if point["uses_allowance"]]
+    assert [point["dt_min"] for point in eased] == [15, 16, 17]
+    assert eased[0]["total_annual_cost"] < result["best"]["total_annual_cost"]
+    assert result["best"]["dt_min"] == pytest.approx(14)
+    assert run("lp", {**plant, "dt_min": result["best"]["dt_min"]})["hot_utility"] > 0
+    assert run("supertargeting", plant, dt_min_values=[15, 16])["best"] is None

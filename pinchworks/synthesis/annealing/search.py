@@ -16,7 +16,7 @@ from weakref import WeakMethod
 import numpy as np
 
 from pinchworks.control import Control, StopOnly
-from pinchworks.lp.solve import require_feasible
+from pinchworks.lp import require_feasible
 from pinchworks.messages import Refusal
 from pinchworks.model import Network, Plant
 from pinchworks.model.policy import default_utilities

@@ -18,8 +18,8 @@ from pinchworks.synthesis.mer.load_distribution import LoadDistribution, distrib
 from pinchworks.synthesis.mer.pinch_design import Heuristics, LayoutBuilder, Plan
 from pinchworks.synthesis.mer.problem import MerProblem
 from pinchworks.synthesis.mer.remaining_problem import problem_table
+from pinchworks.targeting import heat_cascade
 from pinchworks.targeting.units import exchangers_at_min_energy
-from pinchworks.thermal.cascade import heat_cascade
 
 HEATING_TOLERANCE = 2e-9  # of all the streams' duty
 

@@ -9,7 +9,7 @@ from pinchworks.model import Split
 from pinchworks.model.policy import required_approach
 from pinchworks.networks import size
 from pinchworks.synthesis.mer.search import design_mer_networks
-from pinchworks.thermal.cascade import heat_cascade
+from pinchworks.targeting import heat_cascade
 from tests.support import plant_of
 
 
