@@ -5119,6 +5119,11 @@ components:
           description: In the order given, then any default ones.
           items:
             $ref: '#/components/schemas/LpUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
         matches:
           type: array
           description: 'Who heats whom: one for each pair, utilities included.'
@@ -5147,6 +5152,7 @@ components:
       - matches
       - objective
       - proven_optimal
+      - soft_targets
       - steam_flow
       - units
       - utilities
@@ -5187,6 +5193,9 @@ components:
         duty:
           type: number
           description: Heat given or taken. In `units.power`.
+        t_target:
+          type: number
+          description: Return temperature; as chosen, if it is soft. In `units.temperature`.
         mass_flow:
           type:
           - number
@@ -5203,6 +5212,7 @@ components:
       - kind
       - mass_flow
       - name
+      - t_target
     MillBleed:
       type: object
       properties:
@@ -5374,9 +5384,12 @@ components:
         overall:
           type: integer
           description: If heat may cross the pinches.
+        n_minus_one:
+          type: integer
+          description: 'The textbook count: one fewer than the streams and utilities in each region.'
         at_min_energy:
           type: integer
-          description: With no heat across a pinch, and one utility of each kind that is needed.
+          description: The same, or more where the temperatures and duties show that so few cannot do.
         with_placed_utilities:
           type:
           - integer
@@ -5384,6 +5397,7 @@ components:
           description: With every placed utility, and no heat across a utility pinch either.
       required:
       - at_min_energy
+      - n_minus_one
       - overall
       - with_placed_utilities
     Network:
@@ -5514,7 +5528,7 @@ components:
           description: Inlet temperature. In `units.temperature`.
         t_target:
           type: number
-          description: Outlet temperature. In `units.temperature`.
+          description: Return temperature; as chosen, if it is soft. In `units.temperature`.
         shifted_supply:
           type: number
           description: Its inlet on the grand composite curve. In `units.temperature`.
@@ -5906,6 +5920,24 @@ components:
           type: boolean
           description: Divide the area by Ft. Default false.
       additionalProperties: false
+    SoftTarget:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream.
+        t_target:
+          type: number
+          description: The outlet temperature that was chosen. In `units.temperature`.
+        duty:
+          type: number
+          description: The heat that it gives or takes up to there. In `units.power`.
+      required:
+      - duty
+      - name
+      - t_target
     SolvedEffect:
       type: object
       properties:
@@ -6701,6 +6733,10 @@ components:
         feasible:
           type: boolean
           description: Whether the utilities can serve the plant at this approach.
+        uses_allowance:
+          type: boolean
+          description: Whether the coldest utility serves only by working closer than this approach. No network
+            can be built so, and such a point is never the best.
         reason:
           type:
           - string
@@ -6771,6 +6807,7 @@ components:
       - shells
       - threshold
       - total_annual_cost
+      - uses_allowance
       - utilities
     SynthesisJob:
       allOf:
@@ -7160,6 +7197,11 @@ components:
           description: In the order given.
           items:
             $ref: '#/components/schemas/PlacedUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
         min_exchangers:
           description: The fewest exchangers, heaters and coolers included.
           $ref: '#/components/schemas/MinExchangers'
@@ -7218,6 +7260,7 @@ components:
       - problem_table
       - saving
       - shells
+      - soft_targets
       - threshold
       - total_annual_cost
       - units
@@ -7269,6 +7312,11 @@ components:
           description: In the order given.
           items:
             $ref: '#/components/schemas/PlacedUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
         min_exchangers:
           description: The fewest exchangers, heaters and coolers included.
           $ref: '#/components/schemas/MinExchangers'
@@ -7326,6 +7374,7 @@ components:
       - problem_table
       - saving
       - shells
+      - soft_targets
       - threshold
       - total_annual_cost
       - utilities

@@ -204,25 +204,35 @@ def supertarget(
     if not dt_min_values and dt_min_range is None:
         _widen(points, at)
     refined = [] if dt_min_values else [_refine(points, minimum, at) for minimum in _local_minima(points)]
-    cheapest = min([*points, *refined], key=_cost)
+    cheapest = _cheapest([*points, *refined])
     best = cheapest if math.isfinite(_cost(cheapest)) else None
     return Sweep(points, best, [*standing_warnings(plant), *_warnings(plant, points, best)])
 
 
 def _cost(point: Point) -> float:
-    return math.inf if point.total_annual_cost is None or point.uses_allowance else point.total_annual_cost
+    """Rounded, so that the values of a threshold problem tie."""
+    if point.total_annual_cost is None or point.uses_allowance:
+        return math.inf
+    return float(f"{point.total_annual_cost:.10g}")
+
+
+def _cheapest(points: Sequence[Point]) -> Point:
+    """Between equal costs, the largest approach: it is the one that the plant really has."""
+    return min(points, key=lambda point: (_cost(point), -point.dt_min))
 
 
 def _widen(points: list[Point], at: Callable[[float], Point]) -> None:
     """Doubles the default range while the cheapest point is in its last quarter."""
-    while (stop := points[-1].dt_min) < WIDEST and min(points, key=_cost).dt_min > 0.75 * stop:
+    while (stop := points[-1].dt_min) < WIDEST:
+        if (cheapest := _cheapest(points)).dt_min <= 0.75 * stop or math.isinf(_cost(cheapest)):
+            break
         points += map(at, DtMinRange(stop, 2 * stop, DEFAULT_POINTS // 2 + 1).values()[1:])
 
 
 def _local_minima(points: list[Point]) -> list[int]:
-    """The cheapest few of the points that cost less than the one before and no more than the one after."""
+    """The cheapest few of the points that cost no more than the one before and less than the one after."""
     costs = [math.inf, *map(_cost, points), math.inf]
-    found = [index for index in range(len(points)) if costs[index] > costs[index + 1] <= costs[index + 2]]
+    found = [index for index in range(len(points)) if costs[index] >= costs[index + 1] < costs[index + 2]]
     return sorted(found, key=lambda index: costs[index + 1])[:LOCAL_MINIMA]
 
 
@@ -230,11 +240,11 @@ def _refine(points: list[Point], minimum: int, at: Callable[[float], Point]) -> 
     """Cuts the stretch between a point's neighbours evenly, then halves the step round the cheapest."""
     low, high = points[max(minimum - 1, 0)].dt_min, points[min(minimum + 1, len(points) - 1)].dt_min
     step = (high - low) / FIRST_CUTS
-    best = min([points[minimum], *(at(low + cut * step) for cut in range(1, FIRST_CUTS))], key=_cost)
+    best = _cheapest([points[minimum], *(at(low + cut * step) for cut in range(1, FIRST_CUTS))])
     while step > max(RESOLUTION, 1e-9 * high):
         step /= 2
         near = (best.dt_min - step, best.dt_min + step)
-        best = min([best, *(at(value) for value in near if low < value < high)], key=_cost)
+        best = _cheapest([best, *(at(value) for value in near if low < value < high)])
     return best
 
 
