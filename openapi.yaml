@@ -3769,6 +3769,16 @@ components:
     EconomicsResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -3828,6 +3838,8 @@ components:
       - best
       - currency
       - fitted_law
+      - fluid_streams
+      - fluid_utilities
       - ranked_by
       - ranking
       - units
@@ -4095,6 +4107,16 @@ components:
     EvaluationResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -4155,6 +4177,8 @@ components:
       - diagnosis
       - exchangers
       - feasible
+      - fluid_streams
+      - fluid_utilities
       - laws
       - pinches
       - streams
@@ -4251,6 +4275,16 @@ components:
     EvaporationResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -4284,6 +4318,8 @@ components:
       required:
       - currency
       - evaporators
+      - fluid_streams
+      - fluid_utilities
       - steam_duty
       - steam_flow
       - total_area
@@ -4590,6 +4626,100 @@ components:
       - per_area
       - residuals
       - rms_residual
+    FluidStream:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the request.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot one gives heat.
+        fluid:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the request, or `steam`.
+        pressure:
+          type: number
+          description: The pressure at which its properties were taken. In `units.pressure`.
+        t_supply:
+          type: number
+          description: Inlet temperature. In `units.temperature`.
+        t_target:
+          type: number
+          description: 'Where its segments end: with a soft target, as far as it may go. In `units.temperature`.'
+        mass_flow:
+          type: number
+          description: Of humid air, the dry air's; of flue gas, the wet gas's. In `units.mass_flow`.
+        duty:
+          type: number
+          description: The heat of all its segments. In `units.power`.
+        segments:
+          type: array
+          description: Its T-H profile, from the inlet on.
+          items:
+            $ref: '#/components/schemas/StreamSegment'
+      required:
+      - duty
+      - fluid
+      - kind
+      - mass_flow
+      - name
+      - pressure
+      - segments
+      - t_supply
+      - t_target
+    FluidUtility:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the request.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot one gives heat.
+        fluid:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the request, or `steam`.
+        pressure:
+          type: number
+          description: The pressure at which its properties were taken. In `units.pressure`.
+        t_supply:
+          type: number
+          description: Inlet temperature. In `units.temperature`.
+        t_target:
+          type: number
+          description: 'Where its segments end: with a soft target, as far as it may go. In `units.temperature`.'
+        specific_enthalpy:
+          type: number
+          description: The heat of all its segments. In kJ/kg.
+        segments:
+          type: array
+          description: Its T-H profile, from the inlet on.
+          items:
+            $ref: '#/components/schemas/UtilitySegment'
+      required:
+      - fluid
+      - kind
+      - name
+      - pressure
+      - segments
+      - specific_enthalpy
+      - t_supply
+      - t_target
     ForbiddenMatch:
       type: object
       properties:
@@ -5070,6 +5200,16 @@ components:
           - number
           - 'null'
           description: Of the utilities that have a price; null if none has. In `costs.currency`/y.
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -5144,6 +5284,8 @@ components:
       - constraint_cost
       - currency
       - evaporators
+      - fluid_streams
+      - fluid_utilities
       - free_target
       - hot_utility
       - intervals
@@ -5838,7 +5980,7 @@ components:
         mass_flow:
           type: number
           exclusiveMinimum: 0
-          description: With `specific_heat`. A stream's also serves its segments. In `units.mass_flow`.
+          description: With `specific_heat` or `fluid`. A stream's also serves its segments. In `units.mass_flow`.
         specific_heat:
           description: 'With `mass_flow`: a constant, or the coefficients of a polynomial in the document''s temperature,
             lowest power first. In `units.specific_heat`.'
@@ -6162,6 +6304,39 @@ components:
     Stream:
       type: object
       properties:
+        t_target_min:
+          type: number
+          description: The lowest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        t_target_max:
+          type: number
+          description: The highest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        fluid:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: 'Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene
+            glycol, propylene glycol, or a thermal oil.'
+        pressure:
+          type: number
+          description: Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam. In `units.pressure`.
+        humidity:
+          type: number
+          minimum: 0
+          maximum: 10.0
+          description: 'Of humid air: the water for each kg of dry air. In kg/kg.'
+        composition:
+          type: object
+          description: 'Of flue gas: mole fractions by formula, such as `CO2`, that add up to 1.'
+          additionalProperties:
+            type: number
+            minimum: 0
+            description: A mole fraction.
+          maxProperties: 15
+        concentration:
+          type: number
+          minimum: 0
+          maximum: 60.0
+          description: 'Of a glycol in water: its part of the mass. In %.'
         heat_capacity_flow:
           type: number
           exclusiveMinimum: 0
@@ -6173,7 +6348,7 @@ components:
         mass_flow:
           type: number
           exclusiveMinimum: 0
-          description: With `specific_heat`. A stream's also serves its segments. In `units.mass_flow`.
+          description: With `specific_heat` or `fluid`. A stream's also serves its segments. In `units.mass_flow`.
         specific_heat:
           description: 'With `mass_flow`: a constant, or the coefficients of a polynomial in the document''s temperature,
             lowest power first. In `units.specific_heat`.'
@@ -6203,10 +6378,10 @@ components:
           description: A hot stream gives heat. Needed only where the temperature does not change.
         t_supply:
           type: number
-          description: Inlet temperature. In `units.temperature`.
+          description: Inlet temperature. Needed unless there is a `quality_supply`. In `units.temperature`.
         t_target:
           type: number
-          description: Outlet temperature. Needed unless there are `segments`. In `units.temperature`.
+          description: Outlet temperature. Needed unless there are `segments` or a `quality_target`. In `units.temperature`.
         segments:
           type: array
           minItems: 1
@@ -6231,9 +6406,18 @@ components:
             minLength: 1
             maxLength: 200
             description: A tag.
+        quality_supply:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: 'Of a `fluid` that arrives saturated, in place of `t_supply`: 0 for liquid, 1 for vapour.'
+        quality_target:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: 'Of a `fluid` that leaves saturated, in place of `t_target`: 0 for liquid, 1 for vapour.'
       required:
       - name
-      - t_supply
       additionalProperties: false
     StreamOutcome:
       type: object
@@ -6308,6 +6492,18 @@ components:
           minimum: 1
           description: Side by side; 1 forbids splits.
       additionalProperties: false
+    StreamSegment:
+      type: object
+      properties:
+        t_target:
+          type: number
+          description: Where it ends. In `units.temperature`.
+        duty:
+          type: number
+          description: The heat that it gives or takes. In `units.power`.
+      required:
+      - duty
+      - t_target
     SugarLine:
       type: object
       properties:
@@ -6502,6 +6698,16 @@ components:
     SugarMillResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -6539,6 +6745,8 @@ components:
       - cane_flow
       - cases
       - currency
+      - fluid_streams
+      - fluid_utilities
       - units
       - unserved
       - warnings
@@ -6660,6 +6868,16 @@ components:
     SupertargetingResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -6689,6 +6907,8 @@ components:
       required:
       - best
       - currency
+      - fluid_streams
+      - fluid_utilities
       - points
       - units
       - warnings
@@ -6931,6 +7151,16 @@ components:
     SynthesisResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -7042,6 +7272,8 @@ components:
       - duty_changes
       - exchangers
       - feasible
+      - fluid_streams
+      - fluid_utilities
       - laws
       - network
       - pinches
@@ -7145,6 +7377,16 @@ components:
     TargetingResult:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         units:
           description: 'The units of this result: the request''s.'
           $ref: '#/components/schemas/Units'
@@ -7252,6 +7494,8 @@ components:
       - curves
       - dt_min
       - evaporators
+      - fluid_streams
+      - fluid_utilities
       - heat_recovery
       - hot_utility
       - min_exchangers
@@ -7270,6 +7514,16 @@ components:
     Targets:
       type: object
       properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
         warnings:
           type: array
           description: What was assumed, and what deserves a second look.
@@ -7366,6 +7620,8 @@ components:
       - curves
       - dt_min
       - evaporators
+      - fluid_streams
+      - fluid_utilities
       - heat_recovery
       - hot_utility
       - min_exchangers
@@ -7595,6 +7851,39 @@ components:
     Utility:
       type: object
       properties:
+        t_target_min:
+          type: number
+          description: The lowest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        t_target_max:
+          type: number
+          description: The highest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        fluid:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: 'Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene
+            glycol, propylene glycol, or a thermal oil.'
+        pressure:
+          type: number
+          description: Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam. In `units.pressure`.
+        humidity:
+          type: number
+          minimum: 0
+          maximum: 10.0
+          description: 'Of humid air: the water for each kg of dry air. In kg/kg.'
+        composition:
+          type: object
+          description: 'Of flue gas: mole fractions by formula, such as `CO2`, that add up to 1.'
+          additionalProperties:
+            type: number
+            minimum: 0
+            description: A mole fraction.
+          maxProperties: 15
+        concentration:
+          type: number
+          minimum: 0
+          maximum: 60.0
+          description: 'Of a glycol in water: its part of the mass. In %.'
         name:
           type: string
           minLength: 1
@@ -7608,10 +7897,10 @@ components:
           description: A hot utility gives heat.
         t_supply:
           type: number
-          description: Inlet temperature. In `units.temperature`.
+          description: Inlet temperature. With a `pressure`, it is saturated unless given. In `units.temperature`.
         t_target:
           type: number
-          description: Outlet temperature; equal to `t_supply` for steam. In `units.temperature`.
+          description: Outlet temperature. With a `pressure`, it is saturated unless given. In `units.temperature`.
         htc:
           type: number
           exclusiveMinimum: 0
@@ -7659,16 +7948,13 @@ components:
         specific_enthalpy:
           type: number
           exclusiveMinimum: 0
-          description: 'Heat carried by unit mass. Default with `price_per_tonne`: the latent heat of steam. In
-            kJ/kg.'
+          description: Heat carried by unit mass, where there is no `fluid` or `pressure` to give it. In kJ/kg.
         emission_factor:
           type: number
           description: Kilograms of CO2 emitted. Per `units.energy`.
       required:
       - kind
       - name
-      - t_supply
-      - t_target
       additionalProperties: false
     UtilityDuty:
       type: object
@@ -7749,6 +8035,18 @@ components:
       - energy_saved
       - name
       - tonnes_saved
+    UtilitySegment:
+      type: object
+      properties:
+        t_target:
+          type: number
+          description: Where it ends. In `units.temperature`.
+        specific_enthalpy:
+          type: number
+          description: The heat that it gives or takes. In kJ/kg.
+      required:
+      - specific_enthalpy
+      - t_target
     UtilityTotal:
       type: object
       properties:

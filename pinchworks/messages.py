@@ -69,6 +69,12 @@ class Message:
     def __repr__(self) -> str:
         return repr(self.render())
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self.parts == other.parts
+
+    def __hash__(self) -> int:
+        return hash(self.parts)
+
 
 class Refusal(Exception):
     """The plant has no answer, for a reason that only solving could find. Names the stream or rule."""

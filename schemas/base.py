@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 from marshmallow import Schema, ValidationError, post_load, validates_schema
 
-from schemas.faults import Fault, did_you_mean, raise_faults
+from schemas.faults import Fault, raise_faults
+from schemas.hints import field_hint
 
 UNKNOWN_FIELD = "Unknown field."
 
@@ -40,8 +41,7 @@ class Section(Schema):
         if isinstance(error.messages, dict):
             for key, messages in error.messages.items():
                 if messages == [UNKNOWN_FIELD]:
-                    hint = did_you_mean(str(key), self.load_fields)
-                    messages[0] += hint or f" Known here: {', '.join(self.load_fields) or 'none'}."
+                    messages[0] += field_hint(str(key), self.load_fields)
 
 
 class Output(Schema):

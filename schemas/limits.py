@@ -11,6 +11,7 @@ STREAMS = 50_000
 SEGMENTS_PER_STREAM = 1000
 SEGMENTS = 500_000  # in the plant, with those that polynomials become
 POLYNOMIALS = 10_000  # specific heats, in the plant
+FLUID_STREAMS = 2000  # in the plant
 POLYNOMIAL_TERMS = 8
 UTILITIES = 50
 WORDS = 1000  # in one list of tags or names

@@ -68,6 +68,13 @@ CHOICES: dict[str, dict[str, float]] = {
     },
     "pressure": PRESSURE,
 }
+# The entry of `units` that governs a dimension which has none of its own.
+GOVERNED_BY = {
+    "temperature_difference": "temperature",
+    "fouling": "htc",
+    "per_power": "power",
+    "per_energy": "energy",
+}
 
 
 class Units:

@@ -190,6 +190,22 @@ class Utility:
 Side = Stream | Utility
 
 
+def target_range(
+    kind: Kind, t_supply: float, t_target: float, lowest: float | None, highest: float | None
+) -> tuple[float | None, float]:
+    """A stream's `soft_from`, and where its segments end, from the limits of its outlet in degC.
+
+    A limit that is None is `t_target`. A range that takes in the supply lets the stream leave as it came.
+
+    >>> target_range("hot", 400, 120, 60, 450)
+    (400, 60)
+    """
+    lowest, highest = (t_target if limit is None else limit for limit in (lowest, highest))
+    if lowest == highest:
+        return None, t_target
+    return (min(highest, t_supply), lowest) if kind == "hot" else (max(lowest, t_supply), highest)
+
+
 class StreamTable(Sequence[Stream]):
     """Streams of constant heat capacity flow, in degC and kW/K, to stand as `Plant.streams`.
 

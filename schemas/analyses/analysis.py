@@ -9,13 +9,15 @@ from marshmallow import fields
 
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
-from schemas.base import Output
+from pinchworks.model.expand import expand_fluids
 from schemas.fields import Items, Name, Text
 from schemas.plant.document import PlantSchema, Request
+from schemas.plant.fluids import FluidsSchema
 from schemas.plant.units import UnitsSchema
 from schemas.units import using
 
 Function = Callable[..., Any]
+_FLUIDS = FluidsSchema()
 
 
 class Deferred:
@@ -31,8 +33,8 @@ class Deferred:
         return self.load()(*arguments, **options)
 
 
-class ResultSchema(Output):
-    """What every result has. `Analysis.run` fills in the units and the currency."""
+class ResultSchema(FluidsSchema):
+    """What every result has. `Analysis.run` fills in the units, the currency and the fluids."""
 
     units = fields.Nested(UnitsSchema, metadata={"description": "The units of this result: the request's."})
     currency = Name("The request's `costs.currency`.", allow_none=True)
@@ -76,12 +78,13 @@ class Analysis:
         """The result as JSON data. Raises `Refusal`, worded in the request's units, or `Cancelled`."""
         extra = {"control": control or Control()} if self.takes_control else {}
         try:
-            outcome = self.engine(request.plant, **request.options, **extra)
+            plant, fluids = expand_fluids(request.plant)
+            outcome = self.engine(plant, **request.options, **extra)
         except Refusal as refusal:
             raise Refusal(refusal.message.render(request.units.show)) from None
         with using(request.units):
-            result = self._writer.dump(outcome)
-        assumed = [note.render(request.units.show) for note in request.plant.assumptions]
+            result = self._writer.dump(outcome) | _FLUIDS.dump(fluids._asdict())
+        assumed = [note.render(request.units.show) for note in plant.assumptions]
         warnings = list(dict.fromkeys([*assumed, *result.pop("warnings", ())]))
         return {
             **result,

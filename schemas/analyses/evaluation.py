@@ -17,6 +17,7 @@ from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows, Text
 from schemas.plant.document import Request, StreamPlantSchema
 from schemas.plant.network_references import missing_film_faults
+from schemas.plant.streams import segment_count
 from schemas.units import current_units
 
 
@@ -41,7 +42,7 @@ class EvaluationRequestSchema(StreamPlantSchema):
 
 
 def limit_zones(plant: Plant, networks: Iterable[Network | None], section: str) -> None:
-    segments = {stream.name: len(stream.segments) for stream in plant.streams}
+    segments = {stream.name: segment_count(stream) for stream in plant.streams}
     exchangers = (exchanger for network in networks if network for exchanger in network.exchangers)
     if sum(segments.get(e.hot, 1) + segments.get(e.cold, 1) for e in exchangers) > limits.ZONES:
         raise ValidationError(

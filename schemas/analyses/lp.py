@@ -13,6 +13,7 @@ from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity
 from schemas.plant.document import Request, StreamPlantSchema
+from schemas.plant.streams import segment_count
 
 OBJECTIVES = ("utility_cost", "matches")
 QUICK_STREAMS = 40
@@ -111,7 +112,7 @@ def _is_long(request: Request) -> bool:
         request.options.get("objective") == "matches"
         or len(plant.streams) > QUICK_STREAMS
         or len(plant.constraints.forbidden_matches + plant.constraints.required_matches) > QUICK_RULES
-        or sum(len(stream.segments) for stream in plant.streams) > QUICK_SEGMENTS
+        or sum(map(segment_count, plant.streams)) > QUICK_SEGMENTS
         or sum(len(train.effects) for train in plant.evaporators) > QUICK_EFFECTS
     )
 

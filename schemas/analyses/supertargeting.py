@@ -14,6 +14,7 @@ from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import NOT_NEGATIVE, Count, Flag, Items, Name, Number, Part, Quantity, Text
 from schemas.plant.document import Request, missing_hours_faults
+from schemas.plant.streams import segment_count
 
 POINT_OVERHEAD = 400  # a value takes as long as this many segments add
 SOFT_TARGET_WORK = 20  # a value takes so many times as long when outlets must be chosen
@@ -103,7 +104,7 @@ def _is_long(request: Request) -> bool:
     options = request.options
     values = len(options.get("dt_min_values", ())) or options.get("dt_min_range", DtMinRange()).points
     streams = request.plant.streams
-    size = sum(len(stream.segments) for stream in streams)
+    size = sum(map(segment_count, streams))
     if any(utility.dt_min is not None for utility in request.plant.utilities):
         size *= len({stream.dt_contribution for stream in streams}) ** 2  # each may need a cascade of its own
     if has_soft_targets(request.plant):

@@ -42,7 +42,7 @@ def duplicate_name_faults(named: Iterator[tuple[Path, Any]]) -> Iterator[Fault]:
 class Entry(NamedTuple):
     path: Path
     name: Any
-    kind: str | None  # None where the document is too broken to tell
+    kind: str | None  # None where the document is too broken to tell, or only a fluid's properties can
     is_utility: bool
     tags: tuple[str, ...]
 
@@ -51,7 +51,9 @@ def _kind(item: Mapping[str, Any]) -> str | None:
     if item.get("kind") in ("hot", "cold"):
         return item["kind"]
     start, end = item.get("t_supply"), item.get("t_target")
-    if "segments" in item:
+    if "quality_supply" in item:
+        start, end = item["quality_supply"], item.get("quality_target")
+    elif "segments" in item:
         end = next((part.get("t_target") for _, part in reversed(list(objects_at(item, "segments")))), None)
     if isinstance(start, int | float) and isinstance(end, int | float) and start != end:
         return "hot" if start > end else "cold"

@@ -21,9 +21,9 @@ from schemas.plant.directory import OBJECT, Directory, list_at, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import network_faults
-from schemas.plant.streams import Streams
-from schemas.plant.units import UnitsSchema, units_of
-from schemas.plant.utilities import PRICES, UtilitySchema, build_utility, is_priced_by_use
+from schemas.plant.streams import Streams, segment_count
+from schemas.plant.units import UnitsSchema, mixed_unit_warnings, units_of
+from schemas.plant.utilities import PRICES, UtilitySchema, build_utility, is_priced_by_use, steam_warnings
 from schemas.units import Units, current_units, using
 
 
@@ -60,12 +60,11 @@ class PlantSchema(Section):
                 request = self.load(document)
         except ValidationError as error:
             raise InvalidDocument(faults_in(error.messages)) from None
+        notes = [*request.plant.assumptions, *mixed_unit_warnings(self, document)]
         if _lacks_hours(document):
-            note = Message(
-                f"`costs.hours_per_year` is not given; annual costs assume {HOURS_IN_A_YEAR:g} hours."
-            )
-            return replace(request, plant=replace(request.plant, assumptions=(note,)))
-        return request
+            hours = f"{HOURS_IN_A_YEAR:g} hours"
+            notes.append(Message(f"`costs.hours_per_year` is not given; annual costs assume {hours}."))
+        return replace(request, plant=replace(request.plant, assumptions=tuple(notes))) if notes else request
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         directory = Directory(given)
@@ -75,12 +74,13 @@ class PlantSchema(Section):
         yield from alternative_faults(given, directory)
 
     def build(self, data: dict[str, Any]) -> Request:
-        self._limit_segments(sum([len(stream.segments) for stream in data.get("streams", ())]))
+        self._limit_segments(sum(map(segment_count, data.get("streams", ()))))
         sections = {
             key: value for key, value in data.items() if key not in ("description", "units", "options")
         }
         hours = data.get("costs", Costs()).hours_per_year
         sections["utilities"] = tuple(build_utility(utility, hours) for utility in data.get("utilities", ()))
+        sections["assumptions"] = tuple(steam_warnings(data.get("utilities", ())))
         return Request(Plant(**{"dt_min": 0.0, **sections}), data.get("options", {}), current_units())
 
     def _check_size(self, streams: Sequence[Any]) -> None:

@@ -1,5 +1,6 @@
 """The `streams` section."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
@@ -12,16 +13,27 @@ from numpy.polynomial import Polynomial
 
 from pinchworks.messages import Amount
 from pinchworks.model import Kind, Segment, Stream
-from pinchworks.model.streams import chords, least_value
+from pinchworks.model.fluids import FluidStream
+from pinchworks.model.streams import chords, least_value, target_range
 from schemas import limits
 from schemas.faults import Fault, Path, raise_faults
 from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
+from schemas.plant.fluids import (
+    TARGET_LIMITS,
+    FluidFields,
+    flow_of,
+    from_zero_to,
+    limit_faults,
+    mixture_faults,
+)
 from schemas.rows import Columns, RowSection
 from schemas.units import current_units
 
 HEAT_FIELDS = ("duty", "heat_capacity_flow", "mass_flow", "specific_heat")
 HEAT_AGREEMENT = 1e-3  # two statements of one duty may differ by this share, for rounding
 LEAST_SPAN = 1e-6  # K
+NEED_A_FLUID = ("pressure", "quality_supply", "quality_target")
+SEGMENTS_OF_A_FLUID = 20  # about what a curve becomes; sizes are judged before it is looked up
 # Streams with no other fields are checked and built by columns; any other goes through `faults` and `build`.
 COLUMN_FIELDS = {
     *HEAT_FIELDS,
@@ -81,7 +93,9 @@ class HeatSchema(RowSection):
     heat_capacity_flow = Quantity("heat_capacity_flow", "Mass flow times specific heat.", validate=POSITIVE)
     duty = Quantity("power", "Heat given or taken; always positive.", validate=POSITIVE)
     mass_flow = Quantity(
-        "mass_flow", "With `specific_heat`. A stream's also serves its segments.", validate=POSITIVE
+        "mass_flow",
+        "With `specific_heat` or `fluid`. A stream's also serves its segments.",
+        validate=POSITIVE,
     )
     specific_heat = SpecificHeat()
     htc = Quantity("htc", "Film coefficient. A segment's overrides its stream's.", validate=POSITIVE)
@@ -95,13 +109,15 @@ class SegmentSchema(HeatSchema):
         return [None] * len(columns["t_target"]) if "t_target" in columns else None
 
 
-class StreamSchema(HeatSchema):
+class StreamSchema(HeatSchema, FluidFields):
     name = Name("Unique among streams and utilities.", required=True)
     kind = Choice(
         ("hot", "cold"), "A hot stream gives heat. Needed only where the temperature does not change."
     )
-    t_supply = Quantity("temperature", "Inlet temperature.", required=True)
-    t_target = Quantity("temperature", "Outlet temperature. Needed unless there are `segments`.")
+    t_supply = Quantity("temperature", "Inlet temperature. Needed unless there is a `quality_supply`.")
+    t_target = Quantity(
+        "temperature", "Outlet temperature. Needed unless there are `segments` or a `quality_target`."
+    )
     segments = Items(SegmentSchema, "Its parts, from the inlet on.", least=1, most=limits.SEGMENTS_PER_STREAM)
     fouling = Quantity("fouling", "Fouling resistance on this side.", validate=NOT_NEGATIVE)
     dt_contribution = Quantity(
@@ -110,8 +126,27 @@ class StreamSchema(HeatSchema):
         validate=NOT_NEGATIVE,
     )
     tags = Items(Name("A tag."), "Words by which rules and cost laws may pick it.", most=limits.WORDS)
+    quality_supply = Number(
+        "Of a `fluid` that arrives saturated, in place of `t_supply`: 0 for liquid, 1 for vapour.",
+        validate=from_zero_to(1),
+    )
+    quality_target = Number(
+        "Of a `fluid` that leaves saturated, in place of `t_target`: 0 for liquid, 1 for vapour.",
+        validate=from_zero_to(1),
+    )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        yield from mixture_faults(valid, given)
+        if "fluid" in given:
+            yield from _fluid_faults(valid, given)
+        elif field := next((key for key in NEED_A_FLUID if key in given), None):
+            yield Fault(("fluid",), f"Missing: `{field}` is of no use without the stream's `fluid`.")
+        else:
+            yield from self._stated_heat_faults(valid, given)
+
+    def _stated_heat_faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        if "t_supply" not in given:
+            yield Fault(("t_supply",), "Missing data for required field.")
         parts: list[tuple[Path, Any, Any]] = [((), valid, given)]
         if "segments" in given:
             yield from _beside_segments(given)
@@ -127,25 +162,26 @@ class StreamSchema(HeatSchema):
                 yield from _heat_faults(path, _with_flow(part, valid), _with_flow(posted, given), start)
         if None not in temperatures:
             yield from _direction_faults(valid, given, temperatures, [path for path, _, _ in parts])
+            yield from limit_faults(valid, temperatures[-1])
 
     def build(self, data: dict[str, Any]) -> Stream:
+        common = data.get("htc"), data.get("fouling", 0.0), data.get("dt_contribution"), data.get("tags", ())
+        if "fluid" in data:
+            _spend("streams by fluid", 1, limits.FLUID_STREAMS)
+            return FluidStream(data["name"], "hot", math.nan, (), *common, flow=flow_of(data))
+        parts = data.get("segments", (data,))
+        start, t_target = data["t_supply"], parts[-1]["t_target"]
+        kind: Kind = data.get("kind", "hot" if start > t_target else "cold")
+        soft_from, end = target_range(kind, start, t_target, *map(data.get, TARGET_LIMITS))
         segments: list[Segment] = []
-        start = data["t_supply"]
-        for index, part in enumerate(data.get("segments", (data,))):
+        for index, part in enumerate(parts):
             path: Path = () if part is data else ("segments", index)
-            segments += _segments(path, _with_flow(part, data), start)
+            part = _with_flow(part, data)
+            if end != t_target and index == len(parts) - 1:
+                part = _extended(path, part, start, end)
+            segments += _segments(path, part, start)
             start = part["t_target"]
-        kind: Kind = data.get("kind", "hot" if data["t_supply"] > start else "cold")
-        return Stream(
-            data["name"],
-            kind,
-            data["t_supply"],
-            tuple(segments),
-            data.get("htc"),
-            data.get("fouling", 0.0),
-            data.get("dt_contribution"),
-            data.get("tags", ()),
-        )
+        return Stream(data["name"], kind, data["t_supply"], tuple(segments), *common, soft_from)
 
     def cases(self, columns: Columns) -> Sequence[Hashable] | None:
         """With one segment whose heat is stated once, only the kind and the change of temperature matter."""
@@ -193,6 +229,48 @@ class Streams(Items):
             _spent.reset(token)
 
 
+def segment_count(stream: Stream) -> int:
+    """Also of a stream whose fluid has not been looked up."""
+    return len(stream.segments) or SEGMENTS_OF_A_FLUID
+
+
+def _fluid_faults(valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+    for key in ("heat_capacity_flow", "specific_heat", "segments"):
+        if key in given:
+            yield Fault((key,), f"The `fluid` gives the heat curve, so leave out either that or `{key}`.")
+    if "mass_flow" not in given and "duty" not in given:
+        yield Fault(("mass_flow",), "Missing: with a `fluid`, give `mass_flow` or `duty`.")
+    for temperature, quality in (("t_supply", "quality_supply"), ("t_target", "quality_target")):
+        if temperature in given and quality in given:
+            yield Fault(
+                (quality,), f"Give `{temperature}` or `{quality}`; `pressure` sets the boiling point."
+            )
+        elif temperature not in given and quality not in given:
+            yield Fault((temperature,), f"Missing: give `{temperature}`, or `{quality}` if it is saturated.")
+    yield from limit_faults(valid, valid.get("t_target"))
+    if {"t_supply", "t_target"} <= valid.keys():
+        if abs(valid["t_supply"] - valid["t_target"]) < LEAST_SPAN:
+            detail = "For a phase change, give `pressure`, `quality_supply` and `quality_target`."
+            yield Fault(("t_target",), f"The temperature does not change. {detail}")
+        else:
+            yield from _direction_faults(valid, given, [valid["t_supply"], valid["t_target"]], [()])
+
+
+def _extended(path: Path, part: Mapping[str, Any], start: float, end: float) -> Mapping[str, Any]:
+    """The last part of a stream, carried on with the same specific heat to the far limit of a soft target."""
+    limit, span = TARGET_LIMITS[end > part["t_target"]], abs(part["t_target"] - start)
+    if not span:
+        detail = "The stream ends in a phase change, so its heat past `t_target` is not known. Add a segment."
+        raise_faults([Fault((limit,), detail)])
+    heat = part.get("specific_heat")
+    if isinstance(heat, Polynomial) and least_value(heat, min(start, end), max(start, end)) <= 0:
+        raise_faults(
+            [Fault((*path, "specific_heat"), f"The polynomial must be positive as far as `{limit}`.")]
+        )
+    duty = {"duty": part["duty"] * abs(end - start) / span} if "duty" in part else {}
+    return {**part, "t_target": end, **duty}
+
+
 def _with_flow(part: Mapping[str, Any], stream: Mapping[str, Any]) -> Mapping[str, Any]:
     if "specific_heat" in part and "mass_flow" not in part and "mass_flow" in stream:
         return {**part, "mass_flow": stream["mass_flow"]}
@@ -227,7 +305,8 @@ def _heat_faults(
         yield Fault(path, "Give `heat_capacity_flow`, `duty`, or `mass_flow` with `specific_heat`.")
     for key, partner in (("mass_flow", "specific_heat"), ("specific_heat", "mass_flow")):
         if key in given and partner not in given:
-            yield Fault((*path, partner), f"Missing: `{key}` needs `{partner}`.")
+            instead = ", or a `fluid`" if key == "mass_flow" and not path else ""
+            yield Fault((*path, partner), f"Missing: `{key}` needs `{partner}`{instead}.")
     if start is None or "t_target" not in part:
         return
     end = part["t_target"]

@@ -1,27 +1,41 @@
 """The `utilities` section."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pinchworks import steam
+from pinchworks.fluids.curves import expand_utility
+from pinchworks.messages import Amount, Message, Refusal
 from pinchworks.model import Utility
+from pinchworks.model.fluids import WATER, FluidUtility
 from schemas import limits
 from schemas.base import Section
-from schemas.faults import Fault
+from schemas.faults import Fault, raise_faults
 from schemas.fields import NOT_NEGATIVE, POSITIVE, Choice, Items, Name, Number, Quantity
-from schemas.units import HOUR
+from schemas.plant.fluids import (
+    FLUID_FIELDS,
+    TARGET_LIMITS,
+    FluidFields,
+    flow_of,
+    limit_faults,
+    mixture_faults,
+)
+from schemas.units import HOUR, current_units
 
 BOILING_POINT = 100.0  # degC
 PRICES = ("price", "annual_price", "price_per_tonne")
+MOST_SPECIFIC_HEAT = 6.0  # kJ/kg/K: but for hydrogen, a fluid that carries more must change phase
+STEAM_NAME = re.compile(r"steam|dampf|vapeur", re.IGNORECASE)
 
 
-class UtilitySchema(Section):
+class UtilitySchema(Section, FluidFields):
     """Loads as a dict: a price per year needs the plant's hours, so `build_utility` finishes it."""
 
     name = Name("Unique among streams and utilities.", required=True)
     kind = Choice(("hot", "cold"), "A hot utility gives heat.", required=True)
-    t_supply = Quantity("temperature", "Inlet temperature.", required=True)
-    t_target = Quantity("temperature", "Outlet temperature; equal to `t_supply` for steam.", required=True)
+    t_supply = Quantity("temperature", "Inlet temperature. With a `pressure`, it is saturated unless given.")
+    t_target = Quantity("temperature", "Outlet temperature. With a `pressure`, it is saturated unless given.")
     htc = Quantity("htc", "Film coefficient.", validate=POSITIVE)
     fouling = Quantity("fouling", "Fouling resistance on this side.", validate=NOT_NEGATIVE)
     dt_min = Quantity(
@@ -38,7 +52,7 @@ class UtilitySchema(Section):
     annual_price = Quantity("per_power", "Price for a year.", unit="money/y")
     price_per_tonne = Number("Price by mass.", unit="money/t")
     specific_enthalpy = Number(
-        "Heat carried by unit mass. Default with `price_per_tonne`: the latent heat of steam.",
+        "Heat carried by unit mass, where there is no `fluid` or `pressure` to give it.",
         unit="kJ/kg",
         validate=POSITIVE,
     )
@@ -50,21 +64,67 @@ class UtilitySchema(Section):
             yield Fault((key,), f"Give one price only; `{prices[0]}` is there already.")
         if "dt_min" in given and "dt_contribution" in given:
             yield Fault(("dt_contribution",), "Give `dt_min` or `dt_contribution`, not both.")
-        if not {"kind", "t_supply", "t_target"} <= valid.keys():
-            return
-        rise = valid["t_target"] - valid["t_supply"]
-        if rise and (rise > 0) == (valid["kind"] == "hot"):
-            change = "rises" if rise > 0 else "falls"
-            yield Fault(("kind",), f"It is called {valid['kind']}, but its temperature {change}.")
-        by_latent_heat = "price_per_tonne" in given and "specific_enthalpy" not in given
-        if by_latent_heat and not steam.TRIPLE_POINT <= _saturation(valid) <= steam.HIGHEST_SATURATION:
-            yield Fault(("specific_enthalpy",), "Missing: there is no saturated steam at this temperature.")
-        elif by_latent_heat and rise > 0 and _saturation(valid) < BOILING_POINT:
-            yield Fault(
-                ("specific_enthalpy",),
-                "Missing: this coolant only warms up, so the latent heat of steam does not apply. "
-                "For water it is 4.19 kJ/kg for each kelvin of rise.",
-            )
+        yield from mixture_faults(valid, given)
+        yield from limit_faults(valid, valid.get("t_target"))
+        for key in ("t_supply", "t_target"):
+            if key not in given and "pressure" not in given:
+                yield Fault((key,), "Missing: give both temperatures, or the `pressure` of steam.")
+        if "specific_enthalpy" in given and _is_by_fluid(given):
+            yield Fault(("specific_enthalpy",), "This follows from `fluid` or `pressure`, so leave it out.")
+        if {"kind", "t_supply", "t_target"} <= valid.keys():
+            yield from _temperature_faults(valid, given)
+
+    def build(self, data: dict[str, Any]) -> Any:
+        """Water needs no slow library, so its faults can be found with the others."""
+        if _is_by_fluid(data) and flow_of(data).fluid.substance == WATER:
+            try:
+                expand_utility(FluidUtility(data["name"], data["kind"], 0.0, 0.0, flow=flow_of(data)))
+            except Refusal as refusal:
+                field = "pressure" if "pressure" in data else "fluid"
+                raise_faults([Fault((field,), refusal.message.render(current_units().show))])
+        return data
+
+
+def _is_by_fluid(utility: Mapping[str, Any]) -> bool:
+    return "fluid" in utility or "pressure" in utility
+
+
+def _is_priced_as_steam(utility: Mapping[str, Any]) -> bool:
+    """By the tonne, with nothing to say what a tonne carries."""
+    return "price_per_tonne" in utility and "specific_enthalpy" not in utility and not _is_by_fluid(utility)
+
+
+def _return_limit(utility: Mapping[str, Any]) -> str:
+    """The field of the limit that is nearer to its supply. The other changes nothing."""
+    return TARGET_LIMITS[utility["kind"] == "hot"]
+
+
+def _temperature_faults(valid: Mapping[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+    rise = valid["t_target"] - valid["t_supply"]
+    if rise and (rise > 0) == (valid["kind"] == "hot"):
+        change = "rises" if rise > 0 else "falls"
+        yield Fault(("kind",), f"It is called {valid['kind']}, but its temperature {change}.")
+        return
+    limit = valid.get(_return_limit(valid), valid["t_target"])
+    if (
+        limit != valid["t_target"]
+        and (limit - valid["t_supply"]) * (-1 if valid["kind"] == "hot" else 1) <= 0
+    ):
+        detail = "Must lie between `t_supply` and `t_target`: a return as it came would need an endless flow."
+        yield Fault((_return_limit(valid),), detail)
+    if not _is_priced_as_steam(given):
+        return
+    if not steam.TRIPLE_POINT <= _saturation(valid) <= steam.HIGHEST_SATURATION:
+        detail = (
+            "Missing: there is no saturated steam at this temperature. Or give its `fluid` or `pressure`."
+        )
+        yield Fault(("specific_enthalpy",), detail)
+    elif rise > 0 and _saturation(valid) < BOILING_POINT:
+        yield Fault(
+            ("specific_enthalpy",),
+            "Missing: this coolant only warms up, so the latent heat of steam does not apply. "
+            "Or give its `fluid`, such as water.",
+        )
 
 
 def _saturation(utility: Mapping[str, Any]) -> float:
@@ -72,17 +132,70 @@ def _saturation(utility: Mapping[str, Any]) -> float:
     return max(utility["t_supply"], utility["t_target"])
 
 
+def _glides(utility: Mapping[str, Any]) -> bool:
+    return abs(utility["t_supply"] - utility["t_target"]) > steam.TOKEN_GLIDE + 1e-9
+
+
 def is_priced_by_use(utility: Mapping[str, Any]) -> bool:
     return bool(utility.get("price") or utility.get("price_per_tonne"))
 
 
 def build_utility(data: Mapping[str, Any], hours_per_year: float) -> Utility:
-    known = {key: value for key, value in data.items() if key not in ("price", "price_per_tonne")}
+    own = ("price", "price_per_tonne", *FLUID_FIELDS, *TARGET_LIMITS)
+    known = {key: value for key, value in data.items() if key not in own}
     if "price" in data:
         known["annual_price"] = data["price"] * hours_per_year
-    if "price_per_tonne" in data:
-        if "specific_enthalpy" not in data:
-            known["specific_enthalpy"] = steam.latent_heat(_saturation(data))
-        tonnes_per_kwh = HOUR / known["specific_enthalpy"] / 1e3
-        known["annual_price"] = data["price_per_tonne"] * tonnes_per_kwh * hours_per_year
-    return Utility(**known)
+    if _is_priced_as_steam(data) and not _glides(data):
+        known["specific_enthalpy"] = steam.latent_heat(_saturation(data))
+    if data.get("price_per_tonne") == 0:
+        known["annual_price"] = 0.0
+    elif "price_per_tonne" in data and (_is_by_fluid(data) or "specific_enthalpy" in known):
+        tonnes_per_year = hours_per_year * HOUR / 1e3  # for each kg/s
+        known["annual_price"] = (
+            data["price_per_tonne"] * tonnes_per_year / known.get("specific_enthalpy", 1.0)
+        )
+        known["is_priced_by_mass"] = True
+    if _is_by_fluid(data):
+        known.update(t_supply=0.0, t_target=0.0)
+        return FluidUtility(**known, flow=flow_of(data))
+    limit = data.get(_return_limit(data))
+    return Utility(**known, soft_from=None if limit == data["t_target"] else limit)
+
+
+def steam_warnings(utilities: Iterable[Mapping[str, Any]]) -> Iterator[Message]:
+    """For each utility given by its temperatures alone that may be mistaken for steam, or steam for it."""
+    for utility in utilities:
+        if _is_by_fluid(utility):
+            continue
+        name, ends = (
+            utility["name"],
+            [Amount(utility[key], "temperature") for key in ("t_supply", "t_target")],
+        )
+        span = Message("from ", ends[0], " to ", ends[1])
+        if not _glides(utility):
+            if _is_priced_as_steam(utility) and _saturation(utility) < BOILING_POINT - steam.TOKEN_GLIDE:
+                yield Message(
+                    f"'{name}' is priced as steam under vacuum, at ", max(ends), ". If it is anything else,"
+                    " give its `fluid` and its true return temperature, or its `specific_enthalpy`.",
+                )  # fmt: skip
+        elif _is_priced_as_steam(utility):
+            yield Message(
+                f"'{name}' goes ", span, ", and nothing says how much heat a tonne of it carries. So it has"
+                " no mass flow, and its `price_per_tonne` cannot be used. Give its `fluid`, such as water,"
+                " or its `specific_enthalpy`. If it is steam, give its `pressure`: its load is wrong until"
+                " then, because it is taken to be a straight line.",
+            )  # fmt: skip
+        elif _seems_to_be_steam(utility):
+            yield Message(
+                f"'{name}' is taken to be a straight line ", span, ", but it seems to condense or boil, which"
+                " happens at one temperature. Its load and its mass flow may then be far out. Give the"
+                " `pressure` of steam, or another `fluid` with its `pressure`.",
+            )  # fmt: skip
+
+
+def _seems_to_be_steam(utility: Mapping[str, Any]) -> bool:
+    if "specific_enthalpy" in utility:
+        return utility["specific_enthalpy"] > MOST_SPECIFIC_HEAT * abs(
+            utility["t_supply"] - utility["t_target"]
+        )
+    return any(map(STEAM_NAME.search, (utility["name"], *utility.get("tags", ()))))

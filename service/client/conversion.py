@@ -16,16 +16,9 @@ from schemas.fields import Quantity
 from schemas.limits import LARGEST_NUMBER
 from schemas.plant.costs import CostLawSchema
 from schemas.plant.streams import SpecificHeat
-from schemas.units import CHOICES, Units
+from schemas.units import CHOICES, GOVERNED_BY, Units
 
 DIGITS = 14  # drops the noise of conversion, so that temperatures that were equal stay equal
-# The entry of `units` that governs a dimension which has none of its own.
-GOVERNED_BY = {
-    "temperature_difference": "temperature",
-    "fouling": "htc",
-    "per_power": "power",
-    "per_energy": "energy",
-}
 
 
 class Conversion:
