@@ -36,7 +36,7 @@ paths:
       operationId: submit_targeting
       tags:
       - analyses
-      summary: Least heating and cooling, pinches, curves, utility loads, exchangers, area and shells.
+      summary: 'Pinch analysis: minimum hot and cold utility, pinches, curves, and unit and area targets.'
       parameters:
       - $ref: '#/components/parameters/Prefer'
       - $ref: '#/components/parameters/IdempotencyKey'
@@ -55,7 +55,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -207,7 +207,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -350,7 +350,7 @@ paths:
       operationId: submit_evaluation
       tags:
       - analyses
-      summary: Size or rate a network, check it, price it, and find where it wastes heat.
+      summary: Size or rate a heat exchanger network, check and price it, and find cross-pinch heat transfer.
       parameters:
       - $ref: '#/components/parameters/Prefer'
       - $ref: '#/components/parameters/IdempotencyKey'
@@ -369,7 +369,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -1008,7 +1008,7 @@ paths:
       operationId: submit_synthesis
       tags:
       - analyses
-      summary: Design the network of least cost or least energy, or improve or retrofit a given one.
+      summary: Design a heat exchanger network for minimum cost or maximum energy recovery, or retrofit one.
       parameters:
       - $ref: '#/components/parameters/Prefer'
       - $ref: '#/components/parameters/IdempotencyKey'
@@ -1027,7 +1027,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -1177,7 +1177,7 @@ paths:
       operationId: submit_evaporation
       tags:
       - analyses
-      summary: Balance, design or rate multiple-effect evaporators
+      summary: Balance, design or rate multiple-effect evaporators.
       parameters:
       - $ref: '#/components/parameters/Prefer'
       - $ref: '#/components/parameters/IdempotencyKey'
@@ -1196,7 +1196,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -1335,7 +1335,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -1484,7 +1484,7 @@ paths:
       operationId: submit_lp
       tags:
       - analyses
-      summary: Least utility cost under match rules, the best vapour bleeds, and the fewest matches
+      summary: Minimum utility cost under match rules, the best vapour bleeds, and the fewest matches.
       parameters:
       - $ref: '#/components/parameters/Prefer'
       - $ref: '#/components/parameters/IdempotencyKey'
@@ -1503,7 +1503,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -1710,7 +1710,7 @@ paths:
         style: form
       - in: query
         name: webhook_url
-        description: Where to post word when the job has ended. The operator must have listed its host.
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
         schema:
           type: string
           minLength: 1
@@ -3090,7 +3090,8 @@ components:
           type: string
           minLength: 1
           maxLength: 2000
-          description: Where to post word when the whole batch has ended. The operator must have listed its host.
+          description: Where to post a notification when the whole batch has ended. The operator must have listed
+            its host.
       additionalProperties: false
       oneOf:
       - required:
@@ -3180,7 +3181,7 @@ components:
           type: number
           minimum: 1.0e-09
           maximum: 1
-          description: Its share of the flow that enters the split.
+          description: Its fraction of the flow that enters the split.
         route:
           type: array
           description: Its steps; empty for a bypass.
@@ -3434,7 +3435,7 @@ components:
         laws:
           type: array
           maxItems: 100
-          description: The first law that fits an exchanger prices it.
+          description: The first cost law that fits an exchanger prices it.
           items:
             $ref: '#/components/schemas/CostLaw'
       additionalProperties: false
@@ -3639,11 +3640,11 @@ components:
         start:
           type: number
           minimum: 0
-          description: The least value. In degrees of `units.temperature`.
+          description: The smallest value. In degrees of `units.temperature`.
         stop:
           type: number
           minimum: 0
-          description: The greatest value. In degrees of `units.temperature`.
+          description: The largest value. In degrees of `units.temperature`.
         points:
           type: integer
           minimum: 2
@@ -3719,7 +3720,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -3964,7 +3965,7 @@ components:
           type:
           - integer
           - 'null'
-          description: 'The law that prices it: its place in `costs.laws`, from 0.'
+          description: The cost law that prices it, by its place in `costs.laws`, from 0.
         capital_cost:
           type:
           - number
@@ -3988,7 +3989,7 @@ components:
           description: Whether a violation names it.
         profile:
           type: array
-          description: Both temperatures at each end and kink, from the hot end on.
+          description: Both temperatures at each end and change of slope, from the hot end on.
           items:
             $ref: '#/components/schemas/ProfilePoint'
       required:
@@ -4057,7 +4058,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -4170,7 +4171,7 @@ components:
           items:
             $ref: '#/components/schemas/Pinch'
         diagnosis:
-          description: Where the network wastes heat, and how its duties can shift.
+          description: Cross-pinch heat transfer, loops and utility paths.
           $ref: '#/components/schemas/Diagnosis'
       required:
       - currency
@@ -4225,7 +4226,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -4758,13 +4759,13 @@ components:
       properties:
         shifted_high:
           type: number
-          description: Its top. In `units.temperature`.
+          description: Its hot end. In `units.temperature`.
         shifted_low:
           type: number
-          description: Its foot; equal to its top for isothermal streams. In `units.temperature`.
+          description: Its cold end; equal to its hot end for isothermal streams. In `units.temperature`.
         net_heat_capacity_flow:
           type: number
-          description: Hot less cold; 0 for isothermal streams. In `units.heat_capacity_flow`.
+          description: Hot minus cold; 0 for isothermal streams. In `units.heat_capacity_flow`.
         hot_duty:
           type: number
           description: What the hot streams give in it. In `units.power`.
@@ -4773,13 +4774,13 @@ components:
           description: What the cold streams take in it. In `units.power`.
         surplus:
           type: number
-          description: Hot duty less cold duty. In `units.power`.
+          description: Hot duty minus cold duty. In `units.power`.
         heat_flow_without_utility:
           type: number
-          description: Out of its foot, if nothing enters the cascade. In `units.power`.
+          description: Leaving its cold end, if nothing enters the cascade. In `units.power`.
         heat_flow:
           type: number
-          description: Out of its foot, if `hot_utility` enters the cascade. In `units.power`.
+          description: Leaving its cold end, if `hot_utility` enters the cascade. In `units.power`.
       required:
       - cold_duty
       - heat_flow
@@ -5055,7 +5056,7 @@ components:
           type:
           - number
           - 'null'
-          description: Rise of the least heating for each unit of more demand here. Null if nothing is hot enough.
+          description: Extra hot utility for each unit of extra demand here. Null if nothing is hot enough.
         matches:
           type: array
           description: Heat that the cold sides take in this interval, by who gives it.
@@ -5111,7 +5112,7 @@ components:
           enum:
           - utility_cost
           - matches
-          description: '`utility_cost`, the default, or `matches`: the fewest pairs at that least cost.'
+          description: '`utility_cost`, the default, or `matches`: the minimum number of matches at that cost.'
         respect_areas:
           type: boolean
           description: No evaporator effect may need more than its installed `area`. Default false.
@@ -5139,7 +5140,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -5239,7 +5240,7 @@ components:
           description: The heating as steam; null if a utility in use has no mass flow. In `units.mass_flow`.
         proven_optimal:
           type: boolean
-          description: False if the search for the fewest matches was stopped, or bleeds did not settle.
+          description: False if the search for the fewest matches was stopped, or bleeds did not converge.
         match_count:
           type: integer
           description: Pairs that exchange heat.
@@ -5642,7 +5643,7 @@ components:
           description: The pinch, on the shifted scale. In `units.temperature`.
         blame:
           type: array
-          description: The same excess, as it passes this pinch.
+          description: The heat transferred across this pinch, by cause.
           items:
             $ref: '#/components/schemas/Blame'
       required:
@@ -5664,7 +5665,7 @@ components:
           description: A hot utility gives heat.
         duty:
           type: number
-          description: Its load at least cost. In `units.power`.
+          description: Its load at the minimum utility cost. In `units.power`.
         t_supply:
           type: number
           description: Inlet temperature. In `units.temperature`.
@@ -5775,12 +5776,12 @@ components:
       properties:
         fraction:
           type: number
-          description: The share of the work that is done, from 0 to 1.
+          description: The fraction of the work that is done, from 0 to 1.
         best_cost:
           type:
           - number
           - 'null'
-          description: The least annual cost that a search has found. In `costs.currency`/y.
+          description: The lowest annual cost that a search has found. In `costs.currency`/y.
       required:
       - best_cost
       - fraction
@@ -5832,7 +5833,7 @@ components:
         min_duty:
           type: number
           minimum: 0
-          description: The least that these exchangers carry in all. In `units.power`.
+          description: The minimum total duty of these exchangers. In `units.power`.
       required:
       - cold
       - hot
@@ -5848,10 +5849,10 @@ components:
           description: The quote. In `costs.currency`.
         fitted_cost:
           type: number
-          description: By the law. In `costs.currency`.
+          description: By the fitted cost law. In `costs.currency`.
         residual:
           type: number
-          description: The quote less the law. In `costs.currency`.
+          description: The quote minus the fitted cost. In `costs.currency`.
         relative_residual:
           type: number
           description: As a fraction of the quote.
@@ -6396,11 +6397,11 @@ components:
         dt_contribution:
           type: number
           minimum: 0
-          description: 'Its share of the approach. Default: half of `dt_min`. In degrees of `units.temperature`.'
+          description: 'Its contribution to the approach. Default: half of `dt_min`. In degrees of `units.temperature`.'
         tags:
           type: array
           maxItems: 1000
-          description: Words by which rules and cost laws may pick it.
+          description: Labels by which rules and cost laws can select it.
           items:
             type: string
             minLength: 1
@@ -6648,7 +6649,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -6794,7 +6795,7 @@ components:
           items:
             type: number
             minimum: 0
-            description: A least approach. In degrees of `units.temperature`.
+            description: A minimum approach temperature. In degrees of `units.temperature`.
         dt_min_range:
           description: 'A range to search; the best may lie between its points. Default: 1 to 40 K, widened while
             the cost still falls.'
@@ -6818,7 +6819,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -6900,7 +6901,7 @@ components:
           items:
             $ref: '#/components/schemas/SweepPoint'
         best:
-          description: The least total annual cost. Null if no point has one.
+          description: The point of minimum total annual cost, if there is one.
           anyOf:
           - $ref: '#/components/schemas/SweepPoint'
           - type: 'null'
@@ -6949,7 +6950,7 @@ components:
       properties:
         dt_min:
           type: number
-          description: The least approach. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin). In degrees of `units.temperature`.
         feasible:
           type: boolean
           description: Whether the utilities can serve the plant at this approach.
@@ -6964,13 +6965,13 @@ components:
           description: Why they cannot; null if they can.
         hot_utility:
           type: number
-          description: The least heating. In `units.power`.
+          description: The minimum hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: The least cooling. In `units.power`.
+          description: The minimum cold utility. In `units.power`.
         heat_recovery:
           type: number
-          description: The most that the streams can exchange with each other. In `units.power`.
+          description: The maximum heat recovery between the process streams. In `units.power`.
         threshold:
           type: boolean
           description: Whether the plant needs no heating, or no cooling.
@@ -6981,12 +6982,12 @@ components:
             $ref: '#/components/schemas/UtilityDuty'
         exchangers:
           type: integer
-          description: The fewest, with no heat across a pinch of the process or of the placed utilities.
+          description: The minimum number, with no heat across a process pinch or a utility pinch.
         shells:
           type:
           - integer
           - 'null'
-          description: The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.
+          description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
         area:
           type:
           - number
@@ -7053,8 +7054,8 @@ components:
           enum:
           - energy
           - cost
-          description: '`energy`: least heating, then fewest exchangers. `cost`: least total annual cost. Default:
-            `cost` if there are `costs.laws`.'
+          description: '`energy`: maximum energy recovery, then the fewest exchangers. `cost`: minimum total annual
+            cost. Default: `cost` if there are `costs.laws`.'
         time_limit:
           type: number
           exclusiveMinimum: 0
@@ -7101,7 +7102,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -7214,7 +7215,7 @@ components:
           items:
             $ref: '#/components/schemas/Pinch'
         diagnosis:
-          description: Where the network wastes heat, and how its duties can shift.
+          description: Cross-pinch heat transfer, loops and utility paths.
           $ref: '#/components/schemas/Diagnosis'
         network:
           description: The best one found, with every duty, ready to post again.
@@ -7224,7 +7225,7 @@ components:
           description: Branches beyond the first, over every split.
         runners_up:
           type: array
-          description: A few other sound networks.
+          description: A few other feasible networks.
           items:
             $ref: '#/components/schemas/RunnerUp'
         added_utilities:
@@ -7327,7 +7328,7 @@ components:
         dt_min:
           type: number
           minimum: 0
-          description: The least approach in any exchanger. In degrees of `units.temperature`.
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
         streams:
           type: array
           maxItems: 50000
@@ -7405,21 +7406,21 @@ components:
             description: A warning.
         dt_min:
           type: number
-          description: The request's least approach. In degrees of `units.temperature`.
+          description: The request's minimum approach temperature. In degrees of `units.temperature`.
         hot_utility:
           type: number
-          description: The least heating. In `units.power`.
+          description: The minimum hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: The least cooling. In `units.power`.
+          description: The minimum cold utility. In `units.power`.
         heat_recovery:
           type: number
-          description: The most that the streams can exchange with each other. In `units.power`.
+          description: The maximum heat recovery between the process streams. In `units.power`.
         no_recovery:
           description: The utilities needed if no heat is recovered.
           $ref: '#/components/schemas/NoRecovery'
         saving:
-          description: The heat recovered, as a share of `no_recovery`.
+          description: The heat recovered, as a percentage of `no_recovery`.
           $ref: '#/components/schemas/Saving'
         threshold:
           type: boolean
@@ -7445,7 +7446,7 @@ components:
           items:
             $ref: '#/components/schemas/SoftTarget'
         min_exchangers:
-          description: The fewest exchangers, heaters and coolers included.
+          description: The minimum number of units, with heaters and coolers.
           $ref: '#/components/schemas/MinExchangers'
         area:
           type:
@@ -7456,7 +7457,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.
+          description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
         annual_operating_cost:
           type:
           - number
@@ -7532,21 +7533,21 @@ components:
             description: A warning.
         dt_min:
           type: number
-          description: The request's least approach. In degrees of `units.temperature`.
+          description: The request's minimum approach temperature. In degrees of `units.temperature`.
         hot_utility:
           type: number
-          description: The least heating. In `units.power`.
+          description: The minimum hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: The least cooling. In `units.power`.
+          description: The minimum cold utility. In `units.power`.
         heat_recovery:
           type: number
-          description: The most that the streams can exchange with each other. In `units.power`.
+          description: The maximum heat recovery between the process streams. In `units.power`.
         no_recovery:
           description: The utilities needed if no heat is recovered.
           $ref: '#/components/schemas/NoRecovery'
         saving:
-          description: The heat recovered, as a share of `no_recovery`.
+          description: The heat recovered, as a percentage of `no_recovery`.
           $ref: '#/components/schemas/Saving'
         threshold:
           type: boolean
@@ -7572,7 +7573,7 @@ components:
           items:
             $ref: '#/components/schemas/SoftTarget'
         min_exchangers:
-          description: The fewest exchangers, heaters and coolers included.
+          description: The minimum number of units, with heaters and coolers.
           $ref: '#/components/schemas/MinExchangers'
         area:
           type:
@@ -7583,7 +7584,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.
+          description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
         annual_operating_cost:
           type:
           - number
@@ -7916,11 +7917,11 @@ components:
         dt_contribution:
           type: number
           minimum: 0
-          description: Its share of the approach, in place of `dt_min`. In degrees of `units.temperature`.
+          description: Its contribution to the approach, in place of `dt_min`. In degrees of `units.temperature`.
         tags:
           type: array
           maxItems: 1000
-          description: Words by which rules and cost laws may pick it.
+          description: Labels by which rules and cost laws can select it.
           items:
             type: string
             minLength: 1
@@ -7966,7 +7967,7 @@ components:
           description: The utility.
         duty:
           type: number
-          description: Its load at least cost. In `units.power`.
+          description: Its load at the minimum utility cost. In `units.power`.
       required:
       - duty
       - name
@@ -8138,7 +8139,7 @@ components:
       properties:
         url:
           type: string
-          description: Where word is sent.
+          description: Where the notification is sent.
         status:
           type: string
           enum:

@@ -46,7 +46,7 @@ class LabelPairs(Items):
 
 def webhook_url(what: str) -> Text:
     return Text(
-        f"Where to post word when the {what} has ended. The operator must have listed its host.",
+        f"Where to post a notification when the {what} has ended. The operator must have listed its host.",
         validate=validate.Length(1, 2000),
     )
 
@@ -102,12 +102,12 @@ class ProblemSchema(Schema):
 
 
 class ProgressSchema(Output):
-    fraction = Number("The share of the work that is done, from 0 to 1.")
-    best_cost = Number("The least annual cost that a search has found.", unit="money/y", allow_none=True)
+    fraction = Number("The fraction of the work that is done, from 0 to 1.")
+    best_cost = Number("The lowest annual cost that a search has found.", unit="money/y", allow_none=True)
 
 
 class WebhookSchema(Output):
-    url = Text("Where word is sent.")
+    url = Text("Where the notification is sent.")
     status = Choice(("pending", "delivered", "failed"), "`failed` once every try is spent.")
     attempts = Count("Tries so far.")
 

@@ -30,11 +30,17 @@ _WORDS = {
     "runners_up": "runners-up",
     "law": "cost law (from 0)",
     "laws": "cost laws",
-    "blame": "causes of extra heating",
+    "blame": "cross-pinch heat transfer",
+    "offends": "in a violation",
+    "least_duty": "smallest duty",
+    "min_exchangers": "minimum number of units",
+    "at_min_energy": "at maximum energy recovery",
+    "n_minus_one": "N − 1",
+    "uses_allowance": "uses the cooling-water allowance",
     "rms": "RMS",
     "dt": "ΔT",
-    "min": "least",
-    "max": "most",
+    "min": "minimum",
+    "max": "maximum",
 }
 _GROUPS = ("totals", "products")  # say nothing in a heading
 _TYPESET = {"degC": "°C", "degF": "°F", "m2": "m²", "ft2": "ft²", "m3": "m³", "CO2": "CO₂"}

@@ -14,7 +14,7 @@ POLYNOMIALS = 10_000  # specific heats, in the plant
 FLUID_STREAMS = 2000  # in the plant
 POLYNOMIAL_TERMS = 8
 UTILITIES = 50
-WORDS = 1000  # in one list of tags or names
+SELECTORS = 1000  # in one list of tags or names
 RULES = 10_000  # of each kind
 COST_LAWS = 100
 

@@ -51,7 +51,7 @@ class EconomicsRequestSchema(StreamPlantSchema):
         areas = [quote.get("area") for _, quote in objects_at(given, "quotes")]
         if areas and all(isinstance(area, int | float) for area in areas) and len(set(areas)) < MIN_AREAS:
             yield Fault(
-                ("quotes",), f"A law a + b A^c needs quotes for at least {MIN_AREAS} different areas."
+                ("quotes",), f"A cost law a + b A^c needs quotes for at least {MIN_AREAS} different areas."
             )
 
     def build(self, data: dict[str, Any]) -> Request:
@@ -156,8 +156,8 @@ class AreaCoefficient(Number):
 class ResidualSchema(Output):
     area = Quantity("area", "Quoted for.")
     cost = Number("The quote.", unit="money")
-    fitted_cost = Number("By the law.", unit="money")
-    residual = Number("The quote less the law.", unit="money")
+    fitted_cost = Number("By the fitted cost law.", unit="money")
+    residual = Number("The quote minus the fitted cost.", unit="money")
     relative_residual = Number("As a fraction of the quote.")
 
 

@@ -109,13 +109,15 @@ class EvaluatedExchangerSchema(Output):
     apparent_fouling = Quantity(
         "fouling", "The fouling of both sides together that explains `apparent_u`.", allow_none=True
     )
-    law = Count("The law that prices it: its place in `costs.laws`, from 0.", allow_none=True)
+    law = Count("The cost law that prices it, by its place in `costs.laws`, from 0.", allow_none=True)
     capital_cost = Number("Installed cost.", unit="money", allow_none=True)
     annual_capital_cost = Number("Installed cost, annualised.", unit="money/y", allow_none=True)
     annual_operating_cost = Number("Cost of its utility.", unit="money/y", allow_none=True)
     cross_pinch = Quantity("power", "Its cross-pinch heat transfer, at the hottest pinch.")
     offends = Flag("Whether a violation names it.")
-    profile = Rows(ProfilePointSchema, "Both temperatures at each end and kink, from the hot end on.")
+    profile = Rows(
+        ProfilePointSchema, "Both temperatures at each end and change of slope, from the hot end on."
+    )
 
 
 class StreamOutcomeSchema(Output):
@@ -174,7 +176,7 @@ class BlameSchema(Output):
 
 class PinchBlameSchema(Output):
     shifted = Quantity("temperature", "The pinch, on the shifted scale.")
-    blame = Items(BlameSchema, "The same excess, as it passes this pinch.")
+    blame = Items(BlameSchema, "The heat transferred across this pinch, by cause.")
 
 
 class LoopSchema(Output):
@@ -215,12 +217,12 @@ class EvaluationResultSchema(ResultSchema):
     utilities = Items(UtilityTotalSchema, "Totals by utility.")
     laws = Items(LawTotalSchema, "Totals by cost law.")
     pinches = Items(PinchSchema, "Hottest first; for a threshold problem, the end where no heat flows.")
-    diagnosis = Part(DiagnosisSchema, "Where the network wastes heat, and how its duties can shift.")
+    diagnosis = Part(DiagnosisSchema, "Cross-pinch heat transfer, loops and utility paths.")
 
 
 EVALUATION = Analysis(
     name="evaluation",
-    summary="Size or rate a network, check it, price it, and find where it wastes heat.",
+    summary="Size or rate a heat exchanger network, check and price it, and find cross-pinch heat transfer.",
     request_schema=EvaluationRequestSchema,
     result_schema=EvaluationResultSchema,
     engine=evaluate,

@@ -105,7 +105,7 @@ def has_many_effects(request: Request) -> bool:
 
 EVAPORATION = Analysis(
     name="evaporation",
-    summary="Balance, design or rate multiple-effect evaporators",
+    summary="Balance, design or rate multiple-effect evaporators.",
     request_schema=EvaporationRequestSchema,
     result_schema=EvaporationResultSchema,
     engine=solve_evaporators,

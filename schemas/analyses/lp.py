@@ -24,7 +24,7 @@ QUICK_EFFECTS = 20
 
 class LpOptionsSchema(Section):
     objective = Choice(
-        OBJECTIVES, "`utility_cost`, the default, or `matches`: the fewest pairs at that least cost."
+        OBJECTIVES, "`utility_cost`, the default, or `matches`: the minimum number of matches at that cost."
     )
     respect_areas = Flag("No evaporator effect may need more than its installed `area`. Default false.")
     time_limit = Number(
@@ -64,7 +64,7 @@ class LpIntervalSchema(Output):
         allow_none=True,
     )
     marginal_heating = Number(
-        "Rise of the least heating for each unit of more demand here. Null if nothing is hot enough.",
+        "Extra hot utility for each unit of extra demand here. Null if nothing is hot enough.",
         allow_none=True,
     )
     matches = Items(LpMatchSchema, "Heat that the cold sides take in this interval, by who gives it.")
@@ -94,7 +94,9 @@ class LpResultSchema(ResultSchema, LpTotalsSchema):
     steam_flow = Quantity(
         "mass_flow", "The heating as steam; null if a utility in use has no mass flow.", allow_none=True
     )
-    proven_optimal = Flag("False if the search for the fewest matches was stopped, or bleeds did not settle.")
+    proven_optimal = Flag(
+        "False if the search for the fewest matches was stopped, or bleeds did not converge."
+    )
     match_count = Count("Pairs that exchange heat.")
     match_bound = Count("No answer has fewer matches. Null unless `objective` is `matches`.", allow_none=True)
     free_target = Part(LpTotalsSchema, "The optimum without match rules, `only_for` and installed areas.")
@@ -126,7 +128,7 @@ def _solve_lp() -> Function:
 
 LP = Analysis(
     name="lp",
-    summary="Least utility cost under match rules, the best vapour bleeds, and the fewest matches",
+    summary="Minimum utility cost under match rules, the best vapour bleeds, and the fewest matches.",
     request_schema=LpRequestSchema,
     result_schema=LpResultSchema,
     engine=_solve_lp,

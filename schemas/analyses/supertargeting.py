@@ -23,8 +23,8 @@ QUICK_SWEEP = 150_000  # segments times values: about a second
 
 class DtMinRangeSchema(Section):
     builds = DtMinRange
-    start = Quantity("temperature_difference", "The least value.", required=True, validate=NOT_NEGATIVE)
-    stop = Quantity("temperature_difference", "The greatest value.", required=True, validate=NOT_NEGATIVE)
+    start = Quantity("temperature_difference", "The smallest value.", required=True, validate=NOT_NEGATIVE)
+    stop = Quantity("temperature_difference", "The largest value.", required=True, validate=NOT_NEGATIVE)
     points = Count(
         f"Evenly spaced values, both ends included. Default {DEFAULT_POINTS}.",
         validate=Range(2, limits.SUPERTARGETING_POINTS),
@@ -37,7 +37,7 @@ class DtMinRangeSchema(Section):
 
 class SupertargetingOptionsSchema(Section):
     dt_min_values = Items(
-        Quantity("temperature_difference", "A least approach.", validate=NOT_NEGATIVE),
+        Quantity("temperature_difference", "A minimum approach temperature.", validate=NOT_NEGATIVE),
         "The values to try; the best is one of them.",
         least=1,
         most=limits.SUPERTARGETING_POINTS,
@@ -68,24 +68,24 @@ class SupertargetingRequestSchema(TargetingRequestSchema):
 
 class UtilityDutySchema(Output):
     name = Name("The utility.")
-    duty = Quantity("power", "Its load at least cost.")
+    duty = Quantity("power", "Its load at the minimum utility cost.")
 
 
 class SweepPointSchema(Output):
-    dt_min = Quantity("temperature_difference", "The least approach.")
+    dt_min = Quantity("temperature_difference", "The minimum approach temperature (ΔTmin).")
     feasible = Flag("Whether the utilities can serve the plant at this approach.")
     uses_allowance = Flag(
         "Whether the coldest utility serves only by working closer than this approach. No network can be "
         "built so, and such a point is never the best."
     )
     reason = Text("Why they cannot; null if they can.", allow_none=True)
-    hot_utility = Quantity("power", "The least heating.")
-    cold_utility = Quantity("power", "The least cooling.")
-    heat_recovery = Quantity("power", "The most that the streams can exchange with each other.")
+    hot_utility = Quantity("power", "The minimum hot utility.")
+    cold_utility = Quantity("power", "The minimum cold utility.")
+    heat_recovery = Quantity("power", "The maximum heat recovery between the process streams.")
     threshold = Flag("Whether the plant needs no heating, or no cooling.")
     utilities = Items(UtilityDutySchema, "In the order given; empty if they cannot serve.")
-    exchangers = Count("The fewest, with no heat across a pinch of the process or of the placed utilities.")
-    shells = Count("The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
+    exchangers = Count("The minimum number, with no heat across a process pinch or a utility pinch.")
+    shells = Count("The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
     area = Quantity(
         "area", "The area target, less equipment that has no `htc` and is priced by duty.", allow_none=True
     )
@@ -97,7 +97,7 @@ class SweepPointSchema(Output):
 
 class SupertargetingResultSchema(ResultSchema):
     points = Items(SweepPointSchema, "One for each value, in the order asked.")
-    best = Part(SweepPointSchema, "The least total annual cost. Null if no point has one.", allow_none=True)
+    best = Part(SweepPointSchema, "The point of minimum total annual cost, if there is one.", allow_none=True)
 
 
 def _is_long(request: Request) -> bool:

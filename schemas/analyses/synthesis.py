@@ -25,7 +25,7 @@ OBJECTIVES = ("energy", "cost")
 class SynthesisOptionsSchema(Section):
     objective = Choice(
         OBJECTIVES,
-        "`energy`: least heating, then fewest exchangers. `cost`: least total annual cost. "
+        "`energy`: maximum energy recovery, then the fewest exchangers. `cost`: minimum total annual cost. "
         "Default: `cost` if there are `costs.laws`.",
     )
     time_limit = Number(
@@ -147,7 +147,7 @@ class TargetsSchema(TargetingResultSchema):
 class SynthesisResultSchema(EvaluationResultSchema):
     network = Part(NetworkSchema, "The best one found, with every duty, ready to post again.")
     splits = Count("Branches beyond the first, over every split.")
-    runners_up = Items(RunnerUpSchema, "A few other sound networks.")
+    runners_up = Items(RunnerUpSchema, "A few other feasible networks.")
     added_utilities = Items(
         AddedUtilitySchema, "Default utilities that the networks use, for want of given ones."
     )
@@ -182,7 +182,7 @@ def _warm_up() -> Function:
 
 SYNTHESIS = Analysis(
     name="synthesis",
-    summary="Design the network of least cost or least energy, or improve or retrofit a given one.",
+    summary="Design a heat exchanger network for minimum cost or maximum energy recovery, or retrofit one.",
     request_schema=SynthesisRequestSchema,
     result_schema=SynthesisResultSchema,
     engine=_synthesize,

@@ -33,7 +33,7 @@ class PinchSchema(Output):
 class PlacedUtilitySchema(Output):
     name = Name("The utility.")
     kind = Choice(("hot", "cold"), "A hot utility gives heat.")
-    duty = Quantity("power", "Its load at least cost.")
+    duty = Quantity("power", "Its load at the minimum utility cost.")
     t_supply = Quantity("temperature", "Inlet temperature.")
     t_target = Quantity("temperature", "Return temperature; as chosen, if it is soft.")
     shifted_supply = Quantity("temperature", "Its inlet on the grand composite curve.")
@@ -72,14 +72,14 @@ class SavingSchema(Output):
 
 
 class IntervalSchema(Output):
-    shifted_high = Quantity("temperature", "Its top.")
-    shifted_low = Quantity("temperature", "Its foot; equal to its top for isothermal streams.")
-    net_heat_capacity_flow = Quantity("heat_capacity_flow", "Hot less cold; 0 for isothermal streams.")
+    shifted_high = Quantity("temperature", "Its hot end.")
+    shifted_low = Quantity("temperature", "Its cold end; equal to its hot end for isothermal streams.")
+    net_heat_capacity_flow = Quantity("heat_capacity_flow", "Hot minus cold; 0 for isothermal streams.")
     hot_duty = Quantity("power", "What the hot streams give in it.")
     cold_duty = Quantity("power", "What the cold streams take in it.")
-    surplus = Quantity("power", "Hot duty less cold duty.")
-    heat_flow_without_utility = Quantity("power", "Out of its foot, if nothing enters the cascade.")
-    heat_flow = Quantity("power", "Out of its foot, if `hot_utility` enters the cascade.")
+    surplus = Quantity("power", "Hot duty minus cold duty.")
+    heat_flow_without_utility = Quantity("power", "Leaving its cold end, if nothing enters the cascade.")
+    heat_flow = Quantity("power", "Leaving its cold end, if `hot_utility` enters the cascade.")
 
 
 class CurvePointSchema(Output):
@@ -99,20 +99,20 @@ class CurvesSchema(Output):
 
 
 class TargetingResultSchema(ResultSchema):
-    dt_min = Quantity("temperature_difference", "The request's least approach.")
-    hot_utility = Quantity("power", "The least heating.")
-    cold_utility = Quantity("power", "The least cooling.")
-    heat_recovery = Quantity("power", "The most that the streams can exchange with each other.")
+    dt_min = Quantity("temperature_difference", "The request's minimum approach temperature.")
+    hot_utility = Quantity("power", "The minimum hot utility.")
+    cold_utility = Quantity("power", "The minimum cold utility.")
+    heat_recovery = Quantity("power", "The maximum heat recovery between the process streams.")
     no_recovery = Part(NoRecoverySchema, "The utilities needed if no heat is recovered.")
-    saving = Part(SavingSchema, "The heat recovered, as a share of `no_recovery`.")
+    saving = Part(SavingSchema, "The heat recovered, as a percentage of `no_recovery`.")
     threshold = Flag("Whether the plant needs no heating, or no cooling.")
     pinches = Items(PinchSchema, "Hottest first. For a threshold problem, the end where no heat flows.")
     utility_pinches = Items(PinchSchema, "The further pinches that the placed utilities make.")
     utilities = Items(PlacedUtilitySchema, "In the order given.")
     soft_targets = Items(SoftTargetSchema, "The streams whose outlet was left to the analysis.")
-    min_exchangers = Part(MinExchangersSchema, "The fewest exchangers, heaters and coolers included.")
+    min_exchangers = Part(MinExchangersSchema, "The minimum number of units, with heaters and coolers.")
     area = Quantity("area", "The area target. Null where an `htc` or a utility is missing.", allow_none=True)
-    shells = Count("The fewest 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
+    shells = Count("The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
     annual_operating_cost = Number("Of the placed utilities.", unit="money/y", allow_none=True)
     annual_capital_cost = Number("The target for the exchangers.", unit="money/y", allow_none=True)
     total_annual_cost = Number("Operating and capital.", unit="money/y", allow_none=True)
@@ -123,7 +123,7 @@ class TargetingResultSchema(ResultSchema):
 
 TARGETING = Analysis(
     name="targeting",
-    summary="Least heating and cooling, pinches, curves, utility loads, exchangers, area and shells.",
+    summary="Pinch analysis: minimum hot and cold utility, pinches, curves, and unit and area targets.",
     request_schema=TargetingRequestSchema,
     result_schema=TargetingResultSchema,
     engine=find_targets,

@@ -10,7 +10,7 @@ from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
 from schemas.fields import NOT_NEGATIVE, Count, Items, Name, Quantity
-from schemas.plant.directory import Directory, objects_at, words_at
+from schemas.plant.directory import Directory, objects_at, selectors_at
 
 
 class ForbiddenMatchSchema(Section):
@@ -20,13 +20,13 @@ class ForbiddenMatchSchema(Section):
 
 
 class RequiredMatchSchema(ForbiddenMatchSchema):
-    min_duty = Quantity("power", "The least that these exchangers carry in all.", validate=NOT_NEGATIVE)
+    min_duty = Quantity("power", "The minimum total duty of these exchangers.", validate=NOT_NEGATIVE)
 
 
 class StreamRuleSchema(Section):
     builds = StreamRule
     streams = Items(
-        Name("A name or tag."), "The streams that it binds. Left out: all.", least=1, most=limits.WORDS
+        Name("A name or tag."), "The streams that it binds. Left out: all.", least=1, most=limits.SELECTORS
     )
     max_exchangers = Count("On the stream, heaters and coolers included.", validate=Range(1))
     max_series = Count("On the longest path from inlet to outlet.", validate=Range(1))
@@ -44,20 +44,20 @@ class ConstraintsSchema(Section):
     stream_rules = Items(StreamRuleSchema, "Limits on the layout of each stream.", most=limits.RULES)
 
 
-def idle_word_faults(document: Mapping[str, Any], directory: Directory) -> Iterator[Fault]:
-    """A word that picks nothing is most likely a misspelling, and would quietly drop its rule."""
+def unmatched_selector_faults(document: Mapping[str, Any], directory: Directory) -> Iterator[Fault]:
+    """A selector that picks nothing is most likely a misspelling, and would quietly drop its rule."""
     for section in ("forbidden_matches", "required_matches"):
         for path, rule in objects_at(document, "constraints", section):
             for kind in ("hot", "cold"):
                 if isinstance(rule.get(kind), str):
-                    yield from directory.word_faults((*path, kind), rule[kind], kind)
+                    yield from directory.selector_faults((*path, kind), rule[kind], kind)
     for path, rule in objects_at(document, "constraints", "stream_rules"):
-        for where, word in words_at(rule, "streams"):
-            yield from directory.word_faults((*path, *where), word, utilities=False)
+        for where, selector in selectors_at(rule, "streams"):
+            yield from directory.selector_faults((*path, *where), selector, utilities=False)
     for path, utility in objects_at(document, "utilities"):
         served = "cold" if utility.get("kind") == "hot" else "hot" if utility.get("kind") == "cold" else None
-        for where, word in words_at(utility, "only_for"):
-            yield from directory.word_faults((*path, *where), word, served, utilities=False)
+        for where, selector in selectors_at(utility, "only_for"):
+            yield from directory.selector_faults((*path, *where), selector, served, utilities=False)
     for path, law in objects_at(document, "costs", "laws"):
-        for where, word in words_at(law, "when"):
-            yield from directory.word_faults((*path, *where), word)
+        for where, selector in selectors_at(law, "when"):
+            yield from directory.selector_faults((*path, *where), selector)

@@ -18,7 +18,7 @@ class CostLawSchema(Section):
     when = Items(
         Name("A name or tag."),
         "Names or tags that must all be on the exchanger's two sides.",
-        most=limits.WORDS,
+        most=limits.SELECTORS,
     )
     fixed = Number("Cost of any exchanger.", unit="money", validate=NOT_NEGATIVE)
     per_area = Number(
@@ -53,7 +53,7 @@ class CostsSchema(Section):
     interest_rate = Number("A year, as a fraction: 0.1 is 10 %. With `years`.", validate=Range(0, 1))
     years = Number("The life of the investment.", unit="y", validate=Range(0.01, 200))
     shells = Part(ShellsSchema, "Build from 1-2 shells in series. Left out: pure counter-current.")
-    laws = Items(CostLawSchema, "The first law that fits an exchanger prices it.", most=limits.COST_LAWS)
+    laws = Items(CostLawSchema, "The first cost law that fits an exchanger prices it.", most=limits.COST_LAWS)
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         for key, partner in (("interest_rate", "years"), ("years", "interest_rate")):

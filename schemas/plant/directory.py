@@ -1,4 +1,4 @@
-"""Who is who in a document as posted. It trusts nothing, so references are checked beside other faults."""
+"""An index of the names and tags in an unvalidated document, by which its references are checked."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -26,10 +26,12 @@ def objects_at(document: Any, *path: str) -> Iterator[tuple[Path, Mapping[str, A
             yield (*path, index), item
 
 
-def words_at(item: Mapping[str, Any], key: str) -> Iterator[tuple[Path, str]]:
-    words = item.get(key)
-    if isinstance(words, list | tuple) and len(words) <= limits.WORDS:
-        yield from (((key, index), word) for index, word in enumerate(words) if isinstance(word, str))
+def selectors_at(item: Mapping[str, Any], key: str) -> Iterator[tuple[Path, str]]:
+    selectors = item.get(key)
+    if isinstance(selectors, list | tuple) and len(selectors) <= limits.SELECTORS:
+        yield from (
+            ((key, index), selector) for index, selector in enumerate(selectors) if isinstance(selector, str)
+        )
 
 
 def duplicate_name_faults(named: Iterator[tuple[Path, Any]]) -> Iterator[Fault]:
@@ -93,7 +95,7 @@ class Directory:
                 item.get("name"),
                 _kind(item),
                 section == "utilities",
-                tuple(w for _, w in words_at(item, "tags")),
+                tuple(w for _, w in selectors_at(item, "tags")),
             )
             for section in ("streams", "utilities")
             for path, item in objects_at(self._document, section)
@@ -107,8 +109,8 @@ class Directory:
     def _roles(self) -> dict[str, set[tuple[str | None, bool]]]:
         roles: dict[str, set[tuple[str | None, bool]]] = {}
         for entry in (*self.entries, *self._reserved):
-            for word in (entry.name, *entry.tags) if isinstance(entry.name, str) else entry.tags:
-                roles.setdefault(word, set()).add((entry.kind, entry.is_utility))
+            for selector in (entry.name, *entry.tags) if isinstance(entry.name, str) else entry.tags:
+                roles.setdefault(selector, set()).add((entry.kind, entry.is_utility))
         return roles
 
     def duplicate_faults(self) -> Iterator[Fault]:
@@ -120,13 +122,13 @@ class Directory:
             return iter(())
         return duplicate_name_faults((entry.path, entry.name) for entry in self.entries + self._reserved)
 
-    def word_faults(
-        self, path: Path, word: str, kind: str | None = None, utilities: bool = True
+    def selector_faults(
+        self, path: Path, selector: str, kind: str | None = None, utilities: bool = True
     ) -> Iterator[Fault]:
-        """A fault if the word picks no stream (or utility, where those count) of that kind."""
-        for found, is_utility in self._roles.get(word, ()):
+        """A fault if the selector picks no stream (or utility, where those count) of that kind."""
+        for found, is_utility in self._roles.get(selector, ()):
             if (utilities or not is_utility) and (kind is None or found in (kind, None)):
                 return
         wanted = f"{kind + ' ' if kind else ''}stream{' or utility' if utilities else ''}"
-        hint = "" if word in self._roles else did_you_mean(word, self._roles)
-        yield Fault(path, f"'{word}' is not the name or tag of any {wanted}.{hint}")
+        hint = "" if selector in self._roles else did_you_mean(selector, self._roles)
+        yield Fault(path, f"'{selector}' is not the name or tag of any {wanted}.{hint}")

@@ -15,7 +15,7 @@ from schemas.base import Section
 from schemas.faults import Fault, InvalidDocument, faults_in, limited_hints
 from schemas.fields import NOT_NEGATIVE, Items, Name, Part, Quantity, Text
 from schemas.plant.alternatives import AlternativeSchema, QuoteSchema, alternative_faults
-from schemas.plant.constraints import ConstraintsSchema, idle_word_faults
+from schemas.plant.constraints import ConstraintsSchema, unmatched_selector_faults
 from schemas.plant.costs import CostsSchema
 from schemas.plant.directory import OBJECT, Directory, list_at, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
@@ -41,7 +41,11 @@ class PlantSchema(Section):
     name = Name("What to call the plant in reports.")
     description = Text("Free text: sources, remarks.", validate=Length(max=limits.DESCRIPTION_LENGTH))
     units = Part(UnitsSchema, "The units of this document and of its results.")
-    dt_min = Quantity("temperature_difference", "The least approach in any exchanger.", validate=NOT_NEGATIVE)
+    dt_min = Quantity(
+        "temperature_difference",
+        "The minimum approach temperature (ΔTmin) of any exchanger.",
+        validate=NOT_NEGATIVE,
+    )
     streams = Streams("Process streams to heat and to cool.")
     utilities = Items(UtilitySchema, "Heating and cooling that can be bought.", most=limits.UTILITIES)
     costs = Part(CostsSchema, "Running hours, annualisation and exchanger cost laws.")
@@ -69,7 +73,7 @@ class PlantSchema(Section):
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         directory = Directory(given)
         yield from directory.duplicate_faults()
-        yield from idle_word_faults(given, directory)
+        yield from unmatched_selector_faults(given, directory)
         yield from network_faults(given, directory)
         yield from alternative_faults(given, directory)
 
@@ -117,7 +121,9 @@ class StreamPlantSchema(PlantSchema):
         if not given.get("streams") and not given.get("evaporators"):
             yield Fault(("streams",), "Give at least one stream or evaporator.")
         if self.needs_dt_min and "dt_min" not in given and not _has_own_approaches(given):
-            yield Fault(("dt_min",), "Missing: give the least approach, or every stream and utility its own.")
+            yield Fault(
+                ("dt_min",), "Missing: give the minimum approach, or every stream and utility its own."
+            )
 
 
 def _has_own_approaches(given: Mapping[str, Any]) -> bool:

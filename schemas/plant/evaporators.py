@@ -30,7 +30,7 @@ from schemas.plant.directory import objects_at
 from schemas.units import current_units
 
 SOLIDS = Range(0, 100, min_inclusive=False, max_inclusive=False, error="Must be above 0 and below 100 %.")
-LEAST_THICKENING = 1e-4  # as a share of the feed's solids
+LEAST_THICKENING = 1e-4  # as a fraction of the feed's solids
 SUFFIX_LENGTH = 20  # a train's name grows by as much in the names of its streams
 
 
@@ -154,7 +154,7 @@ class EvaporatorSchema(Section):
 
 
 def read(part: Any, name: str) -> Any:
-    """A field of a part, which is built if it is sound and a dict if it is not."""
+    """A field of a part, which is built if it is valid and a dict if it is not."""
     return part.get(name) if isinstance(part, Mapping) else getattr(part, name, None)
 
 
@@ -170,8 +170,8 @@ def _solids_faults(valid: dict[str, Any]) -> Iterator[Fault]:
         ("boiling_point_rise", -1e-9, "0 or more"),
     ):
         coefficients = read(valid.get("liquor"), name)
-        is_sound = isinstance(coefficients, tuple) and coefficients
-        if is_sound and least_value(Polynomial(coefficients), thin / 100, thick / 100) <= floor:
+        is_valid = isinstance(coefficients, tuple) and coefficients
+        if is_valid and least_value(Polynomial(coefficients), thin / 100, thick / 100) <= floor:
             yield Fault(("liquor", name), f"Must be {wanted} from the feed's solids to the product's.")
 
 

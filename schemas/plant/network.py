@@ -43,7 +43,7 @@ class WholeRoute(Items):
 class BranchSchema(Section):
     builds = Branch
     fraction = Number(
-        "Its share of the flow that enters the split.",
+        "Its fraction of the flow that enters the split.",
         required=True,
         validate=Range(limits.LEAST_FRACTION, 1, error="Must be from {min} to {max}."),
     )

@@ -30,7 +30,7 @@ from schemas.rows import Columns, RowSection
 from schemas.units import current_units
 
 HEAT_FIELDS = ("duty", "heat_capacity_flow", "mass_flow", "specific_heat")
-HEAT_AGREEMENT = 1e-3  # two statements of one duty may differ by this share, for rounding
+HEAT_AGREEMENT = 1e-3  # two statements of one duty may differ by this fraction, for rounding
 LEAST_SPAN = 1e-6  # K
 NEED_A_FLUID = ("pressure", "quality_supply", "quality_target")
 SEGMENTS_OF_A_FLUID = 20  # about what a curve becomes; sizes are judged before it is looked up
@@ -122,10 +122,10 @@ class StreamSchema(HeatSchema, FluidFields):
     fouling = Quantity("fouling", "Fouling resistance on this side.", validate=NOT_NEGATIVE)
     dt_contribution = Quantity(
         "temperature_difference",
-        "Its share of the approach. Default: half of `dt_min`.",
+        "Its contribution to the approach. Default: half of `dt_min`.",
         validate=NOT_NEGATIVE,
     )
-    tags = Items(Name("A tag."), "Words by which rules and cost laws may pick it.", most=limits.WORDS)
+    tags = Items(Name("A tag."), "Labels by which rules and cost laws can select it.", most=limits.SELECTORS)
     quality_supply = Number(
         "Of a `fluid` that arrives saturated, in place of `t_supply`: 0 for liquid, 1 for vapour.",
         validate=from_zero_to(1),

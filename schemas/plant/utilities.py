@@ -42,11 +42,13 @@ class UtilitySchema(Section, FluidFields):
         "temperature_difference", "The whole approach of its exchangers.", validate=NOT_NEGATIVE
     )
     dt_contribution = Quantity(
-        "temperature_difference", "Its share of the approach, in place of `dt_min`.", validate=NOT_NEGATIVE
+        "temperature_difference",
+        "Its contribution to the approach, in place of `dt_min`.",
+        validate=NOT_NEGATIVE,
     )
-    tags = Items(Name("A tag."), "Words by which rules and cost laws may pick it.", most=limits.WORDS)
+    tags = Items(Name("A tag."), "Labels by which rules and cost laws can select it.", most=limits.SELECTORS)
     only_for = Items(
-        Name("A name or tag."), "The only streams that it may serve.", least=1, most=limits.WORDS
+        Name("A name or tag."), "The only streams that it may serve.", least=1, most=limits.SELECTORS
     )
     price = Quantity("per_energy", "Price; negative for steam that is raised and sold.", unit="money")
     annual_price = Quantity("per_power", "Price for a year.", unit="money/y")

@@ -1,4 +1,4 @@
-"""What a client cannot do, in words for its user."""
+"""The client's errors, and how a document's faults are shown to the user."""
 
 from collections.abc import Mapping
 from typing import Any

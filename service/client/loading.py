@@ -200,7 +200,7 @@ def _read_file(path: str | PathLike[str], **table_options: str | None) -> Source
         if document is None:
             imported = import_plant(data, **table_options)
             title = harmless(Path(path).stem)[:NAME_LENGTH].strip() if "streams" in imported.plant else ""
-            # The importer has settled a table's units, even where they are the defaults.
+            # The importer has determined a table's units, even where they are the defaults.
             return Source(name, {"units": {}, **imported.plant}, tuple(imported.warnings), title)
     except OSError as error:
         raise ClientError(f"Cannot read {path}: {error.strerror}.") from None

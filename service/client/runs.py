@@ -64,19 +64,19 @@ TICK = 0.1  # s
 
 
 class Assistant(Control):
-    """Shares the board and the order to stop, but neither reports nor recruits."""
+    """A helper thread's control: it shares the search's notes and its stop signal, but reports nothing."""
 
-    def __init__(self, board: dict[str, dict[str, Any]], stopping: Event) -> None:
-        self._board, self._stopping = board, stopping
+    def __init__(self, notes: dict[str, dict[str, Any]], stopping: Event) -> None:
+        self._notes, self._stopping = notes, stopping
 
     def should_stop(self) -> bool:
         return self._stopping.is_set()
 
     def post(self, key: str, note: dict[str, Any]) -> None:
-        self._board[key] = note
+        self._notes[key] = note
 
     def notes(self) -> dict[str, dict[str, Any]]:
-        return self._board.copy()
+        return self._notes.copy()
 
 
 class LocalRun(Assistant):
@@ -98,7 +98,7 @@ class LocalRun(Assistant):
 
     def recruit(self, brief: dict[str, Any]) -> None:
         def assist() -> None:
-            self._analysis.assist(self._request, brief, Assistant(self._board, self._stopping))
+            self._analysis.assist(self._request, brief, Assistant(self._notes, self._stopping))
 
         self._assistants = [thread for thread in self._assistants if thread.is_alive()]
         while len(self._assistants) < self._cores - 1:
@@ -142,8 +142,10 @@ class LocalRun(Assistant):
 
 
 TIMEOUT = 60.0  # s, for one request
-PATIENCE = 60.0  # s: an accepted job outlives a restart of the server, so wait that long for it to return
-PAUSE = 0.25  # s, the least time between two looks at a job
+RECONNECT_TIMEOUT = (
+    60.0  # s: an accepted job outlives a restart of the server, so wait that long for it to return
+)
+POLL_INTERVAL = 0.25  # s, the shortest time between two polls of a job
 TEMPORARY = (429, 502, 503, 504)
 
 
@@ -244,11 +246,11 @@ class RemoteRun:
                 self._job = self._server.job("GET", f"/v1/jobs/{self._job['id']}", Prefer="wait=1")
                 break
             except Unavailable as error:
-                if time.monotonic() - start > PATIENCE:
+                if time.monotonic() - start > RECONNECT_TIMEOUT:
                     raise ClientError(f"{error} Job {self._job['id']} may still be running there.") from None
-                time.sleep(PAUSE)
+                time.sleep(POLL_INTERVAL)
         if self._job["status"] in ("queued", "running"):
-            time.sleep(max(0.0, start + PAUSE - time.monotonic()))
+            time.sleep(max(0.0, start + POLL_INTERVAL - time.monotonic()))
 
 
 def _is_web_address(url: str) -> bool:

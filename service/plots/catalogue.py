@@ -109,7 +109,7 @@ def _trains(result: Record) -> Iterator[Plot]:
 
 def _matches(result: Record) -> Iterator[Plot]:
     if result["matches"]:
-        yield Plot("matches", "Who heats whom", lambda: drawers.matches.matrix, (result["matches"],))
+        yield Plot("matches", "Heat load distribution", lambda: drawers.matches.matrix, (result["matches"],))
 
 
 def _marginal_cost(result: Record) -> Iterator[Plot]:

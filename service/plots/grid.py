@@ -7,7 +7,7 @@ from itertools import count
 from matplotlib.figure import Figure
 
 from service.plots.canvas import HEAD, MARGIN, TEXT, Point, Sheet
-from service.plots.grid_layout import Bundle, GridNetwork, Stop, Track
+from service.plots.grid_layout import GridNetwork, Node, SplitLayout, Track
 from service.plots.style import (
     ALERT,
     ALERT_TINT,
@@ -32,10 +32,10 @@ TEMPERATURE_SIZE = 7.0
 STREAM_WEIGHT = 1.6
 RAMP = 5.0  # half the width of the slope on which a branch leaves its stream
 JOG = 5.0  # between the level stretches of links whose ends are in different columns
-LANE = 22.0
+ROW = 22.0
 BELOW = 9.5  # a line of text under a symbol
 TAG = 9.0  # a utility's name over one
-MOST_LABELLED = 800  # lanes and exchangers: beyond this no one reads the labels, and they take too long
+MOST_LABELLED = 800  # rows and exchangers: beyond this no one reads the labels, and they take too long
 OVERVIEW = 1400.0  # the longest side of a grid without labels
 COLOURS = {"hot": HOT, "cold": COLD}
 
@@ -50,13 +50,13 @@ class _Grid:
         self.network = GridNetwork(study)
         self.layout = self.network.layout
         exchangers = list(self.network.exchangers.values())
-        self.key = Key(exchangers, any(map(self.network.heat_lost, self.network.exchangers)))
+        self.key = Key(exchangers, any(map(self.network.cross_pinch_heat, self.network.exchangers)))
         if not self.network.pinches:
             self.key.entries.append("No pinch lies within the grid.")
-        self.lanes = self.layout.tracks[-1].lanes.stop
-        self.is_labelled = max(len(exchangers) + self.lanes, self.layout.columns) <= MOST_LABELLED
+        self.rows = self.layout.tracks[-1].rows.stop
+        self.is_labelled = max(len(exchangers) + self.rows, self.layout.columns) <= MOST_LABELLED
         self.links = [
-            (stop, stop.partner) for track, stop in self.layout.ends if track.kind == "hot" and stop.partner
+            (node, node.partner) for track, node in self.layout.ends if track.kind == "hot" and node.partner
         ]
         self._measure_across()
         self._measure_down()
@@ -82,7 +82,7 @@ class _Grid:
     def _measure_across(self) -> None:
         streams, exchangers = self.network.streams.values(), self.network.exchangers
         ends = [stream[end] for stream in streams for end in ("t_supply", "t_outlet")]
-        inner = [self.network.temperatures(stop.exchanger, track.kind)[1] for track, stop in self.layout.ends]
+        inner = [self.network.temperatures(node.exchanger, track.kind)[1] for track, node in self.layout.ends]
         temperature = max(width_of(text, TEMPERATURE_SIZE) for text in _longest(map(degrees, ends + inner)))
         under = [text for name in exchangers for text in self._under(name)]
         duty = max((width_of(text, TEXT, text[0] != "(") for text in _longest(under)), default=0.0)
@@ -103,25 +103,25 @@ class _Grid:
         return list(self.network.streams) if self.is_labelled else []
 
     def _measure_down(self) -> None:
-        """Each lane is as deep as its labels need."""
-        tagged = {(stop.lane, stop.column) for _, stop in self.layout.ends if not stop.partner}
-        steps = [LANE] * (self.lanes + 1)  # down to each lane from the one above, and to the foot
-        for lane, _ in tagged:
-            steps[lane] = LANE + TAG
-        for track, stop in self.layout.ends:
-            if track.kind == "cold" or not stop.partner:
-                depth = BELOW * len(self._under(stop.exchanger)) + TAG * (
-                    (stop.lane + 1, stop.column) in tagged
+        """Each row is as deep as its labels need."""
+        tagged = {(node.row, node.column) for _, node in self.layout.ends if not node.partner}
+        steps = [ROW] * (self.rows + 1)  # down to each row from the one above, and to the foot
+        for row, _ in tagged:
+            steps[row] = ROW + TAG
+        for track, node in self.layout.ends:
+            if track.kind == "cold" or not node.partner:
+                depth = BELOW * len(self._under(node.exchanger)) + TAG * (
+                    (node.row + 1, node.column) in tagged
                 )
-                steps[stop.lane + 1] = max(steps[stop.lane + 1], LANE + depth + 1)
-        first_cold = sum(len(track.lanes) for track in self.layout.tracks if track.kind == "hot")
+                steps[node.row + 1] = max(steps[node.row + 1], ROW + depth + 1)
+        first_cold = sum(len(track.rows) for track in self.layout.tracks if track.kind == "hot")
         jogs = sum(hot.column != cold.column for hot, cold in self.links)
         self.top = self.first_jog = HEAD + 22
         y = self.top - RADIUS
         self.heights = []
-        for lane in range(self.lanes):
-            y += steps[lane]
-            if lane == first_cold:
+        for row in range(self.rows):
+            y += steps[row]
+            if row == first_cold:
                 y += TAG + JOG * (jogs + 1)
                 self.first_jog = y - RADIUS - TAG - JOG * (jogs + 1)
             self.heights.append(y)
@@ -144,7 +144,7 @@ class _Grid:
         return self.left + (column + 0.8) * self.pitch
 
     def _under(self, exchanger: str) -> list[str]:
-        heats = (self.network.exchangers[exchanger]["duty"], self.network.heat_lost(exchanger))
+        heats = (self.network.exchangers[exchanger]["duty"], self.network.cross_pinch_heat(exchanger))
         duty, lost = (number(heat, 4 if heat >= 1 else 3) for heat in heats)
         return [duty, f"({lost})"] if heats[1] else [duty]
 
@@ -169,11 +169,11 @@ class _Grid:
     def _draw_links(self) -> None:
         level = self.first_jog
         for hot, cold in self.links:
-            points = [(self._x(end.column), self.heights[end.lane]) for end in (hot, cold)]
+            points = [(self._x(end.column), self.heights[end.row]) for end in (hot, cold)]
             if hot.column != cold.column:
                 points[1:1] = [(points[0][0], level), (points[1][0], level)]
                 level += JOG * self.scale
-            is_marked = self.network.exchangers[hot.exchanger]["offends"] or self.network.heat_lost(
+            is_marked = self.network.exchangers[hot.exchanger]["offends"] or self.network.cross_pinch_heat(
                 hot.exchanger
             )
             self.sheet.line(points, ALERT if is_marked else INK, (1.5 if is_marked else 0.8) * self.scale)
@@ -191,7 +191,7 @@ class _Grid:
         return left, right
 
     def _draw_stream(self, track: Track) -> None:
-        y, colour = self.heights[track.lanes[0]], COLOURS[track.kind]
+        y, colour = self.heights[track.rows[0]], COLOURS[track.kind]
         weight, ramp = STREAM_WEIGHT * self.scale, RAMP * self.scale
         left, right = self._extent(track)
         ends = [(left, y), (right, y)]
@@ -199,34 +199,34 @@ class _Grid:
         for start, end in ((self.left, left - 4), (right + 4, self.right)):
             if start < end and self.is_labelled:
                 self.sheet.line([(start, y), (end, y)], RULE, 0.7, (0, (1, 4)))
-        for bundle in track.bundles:
-            fork, join, trunk = self._x(bundle.fork.column), self._x(bundle.join.column), bundle.fork.lane
-            for lane, _ in bundle.branches[1:]:
+        for split in track.splits:
+            fork, join, trunk = self._x(split.fork.column), self._x(split.join.column), split.fork.row
+            for row, _ in split.branches[1:]:
                 xs = (fork - ramp, fork + ramp, join - ramp, join + ramp)
-                ys = (self.heights[each] for each in (trunk, lane, lane, trunk))
+                ys = (self.heights[each] for each in (trunk, row, row, trunk))
                 self.sheet.line(list(zip(xs, ys, strict=True)), colour, weight)
-        for stop in track.stops:
-            if stop.role == "end":
-                record = self.network.exchangers[stop.exchanger]
-                centre = (self._x(stop.column), self.heights[stop.lane])
-                wastes = self.network.heat_lost(stop.exchanger) > 0
-                add_symbol(self.sheet, centre, record["role"], record["offends"], wastes, self.scale)
+        for node in track.nodes:
+            if node.role == "end":
+                record = self.network.exchangers[node.exchanger]
+                centre = (self._x(node.column), self.heights[node.row])
+                crosses_pinch = self.network.cross_pinch_heat(node.exchanger) > 0
+                add_symbol(self.sheet, centre, record["role"], record["offends"], crosses_pinch, self.scale)
 
     def _draw_labels(self) -> None:
         self.sheet.text((self.width - MARGIN, self.top - 6), "CP", "right", colour=MUTED, bold=True)
         for track in self.layout.tracks:
             self._label_stream(track)
-            for bundle in track.bundles:
-                self._label_split(track, bundle)
-        for track, stop in self.layout.ends:
-            self._label_exchanger(track, stop)
+            for split in track.splits:
+                self._label_split(track, split)
+        for track, node in self.layout.ends:
+            self._label_exchanger(track, node)
 
     def _label_stream(self, track: Track) -> None:
-        stream, y = self.network.streams[track.name], self.heights[track.lanes[0]]
-        colour, offends = COLOURS[track.kind], stream["offends"]
+        stream, y = self.network.streams[track.name], self.heights[track.rows[0]]
+        colour, is_violating = COLOURS[track.kind], stream["offends"]
         name = self.names[track.name]
         self.sheet.text((MARGIN, y), name, "left", STREAM_SIZE, colour, bold=True)
-        if offends:
+        if is_violating:
             self.sheet.text((MARGIN - 3, y), "!", "right", STREAM_SIZE, ALERT, bold=True)
         missed = track.name in self.network.off_target
         remark = self.remarks[track.name]
@@ -240,38 +240,38 @@ class _Grid:
                 self.sheet.text((x + 4 * outwards, y), text, align, TEMPERATURE_SIZE, colour)
             else:
                 column = round((x - self._x(0)) / self.pitch)
-                self._write_over(column - outwards / 2, track.lanes[0], text, colour)
+                self._write_over(column - outwards / 2, track.rows[0], text, colour)
 
-    def _label_split(self, track: Track, bundle: Bundle) -> None:
-        parts, mixes = (bundle.fork, bundle.join) if track.kind == "hot" else (bundle.join, bundle.fork)
+    def _label_split(self, track: Track, split: SplitLayout) -> None:
+        parts, mixes = (split.fork, split.join) if track.kind == "hot" else (split.join, split.fork)
         onwards = 0.5 if track.kind == "hot" else -0.5
-        for lane, fraction in bundle.branches:
+        for row, fraction in split.branches:
             share = number(100 * fraction, 2) if 0.001 <= fraction < 0.995 else f"{100 * fraction:.1f}"
-            self._write_over(parts.column + onwards, lane, f"{share.replace('100.0', '100')}%", INK)
+            self._write_over(parts.column + onwards, row, f"{share.replace('100.0', '100')}%", INK)
         if following := _next_exchanger(track, mixes, parts.role):
             mixed = self.network.temperatures(following, track.kind)[0]
-            self._write_over(mixes.column + onwards, mixes.lane, degrees(mixed), COLOURS[track.kind])
+            self._write_over(mixes.column + onwards, mixes.row, degrees(mixed), COLOURS[track.kind])
 
-    def _label_exchanger(self, track: Track, stop: Stop) -> None:
-        record = self.network.exchangers[stop.exchanger]
-        x, y = self._x(stop.column), self.heights[stop.lane]
-        mark = self.key.exchanger_marks[stop.exchanger]
+    def _label_exchanger(self, track: Track, node: Node) -> None:
+        record = self.network.exchangers[node.exchanger]
+        x, y = self._x(node.column), self.heights[node.row]
+        mark = self.key.exchanger_marks[node.exchanger]
         self.sheet.text((x, y), mark, size=size_in_circle(mark))
-        if _downstream(track, stop):
-            outlet = degrees(self.network.temperatures(stop.exchanger, track.kind)[1])
+        if _downstream(track, node):
+            outlet = degrees(self.network.temperatures(node.exchanger, track.kind)[1])
             onwards = 0.5 if track.kind == "hot" else -0.5
-            self._write_over(stop.column + onwards, stop.lane, outlet, COLOURS[track.kind])
-        if not stop.partner:
+            self._write_over(node.column + onwards, node.row, outlet, COLOURS[track.kind])
+        if not node.partner:
             utility = self.key.utility_marks[record["cold" if track.kind == "hot" else "hot"]]
             self.sheet.text((x, y - RADIUS - 6), utility, size=UTILITY_SIZE, colour=MUTED)
-        if track.kind == "cold" or not stop.partner:
-            for line, text in enumerate(self._under(stop.exchanger)):
+        if track.kind == "cold" or not node.partner:
+            for line, text in enumerate(self._under(node.exchanger)):
                 place = (x, y + RADIUS + 6.5 + BELOW * line)
                 self.sheet.text(place, text, colour=ALERT if line else INK, bold=not line)
 
-    def _write_over(self, column: float, lane: int, text: str, colour: str) -> None:
+    def _write_over(self, column: float, row: int, text: str, colour: str) -> None:
         """Between two columns, where no link passes."""
-        self.sheet.text((self._x(column), self.heights[lane] - 7), text, size=TEMPERATURE_SIZE, colour=colour)
+        self.sheet.text((self._x(column), self.heights[row] - 7), text, size=TEMPERATURE_SIZE, colour=colour)
 
 
 def _longest(texts: Iterable[str]) -> list[str]:
@@ -279,19 +279,19 @@ def _longest(texts: Iterable[str]) -> list[str]:
     return sorted(set(texts), key=lambda text: (len(text), text))[-40:]
 
 
-def _downstream(track: Track, stop: Stop) -> list[Stop]:
-    return stop.after if track.kind == "hot" else stop.before
+def _downstream(track: Track, node: Node) -> list[Node]:
+    return node.after if track.kind == "hot" else node.before
 
 
-def _next_exchanger(track: Track, mixer: Stop, parting: str) -> str | None:
+def _next_exchanger(track: Track, mixer: Node, parting: str) -> str | None:
     """One that takes the stream as it leaves a mixer, perhaps after it parts again."""
     ahead = list(_downstream(track, mixer))
     while ahead:
-        stop = ahead.pop()
-        if stop.role == "end":
-            return stop.exchanger
-        if stop.role == parting:
-            ahead += _downstream(track, stop)
+        node = ahead.pop()
+        if node.role == "end":
+            return node.exchanger
+        if node.role == parting:
+            ahead += _downstream(track, node)
     return None
 
 
@@ -306,14 +306,16 @@ _PAINT = {"recovery": ("white", INK), "heater": (HOT_TINT, HOT), "cooler": (COLD
 _MEANINGS = {"recovery": "exchanger", "heater": "heater", "cooler": "cooler"}
 
 
-def add_symbol(sheet: Sheet, centre: Point, role: str, offends: bool, wastes: bool, scale: float) -> None:
-    """A square breaks a rule and a heavy ring wastes heat, so that neither rests on colour alone."""
+def add_symbol(
+    sheet: Sheet, centre: Point, role: str, is_violating: bool, crosses_pinch: bool, scale: float
+) -> None:
+    """A square marks a violation and a heavy ring cross-pinch heat, so neither relies on colour."""
     fill, edge = _PAINT[role]
-    radius, weight = RADIUS * scale, (2.2 if wastes else 1.3 if offends else 1.0) * scale
-    if offends:
+    radius, weight = RADIUS * scale, (2.2 if crosses_pinch else 1.3 if is_violating else 1.0) * scale
+    if is_violating:
         sheet.box(centre, (2 * radius, 2 * radius), ALERT_TINT, ALERT, weight)
     else:
-        sheet.circle(centre, radius, fill, ALERT if wastes else edge, weight)
+        sheet.circle(centre, radius, fill, ALERT if crosses_pinch else edge, weight)
 
 
 def size_in_circle(mark: str) -> float:
@@ -321,7 +323,7 @@ def size_in_circle(mark: str) -> float:
 
 
 class Key:
-    def __init__(self, exchangers: Sequence[Record], wasteful: bool) -> None:
+    def __init__(self, exchangers: Sequence[Record], has_cross_pinch: bool) -> None:
         self.entries: list[str] = []
         self.exchanger_marks = self._exchanger_marks([exchanger["name"] for exchanger in exchangers])
         self.utility_marks = self._utility_marks(
@@ -331,16 +333,16 @@ class Key:
         )
         roles = {exchanger["role"] for exchanger in exchangers}
         self.symbols = [(role, False, False, meaning) for role, meaning in _MEANINGS.items() if role in roles]
-        if wasteful:
-            self.symbols.append(("recovery", False, True, "passes (this much) heat across the pinch"))
+        if has_cross_pinch:
+            self.symbols.append(("recovery", False, True, "cross-pinch heat (in brackets)"))
         if any(exchanger["offends"] for exchanger in exchangers):
-            self.symbols.append(("recovery", True, False, "breaks a rule"))
+            self.symbols.append(("recovery", True, False, "violation"))
 
     def draw(self, sheet: Sheet, top: float, width: float, with_entries: bool) -> float:
         """Returns where it ends."""
         x = MARGIN
-        for role, offends, wastes, meaning in self.symbols:
-            add_symbol(sheet, (x + 5, top), role, offends, wastes, 0.7)
+        for role, is_violating, crosses_pinch, meaning in self.symbols:
+            add_symbol(sheet, (x + 5, top), role, is_violating, crosses_pinch, 0.7)
             sheet.text((x + 14, top), meaning, "left")
             x += 28 + width_of(meaning, TEXT)
         if not (with_entries and self.entries):

@@ -72,10 +72,10 @@ def marginal_cost(study: Study, title: str) -> Figure:
     if any(interval["marginal_cost"] is not None for interval in intervals):
         key, label = "marginal_cost", f"Marginal cost ({study.currency}/y {study.unit('per_power')})"
     else:
-        key, label = "marginal_heating", "Hot utility for each unit of more demand"
+        key, label = "marginal_heating", "Hot utility for each unit of extra demand"
     figure = chart(
         title,
-        "Of a little more demand at each temperature. Below zero, it takes heat that is now cooled away.",
+        "The cost of extra demand at each temperature. It is negative where the demand saves cold utility.",
         300,
     )
     axes = figure.add_subplot()

@@ -19,8 +19,8 @@ SHARE = "Share of the cane that goes to sugar (%)"
 def steam(study: Study, title: str) -> Figure:
     best, cases = study.result["best"], _in_order(study)
     subtitle = (
-        f"Least at a share of {number(100 * best['sugar_share'])} %: {number(best['steam_per_tonne'])} kg a "
-        f"tonne of cane, or {study.show(best['hot_utility'], 'power')}."
+        f"Minimum at a share of {number(100 * best['sugar_share'])} %: {number(best['steam_per_tonne'])} "
+        f"kg a tonne of cane, or {study.show(best['hot_utility'], 'power')}."
     )
     figure = chart(title, subtitle, 310)
     axes = figure.add_subplot()
@@ -38,7 +38,7 @@ def steam(study: Study, title: str) -> Figure:
         heating = axes.secondary_yaxis("right", functions=(lambda kg: kg * worth, lambda heat: heat / worth))
         heating.set_ylabel(f"Heating ({study.unit('power')})")
         mark_thousands(heating.yaxis)
-    add_legend(figure, [(line, "Steam, with the best bleeds"), (least, "Least")])
+    add_legend(figure, [(line, "Steam, with the best bleeds"), (least, "Minimum")])
     return figure
 
 

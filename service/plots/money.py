@@ -46,7 +46,7 @@ def cash_flow(study: Study, title: str) -> Figure:
 def _with_payback(option: Record) -> str:
     payback = option["payback_years"]
     remark = "no payback" if payback is None else f"payback {number(payback, 2)} y"
-    return f"{option['name']} ({'unsound' if option['feasible'] is False else remark})"
+    return f"{option['name']} ({'infeasible' if option['feasible'] is False else remark})"
 
 
 def sensitivity(study: Study, title: str, option: Record) -> Figure:

@@ -24,8 +24,8 @@ def one(study: Study, title: str, exchanger: Record) -> Figure:
     least, required = (
         study.show(exchanger[key], "temperature_difference") for key in ("approach", "required_approach")
     )
-    facts.append(f"least approach {least} ({required} required)")
-    figure = chart(title, ", ".join(facts) + ("; breaks a rule." if exchanger["offends"] else "."), 310)
+    facts.append(f"minimum approach {least} ({required} required)")
+    figure = chart(title, ", ".join(facts) + ("; has a violation." if exchanger["offends"] else "."), 310)
     axes = figure.add_subplot()
     hot, cold, approach = _draw(axes, exchanger)
     for point, side, align in ((exchanger["profile"][0], -1, "right"), (exchanger["profile"][-1], 1, "left")):
@@ -43,14 +43,16 @@ def one(study: Study, title: str, exchanger: Record) -> Figure:
     axes.margins(0.1, 0.1)
     label_axes(axes, _heat_label(study), f"Temperature ({study.unit('temperature')})")
     names = [f"{harmless(exchanger[kind])} ({kind})" for kind in ("hot", "cold")]
-    add_legend(figure, [(hot, names[0]), (cold, names[1]), (approach, "Least approach")])
+    add_legend(figure, [(hot, names[0]), (cold, names[1]), (approach, "Minimum approach")])
     return figure
 
 
 def several(study: Study, title: str, exchangers: list[Record]) -> Figure:
     rows = math.ceil(len(exchangers) / ACROSS)
     degree, power = study.unit("temperature"), study.unit("power")
-    subtitle = f"Temperature ({degree}) against heat passed ({power}). Beside each name, its least approach."
+    subtitle = (
+        f"Temperature ({degree}) against heat passed ({power}). Beside each name, its minimum approach."
+    )
     height = 80 + PANEL_HEIGHT * rows
     figure = chart(title, subtitle, height)
     figure.set_layout_engine("none")  # fitting a dozen panels would take longer than drawing them
@@ -65,7 +67,7 @@ def several(study: Study, title: str, exchangers: list[Record]) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(3))
         axes.yaxis.set_major_locator(MaxNLocator(4))
         axes.tick_params(labelsize=7)
-    figure.legend(lines, ["Hot side", "Cold side", "Least approach"], loc="lower center", ncols=3)
+    figure.legend(lines, ["Hot side", "Cold side", "Minimum approach"], loc="lower center", ncols=3)
     return figure
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from service.plots.canvas import add_legend, chart, label_axes, scale_for
-from service.plots.style import COLD, FAINT, GREEN, HOT, INK, MUTED
+from service.plots.style import COLD, COLD_TINT, FAINT, GREEN, HOT, INK, MUTED
 from service.study import Record, Study
 
 MOST_MARKED_POINTS = 25
@@ -22,10 +22,10 @@ COSTS = (
 
 def cost(study: Study, title: str) -> Figure:
     best, points = study.result["best"], _in_order(study)
-    subtitle = "No value has a total annual cost."
+    subtitle = "No value can be recommended."
     if best:
         subtitle = (
-            f"Least at {study.show(best['dt_min'], 'temperature_difference')}: "
+            f"Minimum at {study.show(best['dt_min'], 'temperature_difference')}: "
             f"{study.money(best['total_annual_cost'], '/y')}."
         )
     figure = chart(title, subtitle)
@@ -37,7 +37,7 @@ def cost(study: Study, title: str) -> Figure:
         place = (best["dt_min"], best["total_annual_cost"] / scale)
         axes.axvline(place[0], color=MUTED, lw=0.8, ls=":")
         entries.append((axes.plot(*place, "D", color=GREEN, mec="white", ms=8, zorder=4)[0], "Best"))
-    entries += _shade_unserved(axes, points)
+    entries += _shade_excluded(axes, points)
     axes.set_ylim(bottom=min(0, axes.get_ylim()[0]) if min(costs) < 0 else 0)
     label_axes(axes, _approach_label(study), f"Annual cost ({unit})")
     add_legend(figure, entries)
@@ -49,23 +49,23 @@ def targets(study: Study, title: str) -> Figure:
     panels = [
         (
             f"Utility ({power})",
-            (("hot_utility", "Heating", HOT, "-"), ("cold_utility", "Cooling", COLD, "--")),
+            (("hot_utility", "Hot utility", HOT, "-"), ("cold_utility", "Cold utility", COLD, "--")),
         ),
         (f"Area ({study.unit('area')})", (("area", "Area", GREEN, "-"),)),
         ("Count", (("exchangers", "Exchangers", INK, "-"), ("shells", "Shells", MUTED, "-."))),
     ]
     panels = [panel for panel in panels if any(point[panel[1][0][0]] is not None for point in points)]
-    figure = chart(title, "A wider approach needs more utility and less area.", 110 + 115 * len(panels))
+    figure = chart(title, "A larger ΔTmin needs more utility and less area.", 110 + 115 * len(panels))
     stack = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     entries = []
     for axes, (label, series) in zip(stack, panels, strict=True):
         entries += _lines(axes, points, series, 1.0)
-        unserved = _shade_unserved(axes, points)
+        shaded = _shade_excluded(axes, points)
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
         label_axes(axes, _approach_label(study) if axes is stack[-1] else "", label)
     stack[-1].yaxis.get_major_locator().set_params(integer=True)
     figure.align_ylabels()
-    add_legend(figure, entries + unserved)
+    add_legend(figure, entries + shaded)
     return figure
 
 
@@ -94,14 +94,20 @@ def _lines(
     return entries
 
 
-def _shade_unserved(axes: Axes, points: Sequence[Record]) -> list[tuple[Any, str]]:
-    unserved = np.array([not point["feasible"] for point in points])
-    if not unserved.any():
-        return []
+def _shade_excluded(axes: Axes, points: Sequence[Record]) -> list[tuple[Any, str]]:
+    """Shades the values of ΔTmin that are never recommended, and returns the legend's entries."""
+    infeasible = [not point["feasible"] for point in points]
+    relaxed = [bool(point.get("uses_allowance")) for point in points]
     approaches = np.array([point["dt_min"] for point in points])
     edges = np.concatenate((approaches[:1], (approaches[:-1] + approaches[1:]) / 2, approaches[-1:]))
-    style: dict[str, Any] = {"facecolor": FAINT, "edgecolor": "white", "hatch": "//", "linewidth": 0}
-    changes = np.flatnonzero(np.diff(unserved, prepend=False, append=False))
-    for start, stop in changes.reshape(-1, 2):
-        axes.axvspan(edges[start], edges[stop], zorder=0, **style)
-    return [(Patch(**style), "The utilities cannot serve")]
+    entries: list[tuple[Any, str]] = []
+    for is_shaded, colour, hatch, label in (
+        (infeasible, FAINT, "//", "Infeasible with these utilities"),
+        (relaxed, COLD_TINT, "..", "Cooling water closer than ΔTmin"),
+    ):
+        style: dict[str, Any] = {"facecolor": colour, "edgecolor": "white", "hatch": hatch, "linewidth": 0}
+        for start, stop in np.flatnonzero(np.diff(is_shaded, prepend=False, append=False)).reshape(-1, 2):
+            axes.axvspan(edges[start], edges[stop], zorder=0, **style)
+        if any(is_shaded):
+            entries.append((Patch(**style), label))
+    return entries

@@ -69,9 +69,9 @@ def points_of(curve: Sequence[Record]) -> Array:
 def subtitle_of(study: Study, targets: Record) -> str:
     heating, cooling = (study.show(targets[key], "power") for key in ("hot_utility", "cold_utility"))
     approach = study.show(targets["dt_min"], "temperature_difference")
-    start = f"At ΔTmin {approach}: least" if "dt_min" in study.request else "Least"
+    start = f"At ΔTmin {approach}: minimum" if "dt_min" in study.request else "Minimum"
     end = "; a threshold problem" if targets["threshold"] else ""
-    return f"{start} heating {heating}, least cooling {cooling}{end}."
+    return f"{start} hot utility {heating}, cold utility {cooling}{end}."
 
 
 def true_pinches(targets: Record) -> list[Record]:
@@ -350,11 +350,11 @@ def heat_cascade(study: Study, title: str, targets: Record) -> Figure:
         sheet.text((SCALE_X + 12, y), degrees(temperatures[index]), "right", bold=is_pinch)
         if is_pinch:
             sheet.text((NOTES_X, y), "Pinch", "left", bold=True)
-    headings = ("With no heating", "With the least heating")
+    headings = ("With no hot utility", "With the minimum hot utility")
     for x, heading, column in zip(COLUMNS_X, headings, (flows - flows[0], flows), strict=True):
         sheet.text((x, HEAD + 14), heading, size=8.5, bold=True)
         _draw_column(sheet, x, heights, column[kept].tolist(), decimals)
-    for y, words, colour in ((heights[0], "Heating", HOT), (heights[-1], "Cooling", COLD)):
+    for y, words, colour in ((heights[0], "Hot utility", HOT), (heights[-1], "Cold utility", COLD)):
         sheet.text((NOTES_X, y), words, "left", colour=colour, bold=True)
     subtitle = (
         f"Each interval's surplus (+) or deficit (−) and the heat passed down, in {study.unit('power')}."

@@ -15,7 +15,7 @@ PITCH = 98.0
 HALF_WIDTH = 35.0
 PORT = 18.0  # from an effect's axis to its liquor's inlet and outlet
 BLEED_Y, VAPOUR_Y, TOP, HEATING_Y, FOOT = (HEAD + depth for depth in (32, 62, 88, 138, 170))
-FIRST_LANE, LANE = FOOT + 36, 13.0
+FIRST_LEVEL, LEVEL = FOOT + 36, 13.0
 LINE = 10.5
 WEIGHT = 1.4
 
@@ -99,12 +99,12 @@ def _draw_last_vapour(sheet: Sheet, study: Study, train: Record, x: float, width
 
 
 def _draw_liquor(sheet: Sheet, study: Study, train: Record, axes: list[float], width: float) -> float:
-    """Each pipe runs in the highest lane that is free. Returns where the drawing ends."""
+    """Each pipe runs in the highest level that is free. Returns where the drawing ends."""
     effects = train["effects"]
     inlets: dict[int | None, list[float]] = defaultdict(list)
     for effect, x in zip(effects, axes, strict=True):
         inlets[effect["liquor_from"]].append(x - PORT)
-    lanes: list[list[tuple[float, float]]] = []
+    levels: list[list[tuple[float, float]]] = []
     product_outlets = []
     for effect, x in zip(effects, axes, strict=True):
         lines = (number(effect["liquor_flow"]), f"{number(effect['solids'], 3)} %")
@@ -113,12 +113,12 @@ def _draw_liquor(sheet: Sheet, study: Study, train: Record, axes: list[float], w
         if effect["number"] not in inlets:
             product_outlets.append(x + PORT)
         for inlet in inlets.get(effect["number"], ()):
-            y = _free_lane(lanes, x + PORT, inlet)
+            y = _free_level(levels, x + PORT, inlet)
             sheet.arrow([(x + PORT, FOOT), (x + PORT, y), (inlet, y), (inlet, FOOT)], COLD, WEIGHT)
-    feed_y = _free_lane(lanes, MARGIN, max(inlets[None]))
+    feed_y = _free_level(levels, MARGIN, max(inlets[None]))
     for inlet in inlets[None]:
         sheet.arrow([(MARGIN, feed_y), (inlet, feed_y), (inlet, FOOT)], COLD, WEIGHT)
-    product_y = _free_lane(lanes, min(product_outlets), width - MARGIN)
+    product_y = _free_level(levels, min(product_outlets), width - MARGIN)
     for outlet in product_outlets:
         sheet.arrow([(outlet, FOOT), (outlet, product_y), (width - MARGIN, product_y)], COLD, WEIGHT)
     feed = [f"Feed {number(train['feed_flow'])}", f"{number(train['feed_solids'], 3)} %"]
@@ -126,14 +126,14 @@ def _draw_liquor(sheet: Sheet, study: Study, train: Record, axes: list[float], w
     _write(sheet, MARGIN, feed_y + 9, feed, "left", COLD)
     product = [f"Product {number(train['product_flow'])}", f"{number(train['product_solids'], 3)} %"]
     _write(sheet, width - MARGIN, product_y + 11, product, "right", COLD)
-    return max(FIRST_LANE + LANE * len(lanes), feed_y + 3 * LINE, product_y + 2 * LINE)
+    return max(FIRST_LEVEL + LEVEL * len(levels), feed_y + 3 * LINE, product_y + 2 * LINE)
 
 
-def _free_lane(lanes: list[list[tuple[float, float]]], start: float, end: float) -> float:
+def _free_level(levels: list[list[tuple[float, float]]], start: float, end: float) -> float:
     low, high = sorted((start, end))
-    is_free = [all(high < left or right < low for left, right in pipes) for pipes in lanes]
+    is_free = [all(high < left or right < low for left, right in pipes) for pipes in levels]
     index = [*is_free, True].index(True)
-    if index == len(lanes):
-        lanes.append([])
-    lanes[index].append((low, high))
-    return FIRST_LANE + LANE * index
+    if index == len(levels):
+        levels.append([])
+    levels[index].append((low, high))
+    return FIRST_LEVEL + LEVEL * index

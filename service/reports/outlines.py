@@ -18,13 +18,13 @@ NOTICEABLE = 1e-4  # of the heat exchanged: less is rounding
 def targeting(study: Study) -> Iterator[str]:
     result = study.result
     yield (
-        f"The plant needs at least {study.show(result['hot_utility'], 'power')} of heating and "
-        f"{study.show(result['cold_utility'], 'power')} of cooling."
+        f"The minimum hot utility is {study.show(result['hot_utility'], 'power')} and the minimum cold "
+        f"utility is {study.show(result['cold_utility'], 'power')}."
     )
     if result["heat_recovery"]:
         yield (
-            f"Its streams can exchange {study.show(result['heat_recovery'], 'power')} with each other, which "
-            f"saves {number(result['saving']['heating_percent'], 3)} % of the heating."
+            f"The streams can exchange {study.show(result['heat_recovery'], 'power')} with each other, which "
+            f"saves {number(result['saving']['heating_percent'], 3)} % of the hot utility."
         )
     pinches = result["pinches"]
     if result["threshold"]:
@@ -42,12 +42,23 @@ def supertargeting(study: Study) -> Iterator[str]:
     if best:
         approach = study.show(best["dt_min"], "temperature_difference")
         cost, heating = study.money(best["total_annual_cost"], "/y"), study.show(best["hot_utility"], "power")
-        yield f"The total annual cost is least at a ΔTmin of {approach}: {cost}, with {heating} of heating."
+        yield f"The total annual cost is lowest at a ΔTmin of {approach}: {cost}."
+        yield f"The minimum hot utility there is {heating}."
     else:
         duties = [point["hot_utility"] for point in points]
         span = f"from {number(min(duties))} to {study.show(max(duties), 'power')}"
-        yield f"Over {counted(len(points), 'value')} of ΔTmin the least heating runs {span}."
-        yield "No value has a total annual cost, so none is best."
+        yield f"Over {counted(len(points), 'value')} of ΔTmin the minimum hot utility runs {span}."
+        is_priced = any(point["total_annual_cost"] is not None for point in points)
+        yield (
+            "No value can be recommended."
+            if is_priced
+            else "No value has a total annual cost, so none is best."
+        )
+    if relaxed := sum(bool(point.get("uses_allowance")) for point in points):
+        yield (
+            f"At {relaxed:,} of the {counted(len(points), 'value')} the cooling water cannot keep ΔTmin, "
+            "so none of those is recommended."
+        )
     if unserved := sum(not point["feasible"] for point in points):
         yield f"The utilities cannot serve the plant at {unserved:,} of the {counted(len(points), 'value')}."
 
@@ -61,18 +72,18 @@ def evaluation(study: Study) -> Iterator[str]:
     result = study.result
     totals, diagnosis = result["totals"], result["diagnosis"]
     verdict = (
-        "is sound"
+        "is feasible"
         if result["feasible"]
-        else f"is not sound: it has {counted(len(result['violations']), 'violation')}"
+        else f"is infeasible: it has {counted(len(result['violations']), 'violation')}"
     )
     yield f"The network of {counted(totals['exchangers'], 'exchanger')} {verdict}."
     heating, excess = study.show(totals["hot_utility"], "power"), diagnosis["excess_heating"]
     if is_negligible(study, excess):
-        yield f"It takes {heating} of heating, which meets the target."
+        yield f"It takes {heating} of hot utility, which meets the target."
     else:
         side, target = "above" if excess > 0 else "below", diagnosis["hot_utility_target"]
         gap = f"{study.show(abs(excess), 'power')} {side} the target of {study.show(target, 'power')}"
-        yield f"It takes {heating} of heating, {gap}."
+        yield f"It takes {heating} of hot utility, {gap}."
     if totals["total_annual_cost"] is not None and not result.get("retrofit"):
         yield f"Its total annual cost is {study.money(totals['total_annual_cost'], '/y')}."
 
@@ -92,15 +103,15 @@ def lp(study: Study) -> Iterator[str]:
     result = study.result
     cost = "" if result["utility_cost"] is None else f", at {study.money(result['utility_cost'], '/y')}"
     yield (
-        f"The plant takes {study.show(result['hot_utility'], 'power')} of heating and "
-        f"{study.show(result['cold_utility'], 'power')} of cooling{cost}, in "
+        f"The plant takes {study.show(result['hot_utility'], 'power')} of hot utility and "
+        f"{study.show(result['cold_utility'], 'power')} of cold utility{cost}, in "
         f"{counted(result['match_count'], 'match', 'matches')}."
     )
     if result["steam_flow"]:
         yield f"That is {study.show(result['steam_flow'], 'mass_flow')} of steam."
     added = result["constraint_cost"]
     if added["hot_utility"] > NOTICEABLE * result["hot_utility"]:
-        yield f"The constraints add {study.show(added['hot_utility'], 'power')} of heating."
+        yield f"The constraints add {study.show(added['hot_utility'], 'power')} of hot utility."
     if not result["proven_optimal"]:
         yield "This is the best found; it is not proven optimal."
 
@@ -134,7 +145,7 @@ def economics(study: Study) -> Iterator[str]:
         yield f"“{best['name']}” ranks first of {among}."
         yield from _returns(study, best)
     elif result["alternatives"]:
-        yield "No alternative can be ranked: each is unsound, or its saving or investment is unknown."
+        yield "No alternative can be ranked: each is infeasible, or its saving or investment is unknown."
     if law := result["fitted_law"]:
         yield (
             f"The quotes fit a cost of {number(law['fixed'])} + {number(law['per_area'])} × "
@@ -166,9 +177,9 @@ _MONEY = "Capital is annualised by the factor given, or by the interest rate and
 TARGETING = (
     _STEADY,
     _SHIFT,
-    "Heating and cooling come from the problem table. They are thermodynamic limits: rules on matches, "
+    "The minimum utilities come from the problem table. They are thermodynamic limits: rules on matches, "
     "layout and distance are not applied.",
-    "Utilities are placed against the grand composite curve at least cost.",
+    "Utilities are placed against the grand composite curve at minimum cost.",
     "The area target assumes vertical, counter-current transfer between the balanced composite curves "
     "(Townsend and Linnhoff). It is an estimate, not a design.",
 )
@@ -180,12 +191,12 @@ SUPERTARGETING = (
 EVALUATION = (
     _STEADY,
     "U follows from the two film coefficients and the fouling, and does not change with a branch's flow.",
-    "Area is summed zone by zone between the kinks of either side, with the exact log mean. The approach is "
-    "checked at every kink.",
+    "Area is summed zone by zone between the changes of slope of either side, with the exact log mean. The "
+    "approach is checked at each of them.",
     "Flow is counter-current unless the costs ask for 1-2 shells. Branches remix by enthalpy. Pressure drop "
     "is not modelled.",
-    "Heating above the target is traced to heat that crosses the pinch: in exchangers, in coolers above it, "
-    "in heaters below it, and in mixing.",
+    "Hot utility above the target is traced to heat that crosses the pinch: in exchangers, in coolers "
+    "above it, in heaters below it, and in mixing.",
     _MONEY,
 )
 SYNTHESIS = (
@@ -209,7 +220,7 @@ EVAPORATION = (
 LP = (
     _STEADY,
     _SHIFT,
-    "Heat passes from each temperature interval to the same or a colder one, at least utility cost under "
+    "Heat passes from each temperature interval to the same or a colder one, at minimum utility cost under "
     "the rules on matches. Other heat flows may cost just as little.",
     "A match is a pair that exchanges heat. It may need more than one exchanger, and capital is not counted.",
     "An evaporator train is one load at its first effect, and one condensing stream for each bleed and for "
@@ -218,7 +229,7 @@ LP = (
 SUGAR_MILL = (
     "The mill follows Higa (1999): juice streams, pans, must and distillation loads are built from the cane "
     "rate and the share of the juice that goes to sugar.",
-    "For each share the vapour bleeds are chosen, with the plant's heat recovery, for the least steam. Other "
+    "For each share the vapour bleeds are chosen, with the plant's heat recovery, for minimum steam. Other "
     "bleeds may need just as little.",
     *EVAPORATION,
 )
@@ -245,11 +256,11 @@ class Outline:
 _EFFECTS = "number temperature liquor_flow solids vapour_flow bleed duty area"
 _NETWORK_FIGURES = {
     "totals.total_annual_cost": "Total annual cost",
-    "totals.annual_operating_cost": "Utilities",
+    "totals.annual_operating_cost": "Utility cost",
     "totals.annual_capital_cost": "Capital, annualised",
-    "totals.hot_utility": "Heating",
-    "diagnosis.hot_utility_target": "Heating target",
-    "totals.cold_utility": "Cooling",
+    "totals.hot_utility": "Hot utility",
+    "diagnosis.hot_utility_target": "Hot utility target",
+    "totals.cold_utility": "Cold utility",
     "totals.heat_recovery": "Heat recovered",
     "totals.area": "Area",
 }
@@ -264,13 +275,14 @@ _OUTLINES = {
         "Energy targets",
         targeting,
         {
-            "hot_utility": "Least heating",
-            "cold_utility": "Least cooling",
+            "hot_utility": "Minimum hot utility",
+            "cold_utility": "Minimum cold utility",
             "heat_recovery": "Heat recovered",
             "dt_min": "ΔTmin",
-            "min_exchangers.at_min_energy": "Exchanger target",
+            "min_exchangers.at_min_energy": "Minimum units at these targets",
+            "min_exchangers.n_minus_one": "Minimum units by N − 1",
             "area": "Area target",
-            "annual_operating_cost": "Utilities",
+            "annual_operating_cost": "Utility cost",
             "total_annual_cost": "Total annual cost",
         },
         {
@@ -286,16 +298,16 @@ _OUTLINES = {
         {
             "best.dt_min": "Best ΔTmin",
             "best.total_annual_cost": "Total annual cost",
-            "best.annual_operating_cost": "Utilities",
+            "best.annual_operating_cost": "Utility cost",
             "best.annual_capital_cost": "Capital, annualised",
-            "best.hot_utility": "Least heating",
-            "best.cold_utility": "Least cooling",
+            "best.hot_utility": "Minimum hot utility",
+            "best.cold_utility": "Minimum cold utility",
             "best.area": "Area target",
             "best.exchangers": "Exchangers",
         },
         {
-            "points": "dt_min feasible hot_utility cold_utility area exchangers annual_operating_cost "
-            "annual_capital_cost total_annual_cost"
+            "points": "dt_min feasible uses_allowance hot_utility cold_utility area exchangers "
+            "annual_operating_cost annual_capital_cost total_annual_cost"
         },
         SUPERTARGETING,
         ("points.utilities",),
@@ -309,7 +321,7 @@ _OUTLINES = {
         ("exchangers.profile", "violations"),
     ),
     "synthesis": Outline(
-        "Network design",
+        "Heat exchanger network design",
         synthesis,
         _NETWORK_FIGURES,
         {
@@ -329,13 +341,13 @@ _OUTLINES = {
         ),
     ),
     "lp": Outline(
-        "Least-cost heat flows",
+        "Minimum utility cost",
         lp,
         {
-            "hot_utility": "Heating",
-            "cold_utility": "Cooling",
+            "hot_utility": "Hot utility",
+            "cold_utility": "Cold utility",
             "steam_flow": "Steam",
-            "utility_cost": "Utilities",
+            "utility_cost": "Utility cost",
             "match_count": "Matches",
             "match_bound": "Bound on the matches",
         },
@@ -364,7 +376,7 @@ _OUTLINES = {
             "best.sugar_share": "Best sugar share",
             "best.steam_per_tonne": "Steam for each tonne of cane",
             "best.steam_flow": "Steam",
-            "best.hot_utility": "Heating",
+            "best.hot_utility": "Hot utility",
             "cane_flow": "Cane crushed",
         },
         {
@@ -404,10 +416,10 @@ _RETROFIT = replace(
         "retrofit.annual_saving": "Annual saving",
         "retrofit.payback_years": "Payback",
         "retrofit.annual_cost": "Annual cost, with the investment",
-        "start.totals.hot_utility": "Heating before",
-        "totals.hot_utility": "Heating",
-        "diagnosis.hot_utility_target": "Heating target",
-        "totals.cold_utility": "Cooling",
+        "start.totals.hot_utility": "Hot utility before",
+        "totals.hot_utility": "Hot utility",
+        "diagnosis.hot_utility_target": "Hot utility target",
+        "totals.cold_utility": "Cold utility",
     },
     main={
         **_OUTLINES["synthesis"].main,

@@ -25,16 +25,16 @@ def test_a_document_loses_nothing_in_the_editor(user):
 
 def test_faults_show_at_their_cells_until_they_are_mended(user):
     user.open(example("four-streams"))
-    expect(user.figure("Least heating")).to_have_text("7.5 MW")
+    expect(user.figure("Minimum hot utility")).to_have_text("7.5 MW")
     user.field("CP, stream 3").fill("1,200")
     assert user.fault_at("CP, stream 3") == "CP: Must be a number."
-    expect(user.figure("Least heating")).to_have_text("–")
+    expect(user.figure("Minimum hot utility")).to_have_text("–")
     user.tab("Utilities")
     user.button("Streams › C3 › CP").click()
     expect(user.field("CP, stream 3")).to_be_focused()
     user.page.keyboard.press("ControlOrMeta+A")
     user.page.keyboard.type("0.4")
-    expect(user.figure("Least heating")).to_have_text("16.5 MW")
+    expect(user.figure("Minimum hot utility")).to_have_text("16.5 MW")
     expect(user.page.locator("[aria-invalid]")).to_have_count(0)
 
 
@@ -61,7 +61,7 @@ def test_segments_units_and_undo(user):
     user.button("Add a segment to stream 2").click()
     user.field("Target, stream 2, segment 2").fill("40")
     user.field("Duty, stream 2, segment 2").fill("3")
-    expect(user.figure("Least cooling")).to_have_text("13 MW")
+    expect(user.figure("Minimum cold utility")).to_have_text("13 MW")
     assert user.plant()["streams"][1]["segments"] == [
         {"t_target": 40, "heat_capacity_flow": 0.15},
         {"t_target": 40, "duty": 3},
@@ -72,7 +72,7 @@ def test_segments_units_and_undo(user):
     assert user.plant() == plant
     user.tab("Units")
     user.field("Power").select_option("kW")
-    expect(user.figure("Least heating")).to_have_text("7.5 kW")
+    expect(user.figure("Minimum hot utility")).to_have_text("7.5 kW")
     user.page.reload()
     expect(user.page.get_by_role("columnheader", name="CP")).to_contain_text("kW/K")
 
@@ -100,7 +100,7 @@ def test_json_that_is_not_whole_is_neither_applied_nor_lost(user):
     expect(box).to_have_value(whole[:-1])
     box.fill(whole.replace('"dt_min": 10', '"dt_min": 5'))
     expect(user.field("ΔTmin")).to_have_value("5")
-    expect(user.figure("Least heating")).to_have_text("5.5 MW")
+    expect(user.figure("Minimum hot utility")).to_have_text("5.5 MW")
 
 
 def test_a_fault_on_another_page_of_a_long_table_is_one_click_away(user):
@@ -113,16 +113,16 @@ def test_a_fault_on_another_page_of_a_long_table_is_one_click_away(user):
 
 def test_the_curves_follow_the_slider_and_leave_no_jobs(user, server):
     user.open(example("four-streams", name="Slider"))
-    expect(user.figure("Least heating")).to_have_text("7.5 MW")
+    expect(user.figure("Minimum hot utility")).to_have_text("7.5 MW")
     cold_curve = user.page.locator("polyline.cold")
     before = cold_curve.get_attribute("points")
     for _ in range(10):
         user.field("ΔTmin slider").press("ArrowLeft")
-    expect(user.figure("Least heating")).to_have_text("5.5 MW")
+    expect(user.figure("Minimum hot utility")).to_have_text("5.5 MW")
     assert cold_curve.get_attribute("points") != before
     user.field("ΔTmin").fill("20")
     expect(user.page.locator("#preview-trouble")).to_contain_text("No utility is hot enough")
-    expect(user.figure("Least heating")).to_have_text("11.5 MW")
+    expect(user.figure("Minimum hot utility")).to_have_text("11.5 MW")
     eventually(lambda: all(job["name"] != "Slider" for job in server.get("/v1/jobs").json()["jobs"]))
 
 
@@ -136,4 +136,4 @@ def test_the_answer_for_an_older_plant_is_dropped(user):
         held[0].continue_()
     assert user.page.locator("#figures").inner_text() == ""
     user.page.unroute_all()
-    expect(user.figure("Least cooling")).to_have_text("39 MW")
+    expect(user.figure("Minimum cold utility")).to_have_text("39 MW")

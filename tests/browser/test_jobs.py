@@ -18,7 +18,7 @@ def test_from_a_file_to_a_report_and_back_to_it_later(visit, server):
     user.choose_file("Usina.csv", TABLE.encode("cp1252"))
     expect(user.page.locator("#notice")).to_contain_text("set to 10 K")
     user.button("Run").click()
-    expect(user.report).to_contain_text("at least 7.5 MW of heating")
+    expect(user.report).to_contain_text("minimum hot utility is 7.5 MW")
     expect(user.report).to_contain_text("read as cp1252")
     # The report's own styles and pictures get past the frame's policy, and the frame is as tall as they are.
     expect(user.report.locator(".headline")).to_have_css("display", "grid")
@@ -44,7 +44,7 @@ def test_pasted_cells_that_are_ambiguous_are_asked_about(user):
     expect(user.page.get_by_role("alert")).to_contain_text("Row 2")
     user.page.get_by_label("Decimal mark").select_option("comma")
     user.button("Read it again").click()
-    expect(user.figure("Least heating")).to_have_text("1,200 kW")
+    expect(user.figure("Minimum hot utility")).to_have_text("1,200 kW")
     expect(user.field("ΔTmin")).to_have_value("18")
 
 
@@ -81,7 +81,7 @@ def test_each_analysis_runs_with_its_options(user):
     payback = run("fat-bleaching", "Economics", {})["alternatives"][0]["payback_years"]
     assert payback == pytest.approx(0.35, abs=0.005)
     assert len(run("sugar-mill", "Sugar mill", {"Sugar shares": "0.55"})["cases"]) == 1
-    user.button("Plant at share 0.55").click()
+    user.button("Plant at sugar share 0.55").click()
     expect(user.page.get_by_role("tab", name="Evaporators")).to_be_visible()
 
 

@@ -105,7 +105,7 @@ def tangle():
 
 
 def random_network(seed, pairs=3, matches=8):
-    """Routes in any order, with splits, nested splits and bypasses. It need not be sound."""
+    """Routes in any order, with splits, nested splits and bypasses. It need not be feasible."""
     rng = random.Random(seed)
     hot = [(f"H{i}", rng.randint(170, 300), rng.randint(40, 140), rng.randint(10, 30)) for i in range(pairs)]
     cold = [(f"C{i}", rng.randint(20, 150), rng.randint(180, 290), rng.randint(10, 30)) for i in range(pairs)]

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from service.plots.grid_layout import GridNetwork, Standing, Track, lay_out
+from service.plots.grid_layout import GridNetwork, Placement, Track, lay_out
 from tests.reports.looking import look_at
 from tests.reports.studies import pinch_design, random_network, renamed, study_of, tangle, usual
 
@@ -14,11 +14,11 @@ def grid_of(document):
 
 
 def columns_of(layout):
-    return {(stop.exchanger, track.kind): stop.column for track, stop in layout.ends}
+    return {(node.exchanger, track.kind): node.column for track, node in layout.ends}
 
 
 def parted(layout):
-    return {stop.exchanger for _, stop in layout.ends if stop.partner and stop.partner.column != stop.column}
+    return {node.exchanger for _, node in layout.ends if node.partner and node.partner.column != node.column}
 
 
 def assert_in_order(route, kind, columns, passed=()):
@@ -63,7 +63,7 @@ def test_a_conflict_of_orders_parts_one_exchanger_and_no_bystander():
         Track("H2", "hot", ["A", "B"]),
         Track("C1", "cold", ["bystander", "A", "B"]),
     ]
-    layout = lay_out(tracks, 0, lambda name, kind: Standing(0, 0, 0, 9 if name == "bystander" else 0))
+    layout = lay_out(tracks, 0, lambda name, kind: Placement(0, 0, 0, 9 if name == "bystander" else 0))
     assert parted(layout) in ({"A"}, {"B"})
     for track in tracks:
         assert_in_order(track.route, track.kind, columns_of(layout))
@@ -76,12 +76,12 @@ def test_any_network_keeps_its_orders_and_no_link_passes_through_a_symbol(seed):
     columns = columns_of(layout)
     for track in layout.tracks:
         assert_in_order(document["network"]["routes"][track.name], track.kind, columns)
-    stops = [stop for track in layout.tracks for stop in track.stops]
-    assert not {stop.column for stop in stops} & set(layout.pinch_columns)
-    for one, other in combinations(stops, 2):
+    nodes = [node for track in layout.tracks for node in track.nodes]
+    assert not {node.column for node in nodes} & set(layout.pinch_columns)
+    for one, other in combinations(nodes, 2):
         if one.column == other.column and one.partner is not other:
             (_, upper_foot), (lower_top, _) = sorted(
-                sorted((stop.lane, (stop.partner or stop).lane)) for stop in (one, other)
+                sorted((node.row, (node.partner or node).row)) for node in (one, other)
             )
             assert upper_foot < lower_top
 
@@ -96,10 +96,10 @@ def test_splits_mixers_and_offenders_are_labelled():
     assert flaws == []
     bypassed, remixed = 250 - 500 / 15 - 400 / (0.7 * 15), 250 - 900 / 15
     assert {f"{bypassed:.1f}", f"{remixed:.0f}", "70%", "30%"} <= set(words)
-    assert {"breaks a rule", "! target 180", "(600)", "1 = feed preheater"} <= set(words)
+    assert {"violation", "! target 180", "(600)", "1 = feed preheater"} <= set(words)
 
 
-def test_a_sound_network_at_least_energy_blames_no_one():
+def test_a_maximum_energy_recovery_network_shows_no_cross_pinch_heat():
     words, _ = look_at(study_of("evaluation", pinch_design()), "grid-diagram")
     assert {"Pinch", "150", "140", "1,250", "203.3"} <= set(words)
     assert not [word for word in words if "rule" in word or "across" in word or "!" in word]

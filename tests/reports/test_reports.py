@@ -23,10 +23,10 @@ from tests.reports.studies import AWKWARD_NAMES, many_streams, pinch_design, ren
 from tests.support import example
 
 ANSWERS = {
-    "targeting": "at least 7.5 MW of heating and 10 MW of cooling",
-    "supertargeting": "The total annual cost is least at a ΔTmin of 10.2",
+    "targeting": "minimum hot utility is 7.5 MW and the minimum cold utility is 10 MW",
+    "supertargeting": "The total annual cost is lowest at a ΔTmin of 10.2",
     "evaluation": "Its total annual cost is 40.04 million USD/y.",
-    "synthesis": "7.5 MW of heating, which meets the target",
+    "synthesis": "7.5 MW of hot utility, which meets the target",
     "lp": "t/h of steam",
     "evaporation": "boils off 18,144 kg/h of water",
     "economics": "It pays back in 0.35 years.",
@@ -163,7 +163,7 @@ def test_rounding_is_not_blamed_and_fields_are_set_as_code(blank_pictures):
     study.result["warnings"] = ["Give `dt_min` for <b>."]
     report = html_report(study)
     assert "7375" not in (report + summary_text(study)).replace(".", "")
-    assert "causes of extra heating" not in summary_text(study)
+    assert "cross-pinch heat transfer" not in summary_text(study)
     assert "Give <code>dt_min</code> for &lt;b&gt;." in report
 
 
@@ -218,7 +218,7 @@ def test_the_summary_is_safe_for_a_terminal_and_lists_violations():
     study = awkward_study()
     text = summary_text(study)
     assert not [letter for letter in text if unicodedata.category(letter) in ("Cc", "Cf") and letter != "\n"]
-    assert "is not sound" in text and text.count("\n  - ") >= len(study.result["violations"]) > 0
+    assert "is infeasible" in text and text.count("\n  - ") >= len(study.result["violations"]) > 0
     assert max(map(len, summary_text(usual("evaluation")).splitlines())) <= 100
 
 
@@ -245,3 +245,21 @@ def test_temperatures_keep_a_tenth_and_columns_share_their_decimals():
         2,
         0,
     ]
+
+
+def test_the_textbook_unit_count_is_shown_where_the_result_has_it():
+    study = usual("targeting")
+    assert re.search(r"Minimum units by N − 1 +7\b", summary_text(study))
+    counts = {key: count for key, count in study.result["min_exchangers"].items() if key != "n_minus_one"}
+    assert "N − 1" not in summary_text(replace(study, result=study.result | {"min_exchangers": counts}))
+
+
+def test_values_that_rest_on_the_cooling_water_allowance_are_marked_where_the_result_has_them():
+    document = example("four-streams-costed")
+    document["utilities"][1] |= {"t_supply": 26, "t_target": 30}  # H2 must reach 40 degC
+    study = study_of("supertargeting", document, dt_min_values=[10, 14, 15])
+    assert "At 1 of the 3 values the cooling water" in " ".join(summary_text(study).split())
+    assert "Cooling water closer" in study.plot("cost-against-dt-min")._repr_svg_()
+    points = [{k: v for k, v in point.items() if k != "uses_allowance"} for point in study.result["points"]]
+    stored = replace(study, result=study.result | {"points": points, "warnings": []})
+    assert "cooling water" not in (summary_text(stored) + stored.plot()._repr_svg_()).lower()

@@ -21,7 +21,7 @@ const SETTINGS = {
   encoding: () => html("input", { name: "encoding", required: true }),
 };
 
-/** A plant document that the importer finds faults in is opened as it is, so that they can be mended here. */
+/** A plant document that the importer finds faults in is opened as it is, so that they can be corrected here. */
 async function faultyDocument(blobs, error) {
   if (blobs.length > 1 || !error.faults?.some(({ pointer }) => pointer)) throw error;
   const plant = await blobs[0]

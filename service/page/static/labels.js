@@ -12,7 +12,7 @@ const LABELS = new Map(
     dt_min: "ΔTmin",
     dt_min_values: "ΔTmin values",
     dt_min_range: "ΔTmin range",
-    dt_contribution: "ΔT share",
+    dt_contribution: "ΔT contribution",
     emission_factor: "kg of CO₂",
     laws: "Exchanger cost laws",
     constraints: "Rules",

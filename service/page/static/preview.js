@@ -40,7 +40,7 @@ async function target(plant) {
     if (error.status !== 422) return { faults: [], trouble: error.message, isLost: true };
     // Not every analysis needs a dt_min, so its lack is no fault until one that does is run.
     const faults = error.faults.filter(({ pointer }) => pointer !== "/dt_min" || "dt_min" in plant);
-    return { faults, trouble: faults.length ? "Mend the marked fields." : "Set ΔTmin to see the curves." };
+    return { faults, trouble: faults.length ? "Correct the marked fields." : "Set ΔTmin to see the curves." };
   } finally {
     // One that stays is hidden from the list of jobs, and deleted at the next visit.
     if (job) deleteJob(job.id).catch(() => {});
@@ -94,11 +94,16 @@ function figures({ units, hot_utility, cold_utility, heat_recovery, pinches, thr
         ? "Threshold, hot / cold"
         : "Pinch, hot / cold";
   return [
-    item("Least heating", figure(hot_utility), units.power, "hot"),
-    item("Least cooling", figure(cold_utility), units.power, "cold"),
+    item("Minimum hot utility", figure(hot_utility), units.power, "hot"),
+    item("Minimum cold utility", figure(cold_utility), units.power, "cold"),
     item("Heat recovered", figure(heat_recovery), units.power),
     pinch && item(pinchLabel, `${figure(pinch.hot)} / ${figure(pinch.cold)}`, units.temperature),
   ];
+}
+
+function unitTarget({ at_min_energy, n_minus_one }) {
+  const textbook = n_minus_one === undefined ? "" : `; ${n_minus_one} by N − 1`;
+  return `Minimum number of units: ${at_min_energy} at these targets${textbook}.`;
 }
 
 /** With no result, the old curves stay, faded, so that the page keeps still; the old figures go. */
@@ -106,6 +111,7 @@ function show({ result, faults, trouble }) {
   setPreviewFaults(faults);
   fill(byId("preview-trouble"), trouble && html("p", { class: "notice warning" }, prose(trouble)));
   byId("preview").classList.toggle("outdated", !result);
+  fill(byId("unit-target"), result && unitTarget(result.min_exchangers));
   if (!result)
     return byId("figures")
       .querySelectorAll("dd")
@@ -125,7 +131,8 @@ export function startPreview() {
   onChange(({ path, reshaped }) => {
     if (path[0] === "options") return;
     if (path[0] !== "dt_min") edition += 1;
-    if (reshaped && !path.length) ["figures", "curves", "preview-trouble"].forEach((id) => fill(byId(id)));
+    if (reshaped && !path.length)
+      ["figures", "unit-target", "curves", "preview-trouble"].forEach((id) => fill(byId(id)));
     byId("preview").setAttribute("aria-busy", "true");
     clearTimeout(timer);
     if (reshaped || path[0] === "dt_min") ask();

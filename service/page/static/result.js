@@ -1,4 +1,4 @@
-// An ended job: its report, its downloads, and the ways on from it.
+// An ended job: its report, its downloads, and the next steps from it.
 
 import { getJson, request } from "./api.js";
 import { button, byId, fill, html, save } from "./dom.js";
@@ -45,7 +45,7 @@ function plots({ links, name }) {
   );
 }
 
-function waysOn({ links, result, analysis }) {
+function nextSteps({ links, result, analysis }) {
   const way = (label, action, attributes) =>
     button(label, guarded("The plant could not be opened.", action), attributes);
   const evaluate = async () => {
@@ -60,7 +60,7 @@ function waysOn({ links, result, analysis }) {
     way("Edit its plant", async () => open(await getJson(links.request), analysis), { class: "last" }),
     analysis === "synthesis" && result?.network && way("Evaluate this network", evaluate),
     built.map(({ sugar_share, plant }) =>
-      way(`Plant at share ${sugar_share}`, () => open(structuredClone(plant), "lp")),
+      way(`Plant at sugar share ${sugar_share}`, () => open(structuredClone(plant), "lp")),
     ),
   ];
 }
@@ -82,7 +82,7 @@ function frameFor(report) {
 }
 
 export async function showResult(job, isStillShown) {
-  fill(byId("job-actions"), job.result && downloads(job), waysOn(job));
+  fill(byId("job-actions"), job.result && downloads(job), nextSteps(job));
   if (!job.result) return;
   fill(byId("plot-list"), plots(job));
   fill(byId("report"), html("p", { class: "hint" }, "Drawing the report…"));

@@ -29,7 +29,7 @@ export function setRunFaults(faults) {
   showFaults();
 }
 
-// An edit may mend any fault of its row, and a new row moves the pointers of those after it.
+// An edit may fix any fault of its row, and a new row moves the pointers of those after it.
 onChange(({ path, reshaped }) => {
   const touched = pointerOf(typeof path.at(-2) === "number" ? path.slice(0, -1) : path);
   const stands = ({ pointer }) => !isWithin(pointer, touched) && !isWithin(touched, pointer);
@@ -51,7 +51,7 @@ export function showFaults() {
     ).length;
     fill(
       tab.querySelector(".count"),
-      count > 0 && [String(count), html("span", { class: "unseen" }, " to mend")],
+      count > 0 && [String(count), html("span", { class: "unseen" }, " to correct")],
     );
   }
 }

@@ -29,7 +29,7 @@ const titleOf = (sheet) => sheet.title ?? labelOf(sheet.sections[0]);
 const isOffered = ({ analysis, sections }) =>
   !analysis || analysis === state.analysis || sections.some((name) => name in state.plant);
 
-/** False, with a word to the user, while a box holds JSON that a redraw or a run would lose. */
+/** False, with a message to the user, while a box holds JSON that a redraw or a run would lose. */
 export const isAllApplied = () =>
   [...document.querySelectorAll("textarea.json")].every((box) => box.reportValidity());
 
