@@ -256,7 +256,8 @@ def test_the_textbook_unit_count_is_shown_where_the_result_has_it():
 
 def test_values_that_rest_on_the_cooling_water_allowance_are_marked_where_the_result_has_them():
     document = example("four-streams-costed")
-    document["utilities"][1] |= {"t_supply": 26, "t_target": 30}  # H2 must reach 40 degC
+    document["streams"][0]["t_supply"] = 50  # so only the water can take H2 down to 40 degC
+    document["utilities"][1] |= {"t_supply": 26, "t_target": 30}
     study = study_of("supertargeting", document, dt_min_values=[10, 14, 15])
     assert "At 1 of the 3 values the cooling water" in " ".join(summary_text(study).split())
     assert "Cooling water closer" in study.plot("cost-against-dt-min")._repr_svg_()
