@@ -5956,7 +5956,7 @@ components:
           description: Processes that took part.
         iterations:
           type: integer
-          description: Moves tried, by all of them. Zero if the pinch design needed no search.
+          description: Moves tried, by all of them. Zero if the pinch design method needed no search.
         evaluations:
           type: integer
           description: Times that a changed part of a network was recomputed.
@@ -7230,7 +7230,7 @@ components:
             $ref: '#/components/schemas/RunnerUp'
         added_utilities:
           type: array
-          description: Default utilities that the networks use, for want of given ones.
+          description: Default utilities that the networks use, where the plant gives none.
           items:
             $ref: '#/components/schemas/AddedUtility'
         start:

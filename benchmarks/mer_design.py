@@ -1,4 +1,4 @@
-"""Times the design for least heating, and counts its exchangers.
+"""Times the maximum energy recovery (MER) design, and counts its exchangers.
 
 Usage: python benchmarks/mer_design.py [PLANT.json ...]    (default: the examples and random plants)
 """
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.model import Plant
 from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.targeting import heat_cascade
@@ -53,7 +53,7 @@ def cases() -> Iterator[tuple[str, Document]]:
 def measured(plant: Plant, time_limit: float) -> str:
     """Seconds, exchangers, and heating over the thermodynamic target."""
     started = time.perf_counter()
-    best = design_mer_networks(plant, time_limit=time_limit, seed=0, control=Control())[0]
+    best = design_mer_networks(plant, Deadline(Control(), time_limit))[0]
     seconds = time.perf_counter() - started
     heaters = {utility.name for utility in plant.utilities if utility.kind == "hot"}
     heating = sum(exchanger.duty or 0.0 for exchanger in best.exchangers if exchanger.hot in heaters)

@@ -140,13 +140,3 @@ class Deadline(Control):
 
     def notes(self) -> dict[str, dict[str, Any]]:
         return self.control.notes()
-
-
-class StopOnly(Control):
-    """Lets one part of the work be stopped, without its progress passing for that of the whole."""
-
-    def __init__(self, whole: Control) -> None:
-        self._whole = whole
-
-    def should_stop(self) -> bool:
-        return self._whole.should_stop()

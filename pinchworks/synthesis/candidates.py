@@ -1,26 +1,37 @@
-"""Networks that a search has found: named, passed by the evaluator, and ranked."""
+"""The networks that a search has found: named, checked by the evaluator, and ranked."""
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from pinchworks.model import Branch, Exchanger, Network, Plant, Route, Split, Utility
-from pinchworks.model.network import exchangers_on
+from pinchworks.model import Exchanger, Network, Plant, Utility
+from pinchworks.model.network import exchangers_on, extra_branches, renamed
 from pinchworks.networks import SizedNetwork, size
-from pinchworks.synthesis.annealing.encoding import Solution
-from pinchworks.synthesis.problem import Objective, SynthesisProblem
-from pinchworks.synthesis.results import Change, Merit, Retrofit, RunnerUp
+from pinchworks.synthesis.annealing.encoding import Solution, decode
+from pinchworks.synthesis.problem import SynthesisProblem
+from pinchworks.synthesis.results import Change, Merit, Objective, Retrofit, RunnerUp
 from pinchworks.synthesis.retrofit import changes_from, retrofit_of, with_installed_areas
 
-SAME_HEATING = 1e-6  # of all the streams' duty
 MAX_OTHERS = 2  # runners-up whose only merit is that they differ
-CLOSE = 0.05  # how much worse than the best those may be
+CLOSE = 0.05  # the fraction by which those may be worse than the best
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A network that may become the answer or a runner-up.
+
+    Attributes
+    ----------
+    network : Network
+        With its final names and, in a retrofit, its installed areas.
+    sized : SizedNetwork
+        What the evaluator makes of it.
+    changes, retrofit
+        Against the starting network, as in `Synthesis`.
+    """
+
     network: Network
     sized: SizedNetwork
     changes: list[Change] | None
@@ -28,47 +39,51 @@ class Candidate:
 
     @classmethod
     def of(cls, problem: SynthesisProblem, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
-        """Exchangers that bear a name from the starting network are taken to be those exchangers."""
+        """Evaluates a network. An exchanger with a name from the starting network is that exchanger."""
         plant, start = problem.plant, problem.start
-        network = with_names(plant, network, start.names if start else [])
+        network = with_names(plant, network, problem.start_names)
         if start and start.is_retrofit:
             network = with_installed_areas(plant, start, network)
         sized = size(replace(plant, network=network))
         if start is None:
             return cls(network, sized, None, None)
-        changes = changes_from(plant, start, sized, repiped, problem.repiping_cost)
+        changes = changes_from(plant, start, sized, repiped, problem.options.repiping_cost)
         return cls(network, sized, changes, retrofit_of(plant, start, sized, changes))
 
     @classmethod
     def of_solution(cls, problem: SynthesisProblem, solution: Solution) -> "Candidate":
-        network = problem.decode_network(solution)
+        """Decodes and evaluates what annealing has found."""
+        network = decode(problem, solution)
         pairs = zip(network.exchangers, solution.units, strict=True)
         return cls.of(problem, network, [exchanger.name for exchanger, unit in pairs if unit.repiped])
 
     @property
     def annual_cost(self) -> float:
+        """What the `cost` objective minimises; infinite if it is unknown."""
         cost = self.retrofit.annual_cost if self.retrofit else self.sized.totals.total_annual_cost
         return math.inf if cost is None else cost
 
     @property
     def splits(self) -> int:
-        return sum(_splits(route) for route in self.network.routes.values())
+        """The branches beyond the first, over all splits."""
+        return sum(map(extra_branches, self.network.routes.values()))
 
     @property
     def matches(self) -> Counter[tuple[str, str]]:
+        """The number of exchangers between each hot and cold side."""
         return Counter((exchanger.hot, exchanger.cold) for exchanger in self.network.exchangers)
 
 
 def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Those that keep every rule, best first; of equals, the earlier."""
-    cap = math.inf if problem.max_changes is None else problem.max_changes
+    """The feasible candidates, best first. Of two that are equal, the earlier comes first."""
+    cap = math.inf if problem.options.max_changes is None else problem.options.max_changes
     feasible = [each for each in candidates if each.sized.feasible and len(each.changes or ()) <= cap]
     if problem.objective == "cost":
         return sorted(
             (each for each in feasible if each.annual_cost < math.inf), key=lambda each: each.annual_cost
         )
     least = min((each.sized.totals.hot_utility for each in feasible), default=0.0)
-    step = SAME_HEATING * sum(stream.duty for stream in problem.plant.streams)
+    step = problem.same_utility
 
     def merit(each: Candidate) -> tuple[int, int, int, int]:
         excess = int((each.sized.totals.hot_utility - least) / step)
@@ -105,12 +120,6 @@ def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate
     ]
 
 
-def _splits(route: Route) -> int:
-    """Branches beyond the first, over every split."""
-    splits = (step for step in route if isinstance(step, Split))
-    return sum(len(split.branches) - 1 + sum(_splits(b.route) for b in split.branches) for split in splits)
-
-
 def with_names(plant: Plant, network: Network, kept: Sequence[str]) -> Network:
     """Numbers the new exchangers along the streams: E1... between streams, HU1... heaters, CU1... coolers."""
     sides, by_name = plant.sides(), {exchanger.name: exchanger for exchanger in network.exchangers}
@@ -133,14 +142,5 @@ def with_names(plant: Plant, network: Network, kept: Sequence[str]) -> Network:
         names.update(zip(new, free_names(prefix), strict=False))
     return Network(
         tuple(replace(by_name[old], name=new) for old, new in names.items()),
-        {stream: _renamed(route, names) for stream, route in network.routes.items()},
-    )
-
-
-def _renamed(route: Route, names: Mapping[str, str]) -> Route:
-    return tuple(
-        names[step]
-        if isinstance(step, str)
-        else Split(tuple(Branch(branch.fraction, _renamed(branch.route, names)) for branch in step.branches))
-        for step in route
+        {stream: renamed(route, names) for stream, route in network.routes.items()},
     )

@@ -1,166 +1,265 @@
-"""What a synthesis is asked to do."""
+"""The synthesis problem: the plant, the options and any starting network, checked and indexed once."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from numbers import Real
+from typing import get_args
+
+import numpy as np
 
 from pinchworks.control import Control
-from pinchworks.messages import Amount, Message, Refusal, listed
-from pinchworks.model import CostLaw, Costs, Network, Plant, Utility
+from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, listed, require_choice
+from pinchworks.model import MatchRule, Plant, Side, Utility
 from pinchworks.model.expand import expand
-from pinchworks.model.policy import default_utilities
-from pinchworks.networks import size
-from pinchworks.synthesis.annealing.encoding import (
-    CLOSED,
-    NO_NETWORK,
-    Solution,
-    decode_network,
-    encode_network,
-    encode_problem,
-    possible_matches,
-    sides_of,
-    usable_law,
+from pinchworks.model.policy import default_utilities, required_approaches, required_duty
+from pinchworks.model.rules import LAYOUT_LIMITS, SideIndex
+from pinchworks.synthesis.annealing.kernel.records import (
+    MAX_LAWS,
+    MAX_REQUIRED,
+    MAX_STREAMS,
+    MAX_UTILITIES,
+    NONE,
 )
-from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS, NONE, Record
+from pinchworks.synthesis.results import Objective
 from pinchworks.synthesis.retrofit import StartingNetwork
-from pinchworks.targeting import heat_cascade
+from pinchworks.targeting import Cascade, heat_cascade
+from pinchworks.thermal.profile import Profile
+from pinchworks.tolerances import SAME_TEMPERATURE, SAME_UTILITY
 
-Objective = Literal["energy", "cost"]
+DEFAULT_SECONDS = 60.0
+LONGEST_SECONDS = 3600.0  # where only `iterations` is given
+NO_LIMIT = 10**6
 
-# For the energy objective an exchanger costs 1, and all the plant's heat this many.
-HEATING_WEIGHT = 2e4
-AREA_WEIGHT = 1e-3  # just enough to give Newton's method a curve to follow
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `synthesize`, which describes them. Raises `InvalidArgument` for a bad value."""
+
+    objective: Objective | None = None
+    time_limit: float | None = None
+    seed: int = 0
+    iterations: int | None = None
+    max_changes: int | None = None
+    repiping_cost: float = 0.0
+    isothermal_mixing: bool = False
+
+    def __post_init__(self) -> None:
+        if self.objective is not None:
+            require_choice("`objective`", self.objective, get_args(Objective))
+        if self.isothermal_mixing not in (True, False):
+            raise InvalidArgument(
+                f"`isothermal_mixing` must be True or False, not {self.isothermal_mixing!r}."
+            )
+        if self.time_limit is not None and not (_is_at_least(self.time_limit, 0) and self.time_limit):
+            raise InvalidArgument(
+                f"`time_limit` must be a positive number of seconds, not {self.time_limit!r}."
+            )
+        if not _is_at_least(self.repiping_cost, 0):
+            raise InvalidArgument(f"`repiping_cost` must be a number from 0 up, not {self.repiping_cost!r}.")
+        for name, minimum in (("seed", 0), ("iterations", 1), ("max_changes", 0)):
+            if (value := getattr(self, name)) is not None or name == "seed":
+                if not _is_at_least(value, minimum) or value != int(value):
+                    raise InvalidArgument(
+                        f"`{name}` must be a whole number from {minimum} up, not {value!r}."
+                    )
+                object.__setattr__(self, name, int(value))
+
+    @property
+    def seconds(self) -> float:
+        """The time limit, given or not."""
+        return self.time_limit or (LONGEST_SECONDS if self.iterations else DEFAULT_SECONDS)
+
+
+def _is_at_least(value: object, minimum: float) -> bool:
+    return isinstance(value, Real) and minimum <= float(value) < math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    """A required match, with the numbers of the sides that it picks and its minimum duty in kW."""
+
+    rule: MatchRule
+    hots: frozenset[int]
+    colds: frozenset[int]
+    duty: float
+
+    def picks(self, hot: int, cold: int) -> bool:
+        """Whether an exchanger between these two sides counts towards the duty."""
+        return hot in self.hots and cold in self.colds
+
+
+class IndexedPlant:
+    """A plant whose sides are numbered, streams first and then utilities, with its rules as tables.
+
+    Attributes
+    ----------
+    streams, utilities : range
+        Their numbers among the `sides`.
+    duties : list of float
+        By stream, in kW.
+    allowed : ndarray
+        For every two sides, whether the rules let them share an exchanger.
+    approaches : ndarray
+        For every two sides, the minimum approach temperature in K.
+    requirements : list of Requirement
+    limits : list of tuple
+        By stream, the most exchangers, exchangers in series and branches; `NO_LIMIT` if there is no rule.
+
+    Examples
+    --------
+    >>> from pinchworks.model import Stream
+    >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)]
+    >>> IndexedPlant(Plant(streams, dt_min=10)).allowed.tolist()
+    [[False, True], [True, False]]
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.sides: tuple[Side, ...] = (*plant.streams, *plant.utilities)
+        self.streams = range(len(plant.streams))
+        self.utilities = range(len(plant.streams), len(self.sides))
+        self.is_hot = [side.kind == "hot" for side in self.sides]
+        self.duties = [stream.duty for stream in plant.streams]
+        self.total_duty = sum(self.duties)
+        index = SideIndex(self.sides)
+        allowed = index.allowed_matches(plant.constraints.forbidden_matches)
+        self.allowed = allowed | allowed.T
+        self.approaches = required_approaches(plant, self.sides)
+        self.requirements = [self._requirement(rule, index) for rule in plant.constraints.required_matches]
+        rules = map(plant.constraints.limits_for, plant.streams)
+        self.limits = [tuple(getattr(rule, name) or NO_LIMIT for name in LAYOUT_LIMITS) for rule in rules]
+
+    def _requirement(self, rule: MatchRule, index: SideIndex) -> Requirement:
+        picked = np.flatnonzero(index.picked_by(rule)).tolist()
+        hots = frozenset(side for side in picked if self.is_hot[side])
+        if not (duty := required_duty(rule, [self.sides[side] for side in picked])):
+            raise Refusal(f"The required match of {rule.hot} and {rule.cold} picks no process stream.")
+        return Requirement(rule, hots, frozenset(picked) - hots, duty)
+
+    def is_utility(self, side: int) -> bool:
+        """Whether this number is a utility's."""
+        return side >= len(self.duties)
+
+    def pair(self, one: int, other: int) -> tuple[int, int]:
+        """The two sides of a match, with the hot one first."""
+        return (one, other) if self.is_hot[one] else (other, one)
+
+    @cached_property
+    def possible(self) -> np.ndarray:
+        """By hot and cold side, whether both the rules and their temperatures allow an exchanger."""
+        # Every exchanger on a utility takes it all the way to its return temperature.
+        best = np.array(
+            [side.t_target if isinstance(side, Utility) else side.t_supply for side in self.sides]
+        )
+        is_apart = np.subtract.outer(best, best) >= self.approaches - SAME_TEMPERATURE
+        return self.allowed & is_apart & np.array(self.is_hot)[:, None]
+
+    @cached_property
+    def laws(self) -> np.ndarray:
+        """By hot and cold side, the index of the cost law; NONE if the match is not possible or has no price.
+
+        A match has no price if no law fits it, or if its law needs an area and an `htc` is missing.
+        """
+        costs = self.plant.costs
+        # Sides of one cost class have the same laws, so each pair of classes is looked up once.
+        selectors = {selector for law in costs.laws for selector in law.when}
+        classes = {side.selectors & selectors: side for side in self.sides}
+        numbers = {key: number for number, key in enumerate(classes)}
+        found = [[costs.law_for(one, other) for other in classes.values()] for one in classes.values()]
+        indices = {law: costs.laws.index(law) for law in costs.laws}
+        by_class = np.array([[indices[law] if law else NONE for law in row] for row in found])
+        members = [numbers[side.selectors & selectors] for side in self.sides]
+        laws = by_class[np.ix_(members, members)]
+        has_htc = np.array([None not in Profile(side).htcs for side in self.sides])
+        needs_area = np.isin(laws, [number for number, law in enumerate(costs.laws) if law.per_area])
+        return np.where(self.possible & (np.outer(has_htc, has_htc) | ~needs_area), laws, NONE)
 
 
 @dataclass(frozen=True)
 class SynthesisProblem:
-    plant: Plant  # with its evaporators as streams, and with any default utilities
+    """What a synthesis is asked to do.
+
+    Attributes
+    ----------
+    plant : Plant
+        With its evaporators as streams, and with any default utilities.
+    options : Options
+    objective : {"energy", "cost"}
+        The one that was given, or else the default for this plant.
+    start : StartingNetwork or None
+    added_utilities : tuple of Utility
+        The default utilities among the plant's.
+    """
+
+    plant: Plant
+    options: Options
     objective: Objective
     start: StartingNetwork | None
-    max_changes: int | None
-    repiping_cost: float
-    isothermal_mixing: bool
     added_utilities: tuple[Utility, ...]
 
     @classmethod
-    def of(
-        cls,
-        plant: Plant,
-        control: Control,
-        *,
-        objective: Objective | None = None,
-        max_changes: int | None = None,
-        repiping_cost: float = 0.0,
-        isothermal_mixing: bool = False,
-    ) -> "SynthesisProblem":
+    def of(cls, plant: Plant, options: Options, control: Control) -> "SynthesisProblem":
+        """Raises `Refusal` if the options do not suit the plant, or it is too large or cannot be priced."""
         plant = expand(plant)
-        if len(plant.streams) > MAX_STREAMS or len(plant.constraints.required_matches) > MAX_REQUIRED:
-            raise Refusal(
-                f"The limit for a synthesis is {MAX_STREAMS} streams, evaporators' included, and "
-                f"{MAX_REQUIRED} required matches."
-            )
-        objective = objective or ("cost" if plant.costs.laws else "energy")
+        objective = options.objective or ("cost" if plant.costs.laws else "energy")
+        _require_suitable(options, plant, objective)
+        cascade = heat_cascade(plant)
         added = default_utilities(plant) if objective == "energy" else ()
-        notes: tuple[Message, ...] = ()
+        plant = replace(plant, utilities=(*plant.utilities, *added))
+        _require_within_limits(plant)
         if objective == "cost":
-            notes = _pricing_notes(plant)
-            _require_utilities(plant)
-        plant = replace(plant, utilities=(*plant.utilities, *added), assumptions=plant.assumptions + notes)
+            plant = replace(plant, assumptions=plant.assumptions + _pricing_warnings(plant))
+            _require_both_kinds(plant, cascade)
         start = StartingNetwork.of(plant, plant.network, control) if plant.network else None
-        return cls(plant, objective, start, max_changes, repiping_cost, isothermal_mixing, added)
+        return cls(plant, options, objective, start, added)
 
     @property
     def is_retrofit(self) -> bool:
+        """Whether there is a starting network with installed areas."""
         return self.start is not None and self.start.is_retrofit
 
     @property
+    def same_utility(self) -> float:
+        """The difference, in kW, under which two utility loads count as equal."""
+        return SAME_UTILITY * sum(stream.duty for stream in self.plant.streams)
+
+    @property
+    def start_names(self) -> list[str]:
+        """The exchangers of the starting network, if there is one."""
+        return self.start.names if self.start else []
+
+    @property
     def rules_out_start(self) -> bool:
-        """Whether the start, sound or not, mixes in a way that the answer may not."""
-        return self.isothermal_mixing and self.start is not None and not self.start.mixes_isothermally
-
-    @cached_property
-    def _priced_plant(self) -> Plant:
-        """The plant under the costs that the kernel is to minimise."""
-        return self.plant if self.objective == "cost" else _priced_by_heating(self.plant, self.is_retrofit)
-
-    def encode(self) -> Record:
-        record = encode_problem(self._priced_plant, self.isothermal_mixing)
-        if self.start:
-            factor = self.plant.costs.annual_factor if self.objective == "cost" else 0.0
-            repiping = self.repiping_cost * (factor or 0.0)
-            self.start.encode(self.plant, self._priced_plant, record, self.max_changes, repiping)
-        return record
-
-    def first_solution(self) -> Solution:
-        if self.start is None:
-            return self._solution(NO_NETWORK, {})
-        return self._solution(
-            self.start.network, {name: number for number, name in enumerate(self.start.names)}
-        )
-
-    def encode_network(self, design: Network) -> Solution:
-        """For a design made elsewhere, whose exchangers stand for the start's between the same sides."""
-        solution = self._solution(design, self._originals_in(design, self.start) if self.start else {})
-        units = [
-            unit._replace(enlarged=self.is_retrofit and unit.original != NONE) for unit in solution.units
-        ]
-        return replace(solution, units=units)
-
-    def _originals_in(self, design: Network, start: StartingNetwork) -> dict[str, int]:
-        """An installed exchanger gains no shells, so it cannot stand for one that needs more."""
-        free, originals = dict(enumerate(start.sized.exchangers)), {}
-        for new in size(replace(self.plant, network=design)).exchangers:
-            for number, old in free.items():
-                has_shells = not start.is_retrofit or (new.shells or 1) <= (old.shells or 1)
-                if (old.hot, old.cold) == (new.hot, new.cold) and has_shells:
-                    originals[new.name] = number
-                    del free[number]
-                    break
-        return originals
-
-    def _solution(self, network: Network, originals: dict[str, int]) -> Solution:
-        solution = encode_network(self._priced_plant, network, originals)
-        if not self.isothermal_mixing:
-            return solution
-        return replace(solution, routes=[[(token, 1.0) for token, _ in route] for route in solution.routes])
-
-    def decode_network(self, solution: Solution) -> Network:
-        return decode_network(self.plant, solution, self.start.names if self.start else ())
+        """Whether the starting network mixes branches in a way that the answer may not."""
+        return bool(self.options.isothermal_mixing and self.start and not self.start.mixes_isothermally)
 
 
-def _priced_by_heating(plant: Plant, keeps_shells: bool) -> Plant:
-    """Costs under which the cheapest network has the least heating, and then the fewest exchangers.
-
-    The laws keep their classes, and whether they go by duty, since a retrofit counts its changes by those.
-    """
-    duty = sum(stream.duty for stream in plant.streams)
-    per_area = AREA_WEIGHT * 10 * len(plant.streams) / duty
-    laws = tuple(
-        CostLaw(law.when, 1.0, per_area, 1.0, AREA_WEIGHT / duty if law.per_duty else 0.0)
-        for law in (*plant.costs.laws, CostLaw())
-    )
-    utilities = tuple(
-        replace(utility, htc=utility.htc or 1.0, annual_price=HEATING_WEIGHT / duty * (utility.kind == "hot"))
-        for utility in plant.utilities
-    )
-    return replace(
-        plant,
-        streams=tuple(replace(stream, htc=stream.htc or 1.0) for stream in plant.streams),
-        utilities=utilities,
-        costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
-    )
+def _require_suitable(options: Options, plant: Plant, objective: Objective) -> None:
+    if options.isothermal_mixing and objective != "cost":
+        raise InvalidArgument("Only the `cost` objective can keep to `isothermal_mixing`.")
+    if options.max_changes is not None and plant.network is None:
+        raise InvalidArgument("`max_changes` needs a `network` to start from.")
+    if options.repiping_cost and not (plant.network and any(e.area for e in plant.network.exchangers)):
+        raise InvalidArgument("`repiping_cost` needs a `network` with installed areas.")
 
 
-def _require_utilities(plant: Plant) -> None:
-    """A default utility has no price, so a cost search cannot fall back on one."""
-    if not (missing := {"hot", "cold"} - {utility.kind for utility in plant.utilities}):
-        return
-    cascade = heat_cascade(plant)
-    for kind, service, need in (
-        ("hot", "heating", cascade.hot_utility),
-        ("cold", "cooling", cascade.cold_utility),
+def _require_within_limits(plant: Plant) -> None:
+    for things, limit, what in (
+        (plant.streams, MAX_STREAMS, "streams, those of the evaporators included"),
+        (plant.utilities, MAX_UTILITIES, "utilities"),
+        (plant.costs.laws, MAX_LAWS - 2, "cost laws"),  # the encoding adds up to two
+        (plant.constraints.required_matches, MAX_REQUIRED, "required matches"),
     ):
-        if kind in missing and need > CLOSED * (cascade.hot_duty + cascade.cold_duty):
+        if len(things) > limit:
+            raise Refusal(f"The limit for a synthesis is {limit} {what}.")
+
+
+def _require_both_kinds(plant: Plant, cascade: Cascade) -> None:
+    """A default utility has no price, so a cost search cannot fall back on one."""
+    needs = ("hot", "heating", cascade.hot_utility), ("cold", "cooling", cascade.cold_utility)
+    for kind, service, need in needs:
+        if need and all(utility.kind != kind for utility in plant.utilities):
             raise Refusal(
                 "Any network needs at least ",
                 Amount(need, "power"),
@@ -168,25 +267,19 @@ def _require_utilities(plant: Plant) -> None:
             )
 
 
-def _pricing_notes(plant: Plant) -> tuple[Message, ...]:
+def _pricing_warnings(plant: Plant) -> tuple[Message, ...]:
     """A match that cannot be priced is not built. Refuses if that leaves a stream or utility with none."""
     if plant.costs.annual_factor is None or any(utility.annual_price is None for utility in plant.utilities):
         raise Refusal("A total annual cost needs a price on every utility, and an annual factor.")
-    sides = sides_of(plant)
-    priced: set[int] = set()
-    unpriced = []
-    for pair in possible_matches(plant):
-        if usable_law(plant, sides[pair[0]], sides[pair[1]]):
-            priced.update(pair)
-        else:
-            unpriced.append(pair)
-    stranded = sorted({number for pair in unpriced for number in pair} - priced)
-    if stranded:
+    indexed = IndexedPlant(plant)
+    names = [side.name for side in indexed.sides]
+    unpriced = np.argwhere(indexed.possible & (indexed.laws == NONE))
+    if len(unmatched := np.setdiff1d(unpriced, np.argwhere(indexed.laws != NONE))):
         raise Refusal(
-            f"No exchanger on {listed([sides[number].name for number in stranded])} can be priced: "
+            f"No exchanger on {listed([names[side] for side in unmatched])} can be priced: "
             "no cost law fits, or the law needs an area and an `htc` is missing."
         )
-    if not unpriced:
-        return ()
-    names = listed([f"{sides[hot].name} with {sides[cold].name}" for hot, cold in unpriced])
-    return (Message(f"For want of an `htc` or of a cost law, these matches were not tried: {names}."),)
+    pairs = listed([f"{names[hot]} with {names[cold]}" for hot, cold in unpriced.tolist()])
+    return (Message(f"These matches were not tried, as they lack an `htc` or a cost law: {pairs}."),) * bool(
+        pairs
+    )

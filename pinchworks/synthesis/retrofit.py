@@ -1,4 +1,4 @@
-"""The starting network, and what separates a new network from it."""
+"""Evolution and retrofit: the starting network, the changes to it, and what they cost and save."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,96 +7,66 @@ from dataclasses import dataclass, replace
 from pinchworks.control import Control
 from pinchworks.economics.investment import ExchangerChange, price_changes, returns_of
 from pinchworks.messages import Amount, Message
-from pinchworks.model import Network, Plant, Route
+from pinchworks.model import Network, Plant, Stream
 from pinchworks.model.costs import total
 from pinchworks.model.network import StreamPath
 from pinchworks.networks import SizedExchanger, SizedNetwork, size
-from pinchworks.synthesis.annealing.encoding import NO_LIMIT, keep_exchangers
-from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, Record
 from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, Retrofit
 from pinchworks.thermal.profile import Profile
+from pinchworks.tolerances import BALANCE_TOLERANCE
 
-SAME_TEMPERATURE = 1e-3  # K
-
-SAME_DUTY = 1e-5
-SAME_BILL = 1e-7
+MIXING_TOLERANCE = 1e-3  # K between branches that count as mixing at one temperature
+SAME_BILL = 1e-7  # relative; a smaller saving is rounding error
 
 
 @dataclass(frozen=True)
 class StartingNetwork:
-    network: Network  # with every duty, and no idle exchanger
+    """The network that a synthesis is given to start from.
+
+    Attributes
+    ----------
+    network : Network
+        With every duty, and without its idle exchangers.
+    sized : SizedNetwork
+    is_retrofit : bool
+        Whether any exchanger has an installed area.
+    mixes_isothermally : bool
+        Whether the branches of every split end at one temperature.
+    """
+
+    network: Network
     sized: SizedNetwork
-    is_retrofit: bool  # some exchanger has an installed area
-    mixes_isothermally: bool  # the branches of every split end at one temperature
+    is_retrofit: bool
+    mixes_isothermally: bool
 
     @classmethod
     def of(cls, plant: Plant, given: Network, control: Control) -> "StartingNetwork":
+        """Rates the given network, to find the duties that it leaves out."""
         duties = {e.name: e.duty for e in size(plant, control).exchangers if not e.is_idle and e.duty > 0}
-        busy = keep_exchangers(given, duties)
+        busy = given.only(duties)
         network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
         sized = size(replace(plant, network=network), control)
         is_retrofit = any(exchanger.area for exchanger in given.exchangers)
-        return cls(
-            network,
-            sized,
-            is_retrofit,
-            all(_mixes_isothermally(Profile(s), sized.paths[s.name]) for s in plant.streams),
-        )
+        is_isothermal = all(_mixes_isothermally(s, sized.paths[s.name]) for s in plant.streams)
+        return cls(network, sized, is_retrofit, is_isothermal)
 
     @property
     def names(self) -> list[str]:
+        """Its exchangers, in order."""
         return [exchanger.name for exchanger in self.network.exchangers]
 
-    def encode(
-        self, plant: Plant, priced: Plant, record: Record, max_changes: int | None, repiping_cost: float
-    ) -> None:
-        """`priced` is the plant as `record` holds it, and `repiping_cost` is by the year."""
-        record["originals"], record["is_retrofit"] = len(self.names), self.is_retrofit
-        record["max_changes"] = NO_LIMIT if max_changes is None else max_changes
-        record["repiping_cost"], record["change_penalty"] = repiping_cost, record["unit_penalty"]
-        sides = {name: number for number, name in enumerate(plant.sides())}
-        modelled = size(replace(priced, network=self.network)).exchangers
-        for entry, sized, model in zip(record["original"], self.sized.exchangers, modelled, strict=False):
-            entry["side"] = hot, cold = sides[sized.hot], sides[sized.cold]
-            entry["law"], entry["duty"] = record["law_of"][hot, cold], sized.duty
-            entry["shells"] = sized.shells or 1
-            if sized.area is not None or (sized.u is None and sized.approach <= 0):
-                entry["area"] = sized.installed_area or sized.area or 0.0
-                entry["capacity"] = max(entry["area"], sized.area or 0.0)
-            elif sized.law is None or plant.costs.laws[sized.law].per_area:
-                # With no film coefficients, all that is known is that it can do as much as today.
-                entry["area"] = entry["capacity"] = model.area or 0.0
-        numbers = {name: number for number, name in enumerate(self.names)}
-        for stream in plant.streams:
-            order = record["original_order"][HOT if stream.kind == "hot" else COLD]
-            _mark_order(self.network.routes.get(stream.name, ()), [], numbers, order)
 
-
-def _mixes_isothermally(profile: Profile, path: StreamPath[str]) -> bool:
-    temperature = profile.temperature
+def _mixes_isothermally(stream: Stream, path: StreamPath[str]) -> bool:
+    temperature = Profile(stream).temperature
     return all(
-        abs(temperature(end) - temperature(mixer.end)) <= SAME_TEMPERATURE
+        abs(temperature(end) - temperature(mixer.end)) <= MIXING_TOLERANCE
         for mixer in path.mixers
         for _, end in mixer.branch_ends
     )
 
 
-def _mark_order(route: Route, upstream: list[int], numbers: dict[str, int], order: Record) -> list[int]:
-    """Marks who is upstream of whom, and returns the route's own exchangers."""
-    own: list[int] = []
-    for step in route:
-        before = upstream + own
-        if isinstance(step, str):
-            order[before, numbers[step]], order[numbers[step], before] = 1, -1
-            own.append(numbers[step])
-        else:
-            for branch in step.branches:
-                own += _mark_order(branch.route, before, numbers, order)
-    return own
-
-
 def _priced(plant: Plant, start: StartingNetwork, sized: SizedNetwork) -> dict[str, ExchangerChange]:
-    """An exchanger that is piped to other streams is still the same steel."""
+    """The investment by exchanger. One that is repiped to other streams is not bought again."""
     now = {exchanger.name: exchanger for exchanger in sized.exchangers}
     installed = [
         replace(old, hot=now[old.name].hot, cold=now[old.name].cold) if old.name in now else old
@@ -112,7 +82,7 @@ def _priced(plant: Plant, start: StartingNetwork, sized: SizedNetwork) -> dict[s
 
 
 def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network) -> Network:
-    """Gives the exchangers that stand already their area, with what must be added to it."""
+    """Gives each exchanger of the starting network its installed area, plus what must be added to it."""
     bare = replace(network, exchangers=tuple(replace(e, area=None, shells=None) for e in network.exchangers))
     priced = _priced(plant, start, size(replace(plant, network=bare)))
     given = {exchanger.name: exchanger for exchanger in start.network.exchangers}
@@ -129,7 +99,19 @@ def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network)
 def changes_from(
     plant: Plant, start: StartingNetwork, sized: SizedNetwork, repiped: Sequence[str], repiping_cost: float
 ) -> list[Change]:
-    """One for each exchanger that is new, removed, repiped or, in a retrofit, enlarged."""
+    """One change for each exchanger that is new, removed, repiped or, in a retrofit, enlarged.
+
+    Parameters
+    ----------
+    plant : Plant
+    start : StartingNetwork
+    sized : SizedNetwork
+        The new network.
+    repiped : sequence of str
+        The exchangers that have moved.
+    repiping_cost : float
+        The capital cost of moving one.
+    """
     priced = _priced(plant, start, sized)
     before = {old.name: old for old in start.sized.exchangers}
     after = {new.name: new for new in sized.exchangers}
@@ -173,17 +155,25 @@ def _describe(
 
 
 def duty_changes(start: StartingNetwork, sized: SizedNetwork) -> list[DutyChange]:
+    """The exchangers that stay, but at another duty."""
     before = {old.name: old.duty for old in start.sized.exchangers}
     return [
         DutyChange(new.name, before[new.name], new.duty)
         for new in sized.exchangers
-        if new.name in before and abs(new.duty - before[new.name]) > SAME_DUTY * new.duty
+        if new.name in before and abs(new.duty - before[new.name]) > BALANCE_TOLERANCE * new.duty
     ]
 
 
 def retrofit_of(
     plant: Plant, start: StartingNetwork, sized: SizedNetwork, changes: list[Change]
 ) -> Retrofit | None:
+    """The economics of a retrofit; None if the starting network has no installed areas.
+
+    ::
+
+        annual cost = annual_factor * investment + cost of utilities
+        payback = investment / annual saving
+    """
     if not start.is_retrofit:
         return None
     investment = total(change.cost for change in changes)

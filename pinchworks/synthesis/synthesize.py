@@ -1,72 +1,223 @@
-"""Heat exchanger network synthesis: from a plant to its best network."""
+"""Heat exchanger network synthesis: from a plant to its best network, with the warnings that go with it."""
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
-from pinchworks.control import Cancelled, Control, StopOnly
-from pinchworks.lp.solve import require_feasible
+from pinchworks.control import Cancelled, Control, Deadline
+from pinchworks.lp import require_feasible
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Network, Plant, Utility
-from pinchworks.networks import Evaluation, SizedNetwork, evaluate, size
-from pinchworks.networks.results import Violation
-from pinchworks.synthesis.annealing.encoding import Solution
-from pinchworks.synthesis.annealing.search import Effort, lead, warm_up
-from pinchworks.synthesis.candidates import SAME_HEATING, Candidate, ranked, runners_up, with_names
+from pinchworks.model.rules import LAYOUT_LIMITS
+from pinchworks.networks import Evaluation, evaluate, size
+from pinchworks.synthesis.annealing.encoding import Encoding, Solution, decode
+from pinchworks.synthesis.annealing.search import lead, warm_up
+from pinchworks.synthesis.candidates import Candidate, ranked, runners_up, with_names
 from pinchworks.synthesis.mer.search import design_mer_networks
-from pinchworks.synthesis.problem import Objective, SynthesisProblem
-from pinchworks.synthesis.results import Change, SearchSummary, Start, Synthesis
+from pinchworks.synthesis.problem import Options, SynthesisProblem
+from pinchworks.synthesis.results import Change, Objective, SearchSummary, Start, Synthesis
 from pinchworks.synthesis.retrofit import duty_changes
 from pinchworks.targeting import Targets, find_targets
 
+MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design method counts for, against `iterations`
+DESIGN_FRACTION = 0.6  # of the time, for the pinch design method; annealing may have the rest
+UNIT_REDUCTION_SECONDS = 0.15  # for each stream, to seek fewer exchangers once the hot utility is on target
+SMALL_PLANT = 10  # streams; up to here the unit target for maximum energy recovery is seldom beaten
+# The time that is kept back to evaluate what was found: for each stream, and at most as a fraction of all.
+EVALUATION_SECONDS, MAX_EVALUATION_FRACTION = 0.004, 0.2
+
 MAX_REASONS = 3
 NOTABLE_OVERSHOOT = 0.5  # K
-LAYOUT_LIMITS = ("max_exchangers", "max_series", "max_branches")
-
-MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design counts for, against `iterations`
-DESIGN_FRACTION = 0.6  # of the time, for the pinch design; the search may have the rest
-UNIT_REDUCTION_SECONDS = 0.15  # s by the stream, to seek fewer exchangers once the heating is on target
-SMALL_PLANT = 10  # streams; there the target at least energy is seldom beaten
-EVALUATION_SECONDS = 0.004  # s by the stream, kept back to evaluate what was found
-
-DEFAULT_SECONDS = 60.0
-LONGEST_SECONDS = 3600.0  # where only `iterations` is given
+NOT_REPEATABLE = Message(
+    "The time limit came before the `iterations` were done, so this result may not repeat."
+)
 
 
-class Phase(Control):
-    """Passes everything on, with its own progress scaled into its stretch of the whole."""
+def synthesize(
+    plant: Plant,
+    *,
+    objective: Objective | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    max_changes: int | None = None,
+    repiping_cost: float = 0.0,
+    isothermal_mixing: bool = False,
+    control: Control | None = None,
+) -> Synthesis:
+    """Designs a heat exchanger network under the plant's rules, or improves or retrofits `plant.network`.
 
-    def __init__(
-        self, whole: Control, first: float, last: float, shows_cost: bool = False, deadline: float = math.inf
-    ) -> None:
-        self._whole, self._first, self._last, self._shows_cost = whole, first, last, shows_cost
-        self._deadline = deadline
+    The `energy` objective seeks maximum energy recovery (MER) with the fewest exchangers, by the pinch design
+    method (Linnhoff and Hindmarsh, 1983). The `cost` objective uses simulated annealing to minimise::
 
-    def report(self, fraction: float, best_cost: float | None = None) -> None:
-        done = self._first + fraction * (self._last - self._first)
-        self._whole.report(done, best_cost if self._shows_cost else None)
+        total annual cost = annual_factor * sum(exchanger costs) + sum(utility price * duty)
 
-    def should_stop(self) -> bool:
-        return self._whole.should_stop() or time.monotonic() > self._deadline
+    If the starting network has installed areas, the investment takes the place of the exchanger costs.
 
-    def recruit(self, brief: dict[str, Any]) -> None:
-        self._whole.recruit(brief)
+    Parameters
+    ----------
+    plant : Plant
+    objective : {"energy", "cost"}, optional
+        The default is "cost" if the plant has cost laws, and otherwise "energy".
+    time_limit : float, optional
+        In seconds. The default is 60, or an hour if `iterations` is given.
+    seed : int
+        Of the random choices.
+    iterations : int, optional
+        The number of moves to try. With it, the same seed gives the same network.
+    max_changes : int, optional
+        How many exchangers may be new, removed, repiped or enlarged, against the starting network.
+    repiping_cost : float
+        In a retrofit, the capital cost of moving one installed exchanger.
+    isothermal_mixing : bool
+        With the `cost` objective, whether the branches of a split must end at one temperature.
+    control : Control, optional
+        To follow the progress, or to stop early with the best network so far.
 
-    def post(self, key: str, note: dict[str, Any]) -> None:
-        self._whole.post(key, note)
+    Returns
+    -------
+    Synthesis
+        The best network that was found, with its evaluation.
 
-    def notes(self) -> dict[str, dict[str, Any]]:
-        return self._whole.notes()
+    Raises
+    ------
+    Refusal
+        If no network is found; it names the stream, utility or rule. `InvalidArgument` for a bad option.
 
+    Examples
+    --------
+    Two hot streams end at the pinch and only one cold stream starts there, so the cold one must be split:
 
-def refusal_for(problem: SynthesisProblem, nearest: Solution) -> Refusal:
-    """The rules that the search's nearest miss still breaks."""
-    plant = problem.plant
+    >>> from pinchworks.model import Stream
+    >>> hot = [Stream.linear(name, 200, 110, heat_capacity_flow=1) for name in ("H1", "H2")]
+    >>> plant = Plant([*hot, Stream.linear("C", 100, 250, heat_capacity_flow=2)], dt_min=10)
+    >>> result = synthesize(plant, objective="energy")
+    >>> round(result.totals.hot_utility), result.totals.exchangers, result.splits
+    (120, 3, 1)
+    """
+    options = Options(objective, time_limit, seed, iterations, max_changes, repiping_cost, isothermal_mixing)
+    deadline = Deadline(control or Control(), options.seconds)
+    problem = SynthesisProblem.of(plant, options, deadline.control)
+    targets, notes = _targets(replace(plant, utilities=problem.plant.utilities))
+    driver = Driver(problem, deadline)
+    best, *others = driver.find(targets)
+    evaluation = evaluate(replace(problem.plant, network=best.network))
+    alternatives = runners_up(problem.objective, best, others)
+    networks = (best.network, *(each.network for each in alternatives))
+    used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
+    added = [utility for utility in problem.added_utilities if utility.name in used]
+    notes += [NOT_REPEATABLE] if iterations and driver.is_cut_short else []
+    warnings = [*_warnings(problem, evaluation, added, best.changes or ()), *evaluation.warnings, *notes]
     start = problem.start
-    network = with_names(plant, problem.decode_network(nearest), start.names if start else [])
-    violations = _main_violations(size(replace(plant, network=network)).violations)
+    return Synthesis(
+        **{**vars(evaluation), "warnings": warnings},
+        network=best.network,
+        splits=best.splits,
+        targets=targets,
+        runners_up=alternatives,
+        added_utilities=added,
+        start=Start(start.sized.feasible, start.sized.totals) if start else None,
+        changes=best.changes,
+        duty_changes=duty_changes(start, best.sized) if start else None,
+        retrofit=best.retrofit,
+        search=SearchSummary(problem.objective, options.seed, deadline.elapsed, *driver.effort),
+    )
+
+
+def _targets(plant: Plant) -> tuple[Targets | None, list[Message]]:
+    """A starting network can be improved even where targeting refuses the plant."""
+    try:
+        return find_targets(plant), []
+    except Refusal as refusal:
+        return None, [Message("There are no targets to compare this network with. ", refusal.message)]
+
+
+class Driver:
+    """Divides the time between the pinch design method and annealing, and collects what they find.
+
+    Attributes
+    ----------
+    effort : tuple of int
+        The workers, moves and evaluations of the annealing.
+    is_cut_short : bool
+        Whether the time limit came before the iterations were done.
+    """
+
+    def __init__(self, problem: SynthesisProblem, deadline: Deadline) -> None:
+        self.problem, self.deadline, self.iterations = problem, deadline, problem.options.iterations
+        self.effort, self.is_cut_short = (1, 0, 0), False
+
+    def find(self, targets: Targets | None) -> list[Candidate]:
+        """Feasible networks, best first. Raises `Refusal` if there is none."""
+        problem, deadline, start = self.problem, self.deadline, self.problem.start
+        if problem.objective == "cost" or problem.options.max_changes is not None:
+            given = [Candidate.of(problem, start.network)] if start and not problem.rules_out_start else []
+            return self._anneal(given, [], 0.0)
+        designs = self._design()
+        self.is_cut_short = deadline.left <= 0
+        if start:
+            return self._anneal([Candidate.of(problem, start.network)], designs, DESIGN_FRACTION)
+        known = ranked(problem, [Candidate.of(problem, design) for design in designs])
+        if known and deadline.should_stop():
+            return known
+        if (
+            known
+            and targets
+            and known[0].sized.totals.hot_utility <= targets.hot_utility + problem.same_utility
+        ):
+            streams, units = len(problem.plant.streams), targets.min_exchangers
+            if len(known[0].network.exchangers) <= (
+                units.at_min_energy if streams <= SMALL_PLANT else units.overall
+            ):
+                return known
+            if not self.iterations:
+                deadline.seconds = min(deadline.seconds, deadline.elapsed + UNIT_REDUCTION_SECONDS * streams)
+        return self._anneal(known, designs, DESIGN_FRACTION)
+
+    def _design(self) -> list[Network]:
+        plant, whole = self.problem.plant, self.deadline
+        deadline = Deadline(whole.control, DESIGN_FRACTION * whole.left, progress=(0.0, DESIGN_FRACTION))
+        attempts = self.iterations and max(1, self.iterations // MOVES_PER_ATTEMPT)
+        try:
+            return design_mer_networks(
+                plant, Deadline(whole) if attempts else deadline, self.problem.options.seed, attempts
+            )
+        except Refusal:
+            # Annealing can only do better under limits on a stream's layout, or from a starting network.
+            if plant.constraints.stream_rules or self.problem.start:
+                return []
+            # Where it finds a proof, the transshipment model names every rule that takes part.
+            require_feasible(plant, Deadline(whole.control), max(0.0, whole.left))
+            raise
+
+    def _anneal(self, known: list[Candidate], designs: list[Network], progress: float) -> list[Candidate]:
+        """The known networks, and those that annealing finds. `progress` is the fraction done before it."""
+        problem, whole, before = self.problem, self.deadline, time.monotonic()
+        warm_up()
+        whole.started += time.monotonic() - before  # compiling is outside the time limit
+        encoding = Encoding(problem)
+        reserve = min(MAX_EVALUATION_FRACTION * whole.left, EVALUATION_SECONDS * len(problem.plant.streams))
+        deadline = Deadline(
+            whole.control, whole.left - reserve, iterations=self.iterations, progress=(progress, 1.0)
+        )
+        result = lead(encoding, deadline, designs)
+        self.effort = result.workers, result.moves, result.evaluations
+        self.is_cut_short |= result.moves < (self.iterations or 0) and deadline.left <= 0
+        candidates = known + [Candidate.of_solution(problem, solution) for solution in result.found]
+        if not candidates and problem.start is None:
+            candidates = [Candidate.of(problem, design) for design in result.designs]
+        if found := ranked(problem, candidates):
+            return found
+        raise Cancelled if whole.control.should_stop() else _refusal(problem, result.nearest)
+
+
+def _refusal(problem: SynthesisProblem, nearest: Solution) -> Refusal:
+    """Names the rules that the search's nearest miss still breaks."""
+    plant = problem.plant
+    network = with_names(plant, decode(problem, nearest), problem.start_names)
+    violations = size(replace(plant, network=network)).violations
+    # A network that cannot keep another rule tends to miss its approaches too, which are not the cause.
+    violations = ([each for each in violations if each.kind != "approach"] or violations)[:MAX_REASONS]
     by_name = {exchanger.name: exchanger for exchanger in network.exchangers}
     parts: list[str | Message] = ["No network was found that keeps every rule."]
     for violation in violations:
@@ -75,31 +226,22 @@ def refusal_for(problem: SynthesisProblem, nearest: Solution) -> Refusal:
             parts.append(f" {new.name} passes heat from {new.hot} to {new.cold}.")
     named = {violation.stream for violation in violations if violation.kind == "missed_target"}
     if any(violation.kind == "required_match" for violation in violations):
-        selectors = {
-            selector for rule in plant.constraints.required_matches for selector in (rule.hot, rule.cold)
-        }
-        named.update(
-            [stream.name for stream in plant.streams if selectors & set(stream.selectors)][:MAX_REASONS]
-        )
+        selectors = {name for rule in plant.constraints.required_matches for name in (rule.hot, rule.cold)}
+        named.update([stream.name for stream in plant.streams if selectors & stream.selectors][:MAX_REASONS])
     for stream in (stream for stream in plant.streams if stream.name in named):
         rule = plant.constraints.limits_for(stream)
         if limits := [f"`{name}` {limit}" for name in LAYOUT_LIMITS if (limit := getattr(rule, name))]:
             parts.append(f" {stream.name} is held to {' and '.join(limits)}.")
-    if problem.max_changes is not None:
-        parts.append(f" `max_changes` is {problem.max_changes}.")
+    if problem.options.max_changes is not None:
+        parts.append(f" `max_changes` is {problem.options.max_changes}.")
         parts += (part for warning in _warnings_about_start(problem) for part in (" ", warning))
     return Refusal(*parts)
-
-
-def _main_violations(violations: Sequence[Violation]) -> Sequence[Violation]:
-    """A network that strains against another rule also leans on its approaches, which are not the cause."""
-    return ([each for each in violations if each.kind != "approach"] or violations)[:MAX_REASONS]
 
 
 def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:
     if problem.start and not problem.start.sized.feasible:
         yield Message(
-            "The starting network is unsound, so a sound one may cost more. ",
+            "The starting network is infeasible, so a feasible one may cost more. ",
             problem.start.sized.violations[0].detail,
         )
     if problem.rules_out_start:
@@ -109,7 +251,7 @@ def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:
         )
 
 
-def warnings_about(
+def _warnings(
     problem: SynthesisProblem, evaluation: Evaluation, added: Sequence[Utility], changes: Sequence[Change]
 ) -> Iterator[Message]:
     for utility in added:
@@ -119,13 +261,13 @@ def warnings_about(
             ". To post the network again, add `added_utilities` to `utilities`.",
         )
     excess = evaluation.diagnosis.excess_heating
-    total_duty = sum(stream.duty for stream in evaluation.streams)
-    if problem.objective == "energy" and excess > SAME_HEATING * total_duty:
+    if problem.objective == "energy" and excess > problem.same_utility:
         yield Message(
-            "The least heating found under the rules is ", Amount(excess, "power"), " above the target."
+            "The lowest hot utility found under the rules is ", Amount(excess, "power"), " above the target."
         )
     yield from _warnings_about_start(problem)
-    if problem.is_retrofit and not problem.repiping_cost and any(c.change == "repiped" for c in changes):
+    is_repiped = any(change.change == "repiped" for change in changes)
+    if problem.is_retrofit and is_repiped and not problem.options.repiping_cost:
         yield Message("Exchangers are repiped at no cost here; give `repiping_cost` to weigh that.")
     if names := list(_overshooting(evaluation)):
         yield Message(
@@ -141,167 +283,3 @@ def _overshooting(evaluation: Evaluation) -> Iterator[str]:
         too_hot = each.t_cold_out - targets.get(each.cold, each.t_cold_out)
         if max(too_cold, too_hot) > NOTABLE_OVERSHOOT:
             yield each.name
-
-
-NOT_REPEATABLE = Message(
-    "The time limit came before the `iterations` were done, so this result may not repeat."
-)
-
-
-class Driver:
-    def __init__(
-        self, problem: SynthesisProblem, control: Control, seed: int, seconds: float, moves: int | None
-    ) -> None:
-        self.problem, self.control = problem, control
-        self.seed, self.seconds, self.moves = seed, seconds, moves
-        self.started = time.monotonic()
-        self.effort = Effort()
-        self._ran_out_of_time = False
-
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self.started
-
-    @property
-    def warnings(self) -> list[Message]:
-        is_cut_short = self._ran_out_of_time or (not self.effort.moves and self.elapsed >= self.seconds)
-        return [NOT_REPEATABLE] if self.moves and is_cut_short else []
-
-    def find(self, targets: Targets | None) -> list[Candidate]:
-        """Sound networks, best first; at least one."""
-        problem, start = self.problem, self.problem.start
-        if problem.objective == "cost" or problem.max_changes is not None:
-            return self._search([start.network] if start and not problem.rules_out_start else [], [], 0.0)
-        designs = self._design()
-        if start:
-            return self._search([start.network], designs, DESIGN_FRACTION)
-        known = ranked(problem, [Candidate.of(problem, design) for design in designs])
-        if known and self.control.should_stop():
-            return known
-        if known and targets and self._is_on_target(known[0].sized, targets):
-            least = targets.min_exchangers
-            is_small = len(problem.plant.streams) <= SMALL_PLANT
-            if len(known[0].network.exchangers) <= (least.at_min_energy if is_small else least.overall):
-                return known
-            if not self.moves:
-                self.seconds = min(
-                    self.seconds, self.elapsed + UNIT_REDUCTION_SECONDS * len(problem.plant.streams)
-                )
-        return self._search(designs, designs, DESIGN_FRACTION)
-
-    def _search(self, networks: list[Network], seeds: list[Network], done: float) -> list[Candidate]:
-        """The given networks, and those that a search finds. `done` is the progress before it."""
-        problem, left = self.problem, self.seconds - self.elapsed
-        before = time.monotonic()
-        warm_up()
-        self.started += time.monotonic() - before
-        outcome = lead(
-            problem,
-            Phase(self.control, done, 1.0, shows_cost=problem.objective == "cost"),
-            self.seed,
-            max(0.8 * left, left - EVALUATION_SECONDS * len(problem.plant.streams)),
-            self.moves,
-            seeds,
-        )
-        self.effort, self._ran_out_of_time = outcome.effort, outcome.ran_out_of_time
-        candidates = [Candidate.of(problem, network) for network in networks]
-        candidates += [Candidate.of_solution(problem, solution) for solution in outcome.found]
-        if not candidates and problem.start is None:
-            candidates = [Candidate.of(problem, design) for design in outcome.designs]
-        if found := ranked(problem, candidates):
-            return found
-        raise Cancelled if self.control.should_stop() else refusal_for(problem, outcome.nearest)
-
-    def _design(self) -> list[Network]:
-        plant = self.problem.plant
-        try:
-            return design_mer_networks(
-                plant,
-                time_limit=DESIGN_FRACTION * self.seconds,
-                seed=self.seed,
-                control=Phase(self.control, 0.0, DESIGN_FRACTION, deadline=self.started + self.seconds),
-                attempts=self.moves and max(1, self.moves // MOVES_PER_ATTEMPT),
-            )
-        except Refusal:
-            # Only under limits on a stream's layout can the search succeed where the construction has not.
-            if not (plant.constraints.stream_rules or self.problem.start):
-                # Where it finds a proof, the transshipment model names every rule that takes part.
-                require_feasible(plant, StopOnly(self.control), max(0.0, self.seconds - self.elapsed))
-                raise
-            return []
-
-    @staticmethod
-    def _is_on_target(sized: SizedNetwork, targets: Targets) -> bool:
-        excess = sized.totals.hot_utility - targets.hot_utility
-        return excess <= SAME_HEATING * sum(stream.duty for stream in sized.streams)
-
-
-def synthesize(
-    plant: Plant,
-    *,
-    objective: Objective | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    iterations: int | None = None,
-    max_changes: int | None = None,
-    repiping_cost: float = 0.0,
-    isothermal_mixing: bool = False,
-    control: Control | None = None,
-) -> Synthesis:
-    """The network of least total annual cost, or of least heating with the fewest exchangers.
-
-    Starts from `plant.network` if there is one. Raises `Refusal`, naming the rule, if it finds no network.
-    """
-    control = control or Control()
-    problem = SynthesisProblem.of(
-        plant,
-        control,
-        objective=objective,
-        max_changes=max_changes,
-        repiping_cost=repiping_cost,
-        isothermal_mixing=isothermal_mixing,
-    )
-    seconds = time_limit or (LONGEST_SECONDS if iterations else DEFAULT_SECONDS)
-    driver = Driver(problem, control, seed, seconds, iterations)
-    targets, notes = _targets(replace(plant, utilities=problem.plant.utilities))
-    best, *others = driver.find(targets)
-    evaluation = evaluate(replace(problem.plant, network=best.network))
-    alternatives = runners_up(problem.objective, best, others)
-    networks = (best.network, *(each.network for each in alternatives))
-    used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
-    added = [utility for utility in problem.added_utilities if utility.name in used]
-    start = problem.start
-    warnings = [
-        *warnings_about(problem, evaluation, added, best.changes or ()),
-        *evaluation.warnings,
-        *notes,
-        *driver.warnings,
-    ]
-    return Synthesis(
-        **{**vars(evaluation), "warnings": warnings},
-        network=best.network,
-        splits=best.splits,
-        targets=targets,
-        runners_up=alternatives,
-        added_utilities=added,
-        start=Start(start.sized.feasible, start.sized.totals) if start else None,
-        changes=best.changes,
-        duty_changes=duty_changes(start, best.sized) if start else None,
-        retrofit=best.retrofit,
-        search=SearchSummary(
-            problem.objective,
-            seed,
-            driver.elapsed,
-            driver.effort.workers,
-            driver.effort.moves,
-            driver.effort.evaluations,
-        ),
-    )
-
-
-def _targets(plant: Plant) -> tuple[Targets | None, list[Message]]:
-    """Targeting is coarser than a network on a utility's own approach, so its refusal proves nothing."""
-    try:
-        return find_targets(plant), []
-    except Refusal as refusal:
-        return None, [Message("There are no targets to set beside this network. ", refusal.message)]

@@ -7,7 +7,7 @@ from marshmallow import ValidationError
 from marshmallow.validate import Range
 
 from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS
-from pinchworks.synthesis.results import ChangeKind, Merit
+from pinchworks.synthesis.results import ChangeKind, Merit, Objective
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function
 from schemas.analyses.evaluation import EvaluationResultSchema, TotalsSchema, limit_zones
@@ -19,7 +19,7 @@ from schemas.plant.document import Request, StreamPlantSchema, missing_cost_faul
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import missing_film_faults
 
-OBJECTIVES = ("energy", "cost")
+OBJECTIVES = get_args(Objective)
 
 
 class SynthesisOptionsSchema(Section):
@@ -135,7 +135,7 @@ class SearchSchema(Output):
     seed = Count("Of the random choices.")
     seconds = Number("Time taken, without compiling.", unit="s")
     workers = Count("Processes that took part.")
-    iterations = Count("Moves tried, by all of them. Zero if the pinch design needed no search.")
+    iterations = Count("Moves tried, by all of them. Zero if the pinch design method needed no search.")
     evaluations = Count("Times that a changed part of a network was recomputed.")
 
 
@@ -149,7 +149,7 @@ class SynthesisResultSchema(EvaluationResultSchema):
     splits = Count("Branches beyond the first, over every split.")
     runners_up = Items(RunnerUpSchema, "A few other feasible networks.")
     added_utilities = Items(
-        AddedUtilitySchema, "Default utilities that the networks use, for want of given ones."
+        AddedUtilitySchema, "Default utilities that the networks use, where the plant gives none."
     )
     start = Part(StartSchema, "The starting network; null if none was given.", allow_none=True)
     changes = Items(ChangeSchema, "To the starting network's exchangers and piping.", allow_none=True)

@@ -5,7 +5,7 @@ import pytest
 from pinchworks.control import Control
 from pinchworks.messages import Refusal
 from pinchworks.synthesis.candidates import Candidate, runners_up
-from pinchworks.synthesis.problem import SynthesisProblem
+from pinchworks.synthesis.problem import Options, SynthesisProblem
 from tests.support import example, plant_of, run
 
 PLANT = example("four-streams-costed")
@@ -50,8 +50,8 @@ def test_the_energy_objective_names_both_rules_that_contradict():
         search(changes={"constraints": rules}, objective="energy")
 
 
-def test_a_start_that_cannot_be_mended_has_its_fault_named():
-    with pytest.raises(Refusal, match=r"`max_changes` is 0.*unsound.* A"):
+def test_a_start_that_cannot_be_repaired_has_its_fault_named():
+    with pytest.raises(Refusal, match=r"`max_changes` is 0.*infeasible.* A"):
         search(changes={"network": one_match("C3", duty=26, area=500)}, max_changes=0)
 
 
@@ -73,7 +73,7 @@ def test_isothermal_mixing_rules_out_a_start_that_mixes_unevenly():
 
 
 def test_the_start_is_no_runner_up_for_its_other_matches():
-    problem = SynthesisProblem.of(plant_of({**PLANT, "network": one_match(duty=5)}), Control())
+    problem = SynthesisProblem.of(plant_of({**PLANT, "network": one_match(duty=5)}), Options(), Control())
     start = Candidate.of(problem, problem.start.network)
     best = replace(start, network=plant_of({**PLANT, "network": one_match("C3", duty=5)}).network)
     assert runners_up("cost", best, [start]) == []
@@ -102,7 +102,7 @@ def test_rounding_is_no_saving():
     assert (retrofit["annual_saving"], retrofit["payback_years"]) == (0, None)
 
 
-def test_a_solvers_tolerance_takes_no_blame():
+def test_a_solvers_tolerance_is_no_cross_pinch_transfer():
     network = search(objective="energy")["network"]
     next(each for each in network["exchangers"] if each["hot"] == "steam")["duty"] += 1e-7
     assert run("evaluation", {**PLANT, "network": network})["diagnosis"]["blame"] == []

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from pinchworks.control import Control
-from pinchworks.synthesis.annealing.search import Annealer, assist
+from pinchworks.synthesis.annealing.search import NOTE_FORMAT, Annealer, assist
 from pinchworks.synthesis.synthesize import synthesize
 from tests.support import example, plant_of, run
 from tests.synthesis.plants import random_plant
@@ -42,7 +42,9 @@ def test_a_stopped_search_keeps_the_best_that_it_reported():
 
 def test_the_lead_keeps_what_an_assistant_found():
     plant = plant_of(random_plant(4, streams=20))
-    board = {"lead": json.dumps({"best": None, "effort": [0, 0], "seconds_left": 3600})}
+    board = {
+        "lead": json.dumps({"format": NOTE_FORMAT, "best": None, "effort": [0, 0], "seconds_left": 3600})
+    }
     assist(plant, {"seed": 0}, Watcher(board), objective="cost", time_limit=3600)
     (found,) = (json.loads(note)["best"] for key, note in board.items() if key != "lead")
     control = Watcher(board)

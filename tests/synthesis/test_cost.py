@@ -2,11 +2,12 @@ import math
 
 import pytest
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.messages import Refusal
+from pinchworks.synthesis.annealing.encoding import Encoding
 from pinchworks.synthesis.annealing.search import lead
 from pinchworks.synthesis.candidates import Candidate
-from pinchworks.synthesis.problem import SynthesisProblem
+from pinchworks.synthesis.problem import Options, SynthesisProblem
 from tests.support import example, faults, plant_of, run
 from tests.synthesis.plants import random_plant
 
@@ -56,7 +57,7 @@ def test_split_fractions_are_optimal():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_every_network_is_sound_and_posts_again_at_its_cost(seed):
+def test_every_network_is_feasible_and_posts_again_at_its_cost(seed):
     plant = random_plant(seed)
     result = search(plant, seed=seed)
     for found in (result, *result["runners_up"]):
@@ -68,8 +69,8 @@ def test_every_network_is_sound_and_posts_again_at_its_cost(seed):
 
 @pytest.mark.parametrize("seed", range(12, 20))
 def test_the_kernel_prices_as_the_evaluator_does(seed):
-    problem = SynthesisProblem.of(plant_of(random_plant(seed)), Control())
-    best = lead(problem, Control(), seed, 600, 5000, []).nearest
+    problem = SynthesisProblem.of(plant_of(random_plant(seed)), Options(seed=seed), Control())
+    best = lead(Encoding(problem), Deadline(Control(), iterations=5000), []).nearest
     candidate = Candidate.of_solution(problem, best)
     assert candidate.sized.feasible
     assert best.cost - best.unpaid_cost == pytest.approx(candidate.annual_cost, rel=1e-6)

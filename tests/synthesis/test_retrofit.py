@@ -10,7 +10,7 @@ def search(document, iterations=8000, **options):
 
 
 def built(seed, price_rise=4):
-    """A plant with the network that was best for it, installed, after its utilities have grown dearer."""
+    """A plant with the network that was best for it, installed, after its utilities rose in price."""
     plant = random_plant(seed)
     design = search(plant, 4000)
     for exchanger, sized in zip(design["network"]["exchangers"], design["exchangers"], strict=True):
@@ -117,11 +117,11 @@ def test_a_bypass_and_an_idle_cooler_do_not_stop_the_search():
     assert result["feasible"] and result["retrofit"]["annual_saving"] > 0
 
 
-def test_an_unsound_start_is_mended_or_its_rule_is_named():
+def test_an_infeasible_start_is_repaired_or_its_rule_is_named():
     plant = {**wrong_way_round(), "constraints": {"forbidden_matches": [{"hot": "warm", "cold": "feed"}]}}
     result = search(plant)
     assert result["feasible"] and not result["start"]["feasible"]
-    assert any("unsound" in warning for warning in result["warnings"])
+    assert any("infeasible" in warning for warning in result["warnings"])
     with pytest.raises(Refusal, match="max_changes"):
         search(plant, max_changes=0)
 

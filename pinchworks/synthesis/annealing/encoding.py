@@ -1,16 +1,19 @@
-"""Encoding a plant and its networks for the kernel, and decoding its solutions."""
+"""Encoding a synthesis problem and its networks for the compiled kernel, and decoding its solutions."""
 
 import math
-from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pinchworks.messages import Refusal
-from pinchworks.model import Branch, CostLaw, Exchanger, Network, Plant, Route, Side, Split, Stream, Utility
-from pinchworks.model.network import exchangers_on
-from pinchworks.model.policy import required_approach, required_approaches
+from pinchworks.model import CostLaw, Costs, Exchanger, Network, Plant, Route, Split, Stream, Utility
+from pinchworks.model.network import exchangers_on, simplified, split_of
+from pinchworks.model.policy import required_approaches
+from pinchworks.model.rules import LAYOUT_LIMITS
+from pinchworks.networks import size
+from pinchworks.networks.topology import MatchGraph
 from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
     COLD,
@@ -25,147 +28,40 @@ from pinchworks.synthesis.annealing.kernel.records import (
     Record,
     blank,
 )
+from pinchworks.synthesis.problem import NO_LIMIT, IndexedPlant, SynthesisProblem
+from pinchworks.synthesis.retrofit import StartingNetwork
+from pinchworks.thermal.profile import Profile
+from pinchworks.tolerances import BALANCE_TOLERANCE
 
-NO_LIMIT = 10**6
 MIN_APPROACH = 0.01  # K; at zero the area has no bound
-TOKEN_DUTY = 1e-3  # what a required match with no least duty carries, as a share of the smallest stream
-UNIT_PENALTY = 1e-4  # what an exchanger must save to be built, as a share of the typical cost of a stream
+UNIT_PENALTY = 1e-4  # what an exchanger must save to be built, as a fraction of the typical cost of a stream
+# The typical cost of a plant puts each stream through one exchanger with this temperature difference, in K,
+# and buys this fraction of all the heat.
+TYPICAL_DIFFERENCE, TYPICAL_UTILITY = 20, 0.25
+# With no film coefficient an area is never priced, so any positive one will do.
+NOMINAL_HTC = 1.0
+# Two artificial utilities can serve any stream, so that the search always has a network to start from.
 ARTIFICIAL_TEMPERATURE = 1e5  # degC, either way
+ARTIFICIAL_COST = 10  # of all the plant's heat, in typical costs
+# For the energy objective an exchanger costs 1, and all the plant's heat this many.
+HEATING_WEIGHT = 2e4
+AREA_WEIGHT = 1e-3  # just enough to give Newton's method a curve to follow
+BALANCE_ROUNDING = 1e-9  # of a stream's duty
 
-CLOSED = 1e-9  # of a stream's duty
-ROUNDING = 1e-5  # a balance that misses by less is left for the kernel to close along the exchangers
-
-
-def sides_of(plant: Plant) -> tuple[Side, ...]:
-    return (*plant.streams, *plant.utilities)
-
-
-def has_htc(side: Side) -> bool:
-    if isinstance(side, Utility):
-        return side.htc is not None
-    return all(side.htc_of(segment) is not None for segment in side.segments)
+Tokens = list[tuple[int, float]]  # a stream's route: each token with its weight
 
 
-def can_meet(plant: Plant, hot: Side, cold: Side) -> bool:
-    """Whether the rules and their temperatures let these two share an exchanger."""
-    warmest = hot.t_target if isinstance(hot, Utility) else hot.t_supply
-    coolest = cold.t_target if isinstance(cold, Utility) else cold.t_supply
-    return warmest - coolest > required_approach(plant, hot, cold) - 1e-6 and plant.may_match(hot, cold)
-
-
-def possible_matches(plant: Plant) -> Iterator[tuple[int, int]]:
-    """Hot and cold sides, by number."""
-    sides = sides_of(plant)
-    colds = [(number, side) for number, side in enumerate(sides) if side.kind == "cold"]
-    for hot_number, hot in enumerate(sides):
-        if hot.kind == "hot":
-            yield from ((hot_number, number) for number, cold in colds if can_meet(plant, hot, cold))
-
-
-def usable_law(plant: Plant, hot: Side, cold: Side) -> CostLaw | None:
-    """The law of this match, unless none fits or it needs an area that cannot be computed."""
-    law = plant.costs.law_for(hot, cold)
-    return law if law and (not law.per_area or (has_htc(hot) and has_htc(cold))) else None
-
-
-def encode_problem(plant: Plant, isothermal_mixing: bool = False) -> Record:
-    record = blank(PROBLEM)
-    sides = sides_of(plant)
-    record["streams"], record["sides"] = len(plant.streams), len(sides) + 2
-    record["max_changes"] = NO_LIMIT
-    if plant.costs.shells:
-        record["xp"], record["correct_area"] = plant.costs.shells.xp, plant.costs.shells.correct_area
-    _encode_laws(plant, record)
-    record["scale"] = _typical_cost(plant, record)
-    record["unit_penalty"] = UNIT_PENALTY * record["scale"] / len(plant.streams)
-    _encode_sides(plant, record)
-    if isothermal_mixing:
-        record["side"]["mixes_isothermally"] = True
-    smallest = min(stream.duty for stream in plant.streams)
-    record["requirements"] = len(plant.constraints.required_matches)
-    for number, rule in enumerate(plant.constraints.required_matches):
-        record["required_duty"][number] = rule.min_duty or TOKEN_DUTY * smallest
-        picked = [(rule.hot if side.kind == "hot" else rule.cold) in side.selectors for side in sides]
-        record["required_side"][number, : len(sides)] = picked
-    return record
-
-
-def _encode_laws(plant: Plant, record: Record) -> None:
-    sides, laws, factor = sides_of(plant), plant.costs.laws, plant.costs.annual_factor or 1.0
-    for number, law in enumerate(laws):
-        record["law"][number] = (
-            factor * law.fixed,
-            factor * law.per_area,
-            law.exponent,
-            factor * law.per_duty,
-        )
-    law_of = record["law_of"]
-    law_of[:] = NONE
-    for hot, cold in possible_matches(plant):
-        if found := usable_law(plant, sides[hot], sides[cold]):
-            law_of[hot, cold] = laws.index(found)
-    record["law"][len(laws)] = (0.0, 0.0, 1.0, 0.0)
-    law_of[len(sides), : len(plant.streams)] = law_of[: len(plant.streams), len(sides) + 1] = len(laws)
-
-
-def _typical_cost(plant: Plant, record: Record) -> float:
-    """Every stream through one exchanger with 20 K across it, and a quarter of all heat bought."""
-    laws = record["law"][: len(plant.costs.laws)]
-    duties = np.array([[stream.duty] for stream in plant.streams])
-    areas = np.array([[2 / (stream.htc or 1.0) / 20] for stream in plant.streams]) * duties
-    capital = laws["fixed"] + laws["per_duty"] * duties + laws["per_area"] * areas ** laws["exponent"]
-    prices = [abs(utility.annual_price or 0.0) for utility in plant.utilities]
-    return float(capital.mean(axis=1).sum() + 0.25 * duties.sum() * np.mean(prices or [0.0])) or 1.0
-
-
-def _encode_sides(plant: Plant, record: Record) -> None:
-    prohibitive = 10 * record["scale"] / sum(stream.duty for stream in plant.streams)
-    artificial = (
-        Utility("", "hot", ARTIFICIAL_TEMPERATURE, ARTIFICIAL_TEMPERATURE, prohibitive),
-        Utility("", "cold", -ARTIFICIAL_TEMPERATURE, -ARTIFICIAL_TEMPERATURE, prohibitive),
-    )
-    approaches = required_approaches(plant, (*sides_of(plant), *artificial))
-    record["approach"][: len(approaches), : len(approaches)] = np.maximum(approaches, MIN_APPROACH)
-    segments: list[tuple[float, float, float, float]] = []
-    for entry, side in zip(record["side"], (*sides_of(plant), *artificial), strict=False):
-        entry["end"] = HOT if side.kind == "hot" else COLD
-        entry["first"] = len(segments)
-        if isinstance(side, Stream):
-            limits = plant.constraints.limits_for(side)
-            entry["duty"] = side.duty
-            entry["max_exchangers"] = limits.max_exchangers or NO_LIMIT
-            entry["max_series"] = limits.max_series or NO_LIMIT
-            entry["max_branches"] = limits.max_branches or NO_LIMIT
-            segments += _segments(side)
-            # Past the end of a phase change, nothing is known of a branch's temperature.
-            entry["mixes_isothermally"] = segments[-1][2] == 0
-        else:
-            entry["price"] = side.annual_price or 0.0
-            segments.append((0.0, side.t_supply, side.t_target - side.t_supply, _resistance(side, side.htc)))
-        entry["last"] = len(segments) - 1
-    if len(segments) > MAX_CORNERS:
-        raise Refusal(f"The plant has {len(segments)} segments; the limit for a search is {MAX_CORNERS}.")
-    record["segment"][: len(segments)] = segments
-
-
-def _resistance(side: Side, htc: float | None) -> float:
-    # With no film coefficient the area is never priced, so any positive figure will do.
-    return 1.0 / (htc or 1.0) + side.fouling
-
-
-def _segments(stream: Stream) -> Iterator[tuple[float, float, float, float]]:
-    heat, temperature = 0.0, stream.t_supply
-    for segment in stream.segments:
-        slope = (segment.t_target - temperature) / segment.duty
-        yield heat, temperature, slope, _resistance(stream, stream.htc_of(segment))
-        heat, temperature = heat + segment.duty, segment.t_target
+class TooLarge(Refusal):
+    """A network does not fit in the kernel's records."""
 
 
 class Unit(NamedTuple):
+    """An exchanger between two sides, by number, with its duty in kW."""
+
     hot: int
     cold: int
     duty: float
-    original: int = NONE
+    original: int = NONE  # its number in the starting network
     shells: int = 0  # 0: as many as it needs
     enlarged: bool = False
     repiped: bool = False
@@ -173,13 +69,27 @@ class Unit(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
+    """A network in the kernel's terms, small enough to keep many and plain enough to send as JSON.
+
+    Attributes
+    ----------
+    units : list of Unit
+    routes : list
+        By stream, the tokens of its route with their weights.
+    cost : float
+        What the search minimises, for a year. It is infinite unless the network is known to be feasible.
+    unpaid_cost : float
+        The part of that which is only there to steer the search.
+    """
+
     units: list[Unit]
-    routes: list[list[tuple[int, float]]]  # by stream: each token with its weight
-    cost: float = math.inf  # what the search minimises; infinite unless the network is known to be sound
-    unpaid_cost: float = 0.0  # the part of that which nobody pays
+    routes: list[Tokens]
+    cost: float = math.inf
+    unpaid_cost: float = 0.0
 
     @classmethod
-    def of(cls, net: Record, streams: int, cost: float) -> "Solution":
+    def read(cls, net: Record, streams: int, cost: float) -> "Solution":
+        """Copies a network out of a kernel record."""
         slots = net["unit"][: net["slots"]]
         alive = slots["alive"].nonzero()[0]
         numbers = {slot: number for number, slot in enumerate(alive.tolist())}
@@ -188,12 +98,11 @@ class Solution:
         routes = []
         for route in net["route"][:streams]:
             tokens, weights = (route[name][: route["length"]].tolist() for name in ("token", "weight"))
-            routes.append(
-                [(numbers.get(token, token), weight) for token, weight in zip(tokens, weights, strict=True)]
-            )
+            routes.append([(numbers.get(t, t), weight) for t, weight in zip(tokens, weights, strict=True)])
         return cls(units, routes, cost, float(net["unpaid_cost"]))
 
     def write(self, net: Record) -> None:
+        """Copies the network into a kernel record."""
         net["unit"][: max(net["slots"], len(self.units))] = 0
         net["slots"] = len(self.units)
         slots = net["unit"][: len(self.units)]
@@ -206,75 +115,252 @@ class Solution:
             route["weight"][: len(tokens)] = [weight for _, weight in tokens]
 
     def as_note(self) -> dict[str, Any]:
+        """The solution as JSON, for the other chains of a search."""
         return {**vars(self), "units": [list(unit) for unit in self.units]}
 
     @classmethod
     def from_note(cls, note: dict[str, Any]) -> "Solution":
+        """The reverse of `as_note`."""
         routes = [[(token, weight) for token, weight in route] for route in note["routes"]]
         return cls([Unit(*unit) for unit in note["units"]], routes, note["cost"], note["unpaid_cost"])
 
     @property
     def is_feasible(self) -> bool:
+        """Whether the kernel has found it to keep every rule."""
         return self.cost < math.inf
 
     @property
     def has_splits(self) -> bool:
+        """Whether any stream is split."""
         return any(token < 0 for route in self.routes for token, _ in route)
 
     def subnetworks(self) -> list[list[int]]:
-        """The groups of streams that exchangers join; only utilities link one group to another."""
-        groups = {stream: [stream] for stream in range(len(self.routes))}
-        for unit in self.units:
-            if unit.hot in groups and unit.cold in groups and groups[unit.hot] is not groups[unit.cold]:
-                joined = groups[unit.hot]
-                joined += groups[unit.cold]
-                groups.update(dict.fromkeys(groups[unit.cold], joined))
-        return list({id(group): group for group in groups.values()}.values())
-
-
-NO_NETWORK = Network((), {})
-
-
-class TooLarge(Refusal):
-    pass
-
-
-def encode_network(plant: Plant, network: Network, originals: Mapping[str, int]) -> Solution:
-    """Without the matches that are not allowed, and with every balance closed, by utilities if need be."""
-    sides = plant.sides()
-    side_numbers = {name: number for number, name in enumerate(sides)}
-    kept = [
-        e for e in network.exchangers if e.duty and _is_allowed(plant, sides.get(e.hot), sides.get(e.cold))
-    ]
-    numbers = {exchanger.name: number for number, exchanger in enumerate(kept)}
-    network = keep_exchangers(network, numbers)
-    units = [
-        Unit(side_numbers[e.hot], side_numbers[e.cold], e.duty or 0.0, originals.get(e.name, NONE))
-        for e in kept
-    ]
-    routes = [list(_tokens(network.routes.get(stream.name, ()), numbers, units)) for stream in plant.streams]
-    _close_balances(plant, units, routes)
-    if len(units) > MAX_UNITS or max(map(len, routes)) > MAX_TOKENS:
-        raise TooLarge(
-            f"A search takes a network of up to {MAX_UNITS} exchangers, with up to {MAX_TOKENS} exchangers "
-            "and branches on one stream."
+        """The groups of streams that exchangers join. Only utilities link one group to another."""
+        streams = len(self.routes)
+        ends = (
+            (hot if hot < streams else cold, cold if cold < streams else hot) for hot, cold, *_ in self.units
         )
-    return Solution(units, routes)
+        return MatchGraph(dict(enumerate(ends))).subnetworks()
 
 
-def _is_allowed(plant: Plant, hot: Side | None, cold: Side | None) -> bool:
-    return bool(hot and cold and can_meet(plant, hot, cold) and usable_law(plant, hot, cold))
+class Encoding(IndexedPlant):
+    """A synthesis problem in the kernel's terms. Its `plant` has the costs that the kernel is to minimise.
+
+    Attributes
+    ----------
+    record : PROBLEM record
+    first : Solution
+        The starting network, or else heaters and coolers alone.
+    """
+
+    def __init__(self, problem: SynthesisProblem) -> None:
+        is_cost = problem.objective == "cost"
+        super().__init__(problem.plant if is_cost else _priced_by_heating(problem.plant, problem.is_retrofit))
+        self.problem, self.record = problem, blank(PROBLEM)
+        self._numbers = {side.name: number for number, side in enumerate(self.sides)}
+        self._encode_costs()
+        self._encode_sides()
+        self._encode_rules()
+        if problem.start:
+            self._encode_start(problem.start)
+        originals = {name: number for number, name in enumerate(problem.start_names)}
+        self.first = self._solution(problem.start.network if problem.start else Network((), {}), originals)
+
+    def _encode_costs(self) -> None:
+        record, costs, streams, sides = self.record, self.plant.costs, len(self.streams), len(self.sides)
+        if costs.shells:
+            record["xp"], record["correct_area"] = costs.shells.xp, costs.shells.correct_area
+        factor = costs.annual_factor or 1.0
+        for entry, law in zip(record["law"], (*costs.laws, CostLaw()), strict=False):
+            entry["exponent"] = law.exponent
+            for name in ("fixed", "per_area", "per_duty"):
+                entry[name] = factor * getattr(law, name)
+        law_of = record["law_of"]
+        law_of[:] = NONE
+        law_of[:sides, :sides] = self.laws
+        law_of[sides, :streams] = law_of[:streams, sides + 1] = len(costs.laws)
+        record["scale"] = self._typical_cost()
+        record["unit_penalty"] = UNIT_PENALTY * record["scale"] / streams
+
+    def _typical_cost(self) -> float:
+        plant, duties = self.plant, np.array(self.duties)[:, None]
+        laws = self.record["law"][: len(plant.costs.laws)]
+        areas = duties * [[2 / (stream.htc or NOMINAL_HTC) / TYPICAL_DIFFERENCE] for stream in plant.streams]
+        capital = laws["fixed"] + laws["per_duty"] * duties + laws["per_area"] * areas ** laws["exponent"]
+        price = np.mean([abs(utility.annual_price or 0.0) for utility in plant.utilities] or [0.0])
+        return float(capital.mean(axis=1).sum() + TYPICAL_UTILITY * duties.sum() * price) or 1.0
+
+    def _encode_sides(self) -> None:
+        record = self.record
+        price = ARTIFICIAL_COST * record["scale"] / self.total_duty
+        sides = (
+            *self.sides,
+            Utility("", "hot", ARTIFICIAL_TEMPERATURE, ARTIFICIAL_TEMPERATURE, price),
+            Utility("", "cold", -ARTIFICIAL_TEMPERATURE, -ARTIFICIAL_TEMPERATURE, price),
+        )
+        record["streams"], record["sides"] = len(self.streams), len(sides)
+        record["approach"][: len(sides), : len(sides)] = required_approaches(self.plant, sides).clip(
+            MIN_APPROACH
+        )
+        segments: list[tuple[float, float, float, float]] = []
+        for entry, side in zip(record["side"], sides, strict=False):
+            profile = Profile(side)
+            resistances = (1.0 / (htc or NOMINAL_HTC) + side.fouling for htc in profile.htcs)
+            entry["end"], entry["first"] = HOT if side.kind == "hot" else COLD, len(segments)
+            segments += zip(profile.heats, profile.temperatures, profile.slopes, resistances, strict=False)
+            entry["last"] = len(segments) - 1
+            if isinstance(side, Stream):
+                entry["duty"] = side.duty
+                entry["mixes_isothermally"] = (
+                    self.problem.options.isothermal_mixing or profile.ends_isothermal
+                )
+            else:
+                entry["price"] = side.annual_price or 0.0
+        if len(segments) > MAX_CORNERS:
+            raise Refusal(f"The plant has {len(segments)} segments; the limit for a search is {MAX_CORNERS}.")
+        record["segment"][: len(segments)] = segments
+
+    def _encode_rules(self) -> None:
+        record, max_changes = self.record, self.problem.options.max_changes
+        record["max_changes"] = NO_LIMIT if max_changes is None else min(max_changes, NO_LIMIT)
+        for name, limits in zip(LAYOUT_LIMITS, zip(*self.limits, strict=True), strict=True):
+            record["side"][name][: len(limits)] = limits
+        record["requirements"] = len(self.requirements)
+        for number, requirement in enumerate(self.requirements):
+            record["required_duty"][number] = requirement.duty
+            record["required_side"][number, [*requirement.hots, *requirement.colds]] = True
+
+    def _encode_start(self, start: StartingNetwork) -> None:
+        record, problem, costs = self.record, self.problem, self.problem.plant.costs
+        record["originals"], record["is_retrofit"] = len(start.names), start.is_retrofit
+        record["change_penalty"] = record["unit_penalty"]
+        if problem.objective == "cost":
+            record["repiping_cost"] = problem.options.repiping_cost * (costs.annual_factor or 0.0)
+        modelled = size(replace(self.plant, network=start.network)).exchangers
+        for entry, sized, model in zip(record["original"], start.sized.exchangers, modelled, strict=False):
+            entry["side"] = hot, cold = self._numbers[sized.hot], self._numbers[sized.cold]
+            entry["law"], entry["duty"], entry["shells"] = self.laws[hot, cold], sized.duty, sized.shells or 1
+            if sized.area is not None or (sized.u is None and sized.approach <= 0):
+                entry["area"] = sized.installed_area or sized.area or 0.0
+                entry["capacity"] = max(entry["area"], sized.area or 0.0)
+            elif sized.law is None or costs.laws[sized.law].per_area:
+                # With no film coefficients, all that is known is that it can do as much as today.
+                entry["area"] = entry["capacity"] = model.area or 0.0
+        numbers = {name: number for number, name in enumerate(start.names)}
+        for stream in self.plant.streams:
+            order = record["original_order"][HOT if stream.kind == "hot" else COLD]
+            _mark_order(start.network.routes.get(stream.name, ()), [], numbers, order)
+
+    def encode(self, design: Network) -> Solution:
+        """A network that was designed elsewhere. Its exchangers reuse the starting network's if they can."""
+        solution = self._solution(design, self._originals_in(design))
+        units = [u._replace(enlarged=self.problem.is_retrofit and u.original != NONE) for u in solution.units]
+        return replace(solution, units=units)
+
+    def _originals_in(self, design: Network) -> dict[str, int]:
+        """An installed exchanger gains no shells, so it cannot stand for one that needs more."""
+        if not (start := self.problem.start):
+            return {}
+        free, originals = dict(enumerate(start.sized.exchangers)), {}
+        for new in size(replace(self.problem.plant, network=design)).exchangers:
+            for number, old in free.items():
+                has_shells = not start.is_retrofit or (new.shells or 1) <= (old.shells or 1)
+                if (old.hot, old.cold) == (new.hot, new.cold) and has_shells:
+                    originals[new.name] = number
+                    del free[number]
+                    break
+        return originals
+
+    def _solution(self, network: Network, originals: Mapping[str, int]) -> Solution:
+        """Without the matches that are not allowed, and with utilities to close any balance."""
+        units: list[Unit] = []
+        numbers = {}
+        for each in network.exchangers:
+            hot, cold = self._numbers.get(each.hot, NONE), self._numbers.get(each.cold, NONE)
+            if each.duty and NONE not in (hot, cold) and self.laws[hot, cold] != NONE:
+                numbers[each.name] = len(units)
+                units.append(Unit(hot, cold, each.duty, originals.get(each.name, NONE)))
+        kept = network.only(numbers).routes
+        routes = [list(_tokens(kept.get(stream.name, ()), numbers, units)) for stream in self.plant.streams]
+        self._close_balances(units, routes)
+        if len(units) > MAX_UNITS or max(map(len, routes)) > MAX_TOKENS:
+            raise TooLarge(
+                f"A search takes a network of up to {MAX_UNITS} exchangers, with up to {MAX_TOKENS} "
+                "exchangers and branches on one stream."
+            )
+        if self.problem.options.isothermal_mixing:
+            routes = [[(token, 1.0) for token, _ in route] for route in routes]
+        return Solution(units, routes)
+
+    def _close_balances(self, units: list[Unit], routes: list[Tokens]) -> None:
+        """Cuts back where a stream gets too much, then gives its last heater or cooler what is left."""
+        members = [[token for token, _ in route if token >= 0] for route in routes]
+        for duty, numbers in zip(self.duties, members, strict=True):
+            if (exchanged := sum(units[number].duty for number in numbers)) > duty:
+                for number in numbers:
+                    units[number] = units[number]._replace(duty=units[number].duty * duty / exchanged)
+        for stream, (duty, numbers) in enumerate(zip(self.duties, members, strict=True)):
+            left = duty - sum(units[number].duty for number in numbers)
+            served = [number for number in numbers if self.is_utility(max(units[number][:2]))]
+            if served and left > BALANCE_ROUNDING * duty:
+                units[served[-1]] = units[served[-1]]._replace(duty=units[served[-1]].duty + left)
+            elif left > BALANCE_TOLERANCE * duty:  # the kernel closes a smaller miss along the exchangers
+                routes[stream].append((len(units), 1.0))
+                units.append(Unit(*self.pair(stream, self._closing_utility(stream)), left))
+
+    def _closing_utility(self, number: int) -> int:
+        """The cheapest that can serve the whole stream; failing that, the artificial one."""
+        stream, sign, offers = self.sides[number], 1 if self.is_hot[number] else -1, []
+        for other, utility in zip(self.utilities, self.plant.utilities, strict=True):
+            dt = min(sign * (stream.t_target - utility.t_supply), sign * (stream.t_supply - utility.t_target))
+            if dt >= self.approaches[number, other] and self.laws[self.pair(number, other)] != NONE:
+                offers.append((utility.annual_price or 0.0, other))
+        return min(offers)[1] if offers else len(self.sides) + self.is_hot[number]
+
+
+def _priced_by_heating(plant: Plant, keeps_shells: bool) -> Plant:
+    """Costs under which the cheapest network has the minimum hot utility, and then the fewest exchangers.
+
+    The laws keep their classes, and whether they go by duty, since a retrofit counts its changes by those.
+    """
+    duty = sum(stream.duty for stream in plant.streams)
+    per_area = AREA_WEIGHT * 10 * len(plant.streams) / duty
+    laws = tuple(
+        CostLaw(law.when, 1.0, per_area, 1.0, AREA_WEIGHT / duty if law.per_duty else 0.0)
+        for law in (*plant.costs.laws, CostLaw())
+    )
+    prices = {"hot": HEATING_WEIGHT / duty, "cold": 0.0}
+    return replace(
+        plant,
+        streams=tuple(replace(stream, htc=stream.htc or NOMINAL_HTC) for stream in plant.streams),
+        utilities=[
+            replace(u, htc=u.htc or NOMINAL_HTC, annual_price=prices[u.kind]) for u in plant.utilities
+        ],
+        costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
+    )
+
+
+def _mark_order(route: Route, upstream: list[int], numbers: dict[str, int], order: Record) -> list[int]:
+    """Marks which exchanger is upstream of which, and returns the route's own exchangers."""
+    own: list[int] = []
+    for step in route:
+        before = upstream + own
+        if isinstance(step, str):
+            order[before, numbers[step]], order[numbers[step], before] = 1, -1
+            own.append(numbers[step])
+        else:
+            for branch in step.branches:
+                own += _mark_order(branch.route, before, numbers, order)
+    return own
 
 
 def _tokens(route: Route, numbers: Mapping[str, int], units: Sequence[Unit]) -> Iterator[tuple[int, float]]:
-    """Bypasses are left out: closing one never narrows an approach."""
+    """Bypasses are left out, because closing one never narrows an approach."""
     for step in route:
         if isinstance(step, str):
             yield numbers[step], 1.0
             continue
-        loads = [
-            sum(units[numbers[name]].duty for name in exchangers_on(branch.route)) for branch in step.branches
-        ]
+        loads = [sum(units[numbers[name]].duty for name in exchangers_on(b.route)) for b in step.branches]
         loaded = [(branch, load) for branch, load in zip(step.branches, loads, strict=True) if load > 0]
         for index, (branch, load) in enumerate(loaded):
             if len(loaded) > 1:
@@ -284,81 +370,31 @@ def _tokens(route: Route, numbers: Mapping[str, int], units: Sequence[Unit]) -> 
             yield CLOSE, 1.0
 
 
-def _close_balances(plant: Plant, units: list[Unit], routes: list[list[tuple[int, float]]]) -> None:
-    """Cuts back where a stream gets too much, then gives each stream's last heater or cooler what is left."""
-    members = [[token for token, _ in route if token >= 0] for route in routes]
-    for stream, numbers in zip(plant.streams, members, strict=True):
-        if (exchanged := sum(units[number].duty for number in numbers)) > stream.duty:
-            for number in numbers:
-                units[number] = units[number]._replace(duty=units[number].duty * stream.duty / exchanged)
-    for index, (stream, numbers) in enumerate(zip(plant.streams, members, strict=True)):
-        left = stream.duty - sum(units[number].duty for number in numbers)
-        if left <= CLOSED * stream.duty:
-            continue
-        served = [number for number in numbers if max(units[number][:2]) >= len(routes)]
-        if served:
-            units[served[-1]] = units[served[-1]]._replace(duty=units[served[-1]].duty + left)
-        elif left > ROUNDING * stream.duty:
-            utility = _closing_utility(plant, stream)
-            routes[index].append((len(units), 1.0))
-            units.append(Unit(index, utility, left) if stream.kind == "hot" else Unit(utility, index, left))
+def decode(problem: SynthesisProblem, solution: Solution) -> Network:
+    """A solution as a network, without the exchangers on artificial utilities.
 
-
-def _closing_utility(plant: Plant, stream: Stream) -> int:
-    """The cheapest that can serve the whole stream; failing that, the kernel's stand-in."""
-    sign, offers = 1 if stream.kind == "hot" else -1, []
-    for number, utility in enumerate(plant.utilities, len(plant.streams)):
-        pair = (stream, utility) if stream.kind == "hot" else (utility, stream)
-        gap = min(sign * (stream.t_target - utility.t_supply), sign * (stream.t_supply - utility.t_target))
-        reaches = utility.kind != stream.kind and gap >= required_approach(plant, *pair)
-        if reaches and _is_allowed(plant, *pair):
-            offers.append((utility.annual_price or 0.0, number))
-    return min(offers)[1] if offers else len(sides_of(plant)) + (stream.kind == "hot")
-
-
-def decode_network(plant: Plant, solution: Solution, originals: Sequence[str] = ()) -> Network:
-    """Originals keep their names; the others get working names. What a stand-in does is left undone."""
-    names = [*plant.sides(), "", ""]
+    The starting network's exchangers keep their names, and the others get provisional ones.
+    """
+    sides, originals = [*problem.plant.sides(), "", ""], problem.start_names
     prefix = "#" * (1 + max(map(len, originals), default=0))
     exchangers = [
         Exchanger(
-            f"{prefix}{number}" if unit.original == NONE else originals[unit.original],
-            names[unit.hot],
-            names[unit.cold],
-            unit.duty,
+            f"{prefix}{number}" if original == NONE else originals[original], sides[hot], sides[cold], duty
         )
-        for number, unit in enumerate(solution.units)
+        for number, (hot, cold, duty, original, *_) in enumerate(solution.units)
     ]
     routes = {
-        stream.name: _branch(iter(tokens), exchangers)[0]
-        for stream, tokens in zip(plant.streams, solution.routes, strict=True)
+        stream.name: simplified(_read_branch(iter(tokens), exchangers)[0])
+        for stream, tokens in zip(problem.plant.streams, solution.routes, strict=True)
     }
-    return keep_exchangers(
-        Network(tuple(exchangers), routes), {e.name for e in exchangers if e.hot and e.cold}
-    )
+    return Network(tuple(exchangers), routes).only({e.name for e in exchangers if e.hot and e.cold})
 
 
-def keep_exchangers(network: Network, names: Container[str]) -> Network:
-    """Without the other exchangers. A branch that this empties becomes a bypass."""
-
-    def pruned(route: Route) -> Route:
-        return tuple(
-            step
-            if isinstance(step, str)
-            else Split(tuple(Branch(b.fraction, pruned(b.route)) for b in step.branches))
-            for step in route
-            if not isinstance(step, str) or step in names
-        )
-
-    exchangers = tuple(exchanger for exchanger in network.exchangers if exchanger.name in names)
-    return Network(exchangers, {stream: pruned(route) for stream, route in network.routes.items()})
-
-
-def _branch(
+def _read_branch(
     tokens: Iterator[tuple[int, float]], exchangers: Sequence[Exchanger]
 ) -> tuple[Route, float, float | None]:
     """Reads to the end of a branch: its route, its duty, and the weight of any next branch."""
-    steps: list[str | Split] = []
+    steps: list[str | Split[str]] = []
     duty = 0.0
     for token, weight in tokens:
         if token >= 0:
@@ -368,18 +404,10 @@ def _branch(
             flows: list[tuple[float, Route]] = []
             upcoming: float | None = weight
             while (own_weight := upcoming) is not None:
-                route, load, upcoming = _branch(tokens, exchangers)
-                flows += _unnested(load * own_weight, route)
+                route, load, upcoming = _read_branch(tokens, exchangers)
+                flows.append((load * own_weight, route))
                 duty += load
-            total = sum(flow for flow, _ in flows)
-            steps.append(Split(tuple(Branch(flow / total, route) for flow, route in flows)))
+            steps.append(split_of(*flows))
         else:
             return tuple(steps), duty, weight if token == NEXT else None
     return tuple(steps), duty, None
-
-
-def _unnested(flow: float, route: Route) -> list[tuple[float, Route]]:
-    """A branch that only splits again is just more branches."""
-    if len(route) == 1 and isinstance(route[0], Split):
-        return [(flow * branch.fraction, branch.route) for branch in route[0].branches]
-    return [(flow, route)]

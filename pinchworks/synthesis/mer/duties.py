@@ -1,4 +1,8 @@
-"""The best duties and split fractions for a layout, by successive linear programs."""
+"""The best duties and split fractions for a layout, by successive linear programming.
+
+With straight profiles and fixed fractions one LP is exact. Otherwise the profiles, and the balance of each
+branch, are linearised at the layout's present duties until the exact evaluation agrees.
+"""
 
 import math
 from collections.abc import Collection, Iterable, Sequence
@@ -6,8 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.highs import Floats, Program, Solver
+from pinchworks.model.network import (
+    Split,
+    exchangers_on,
+    split_of,
+)
 from pinchworks.synthesis.mer.layout import (
     KELVINS_PER_VIOLATION,
     Design,
@@ -15,12 +24,11 @@ from pinchworks.synthesis.mer.layout import (
     Match,
     Route,
     Spans,
-    Split,
     evaluate_layout,
-    exchangers_on,
     spans_of,
 )
-from pinchworks.synthesis.mer.problem import Curve, MerProblem, Requirement, internal_pinches
+from pinchworks.synthesis.mer.problem import ExtendedProfile, MerProblem, internal_pinches
+from pinchworks.synthesis.problem import Requirement
 
 # Costs, against 1 for as much heating as an average stream's duty.
 VIOLATION_COST = 300.0
@@ -29,15 +37,20 @@ FRACTION_CHANGE_COST = 1e-6  # keeps fractions still unless moving them helps
 
 IDLE = 1e-8  # of the most that an exchanger could carry
 MIN_BRANCH_FRACTION = 1e-6
+QUICK_EXCHANGERS = 600  # the LP of so few is solved however short the time
 MANY_COLUMNS = 600  # in a smaller LP, presolving costs more than it saves
 
 Point = tuple[int, float]  # a place on a stream: its column, and its position now
 INLET: Point = (0, 0.0)
 OUTLET: Point = (1, 1.0)
 
+SMALL_LOAD = 0.05  # of the most that an exchanger could carry; the push towards nothing levels off below it
+MIN_GAIN = 1e-5  # in the LP's cost, for another round to be worth solving
+MIN_PROGRESS = 0.4  # of the distance to the cutoff, likewise
+MODEL_ERROR = 1e-4  # by which the exact infeasibility may exceed the LP's, and still agree with it
 ROUNDS = 14
 NEIGHBOURHOOD = 16  # streams that a local change may disturb
-ROUNDING = 1e-8  # in an LP's violation
+ROUNDING = 1e-8  # in an LP's infeasibility
 
 
 class Scope(NamedTuple):
@@ -48,26 +61,33 @@ class Scope(NamedTuple):
 
 
 class LpResult(NamedTuple):
+    """The layout after one LP, with the hot utility and infeasibility that the LP predicts for it."""
+
     layout: Layout
     heating: float
     infeasibility: float  # as the LP sees it
-    at_step_limit: bool  # a fraction went as far as it was let
+    at_step_limit: bool  # a fraction went as far as the step limit allowed
 
 
 class DutyProgram:
-    """Every balance and approach may be missed at a price, so it always has a solution."""
+    """The LP for one layout. Any balance or approach may be missed at a price, so it always has a solution.
+
+    Parameters
+    ----------
+    problem : MerProblem
+    layout : Layout
+    scope : Scope
+    step_limit : float
+        A branch's flow may grow or shrink by the factor 1 + `step_limit`.
+    by_price : bool
+        Whether ties go to cheaper utilities. Otherwise they go against small exchangers.
+    """
 
     def __init__(
         self, problem: MerProblem, layout: Layout, scope: Scope, step_limit: float, by_price: bool
     ) -> None:
-        """A branch's flow may grow or shrink by the factor 1 + `step_limit`."""
-        self.problem, self.layout, self.scope, self.step_limit, self.by_price = (
-            problem,
-            layout,
-            scope,
-            step_limit,
-            by_price,
-        )
+        self.problem, self.layout, self.scope = problem, layout, scope
+        self.step_limit, self.by_price = step_limit, by_price
         self.unit = problem.total_duty / len(problem.streams)
         self.columns = [0.0, 0.0, 0.0, 0.0, 1.0, 1.0]  # cost, lower and upper bound of each in turn
         self.rows: list[float] = []  # length, lower and upper bound likewise
@@ -104,13 +124,13 @@ class DutyProgram:
 
     def _add_duty(self, number: int) -> None:
         problem, (hot, cold, duty) = self.problem, self.layout.matches[number]
-        scale = self.scales[number] = problem.scale(hot, cold)
+        scale = self.scales[number] = problem.max_duty(hot, cold)
         if self.by_price:
             tie_break = (
                 problem.prices.get(max(hot, cold), 0.0) / max(map(abs, problem.prices.values())) * scale
             )
         else:
-            tie_break = min(scale, self.unit) / (duty / scale + 0.05)
+            tie_break = min(scale, self.unit) / (duty / scale + SMALL_LOAD)
         cost = (scale * problem.is_utility(hot) + TIE_BREAK_COST * tie_break) / self.unit
         free = all(side in self.scope.streams or problem.is_utility(side) for side in (hot, cold))
         self.duties[number] = self._column(cost, *((0.0, 1.0) if free else (duty / scale, duty / scale)))
@@ -118,7 +138,7 @@ class DutyProgram:
     def _add_route(
         self, stream: int, route: Route, at: Point, flow_fraction: float, flow: int | None
     ) -> tuple[Point, list[int]]:
-        """Adds the heat balance of each step. Gives the end of the path and its exchangers."""
+        """Adds the heat balance of each step. Gives the end of the route and its exchangers."""
         capacity, passed = flow_fraction * self.problem.duties[stream], []
         for step in route:
             if isinstance(step, int):
@@ -128,7 +148,7 @@ class DutyProgram:
             else:
                 inside = self._add_split(stream, step, at, flow_fraction, flow)
             length = sum([self.layout.matches[number].duty for number in inside]) / capacity
-            end = self._column(0.0, 0.0, self.problem.curves[stream].furthest), at[1] + length
+            end = self._column(0.0, 0.0, self.problem.profiles[stream].furthest), at[1] + length
             columns = [end[0], at[0], *[self.duties[number] for number in inside]]
             values = [1.0, -1.0, *[-self.scales[number] / capacity for number in inside]]
             if flow is not None:
@@ -142,11 +162,12 @@ class DutyProgram:
         return at, passed
 
     def _add_split(
-        self, stream: int, split: Split, at: Point, flow_fraction: float, flow: int | None
+        self, stream: int, split: Split[int], at: Point, flow_fraction: float, flow: int | None
     ) -> list[int]:
         columns, values = ([], []) if flow is None else ([flow, flow + 1], [-1.0, 1.0])
         inside = []
-        for fraction, branch in split:
+        for branch in split.branches:
+            fraction = branch.fraction
             own = self._column(FRACTION_CHANGE_COST, 0.0, self.step_limit)
             self._column(
                 FRACTION_CHANGE_COST,
@@ -156,7 +177,7 @@ class DutyProgram:
             self.flows.append(own)
             columns += own, own + 1
             values += fraction, -fraction
-            inside += self._add_route(stream, branch, at, flow_fraction * fraction, own)[1]
+            inside += self._add_route(stream, branch.route, at, flow_fraction * fraction, own)[1]
         self._row(columns, values, 0.0, 0.0)
         return inside
 
@@ -170,7 +191,7 @@ class DutyProgram:
 
     def _add_approaches(self, number: int) -> None:
         problem, (hot, cold, _) = self.problem, self.layout.matches[number]
-        upper, lower, approach = problem.curves[hot], problem.curves[cold], problem.approach(hot, cold)
+        upper, lower, approach = problem.profiles[hot], problem.profiles[cold], problem.approach(hot, cold)
         if upper.extreme - lower.extreme >= approach:
             return
         (hot_in, hot_out), (cold_in, cold_out) = self._ends(number, hot), self._ends(number, cold)
@@ -182,21 +203,26 @@ class DutyProgram:
                     self._row(
                         (warm[0], cool[0], slack), (hot_slope, -cold_slope, KELVINS_PER_VIOLATION), least
                     )
-        if not (upper.straight and lower.straight):
+        if not (upper.is_straight and lower.is_straight):
             self._add_internal_approaches(upper, lower, (hot_in, hot_out, cold_in, cold_out), approach, slack)
 
     def _add_internal_approaches(
-        self, hot: Curve, cold: Curve, ends: tuple[Point, ...], approach: float, slack: int
+        self,
+        hot: ExtendedProfile,
+        cold: ExtendedProfile,
+        ends: tuple[Point, ...],
+        approach: float,
+        slack: int,
     ) -> None:
         columns, (hot_in, hot_out, cold_in, cold_out) = zip(*ends, strict=True)
         hot_length, cold_length = hot_out - hot_in, cold_out - cold_in
         for dt, along, on_hot in internal_pinches(hot, (hot_in, hot_out), cold, (cold_in, cold_out)):
-            # A neck moves with its kink, so only the other side's slope counts.
+            # An internal pinch moves with its kink, so only the other side's slope counts.
             if on_hot:
-                cold_slope = cold.slopes[cold.segment(cold_out - along * cold_length)]
+                cold_slope = cold.slopes[cold.segment_at(cold_out - along * cold_length)]
                 hot_slope = -cold_slope * cold_length / max(hot_length, 1e-6)
             else:
-                hot_slope = hot.slopes[hot.segment(hot_in + along * hot_length)]
+                hot_slope = hot.slopes[hot.segment_at(hot_in + along * hot_length)]
                 cold_slope = -hot_slope * hot_length / max(cold_length, 1e-6)
             slopes = (
                 hot_slope * (1 - along),
@@ -246,16 +272,16 @@ class DutyProgram:
         )
 
     def _routes(self, growths: Floats) -> tuple[Route, ...]:
-        """With each branch's flow multiplied by its growth, in the order in which they were laid."""
+        """With each branch's flow multiplied by its growth, in the order in which they were added."""
         factors = iter(growths.tolist())
 
         def rescaled(route: Route) -> Route:
             steps = list(route)
             for place, step in enumerate(route):
                 if not isinstance(step, int):
-                    branches = [(fraction * next(factors), rescaled(branch)) for fraction, branch in step]
-                    total = sum(flow for flow, _ in branches)
-                    steps[place] = tuple((flow / total, branch) for flow, branch in branches)
+                    steps[place] = split_of(
+                        *[(b.fraction * next(factors), rescaled(b.route)) for b in step.branches]
+                    )
             return tuple(steps)
 
         routes = list(self.layout.routes)
@@ -296,13 +322,29 @@ def optimise_duties(
     *,
     step_limit: float = 1.0,
     by_price: bool = False,
-    control: Control | None = None,
+    deadline: Deadline | None = None,
 ) -> Design | None:
-    """The layout with its least violation and then its least heating, or None if it cannot pass the bar.
+    """The layout at its minimum infeasibility and then its minimum hot utility.
 
-    It stops once a sound design reaches `target`. Limits on the shape of a route are the caller's concern.
+    Limits on the shape of a route are left to the caller.
+
+    Parameters
+    ----------
+    problem : MerProblem
+    layout : Layout
+    target : float
+        The hot utility, in kW, at which a feasible design is good enough.
+    cutoff : Cutoff
+        If no design passes it, the result is None.
+    centre : iterable of int, optional
+        Only the streams near these may change.
+    step_limit, by_price
+        As for `DutyProgram`.
+    deadline : Deadline, optional
+        It stops only the LP of a large layout.
     """
     scope, unit = scope_around(problem, layout, centre), problem.total_duty / len(problem.streams)
+    control = deadline if len(layout.matches) > QUICK_EXCHANGERS else None
     best: Design | None = None
     least, last = (cutoff.infeasibility, cutoff.heating), math.inf
     for _ in range(ROUNDS):
@@ -315,17 +357,17 @@ def optimise_duties(
         merit = outcome.heating / unit + predicted
         gain, last = last - merit, merit
         if over > 0:
-            if lost_exchanger or (outcome.at_step_limit and gain > 0.4 * over):
+            if lost_exchanger or (outcome.at_step_limit and gain > MIN_PROGRESS * over):
                 continue
             break
         design = evaluate_layout(problem, layout)
         infeasibility = sum(violation.size for violation in design.violations if not violation.is_structural)
         if (infeasibility, design.heating) <= least:
             best, least = design, (infeasibility, design.heating)
-        exact = infeasibility <= predicted * (1 + 1e-4)
+        exact = infeasibility <= predicted * (1 + MODEL_ERROR)
         if exact and not infeasibility and design.heating <= target:
             break
-        if not lost_exchanger and not (outcome.at_step_limit and gain > 1e-5):
+        if not lost_exchanger and not (outcome.at_step_limit and gain > MIN_GAIN):
             if exact:
                 break
             step_limit /= 2

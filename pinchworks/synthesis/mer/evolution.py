@@ -1,13 +1,14 @@
 """Network evolution: loop breaking, energy relaxation and a random walk."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pinchworks.synthesis.mer.duties import NO_CUTOFF, Cutoff, optimise_duties
+from pinchworks.control import Deadline
+from pinchworks.synthesis.mer.duties import Cutoff, optimise_duties
 from pinchworks.synthesis.mer.layout import Design, Layout, Match, evaluate_layout
-from pinchworks.synthesis.mer.load_distribution import Impatient
 from pinchworks.synthesis.mer.moves import (
     MoveGenerator,
     merged,
@@ -19,40 +20,57 @@ from pinchworks.synthesis.mer.moves import (
 )
 from pinchworks.synthesis.mer.problem import MerProblem
 
-# Short of the goal, ever more exchangers would each save a little less. One must save this share of all duty.
+# Short of the target, ever more exchangers would each save a little less. So each must save this fraction of
+# the duty of all the streams, which is its price.
 MIN_SAVING = 5e-5
-QUICK_EXCHANGERS = 600  # the LP of so few is solved however short the time
 REPAIRS = 4
-LONGEST_WALK = 3  # times the steps that it may take in vain
-NEAR_MISS = 20  # prices of an exchanger; a squeeze so near the goal gets three times the steps
-FIRST_CUTS = 12  # exchangers tried for the one that a squeeze takes out
+STEP_LIMITS = (0.0, 0.1)  # loops are broken at fixed split fractions first
+LONGEST_WALK = 3  # times the steps that it may take without a gain
+EXTRA_SPLITS = 2  # that a walk may have beyond its best design's
+NEAR_MISS, NEAR_MISS_PATIENCE = 20, 3  # a relaxation within so many prices gets so many times the steps
+RELAXATION_TRIALS = 12  # exchangers tried for the one that a relaxation takes out
+SAME_INFEASIBILITY = 1e-5
 
 Rank = tuple[float, float, int, int]
 
 
 @dataclass(slots=True)
 class Evolution:
+    """The steps that improve a design. Each returns the best that it has when the deadline passes.
+
+    Parameters
+    ----------
+    problem : MerProblem
+    target : float
+        The minimum hot utility, in kW.
+    random : numpy.random.Generator
+    deadline : Deadline
+    min_saving : float
+        What an exchanger must save while the target is missed, as a fraction of the duty of all the streams.
+    """
+
     problem: MerProblem
-    target: float  # heating at or under this cannot be bettered
+    target: float
     random: np.random.Generator
-    stopped: Callable[[], bool]
+    deadline: Deadline
     min_saving: float = MIN_SAVING
 
     @property
     def price(self) -> float:
-        """Of one exchanger, in heating."""
+        """The hot utility, in kW, that one exchanger must save."""
         return self.min_saving * self.problem.total_duty
 
     def is_on_target(self, design: Design) -> bool:
+        """Whether the design is feasible at the minimum hot utility."""
         return not design.violations and design.heating <= self.target
 
     def rank(self, design: Design) -> Rank:
-        excess = (
-            0.0 if self.is_on_target(design) else (design.heating - self.target) / self.price + design.count
-        )
+        """A sort key: by infeasibility, then hot utility above the target, exchangers and splits."""
+        infeasibility = round(design.infeasibility, 4) + bool(design.violations)
+        cost = (design.heating - self.target) / self.price + design.count
         return (
-            round(design.infeasibility, 4) + bool(design.violations),
-            round(excess, 1),
+            infeasibility,
+            0.0 if self.is_on_target(design) else round(cost, 1),
             design.count,
             design.splits,
         )
@@ -61,30 +79,11 @@ class Evolution:
         """The heating that a change may come to, if it saves so many exchangers."""
         return self.target if design.heating <= self.target else design.heating + exchangers * self.price
 
-    def _optimise(
-        self,
-        layout: Layout,
-        target: float,
-        cutoff: Cutoff = NO_CUTOFF,
-        centre: Iterable[int] | None = None,
-        *,
-        step_limit: float = 1.0,
-        by_price: bool = False,
-    ) -> Design | None:
-        control = Impatient(self.stopped) if len(layout.matches) > QUICK_EXCHANGERS else None
-        return optimise_duties(
-            self.problem,
-            layout,
-            target,
-            cutoff,
-            centre,
-            step_limit=step_limit,
-            by_price=by_price,
-            control=control,
-        )
+    def _optimise(self, layout: Layout, target: float, *limits: Any, **options: Any) -> Design | None:
+        return optimise_duties(self.problem, layout, target, *limits, deadline=self.deadline, **options)
 
     def make_feasible(self, layout: Layout) -> Design:
-        """Within the streams' limits, and at its least heating."""
+        """The layout within the streams' limits and at its minimum hot utility, as far as can be."""
         problem = self.problem
         design = evaluate_layout(problem, within_limits(problem, layout))
         if not self.is_on_target(design):
@@ -92,7 +91,7 @@ class Evolution:
             design = min(design, optimised or design, key=self.rank)
         trial: Design | None = design
         for repair in range(REPAIRS):
-            if trial is None or not trial.violations or (repair and self.stopped()):
+            if trial is None or not trial.violations or (repair and self.deadline.should_stop()):
                 break
             layout = with_room_for_utilities(problem, trial) if repair else trial.layout
             trial = self._optimise(with_idle_exchangers(problem, layout), self.target)
@@ -101,14 +100,14 @@ class Evolution:
 
     def break_loops_by_lp(self, design: Design) -> Design:
         """Lets the LP drive many small exchangers to nothing at once."""
-        for step_limit in (0.0, 0.1):
+        for step_limit in STEP_LIMITS:
             while not design.violations:
                 count, max_heating = design.count, self.max_heating(design)
                 smaller = self._optimise(
                     design.layout, max_heating, Cutoff(max_heating), step_limit=step_limit
                 )
                 design = smaller if smaller and smaller.count < count else design
-                if self.stopped():
+                if self.deadline.should_stop():
                     return design
                 if design.count == count:
                     break
@@ -120,7 +119,7 @@ class Evolution:
         """Layouts with one exchanger fewer, smallest first, each with the two sides that lose it."""
         problem, layout = self.problem, design.layout
         sizes = {
-            number: duty / problem.scale(hot, cold)
+            number: duty / problem.max_duty(hot, cold)
             for number in on_loops(problem, layout, with_paths=not self.is_on_target(design))
             for hot, cold, duty in [layout.matches[number]]
             if number not in tried and (near is None or hot in near or cold in near)
@@ -135,7 +134,7 @@ class Evolution:
         tried: set[int] = set()
         while not design.violations:
             for layout, sides in self._smaller(design, tried, near):
-                if self.stopped():
+                if self.deadline.should_stop():
                     return design
                 if smaller := self._optimise(layout, self.target, Cutoff(self.max_heating(design, 1)), sides):
                     design = smaller
@@ -148,7 +147,7 @@ class Evolution:
         """A random walk among designs that are no worse, until so many steps have brought nothing better."""
         best, idle, moves = design, 0, MoveGenerator(self.problem, design, self.random)
         for _ in range(LONGEST_WALK * steps):
-            if idle >= steps or self.stopped():
+            if idle >= steps or self.deadline.should_stop():
                 break
             idle += 1
             moved = (
@@ -156,10 +155,8 @@ class Evolution:
                 if self.is_on_target(design)
                 else self._add_exchangers(moves)
             )
-            if moved is None or self.rank(moved) > (
-                *self.rank(design)[:3],
-                max(design.splits, best.splits + 2),
-            ):
+            max_splits = max(design.splits, best.splits + EXTRA_SPLITS)
+            if moved is None or self.rank(moved) > (*self.rank(design)[:3], max_splits):
                 continue
             design, moves = moved, MoveGenerator(self.problem, moved, self.random)
             if self.rank(design) < self.rank(best):
@@ -167,22 +164,18 @@ class Evolution:
         return best
 
     def relax_energy(self, design: Design, steps: int) -> Design | None:
-        """Takes out an exchanger at a cost in heating, then tries to win the heating back without it."""
+        """Energy relaxation: removes an exchanger at a cost in hot utility, then tries to recover that."""
         problem, relaxed = self.problem, None
-        for number in self.random.permutation(on_loops(problem, design.layout, with_paths=True))[
-            :FIRST_CUTS
-        ].tolist():
-            cutoff, sides = (
-                Cutoff(relaxed.heating) if relaxed else Cutoff(),
-                design.layout.matches[number][:2],
-            )
+        removable = self.random.permutation(on_loops(problem, design.layout, with_paths=True))
+        for number in removable[:RELAXATION_TRIALS].tolist():
+            cutoff, sides = Cutoff(relaxed.heating if relaxed else np.inf), design.layout.matches[number][:2]
             relaxed = self._optimise(removed(design.layout, number), self.target, cutoff, sides) or relaxed
-            if self.stopped():
+            if self.deadline.should_stop():
                 break
         idle = 0
         while relaxed and not self.is_on_target(relaxed):
             near = relaxed.heating < self.target + NEAR_MISS * self.price
-            if idle >= steps * (3 if near else 1) or self.stopped():
+            if idle >= steps * (NEAR_MISS_PATIENCE if near else 1) or self.deadline.should_stop():
                 return None
             idle += 1
             moved = self._replace_exchanger(
@@ -213,13 +206,13 @@ class Evolution:
         return moved
 
     def _add_exchangers(self, moves: MoveGenerator) -> Design | None:
-        """Short of the goal: offers the LP several new exchangers where the trouble is."""
+        """Short of the target: offers the LP several new exchangers near a violation or a utility."""
         design = moves.design
         layout, streams = moves.with_new_exchangers()
         if layout is design.layout:
             return None
         cutoff = (
-            Cutoff(infeasibility=design.infeasibility + 1e-5)
+            Cutoff(infeasibility=design.infeasibility + SAME_INFEASIBILITY)
             if design.violations
             else Cutoff(self.max_heating(design))
         )
@@ -247,7 +240,7 @@ class Evolution:
         for number in sorted(design.layout.matches, key=lambda number: -design.layout.matches[number].duty):
             if number in design.layout.matches:
                 design = next(self._on_cheaper_utilities(design, number, max_heating), design)
-        shifted = not self.stopped() and self._optimise(
+        shifted = not self.deadline.should_stop() and self._optimise(
             design.layout, max_heating, Cutoff(max_heating), by_price=True
         )
         return shifted if shifted and shifted.utility_cost < design.utility_cost else design
@@ -263,7 +256,7 @@ class Evolution:
             trial: Design | None = None
             if problem.serves(utility, stream, design.spans[number, stream]):
                 trial = evaluate_layout(problem, layout)
-            elif not self.stopped():
+            elif not self.deadline.should_stop():
                 trial = self._optimise(layout, max_heating, Cutoff(max_heating), [stream], by_price=True)
             if trial and not trial.violations and trial.utility_cost < design.utility_cost:
                 yield trial

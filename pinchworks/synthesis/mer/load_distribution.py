@@ -1,48 +1,55 @@
-"""The heat load distribution under match rules."""
+"""The heat load distribution: which streams and utilities serve each part of a stream under the match rules.
 
-from collections.abc import Callable
+It is a transshipment LP (Papoulias and Grossmann, 1983), solved before any match is made. Hot streams that
+the rules treat alike form a group with a heat cascade of its own. Each stream is cut into cells, and its flow
+is divided among sections. A section is a run of cells with one owner: a group, or a utility that can serve it
+in one exchanger. No rule binds inside a group, so the pinch design method can always finish it.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.highs import Floats, Indices, Program, Solution, Solver
 from pinchworks.messages import Refusal
+from pinchworks.model.network import (
+    split_of,
+)
 from pinchworks.synthesis.mer.layout import Route, Step, unmet, unserved
 from pinchworks.synthesis.mer.pinch_design import Plan
-from pinchworks.synthesis.mer.problem import MerProblem, Requirement
-from pinchworks.synthesis.mer.remaining_problem import Piece, ProblemTable, problem_table
+from pinchworks.synthesis.mer.problem import MerProblem
+from pinchworks.synthesis.mer.remaining_problem import LEVEL_DIGITS, Piece, ProblemTable, problem_table
+from pinchworks.synthesis.problem import Requirement
+from pinchworks.tolerances import SAME_TEMPERATURE
 
-MIN_FLOW_FRACTION = 1e-9  # share of a stream's flow
+MIN_FLOW_FRACTION = 1e-9  # of a stream's flow
 
-PRECISION = 1e-10
+PRECISION = 1e-10  # of the LP
+SAME_VALUE = 1e-6  # between two duals
+END_PREFERENCE = 0.1  # an owner's for one end of a stream, against that for the stream
 
 CELL_COUNTS = (3, 10, 30)  # over the plant's range of temperature
 MAX_SECTIONS = 60_000
 QUICK_SECTIONS = 5_000  # an LP this small is solved however short the time
 
 
-class Impatient(Control):
-    def __init__(self, stopped: Callable[[], bool]) -> None:
-        self.stopped = stopped
-
-    def should_stop(self) -> bool:
-        return self.stopped()
-
-
 class Load(NamedTuple):
+    """A piece of a stream, and the group or utility that serves it."""
+
     owner: int
     piece: Piece
 
 
-Branch = list[Load]  # in series, all of one share
-Block = list[Branch]  # side by side, between two places where the whole stream is together
+Series = list[Load]  # in series, all with one fraction of the flow
+Block = list[Series]  # side by side, between two places where the whole stream is together
 
 
 def decompose_into_branches(problem: MerProblem, table: ProblemTable, loads: list[list[Load]]) -> Plan:
+    """Arranges each stream's loads in series and on branches, in as few pieces as it can."""
     placed: list[Load] = []
 
-    def numbered(branch: Branch) -> Route:
+    def numbered(branch: Series) -> Route:
         start = len(placed)
         placed.extend(_joined(problem, branch))
         return tuple(range(start, len(placed)))
@@ -50,17 +57,14 @@ def decompose_into_branches(problem: MerProblem, table: ProblemTable, loads: lis
     routes = []
     for own in loads:
         steps: list[Step] = []
-        unsplit: Branch = []
+        unsplit: Series = []
         for block in (
             part for overlap in _overlapping(own) for part in _in_series(problem, _branches(overlap))
         ):
             if len(block) == 1:
                 unsplit += [Load(owner, piece._replace(fraction=1.0)) for owner, piece in block[0]]
             else:
-                steps += [
-                    *numbered(unsplit),
-                    tuple((branch[0].piece.fraction, numbered(branch)) for branch in block),
-                ]
+                steps += [*numbered(unsplit), split_of(*((b[0].piece.fraction, numbered(b)) for b in block))]
                 unsplit = []
         routes.append((*steps, *numbered(unsplit)))
     groups: dict[int, list[int]] = {}
@@ -82,11 +86,11 @@ def _overlapping(loads: list[Load]) -> list[list[Load]]:
 
 
 def _branches(loads: list[Load]) -> Block:
-    """Splits the flow through overlapping tiles into lanes from end to end."""
+    """Divides the flow through overlapping loads into branches that run from end to end."""
     left = {load: load.piece.fraction for load in loads}
     branches: Block = []
     while True:
-        branch: Branch = []
+        branch: Series = []
         reached = loads[0].piece.low
         while onward := [
             load for load in loads if load.piece.low == reached and left[load] > MIN_FLOW_FRACTION
@@ -133,9 +137,9 @@ def _is_served(problem: MerProblem, load: Load) -> bool:
     )
 
 
-def _joined(problem: MerProblem, branch: Branch) -> Branch:
-    """Neighbours of one owner become one tile."""
-    joined: Branch = []
+def _joined(problem: MerProblem, branch: Series) -> Series:
+    """Neighbouring loads of one owner become one."""
+    joined: Series = []
     for load in branch:
         if joined and joined[-1].owner == load.owner:
             both = Load(load.owner, joined[-1].piece._replace(high=load.piece.high))
@@ -147,11 +151,11 @@ def _joined(problem: MerProblem, branch: Branch) -> Branch:
 
 
 class Section(NamedTuple):
-    """Its owner is a utility, or the first hot stream of a group."""
+    """A stream between two boundaries. Its owner is a utility, or the first hot stream of a group."""
 
     stream: int
     owner: int
-    first: int  # rung
+    first: int  # boundary
     last: int
 
 
@@ -169,12 +173,17 @@ def groups_of(problem: MerProblem) -> dict[int, int]:
 
 
 class LoadDistribution:
-    """`heating` is the least that the match rules and the utilities allow; infinite if they allow nothing."""
+    """The LP, solved for the minimum hot utility with every stream cut at the given boundaries.
+
+    Attributes
+    ----------
+    heating : float
+        That minimum, in kW. It is infinite if the rules and utilities allow no network or the LP was stopped.
+    """
 
     def __init__(
         self, problem: MerProblem, table: ProblemTable, boundaries: Indices, control: Control | None = None
     ) -> None:
-        """Each stream is cut at these rungs."""
         self.problem, self.table, self.control = problem, table, control
         self.unit = problem.total_duty / len(problem.streams)
         self.groups = groups_of(problem)
@@ -219,7 +228,7 @@ class LoadDistribution:
         return sections
 
     def _utility_sections(self, stream: int, utility: int, cells: list[tuple[int, int]]) -> list[Section]:
-        """The shortest box that ends with each cell, in the order of flow.
+        """The shortest section that ends with each cell, in the order of flow.
 
         A gliding utility reaches past its outlet temperature only in an exchanger that starts short of it.
         """
@@ -237,7 +246,7 @@ class LoadDistribution:
         return sections
 
     def _cover(self, program: Program, stream: int, boundaries: Indices) -> Indices:
-        """The whole flow passes from cell to cell. Gives the columns, shut for now, of unserved flow."""
+        """The whole flow passes from cell to cell. Returns the columns of unserved flow, held at 0."""
         firsts, lasts = self._cells(stream, boundaries)
         inflow = np.zeros(len(firsts) + 1)
         inflow[[0, -1]] = 1.0, -1.0
@@ -279,8 +288,8 @@ class LoadDistribution:
         return intervals
 
     def pinches(self) -> Indices:
-        """The rungs at which the worth of some group's heat changes."""
-        changes = np.abs(np.diff(self.minimum.duals[np.array(self.cascades)])) > 1e-6
+        """The boundaries at which the marginal value of some group's heat changes."""
+        changes = np.abs(np.diff(self.minimum.duals[np.array(self.cascades)])) > SAME_VALUE
         return np.flatnonzero(changes.any(axis=0)) + 1
 
     def refusal(self) -> Refusal:
@@ -302,27 +311,18 @@ class LoadDistribution:
         return Refusal("No network can serve this plant: ", reason, ".")
 
     def plan(self, random: np.random.Generator) -> Plan:
-        """One of the many ways to reach the least heating, chosen to keep each owner's cells together."""
+        """One of the many plans at minimum hot utility, chosen to keep each owner's cells together."""
         solution = self._grouped_solution(random)
         fractions = (solution if solution.stop == "optimal" else self.minimum).values[self.fractions]
         loads: list[list[Load]] = [[] for _ in self.problem.streams]
-        for section in np.flatnonzero(fractions > 10 * PRECISION):
-            stream, owner, _, _ = self.sections[section]
-            loads[stream].append(
-                Load(
-                    owner,
-                    Piece(
-                        stream,
-                        float(self.lows[section]),
-                        float(self.highs[section]),
-                        float(fractions[section]),
-                    ),
-                )
-            )
+        used = fractions > MIN_FLOW_FRACTION
+        columns = (self.owners, self.streams, self.lows, self.highs, fractions)
+        for owner, stream, *rest in zip(*(column[used].tolist() for column in columns), strict=True):
+            loads[stream].append(Load(owner, Piece(stream, *rest)))
         return decompose_into_branches(self.problem, self.table, loads)
 
     def _grouped_solution(self, random: np.random.Generator) -> Solution:
-        """Each owner gets a liking for each stream, and for one end of it; utilities like the outlet."""
+        """Each owner prefers some streams at random, and one end of each. Utilities prefer the outlet."""
         problem = self.problem
         duties = np.array(problem.duties)[self.streams]
         height = (self.lows + self.highs) / (2 * duties)
@@ -332,19 +332,23 @@ class LoadDistribution:
         slope = np.where(
             self.owners < len(problem.streams), slope - 0.5, (1 + slope) * np.where(self.is_heater, -1, 1)
         )
-        self.solver.set_costs(self.fractions, self.heats * (preference + 0.1 * slope * height))
+        self.solver.set_costs(self.fractions, self.heats * (preference + END_PREFERENCE * slope * height))
         self.solver.set_row_bounds(np.array([self.heating_row]), -np.inf, self.minimum.objective)
         return self.solver.solve(control=self.control)
 
 
-def distribute_loads(problem: MerProblem, target: float, is_late: Callable[[], bool]) -> LoadDistribution:
-    """`target` is the least heating with no rules. Refuses a plant that no network can serve."""
+def distribute_loads(problem: MerProblem, target: float, deadline: Deadline) -> LoadDistribution:
+    """The distribution with the coarsest cells that reaches the minimum: those need the fewest exchangers.
+
+    `target` is the minimum hot utility with no rules, in kW. Raises `Refusal` if no network can exist.
+    """
     limits = _utility_limits(problem)
     table = problem_table(problem, limits)
     count = len(table.levels)
-    pinch = table.cascade(np.array(problem.is_hot[: len(problem.streams)])).argmin()
+    pinch = table.cascade(problem.is_hot[: len(problem.streams)]).argmin()
     latent = table.levels[1:][np.diff(table.levels) == 0]
-    keys = np.flatnonzero(np.isin(table.levels, [*limits, *latent, table.levels[pinch]]))
+    at_limits = table.levels[table.levels.searchsorted(limits - SAME_TEMPERATURE).clip(0, count - 1)]
+    keys = np.flatnonzero(np.isin(table.levels, [*at_limits, *latent, table.levels[pinch]]))
 
     def boundaries(cells: int) -> Indices:
         return np.union1d(keys, np.linspace(0, count - 1, min(cells + 1, count)).round().astype(np.intp))
@@ -354,8 +358,8 @@ def distribute_loads(problem: MerProblem, target: float, is_late: Callable[[], b
         return coarse
     owners = len(set(groups_of(problem).values())) / 2 + len(problem.utilities)
     sections = np.count_nonzero(np.diff(table.heat)) * owners
-    control = Impatient(is_late) if sections > QUICK_SECTIONS and coarse.heating < np.inf else None
-    if control and is_late():
+    control = deadline if sections > QUICK_SECTIONS and coarse.heating < np.inf else None
+    if control and deadline.should_stop():
         return coarse
     fine = LoadDistribution(problem, table, boundaries(int(count * MAX_SECTIONS / sections)), control)
     if min(coarse.heating, fine.heating) == np.inf:
@@ -371,11 +375,11 @@ def distribute_loads(problem: MerProblem, target: float, is_late: Callable[[], b
 
 
 def _utility_limits(problem: MerProblem) -> Floats:
-    """The shifted temperatures of each stream that the two ends of each utility can just serve."""
-    levels = [np.empty(0)]
+    """The shifted temperatures of each stream that the corners of each utility can just serve."""
+    levels: list[float] = []
     for stream in problem.streams:
         sign = 1 if problem.is_hot[stream] else -1
         for utility in problem.utilities_for(stream):
-            approach = problem.approach(*problem.pair(stream, utility))
-            levels.append(problem.shifted(stream, problem.curves[utility].corners[1] + sign * approach))
-    return np.unique(np.concatenate(levels))
+            shift = sign * (problem.approach(stream, utility) - problem.contributions[stream])
+            levels += (temperature + shift for temperature in problem.profiles[utility].temperatures)
+    return np.unique(np.round(levels, LEVEL_DIGITS))

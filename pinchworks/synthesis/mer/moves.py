@@ -1,32 +1,39 @@
-"""Changes to a layout's structure."""
+"""Changes to a layout's structure. Each leaves the duties for `optimise_duties` to repair."""
 
 from collections.abc import Collection, Iterator
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pinchworks.synthesis.mer.layout import (
-    Design,
-    Layout,
-    Match,
-    Route,
-    Split,
-    Step,
+from pinchworks.model.network import (
     exchangers_on,
     rewritten,
-    shape,
-    tidy,
+    shape_of,
+    simplified,
+    split_of,
+    without,
 )
+from pinchworks.networks.topology import MatchGraph
+from pinchworks.synthesis.mer.layout import Design, Layout, Match, Route, Step
 from pinchworks.synthesis.mer.problem import MerProblem
 
 NEW_BRANCH = 0.3  # of the flow, to start from
 
+OUTLET_SPAN = (0.99, 1.0)  # what an idle heater or cooler must be able to serve
+
+# The chances of the choices in `with_replacement`, in `with_new_exchangers`, and in `rearranged`.
+REARRANGE, SAME_STREAMS = 0.45, 0.6
+AT_VIOLATION, AT_UTILITY, ONLY_REARRANGE, NEARBY, REMOVE_ONE = 0.8, 0.6, 0.15, 0.8, 0.3
+OPEN_SPLIT, SWAP, ALL_PARALLEL = 0.4, 0.3, 0.3
+MAX_REPLACEMENTS, MAX_ADDITIONS = 5, 7  # new exchangers in one move
+BRANCH_ENDS = 0.6  # the chance that a new branch rejoins after each step
+BRANCH_ODDS, CROSSED_ODDS = 0.5, 0.03  # of a new match on a branch, and of one whose temperatures cross
 APPROACH_SCALE = 15.0  # K of spare approach at which a new match is half as likely to be tried
 
 
 def removed(layout: Layout, number: int) -> Layout:
-    """If the next exchanger on both streams joins the same two sides, it takes over the duty."""
+    """Without this exchanger. A neighbour between the same two sides takes over its duty."""
     gone, rest = layout.matches[number], layout.without([number])
     routes = [layout.routes[side] for side in gone[:2] if side < len(layout.routes)]
     for other in set.intersection(*(set(_neighbours(route, number)) for route in routes)):
@@ -45,38 +52,21 @@ def _neighbours(route: Route, number: int) -> Iterator[int]:
                 if isinstance(other, int) and other != number
             )
         elif not isinstance(step, int):
-            for _, branch in step:
-                yield from _neighbours(branch, number)
+            for branch in step.branches:
+                yield from _neighbours(branch.route, number)
 
 
 def on_loops(problem: MerProblem, layout: Layout, with_paths: bool) -> list[int]:
     """The exchangers whose duty can move round a loop, or also along a path from a heater to a cooler."""
+    hot_node, cold_node = -1, -1 if with_paths else -2  # all the utilities of a kind are one node
     ends = {
-        number: [
-            side if not problem.is_utility(side) else -1 if with_paths else -1 - problem.is_hot[side]
-            for side in match[:2]
-        ]
-        for number, match in layout.matches.items()
+        number: (
+            hot_node if problem.is_utility(hot) else hot,
+            cold_node if problem.is_utility(cold) else cold,
+        )
+        for number, (hot, cold, _) in layout.matches.items()
     }
-    # Each node keeps the exchangers on its way to the root of a tree. Any other exchanger closes a loop.
-    neighbours: dict[int, list[tuple[int, int]]] = {}
-    for number, (hot, cold) in ends.items():
-        neighbours.setdefault(hot, []).append((number, cold))
-        neighbours.setdefault(cold, []).append((number, hot))
-    to_root: dict[int, frozenset[int]] = {}
-    looped: set[int] = set()
-    for root in neighbours:
-        if root in to_root:
-            continue
-        to_root[root], queue = frozenset(), [root]
-        for node in queue:
-            for number, other in neighbours[node]:
-                if other not in to_root:
-                    to_root[other] = to_root[node] | {number}
-                    queue.append(other)
-                else:
-                    looped |= to_root[node] ^ to_root[other] ^ {number}
-    return sorted(looped)
+    return sorted(MatchGraph(ends).on_loops())
 
 
 def _least_needed(problem: MerProblem, layout: Layout, route: Route) -> int:
@@ -87,7 +77,7 @@ def _least_needed(problem: MerProblem, layout: Layout, route: Route) -> int:
         alone = sum(match[:2] == (hot, cold) for match in layout.matches.values()) == 1
         required = alone and any(requirement.picks(hot, cold) for requirement in problem.requirements)
         last = problem.is_utility(max(hot, cold)) and number == route[-1]
-        return required, last, duty / problem.scale(hot, cold)
+        return required, last, duty / problem.max_duty(hot, cold)
 
     return min(exchangers_on(route), key=worth)
 
@@ -96,33 +86,32 @@ def within_limits(problem: MerProblem, layout: Layout) -> Layout:
     """Takes exchangers off each stream that breaks a limit."""
     for stream in problem.streams if problem.has_limits else ():
         while not _fits(problem, stream, route := layout.routes[stream]):
-            if shape(route)[2] > problem.limits[stream][2]:
-                route = max(((step,) for step in route), key=lambda part: shape(part)[2])
+            if shape_of(route)[2] > problem.limits[stream][2]:
+                route = max(((step,) for step in route), key=lambda part: shape_of(part)[2])
             layout = removed(layout, _least_needed(problem, layout, route))
     return layout
 
 
 def with_room_for_utilities(problem: MerProblem, design: Design) -> Layout:
-    """With one exchanger fewer on each stream that has a fault, so that a utility can take its place."""
+    """Takes one exchanger off each stream with a violation, so that a utility can take its place."""
     layout = design.layout
-    for stream in sorted(
-        {violation.sides[0] for violation in design.violations if len(violation.sides) == 1}
-    ):
+    for stream in sorted({each.sides[0] for each in design.violations if len(each.sides) == 1}):
         if layout.routes[stream]:
             layout = removed(layout, _least_needed(problem, layout, layout.routes[stream]))
     return layout
 
 
 def with_route(layout: Layout, stream: int, route: Route) -> Layout:
-    return Layout(layout.matches, (*layout.routes[:stream], tidy(route), *layout.routes[stream + 1 :]))
+    """The layout with a new route for one stream."""
+    return Layout(layout.matches, (*layout.routes[:stream], simplified(route), *layout.routes[stream + 1 :]))
 
 
 def _fits(problem: MerProblem, stream: int, route: Route) -> bool:
-    return all(found <= limit for found, limit in zip(shape(route), problem.limits[stream], strict=True))
+    return all(found <= limit for found, limit in zip(shape_of(route), problem.limits[stream], strict=True))
 
 
 def merged(problem: MerProblem, layout: Layout, number: int, tried: Collection[int]) -> Iterator[Layout]:
-    """This exchanger and its twin as one, on a branch that runs past all that lay between them."""
+    """This exchanger and the next of its match as one, on a branch past all that lay between them."""
     pair = layout.matches[number][:2]
     streams = [side for side in pair if not problem.is_utility(side)]
     order = [other for other in exchangers_on(layout.routes[streams[0]]) if layout.matches[other][:2] == pair]
@@ -152,31 +141,23 @@ def _bridged(matches: dict[int, Match], route: Route, gone: int, kept: int, one_
         place for place, step in enumerate(route) if not {gone, kept}.isdisjoint(exchangers_on((step,)))
     ]
     start, end = places[0], places[-1] + 1
-    rest = tidy(rewritten(route[start:end], lambda step: () if step in (gone, kept) else (step,)))
+    rest = simplified(without(route[start:end], (gone, kept)))
     branches = [(kept,), *([(other,) for other in exchangers_on(rest)] if one_branch_each else [rest])]
-    split: Split = tuple((sum(matches[n].duty for n in exchangers_on(branch)), branch) for branch in branches)
+    split = split_of(*((sum(matches[n].duty for n in exchangers_on(branch)), branch) for branch in branches))
     return (*route[:start], split, *route[end:])
 
 
 def with_idle_exchangers(problem: MerProblem, layout: Layout) -> Layout:
     """Adds an idle heater or cooler on each stream that has room, and any missing required match."""
     wanted = [
-        next(
-            (
-                (hot, cold)
-                for hot in sorted(rule.hots)
-                for cold in sorted(rule.colds)
-                if problem.allowed[hot, cold]
-            ),
-            None,
-        )
+        next((pair for pair in product(sorted(rule.hots), sorted(rule.colds)) if problem.allowed[pair]), None)
         for rule in problem.requirements
         if not any(rule.picks(hot, cold) for hot, cold, _ in layout.matches.values())
     ]
     for stream in problem.streams:
         last = layout.routes[stream][-1:]
         if not any(problem.is_utility(max(layout.matches[number][:2])) for number in exchangers_on(last)):
-            serving = (u for u in problem.utilities_for(stream) if problem.serves(u, stream, (0.99, 1.0)))
+            serving = (u for u in problem.utilities_for(stream) if problem.serves(u, stream, OUTLET_SPAN))
             wanted.append(next((problem.pair(stream, utility) for utility in serving), None))
     for pair in filter(None, wanted):
         layout = _with_idle(problem, layout, pair)
@@ -186,20 +167,20 @@ def with_idle_exchangers(problem: MerProblem, layout: Layout) -> Layout:
 def _with_idle(problem: MerProblem, layout: Layout, pair: tuple[int, int]) -> Layout:
     """A utility at the stream's outlet, a match at both inlets; on a branch of its own if need be."""
     number = max(layout.matches, default=0) + 1
-    with_new_exchanger = Layout({**layout.matches, number: Match(*pair, 0.0)}, layout.routes)
+    grown = Layout({**layout.matches, number: Match(*pair, 0.0)}, layout.routes)
     for stream in (side for side in pair if not problem.is_utility(side)):
         route = layout.routes[stream]
         series = (*route, number) if problem.is_utility(max(pair)) else (number, *route)
-        beside = tidy((((1 - NEW_BRANCH, route), (NEW_BRANCH, (number,))),))
+        beside = simplified((_beside(route, number),))
         fitting = [option for option in (series, beside) if _fits(problem, stream, option)]
         if not fitting:
             return layout
-        with_new_exchanger = with_route(with_new_exchanger, stream, fitting[0])
-    return with_new_exchanger
+        grown = with_route(grown, stream, fitting[0])
+    return grown
 
 
 class Slot(NamedTuple):
-    """A place for a new exchanger, told by one that is there. With no anchor it is the outlet."""
+    """A place for a new exchanger, relative to the `anchor` exchanger. With no anchor it is the outlet."""
 
     side: int
     how: Literal["before", "after", "before_step", "beside_step"]
@@ -208,6 +189,8 @@ class Slot(NamedTuple):
 
 
 class MoveGenerator:
+    """Draws random changes to one design."""
+
     def __init__(self, problem: MerProblem, design: Design, random: np.random.Generator) -> None:
         self.problem, self.design, self.random = problem, design, random
         self.slots = [slot for stream in problem.streams for slot in self._slots(stream)]
@@ -217,7 +200,7 @@ class MoveGenerator:
         # Hot levels count up and cold ones down, so that the sum of two is a match's spare approach.
         signs = np.where(np.array(problem.is_hot)[self.sides], 1.0, -1.0)
         self.levels = signs * np.array([slot.temperature for slot in self.slots]) - shifts
-        self.odds = np.array([0.5 if slot.how.startswith("beside") else 1.0 for slot in self.slots])
+        self.odds = np.array([BRANCH_ODDS if slot.how.startswith("beside") else 1.0 for slot in self.slots])
 
     def _pick(self, options: list[int]) -> int:
         return options[self.random.integers(len(options))]
@@ -234,36 +217,36 @@ class MoveGenerator:
         layout = self.design.layout
         number = self._pick(list(layout.matches))
         streams = self._touched(layout, list(layout.matches[number][:2]))
-        if self.random.random() < 0.45:
+        if self.random.random() < REARRANGE:
             stream = self._pick([side for side in streams for _ in exchangers_on(layout.routes[side])])
             return self.rearranged(stream), [stream]
-        around = streams if self.random.random() < 0.6 else self._around(self._pick(streams))
-        for _ in range(self.random.integers(1, 6)):
+        around = streams if self.random.random() < SAME_STREAMS else self._around(self._pick(streams))
+        for _ in range(self.random.integers(1, MAX_REPLACEMENTS + 1)):
             layout = self.with_new_exchanger(layout, around)
         layout = removed(layout, number)
         return layout, self._touched(layout, streams)
 
     def with_new_exchangers(self) -> tuple[Layout, list[int]]:
-        """Several exchangers offered near a fault or a utility; and the streams touched."""
+        """Several exchangers offered near a violation or a utility; and the streams touched."""
         problem, design, random = self.problem, self.design, self.random
         layout, everywhere = design.layout, list(problem.streams)
-        if design.violations and random.random() < 0.8:
+        if design.violations and random.random() < AT_VIOLATION:
             sides = list(design.violations[random.integers(len(design.violations))].sides)
         else:
             served = [
                 min(match[:2]) for match in layout.matches.values() if problem.is_utility(max(match[:2]))
             ]
-            sides = [self._pick(served if served and random.random() < 0.6 else everywhere)]
+            sides = [self._pick(served if served and random.random() < AT_UTILITY else everywhere)]
         stream = self._pick([side for side in sides if not problem.is_utility(side)] or everywhere)
-        if random.random() < 0.15:
+        if random.random() < ONLY_REARRANGE:
             return self.rearranged(stream), [stream]
         layout = self.with_new_exchanger(layout, sides, sides if len(sides) > 1 else None)
-        for _ in range(random.integers(0, 7)):
+        for _ in range(random.integers(0, MAX_ADDITIONS)):
             layout = self.with_new_exchanger(
-                layout, self._around(stream) if random.random() < 0.8 else everywhere
+                layout, self._around(stream) if random.random() < NEARBY else everywhere
             )
         own = list(exchangers_on(design.layout.routes[stream]))
-        if own and random.random() < 0.3:
+        if own and random.random() < REMOVE_ONE:
             layout = removed(layout, self._pick(own))
         return layout, self._touched(layout, [stream])
 
@@ -275,12 +258,12 @@ class MoveGenerator:
         return [stream, *(side for side in sides if not self.problem.is_utility(side))]
 
     def _slots(self, stream: int) -> Iterator[Slot]:
-        problem, layout, curve = self.problem, self.design.layout, self.problem.curves[stream]
+        problem, layout, profile = self.problem, self.design.layout, self.problem.profiles[stream]
         route, (_, longest, widest) = layout.routes[stream], problem.limits[stream]
         loads = (sum(layout.matches[number].duty for number in exchangers_on((step,))) for step in route)
         positions = list(accumulate((load / problem.duties[stream] for load in loads), initial=0.0))
         for step, position in zip(route, positions, strict=False):
-            here, first = curve.at(position), next(exchangers_on((step,)))
+            here, first = profile.temperature(position), next(exchangers_on((step,)))
             if longest > 1:
                 yield Slot(stream, "before_step", first, here)
             if widest > 1:
@@ -288,9 +271,9 @@ class MoveGenerator:
             if not isinstance(step, int) and longest > 1:
                 for number in exchangers_on((step,)):
                     start, end = self.design.spans[number, stream]
-                    yield Slot(stream, "before", number, curve.at(start))
-                    yield Slot(stream, "after", number, curve.at(end))
-        yield Slot(stream, "after", None, curve.at(positions[-1]))
+                    yield Slot(stream, "before", number, profile.temperature(start))
+                    yield Slot(stream, "after", number, profile.temperature(end))
+        yield Slot(stream, "after", None, profile.temperature(positions[-1]))
 
     def _draw(self, odds: np.ndarray) -> int | None:
         totals = odds.cumsum()
@@ -311,7 +294,7 @@ class MoveGenerator:
             * self.problem.allowed[self.sides[own], self.sides]
             / (APPROACH_SCALE + np.abs(spare).clip(0, 4 * APPROACH_SCALE))
         )
-        odds *= np.where(spare > -1e-6, 1.0, 0.03)
+        odds *= np.where(spare > -1e-6, 1.0, CROSSED_ODDS)
         other = self._draw(odds if partners is None else odds * np.isin(self.sides, partners))
         if other is None:
             return layout
@@ -332,15 +315,15 @@ class MoveGenerator:
         start = next(place for place, step in enumerate(route) if slot.anchor in exchangers_on((step,)))
         if slot.how == "before_step":
             return (*route[:start], number, *route[start:])
-        end = start + int(self.random.geometric(0.6))
-        return (*route[:start], ((1 - NEW_BRANCH, route[start:end]), (NEW_BRANCH, (number,))), *route[end:])
+        end = start + int(self.random.geometric(BRANCH_ENDS))
+        return (*route[:start], _beside(route[start:end], number), *route[end:])
 
     def rearranged(self, stream: int) -> Layout:
         """The same exchangers, with two neighbouring steps swapped or put side by side, or a split undone."""
         layout = self.design.layout
         route = layout.routes[stream]
         splits = [place for place, step in enumerate(route) if not isinstance(step, int)]
-        if splits and (len(route) == 1 or self.random.random() < 0.4):
+        if splits and (len(route) == 1 or self.random.random() < OPEN_SPLIT):
             place = splits[self.random.integers(len(splits))]
             return with_route(
                 layout, stream, (*route[:place], *self._opened(route[place]), *route[place + 1 :])
@@ -349,28 +332,32 @@ class MoveGenerator:
             return layout
         place = int(self.random.integers(len(route) - 1))
         first, second = route[place : place + 2]
-        swap = self.problem.limits[stream][2] == 1 or self.random.random() < 0.3
+        swap = self.problem.limits[stream][2] == 1 or self.random.random() < SWAP
         steps = (second, first) if swap else (self._fused(first, second),)
         return with_route(layout, stream, (*route[:place], *steps, *route[place + 2 :]))
 
     def _branches(self, step: Step) -> list[tuple[float, Route]]:
-        return (
-            [(1.0, (step,))]
-            if isinstance(step, int)
-            else [step[n] for n in self.random.permutation(len(step))]
-        )
+        if isinstance(step, int):
+            return [(1.0, (step,))]
+        shuffled = (step.branches[n] for n in self.random.permutation(len(step.branches)))
+        return [(branch.fraction, branch.route) for branch in shuffled]
 
     def _opened(self, step: Step) -> Route:
         """One branch, or an exchanger at one end of it, moves out of the split and into series with it."""
         (fraction, branch), *others = self._branches(step)
         if self.random.random() < 0.5:
-            return branch[0], ((fraction, branch[1:]), *others)
-        return ((fraction, branch[:-1]), *others), branch[-1]
+            return branch[0], split_of((fraction, branch[1:]), *others)
+        return split_of((fraction, branch[:-1]), *others), branch[-1]
 
-    def _fused(self, first: Step, second: Step) -> Split:
+    def _fused(self, first: Step, second: Step) -> Step:
         """One split for two steps: their branches run on into each other, or all lie side by side."""
         ahead, behind = self._branches(first), self._branches(second)
-        if len(ahead) + len(behind) == 2 or self.random.random() < 0.3:
-            return tuple((fraction / 2, branch) for fraction, branch in (*ahead, *behind))
+        if len(ahead) + len(behind) == 2 or self.random.random() < ALL_PARALLEL:
+            return split_of(*ahead, *behind)
         joined = [((a + b) / 2, (*one, *other)) for (a, one), (b, other) in zip(ahead, behind, strict=False)]
-        return (*joined, *ahead[len(joined) :], *behind[len(joined) :])
+        return split_of(*joined, *ahead[len(joined) :], *behind[len(joined) :])
+
+
+def _beside(route: Route, number: int) -> Step:
+    """A split with the route on one branch, and a new exchanger on the other."""
+    return split_of((1 - NEW_BRANCH, route), (NEW_BRANCH, (number,)))

@@ -1,15 +1,27 @@
-"""The pinch design method."""
+"""The pinch design method (Linnhoff and Hindmarsh, 1983), with remaining problem analysis on every match.
 
+The plant is divided at its pinches, and each region is designed away from its pinch. A match ticks off a
+stream where it can, and streams are split where none can.
+"""
+
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pinchworks.control import Deadline
 from pinchworks.highs import Floats, Indices
-from pinchworks.synthesis.mer.layout import Layout, Match, Route, Step, backwards, rewritten, spans_of, tidy
+from pinchworks.model.network import (
+    reversed_route,
+    rewritten,
+    simplified,
+    split_of,
+)
+from pinchworks.synthesis.mer.layout import Layout, Match, Route, spans_of
 from pinchworks.synthesis.mer.problem import MerProblem
 from pinchworks.synthesis.mer.remaining_problem import (
     NEGLIGIBLE_DUTY,
@@ -25,8 +37,12 @@ from pinchworks.synthesis.mer.remaining_problem import (
 )
 
 PLACES: tuple[Place, ...] = ("near", "far", "beside")
-MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the sweep are made
+MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the design are made
 MIN_LEFT_TO_UTILITY = 0.03  # of a source's heat at a time, so that close corners do not make a cooler each
+PARTLY_DONE = 0.4  # what a piece counts for in a stage that does not finish it, for each part that is done
+STAGE_RANDOMNESS = 0.3  # on the worth of a stage, as a fraction of `Heuristics.randomness`
+# The chances, in a random design, of cutting at one pinch only and of working from the other of two pinches.
+ONE_PINCH, OTHER_DIRECTION = 0.3, 0.35
 MANY_PIECES = 100  # beyond these, small stages cost too much time for what they save
 
 UNCHOSEN = -1  # a heater's or cooler's utility, until its temperatures are known
@@ -39,56 +55,55 @@ class Heuristics:
     randomness: float = 0.0  # spread of the random factors on every preference
     lookahead: int = 3  # sources tried for a tick-off before a stage is planned
     places: tuple[Place, ...] = PLACES
-    reserve_fraction: float = 0.5  # share of the slack that a move must leave for later
+    reserve_fraction: float = 0.5  # of the slack, that a move must leave for later
     extends_partly: bool = False  # lengthen a match even where that ticks nothing off
 
     @classmethod
     def drawn(cls, random: np.random.Generator) -> "Heuristics":
+        """A random set of choices."""
         places = PLACES[: random.choice((1, 2, 3, 3))]
         randomness, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
-        return cls(
-            randomness,
-            lookahead,
-            places,
-            float(random.choice((0.0, 0.3, 0.5, 0.8))),
-            bool(random.random() < 0.4),
-        )
+        reserve_fraction = float(random.choice((0.0, 0.3, 0.5, 0.8)))
+        return cls(randomness, lookahead, places, reserve_fraction, bool(random.random() < 0.4))
 
 
 @dataclass(slots=True)
 class RegionDesign:
+    """The design of one region next to a pinch. It numbers its exchangers through `match`."""
+
     remaining: RemainingProblem
     allowed: NDArray[np.bool_]  # by piece and piece
     may_split: NDArray[np.bool_]
     heuristics: Heuristics
     random: np.random.Generator
     match: Callable[[int, int | None, float], int]  # numbers an exchanger of two pieces, or one and a utility
-    is_late: Callable[[], bool]
+    deadline: Deadline
     optional: bool  # there is a design already, so this one may be cut short
 
     @property
     def is_restricted(self) -> bool:
-        """Whether a rule may keep the sweep from the least heating."""
+        """Whether a rule may keep the design from the minimum utility."""
         is_source = self.remaining.is_source
         return not (self.may_split.all() and self.allowed[np.ix_(is_source, ~is_source)].all())
 
     def run(self) -> None:
+        """Places matches until no source has heat left."""
         moves = MOVES_PER_PIECE * len(self.may_split)
         while True:
-            sources, fronts = self.remaining.advance()
+            sources, starts = self.remaining.advance()
             if not len(sources):
                 return
             weights = np.exp(self.heuristics.randomness * self.random.standard_normal(len(self.may_split)))
-            order = np.lexsort((-weights[sources] * self.remaining.table.heat[sources, fronts], fronts))
-            sources, fronts = sources[order], fronts[order]
+            order = np.lexsort((-weights[sources] * self.remaining.table.heat[sources, starts], starts))
+            sources, starts = sources[order], starts[order]
             moves -= 1
-            if (self.optional and self.is_late()) or (moves < 0 and self.is_restricted):
+            if (self.optional and self.deadline.should_stop()) or (moves < 0 and self.is_restricted):
                 for source in sources.tolist():
                     self._leave_to_utility(source, float(self.remaining.left[source]))
             elif moves < 0:
                 self._clear_lowest(sources, weights)
             elif not any(self._tick_off(source, weights) for source in sources[: self.heuristics.lookahead]):
-                self._stage(sources, int((fronts == fronts[0]).sum()), weights)
+                self._stage(sources, int((starts == starts[0]).sum()), weights)
 
     def _tick_off(self, source: int, weights: Floats) -> bool:
         """One exchanger that finishes the source or a sink, wasting as little driving force as it can."""
@@ -139,7 +154,7 @@ class RegionDesign:
         planner = StagePlanner(self.remaining, self.allowed, self.may_split, self.heuristics.reserve_fraction)
         few = (
             ()
-            if self.is_late() or len(self.may_split) > MANY_PIECES
+            if self.deadline.should_stop() or len(self.may_split) > MANY_PIECES
             else (1, 2, 3, tied, tied + 1, 2 * tied + 3)
         )
         sizes = sorted({min(size, len(sources)) for size in few})
@@ -162,11 +177,13 @@ class RegionDesign:
         done = np.append(
             stage.duties.sum(axis=1) / left[stage.sources], stage.duties.sum(axis=0) / left[stage.sinks]
         )
-        worth = np.where(done > 1 - 1e-9, 1.0, 0.4 * done).sum() / np.count_nonzero(stage.duties)
-        return float(worth * np.exp(0.3 * self.heuristics.randomness * self.random.standard_normal()))
+        worth = np.where(done > 1 - 1e-9, 1.0, PARTLY_DONE * done).sum() / np.count_nonzero(stage.duties)
+        return float(
+            worth * np.exp(STAGE_RANDOMNESS * self.heuristics.randomness * self.random.standard_normal())
+        )
 
     def _clear_lowest(self, sources: Indices, weights: Floats) -> None:
-        """Clears every source below one rung, which the cascade shows to be possible for the lowest.
+        """Clears every source below one boundary, which the cascade shows to be possible for the lowest.
 
         Only a rule can leave heat with no room; that heat goes to a utility.
         """
@@ -187,22 +204,19 @@ class RegionDesign:
 
     def _build(self, stage: Stage) -> None:
         negligible = self.remaining.negligible
-        branches: dict[int, list[tuple[float, int]]] = {}
+        branches: dict[int, list[tuple[float, Route]]] = {}
         for row, column in zip(*np.nonzero(stage.duties), strict=True):
             source, sink, duty = int(stage.sources[row]), int(stage.sinks[column]), stage.duties[row, column]
             if duty > min(negligible[source], negligible[sink]):
                 number = self.match(source, sink, float(duty))
-                branches.setdefault(source, []).append((float(duty), number))
-                branches.setdefault(sink, []).append((float(stage.flows[row, column]), number))
+                branches.setdefault(source, []).append((float(duty), (number,)))
+                branches.setdefault(sink, []).append((float(stage.flows[row, column]), (number,)))
         loads = np.append(stage.duties.sum(axis=1), stage.duties.sum(axis=0))
         for piece, load in zip(np.append(stage.sources, stage.sinks).tolist(), loads.tolist(), strict=True):
             if load > 0:
-                self.remaining.take(piece, load, "near", _side_by_side(branches.get(piece, [])))
-
-
-def _side_by_side(branches: list[tuple[float, int]]) -> Step | None:
-    total = sum(weight for weight, _ in branches)
-    return tuple((weight / total, (number,)) for weight, number in branches) or None
+                self.remaining.take(
+                    piece, load, "near", split_of(*branches[piece]) if piece in branches else None
+                )
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,34 +231,26 @@ class Plan:
 
     @classmethod
     def whole_streams(cls, problem: MerProblem, table: ProblemTable) -> "Plan":
+        """The plan with every stream whole, and all in one group."""
         pieces = [Piece(stream, 0.0, duty) for stream, duty in enumerate(problem.duties)]
         return cls(table, pieces, tuple((stream,) for stream in problem.streams), [[*problem.streams]], {})
 
 
+@dataclass
 class LayoutBuilder:
-    """Designs each group of a plan, a side of a pinch at a time."""
+    """Designs each group of a plan, one region between pinches at a time."""
 
-    def __init__(
-        self,
-        problem: MerProblem,
-        plan: Plan,
-        heuristics: Heuristics,
-        random: np.random.Generator,
-        is_late: Callable[[], bool],
-        optional: bool = False,
-    ) -> None:
-        self.problem, self.plan, self.heuristics, self.random, self.is_late = (
-            problem,
-            plan,
-            heuristics,
-            random,
-            is_late,
-        )
-        self.optional = optional
-        self.matches: dict[int, Match] = {}
-        self.routes: dict[int, Route] = dict.fromkeys(range(len(plan.pieces)), ())
+    problem: MerProblem
+    plan: Plan
+    heuristics: Heuristics
+    random: np.random.Generator
+    deadline: Deadline
+    optional: bool = False  # there is a design already, so this one may be cut short
+    matches: dict[int, Match] = field(default_factory=dict)
+    routes: dict[int, Route] = field(default_factory=lambda: defaultdict(tuple))  # by piece
 
     def build(self) -> Layout:
+        """The layout. It is infeasible where no utility can serve what is left of a stream."""
         problem, plan = self.problem, self.plan
         for number, utility in plan.utilities.items():
             stream, low, high, fraction = plan.pieces[number]
@@ -252,11 +258,11 @@ class LayoutBuilder:
         for group in plan.groups:
             self._design(group)
         routes = [
-            tidy(rewritten(route, lambda step: self.routes[step] if isinstance(step, int) else (step,)))
+            simplified(rewritten(route, lambda step: self.routes[step] if isinstance(step, int) else (step,)))
             for route in plan.routes
         ]
         flowing = (
-            backwards(route) if problem.is_hot[stream] else route for stream, route in enumerate(routes)
+            reversed_route(route) if problem.is_hot[stream] else route for stream, route in enumerate(routes)
         )
         return _with_utilities(problem, Layout(self.matches, tuple(flowing)))
 
@@ -271,7 +277,7 @@ class LayoutBuilder:
         pinched = table.cascade(is_hot) <= 10 * NOISE * table.heat[:, -1].sum()
         # Where the composite curves run together, one cut serves for the whole stretch.
         pinches = np.flatnonzero(pinched & ~np.append(False, pinched[:-1])).tolist()
-        if self.heuristics.randomness and len(pinches) > 1 and self.random.random() < 0.3:
+        if self.heuristics.randomness and len(pinches) > 1 and self.random.random() < ONE_PINCH:
             pinches = [pinches[self.random.integers(len(pinches))]]
         for first, last in pairwise(sorted({0, *pinches, len(pinched) - 1})):
             upward = pinched[first] and not (pinched[last] and self._prefers_down(first))
@@ -281,8 +287,8 @@ class LayoutBuilder:
             )
 
     def _prefers_down(self, first: int) -> bool:
-        """Between two pinches either way will do; the ladder's foot is seldom the tight one."""
-        return (first == 0) != bool(self.heuristics.randomness and self.random.random() < 0.35)
+        """Between two pinches either way will do; the table's cold end is seldom the tight one."""
+        return (first == 0) != bool(self.heuristics.randomness and self.random.random() < OTHER_DIRECTION)
 
     def _design_region(
         self, group: list[int], table: ProblemTable, is_source: np.ndarray, upward: bool
@@ -297,11 +303,11 @@ class LayoutBuilder:
 
         allowed = problem.allowed[np.ix_(streams, streams)]
         RegionDesign(
-            remaining, allowed, may_split, self.heuristics, self.random, match, self.is_late, self.optional
+            remaining, allowed, may_split, self.heuristics, self.random, match, self.deadline, self.optional
         ).run()
         for piece, number in enumerate(group):
             route = remaining.route(piece, partial(match, piece, None))
-            self.routes[number] += route if upward else backwards(route)
+            self.routes[number] += route if upward else reversed_route(route)
 
 
 def _with_utilities(problem: MerProblem, layout: Layout) -> Layout:

@@ -1,207 +1,146 @@
-"""The plant as the MER design sees it."""
+"""The plant as the pinch design method sees it, and the approach of an exchanger in it.
 
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from itertools import accumulate
+A position on a side is the fraction of its duty that it has exchanged since its inlet.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from pinchworks.highs import Floats
-from pinchworks.model import MatchRule, Plant, Side, Stream, Utility
-from pinchworks.model.policy import contribution, required_approach
+from pinchworks.model import Plant, Side, Stream
+from pinchworks.model.policy import UtilityPrices, contribution
+from pinchworks.synthesis.problem import IndexedPlant
+from pinchworks.thermal.profile import Profile
 
-Span = tuple[float, float]  # positions of an exchanger's inlet and outlet on one side
+Span = tuple[float, float]  # the positions of an exchanger's inlet and outlet on one side
 WHOLE: Span = (0.0, 1.0)
 OVERSHOOT = 0.5  # of the stream's duty, by which a branch may pass the target before it remixes
 LATENT_SPAN = 1.0  # K: a last segment no wider is a change of phase, which no branch may overshoot
+FAR_POSITION = 10.0  # beyond the end of any branch
 
-APPROACH_TOLERANCE = 5e-7  # K
-BALANCE_TOLERANCE = 1e-7  # share of a stream's duty
+# A design keeps well inside the evaluator's tolerances.
+DESIGN_APPROACH_TOLERANCE = 5e-7  # K
+DESIGN_BALANCE_TOLERANCE = 1e-7  # of a stream's duty
 MIN_APPROACH = 1e-4  # K; sides that touch would need an infinite area
-TOKEN_DUTY = 1e-4  # of the smallest stream, for a required match that names no duty
 
 
-class Curve:
-    """Temperature against position: the share of the side's duty that has passed since its inlet."""
+class ExtendedProfile(Profile[Side]):
+    """A T-H profile against position, which goes on past the target as far as a branch may.
+
+    Attributes
+    ----------
+    furthest, extreme : float
+        The last position that a branch may reach, and the temperature there.
+    corners : ndarray
+        A row of positions and a row of temperatures, for the corners and for one point far beyond them.
+    """
 
     def __init__(self, side: Side) -> None:
-        if isinstance(side, Utility):
-            self.positions, self.temperatures = [0.0, 1.0], [side.t_supply, side.t_target]
-        else:
-            heats = list(accumulate((segment.duty for segment in side.segments), initial=0.0))
-            self.positions = [heat / heats[-1] for heat in heats]
-            self.temperatures = [side.t_supply, *(segment.t_target for segment in side.segments)]
-        self.corners = np.array([self.positions, self.temperatures])
-        rises, widths = np.diff(self.temperatures), np.diff(self.positions)
-        self.slopes: list[float] = (rises / np.maximum(widths, 1e-300)).tolist()
-        self.straight = len(self.slopes) == 1
-        sensible = not isinstance(side, Utility) and abs(rises[-1]) > LATENT_SPAN
-        self.furthest = 1.0 + OVERSHOOT * bool(sensible)
-        self.extreme = self.at(self.furthest)
-        self.extended = np.array([[*self.positions, 10.0], [*self.temperatures, self.at(10.0)]])
-
-    def segment(self, position: float) -> int:
-        return bisect_right(self.positions, position, 1, len(self.slopes)) - 1
-
-    def on_line(self, segment: int, position: float) -> float:
-        """The temperature on that segment's line, extended both ways."""
-        return self.temperatures[segment] + self.slopes[segment] * (position - self.positions[segment])
-
-    def at(self, position: float) -> float:
-        return self.on_line(self.segment(position), position)
+        super().__init__(side, normalised=True)
+        self.is_straight = len(self.slopes) == 1
+        is_sensible = abs(self.temperatures[-1] - self.temperatures[-2]) > LATENT_SPAN
+        self.furthest = 1.0 + OVERSHOOT if is_sensible and isinstance(side, Stream) else 1.0
+        self.extreme = self.temperature(self.furthest)
+        self.corners = np.array(
+            [[*self.heats, FAR_POSITION], [*self.temperatures, self.temperature(FAR_POSITION)]]
+        )
 
     def lines(self, position: float, bend: int) -> list[tuple[float, float]]:
-        """Base and slope of the segment here, and of each neighbour that bends this way: 1 is upwards."""
-        if self.straight:
+        """Intercept and slope of the segment here, and of each neighbour that bends this way (1 is up)."""
+        if self.is_straight:
             return [(self.temperatures[0], self.slopes[0])]
-        here, slopes = self.segment(position), self.slopes
+        here, slopes = self.segment_at(position), self.slopes
         near = [other for other in (here - 1, here + 1) if 0 <= other < len(slopes)]
         bent = [other for other in near if bend * (other - here) * (slopes[other] - slopes[here]) > 0]
-        return [(self.on_line(segment, 0.0), slopes[segment]) for segment in (here, *bent)]
-
-    def kinks(self, span: Span) -> slice:
-        """The corners strictly inside a span."""
-        last = len(self.slopes)
-        return slice(
-            bisect_right(self.positions, span[0], 1, last), bisect_left(self.positions, span[1], 1, last)
-        )
+        return [(self.temperatures[n] - slopes[n] * self.heats[n], slopes[n]) for n in (here, *bent)]
 
 
 class InternalPinch(NamedTuple):
-    """The narrowest place among one side's kinks."""
+    """The kink of one side at which an exchanger's temperature difference is smallest."""
 
     dt: float
     along: float  # 0 at the hot inlet, 1 at the hot outlet
     on_hot: bool  # which side has the kink
 
 
-def internal_pinches(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> list[InternalPinch]:
-    """Where the sides come closest between the ends of a counter-current exchanger."""
+def internal_pinches(
+    hot: ExtendedProfile, hot_span: Span, cold: ExtendedProfile, cold_span: Span
+) -> list[InternalPinch]:
+    """Where the sides come closest between the ends of a counter-current exchanger: up to one for each."""
     found = []
     for own, span, other, far, sign in (
         (hot, hot_span, cold, cold_span, 1),
         (cold, cold_span, hot, hot_span, -1),
     ):
-        if own.straight:
+        if own.is_straight:
             continue
-        positions, temperatures = own.corners[:, own.kinks(span)]
+        positions, temperatures = own.corners[:, own.kinks(*span)]
         if len(positions):
             along = (positions - span[0]) / (span[1] - span[0])
-            differences = sign * (
-                temperatures - np.interp(far[1] - along * (far[1] - far[0]), *other.extended)
-            )
-            least = int(differences.argmin())
+            dt = sign * (temperatures - np.interp(far[1] - along * (far[1] - far[0]), *other.corners))
+            at = int(dt.argmin())
             found.append(
-                InternalPinch(
-                    float(differences[least]), float(along[least] if sign > 0 else 1 - along[least]), sign > 0
-                )
+                InternalPinch(float(dt[at]), float(along[at] if sign > 0 else 1 - along[at]), sign > 0)
             )
     return found
 
 
-def min_approach(hot: Curve, hot_span: Span, cold: Curve, cold_span: Span) -> float:
-    ends = hot.at(hot_span[0]) - cold.at(cold_span[1]), hot.at(hot_span[1]) - cold.at(cold_span[0])
-    return min(*ends, *(pinch.dt for pinch in internal_pinches(hot, hot_span, cold, cold_span)))
+class MerProblem(IndexedPlant):
+    """An indexed plant with what the pinch design method asks of it.
 
+    Attributes
+    ----------
+    hots, colds : list of int
+        The process streams of each kind.
+    profiles : list of ExtendedProfile
+    contributions : list of float
+        By side, its shift in the problem table, in K.
+    prices : dict
+        By utility, per kW and year.
+    """
 
-@dataclass(frozen=True, slots=True)
-class Requirement:
-    rule: MatchRule
-    hots: frozenset[int]
-    colds: frozenset[int]
-    duty: float
-
-    def picks(self, hot: int, cold: int) -> bool:
-        return hot in self.hots and cold in self.colds
-
-
-class MerProblem:
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant
-        self.sides: tuple[Side, ...] = (*plant.streams, *plant.utilities)
-        self.streams = range(len(plant.streams))
-        self.utilities = range(len(plant.streams), len(self.sides))
-        self.is_hot = [side.kind == "hot" for side in self.sides]
+        super().__init__(plant)
         self.hots = [stream for stream in self.streams if self.is_hot[stream]]
         self.colds = [stream for stream in self.streams if not self.is_hot[stream]]
-        self.duties = [stream.duty for stream in plant.streams]
-        self.total_duty = sum(self.duties)
-        self.curves = [Curve(side) for side in self.sides]
+        self.profiles = [ExtendedProfile(side) for side in self.sides]
         self.contributions = [max(contribution(plant, side), MIN_APPROACH / 2) for side in self.sides]
-        self.prices = {
-            number: utility.annual_price or 0.0
-            for number, utility in zip(self.utilities, plant.utilities, strict=True)
-        }
-        self.allowed = self._allowed()
-        self.requirements = [self._requirement(rule) for rule in plant.constraints.required_matches]
-        self.limits = [_limits(plant, stream) for stream in plant.streams]
+        self.prices = dict(zip(self.utilities, UtilityPrices(plant.utilities).price.tolist(), strict=True))
         self.has_limits = bool(plant.constraints.stream_rules)
 
-    def _allowed(self) -> np.ndarray:
-        """Whether two sides may share an exchanger; symmetric."""
-        allowed = np.zeros((len(self.sides),) * 2, dtype=bool)
-        colds = [(number, side) for number, side in enumerate(self.sides) if side.kind == "cold"]
-        for hot in np.flatnonzero(self.is_hot):
-            for cold, side in colds:
-                allowed[hot, cold] = self.plant.may_match(self.sides[hot], side)
-        return allowed | allowed.T
-
-    def _requirement(self, rule: MatchRule) -> Requirement:
-        hots, colds = (
-            frozenset(
-                n for n, side in enumerate(self.sides) if side.kind == kind and selector in side.selectors
-            )
-            for kind, selector in (("hot", rule.hot), ("cold", rule.cold))
-        )
-        return Requirement(rule, hots, colds, rule.min_duty or TOKEN_DUTY * min(self.duties))
-
-    def is_utility(self, side: int) -> bool:
-        return side >= len(self.duties)
-
-    def pair(self, one: int, other: int) -> tuple[int, int]:
-        """The hot side first."""
-        return (one, other) if self.is_hot[one] else (other, one)
-
-    def scale(self, hot: int, cold: int) -> float:
-        """The most that two sides could exchange."""
+    def max_duty(self, hot: int, cold: int) -> float:
+        """The most that two sides could exchange, in kW."""
         return min(self.duties[side] for side in (hot, cold) if not self.is_utility(side))
 
     def approach(self, hot: int, cold: int) -> float:
-        if self.is_utility(hot) or self.is_utility(cold):
-            return max(required_approach(self.plant, self.sides[hot], self.sides[cold]), MIN_APPROACH)
+        """The minimum approach temperature of a match, in K, and never under `MIN_APPROACH`."""
+        if self.is_utility(max(hot, cold)):
+            return max(self.approaches.item(hot, cold), MIN_APPROACH)
         return self.contributions[hot] + self.contributions[cold]
 
     def margin(self, hot: int, hot_span: Span, cold: int, cold_span: Span) -> float:
-        """What an exchanger has to spare on its approach, in K."""
-        return min_approach(self.curves[hot], hot_span, self.curves[cold], cold_span) - self.approach(
-            hot, cold
-        )
+        """An exchanger's smallest temperature difference less its minimum approach, in K."""
+        upper, lower = self.profiles[hot], self.profiles[cold]
+        hot_end = upper.temperature(hot_span[0]) - lower.temperature(cold_span[1])
+        cold_end = upper.temperature(hot_span[1]) - lower.temperature(cold_span[0])
+        inside = (pinch.dt for pinch in internal_pinches(upper, hot_span, lower, cold_span))
+        return min(hot_end, cold_end, *inside) - self.approach(hot, cold)
 
     def utility_margin(self, utility: int, stream: int, span: Span) -> float:
+        """The `margin` of a heater or cooler on this span of a stream."""
         if self.is_hot[utility]:
             return self.margin(utility, WHOLE, stream, span)
         return self.margin(stream, span, utility, WHOLE)
 
     def utilities_for(self, stream: int) -> list[int]:
-        """Those that the rules let it use, cheapest first."""
+        """The utilities that the rules let a stream use, cheapest first."""
         return sorted((u for u in self.utilities if self.allowed[u, stream]), key=self.prices.__getitem__)
 
     def serves(self, utility: int, stream: int, span: Span) -> bool:
-        return self.utility_margin(utility, stream, span) >= -APPROACH_TOLERANCE / 2
+        """Whether one exchanger on the utility can cover this span of the stream."""
+        return self.utility_margin(utility, stream, span) >= -DESIGN_APPROACH_TOLERANCE / 2
 
     def span_of(self, stream: int, low: float, high: float) -> Span:
-        """The stretch between two heats, both counted from the stream's cold end."""
+        """The span between two heats in kW, both counted from the stream's cold end."""
         low, high = low / self.duties[stream], high / self.duties[stream]
         return (1 - high, 1 - low) if self.is_hot[stream] else (low, high)
-
-    def shifted(self, stream: int, temperatures: Floats) -> Floats:
-        """Rounded, so that temperatures which tie on paper tie here."""
-        shift = self.contributions[stream]
-        return np.round(temperatures + (-shift if self.is_hot[stream] else shift), 9)
-
-
-def _limits(plant: Plant, stream: Stream) -> tuple[float, float, float]:
-    """Exchangers, series and branches."""
-    rule = plant.constraints.limits_for(stream)
-    return rule.max_exchangers or np.inf, rule.max_series or np.inf, rule.max_branches or np.inf

@@ -1,4 +1,11 @@
-"""Remaining problem analysis, and the stream splits that it allows."""
+"""Remaining problem analysis on one side of a pinch, and the stream splits that it allows.
+
+The design works upwards from the pinch. Sources must give all their heat to sinks, and what the sinks have
+left at the end goes to a utility. Below a pinch the table is mirrored, so that the sources are cold streams.
+What remains can be matched with no further utility exactly when, at every shifted temperature T::
+
+    slack(T) = heat of the sinks below T - heat of the sources below T >= 0
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,18 +15,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pinchworks.highs import Floats, Indices
+from pinchworks.model.network import split_of
 from pinchworks.synthesis.mer.layout import Route, Step
 from pinchworks.synthesis.mer.problem import MerProblem
+from pinchworks.thermal.cascade import heat_flows
+from pinchworks.thermal.intervals import Intervals
+from pinchworks.thermal.profile import Curve
+from pinchworks.tolerances import SAME_TEMPERATURE
 
-NOISE = 1e-13  # of all the heat on a ladder: rounding error
+NOISE = 1e-13  # of all the heat in a table: rounding error
 NEGLIGIBLE_DUTY = 1e-9  # of a piece's heat: too little for an exchanger
 
-HALVINGS = 5
-NEARLY_BEST = 0.95
+LEVEL_DIGITS = 9  # shifted temperatures are rounded, so that those which tie on paper tie here
+HALVINGS = 5  # in the search for how far a match can be lengthened
+NEARLY_BEST = 0.95  # a sink that suits a source this well, against the best one, is taken as its equal
+
+# Where an exchanger goes on a piece: the end towards the pinch, the other end, or a branch of full length.
+Place = Literal["near", "far", "beside"]
 
 
 class Piece(NamedTuple):
-    """A share of a stream's flow between two heats, counted from the stream's cold end."""
+    """A fraction of a stream's flow between two heats in kW, counted from the stream's cold end."""
 
     stream: int
     low: float
@@ -29,13 +45,16 @@ class Piece(NamedTuple):
 
 @dataclass(slots=True)
 class ProblemTable:
-    """Heat is linear in temperature between rungs. An isothermal load lies between two of one level."""
+    """The heat that each piece of a stream has below each boundary of the temperature intervals.
 
-    heat: Floats  # by piece and rung
-    levels: Floats  # shifted temperature, by rung
+    Heat is linear in temperature between boundaries. An isothermal load lies between two of the same level.
+    """
+
+    heat: Floats  # by piece and boundary
+    levels: Floats  # shifted temperature, by boundary
 
     def cut(self, piece: int, heat: float) -> None:
-        """Adds a rung where the piece has that much heat below it, unless the level is there already."""
+        """Adds a boundary where the piece has that much heat below it, unless the level has one."""
         row = self.heat[piece]
         upper = int(row.searchsorted(heat))
         if not 0 < upper < len(row) or self.levels[upper] == self.levels[upper - 1]:
@@ -49,6 +68,7 @@ class ProblemTable:
             self.levels = np.concatenate((self.levels[:upper], [level], self.levels[upper:]))
 
     def between(self, first: int, last: int) -> "ProblemTable":
+        """The part of the table between two boundaries."""
         heat = self.heat[:, first : last + 1]
         return ProblemTable(heat - heat[:, :1], self.levels[first : last + 1])
 
@@ -57,47 +77,35 @@ class ProblemTable:
         return ProblemTable(self.heat[:, -1:] - self.heat[:, ::-1], -self.levels[::-1])
 
     def of_pieces(self, pieces: list[Piece]) -> "ProblemTable":
-        """From the ladder of whole streams."""
-        streams, lows, highs, shares = (np.array(column) for column in zip(*pieces, strict=True))
+        """The table of these pieces, from that of the whole streams."""
+        streams, lows, highs, fractions = (np.array(column) for column in zip(*pieces, strict=True))
         table = ProblemTable(self.heat[streams], self.levels)
         for number, piece in enumerate(pieces):
             table.cut(number, piece.low)
             table.cut(number, piece.high)
-        table.heat = shares[:, None] * (table.heat.clip(lows[:, None], highs[:, None]) - lows[:, None])
+        table.heat = fractions[:, None] * (table.heat.clip(lows[:, None], highs[:, None]) - lows[:, None])
         return table
 
-    def cascade(self, is_hot: NDArray[np.bool_]) -> Floats:
-        """The heat that falls past each rung at least heating: the cooling first, the heating last."""
-        deficit = np.where(is_hot, -1.0, 1.0) @ self.heat
-        return deficit - deficit.min()
+    def cascade(self, is_hot: ArrayLike) -> Floats:
+        """The heat flow past each boundary: the minimum cold utility first, and the hot utility last."""
+        return heat_flows(np.where(is_hot, -1.0, 1.0) @ self.heat)
 
 
 def problem_table(problem: MerProblem, more_levels: ArrayLike = ()) -> ProblemTable:
-    """Every stream whole, with a rung at each corner."""
+    """The table of the whole streams, with a boundary at every corner and at any further levels."""
     curves = []
     for stream in problem.streams:
-        positions, temperatures = problem.curves[stream].corners
-        if problem.is_hot[stream]:
-            positions, temperatures = 1 - positions[::-1], temperatures[::-1]
-        curves.append((problem.shifted(stream, temperatures), positions * problem.duties[stream]))
-    single = np.unique(np.concatenate([more_levels, *(levels for levels, _ in curves)]))
-    double = np.unique(np.concatenate([levels[1:][np.diff(levels) == 0] for levels, _ in curves]))
-    boundaries = np.sort(np.concatenate((single, double)))
-    lower = np.append(np.diff(boundaries) == 0, False)
-    heat = np.array([np.interp(boundaries, levels, heats) for levels, heats in curves])
-    for row, (levels, heats) in zip(heat, curves, strict=True):
-        # At a jump, interpolation gives the upper value; mirrored, it gives the lower one.
-        row[lower] = np.interp(-boundaries[lower], -levels[::-1], heats[::-1])
-    return ProblemTable(np.maximum.accumulate(heat, axis=1), boundaries)
-
-
-Place = Literal[
-    "near", "far", "beside"
-]  # the end towards the pinch, the other end, or a branch of full length
+        curve = problem.profiles[stream].shifted(problem.contributions[stream])
+        curves.append(Curve(curve.temperature.round(LEVEL_DIGITS), curve.heat * problem.duties[stream]))
+    corners = np.concatenate([more_levels, *(curve.temperature for curve in curves)])
+    isothermal = [c.temperature[1:][np.diff(c.temperature) <= SAME_TEMPERATURE] for c in curves]
+    intervals = Intervals.bounded_at(corners, np.concatenate(isothermal))
+    heat = np.array([intervals.heat_below(curve) for curve in curves])
+    return ProblemTable(np.maximum.accumulate(heat, axis=1), intervals.temperature)
 
 
 def portion(heat: Floats, duty: Floats | float, place: Place) -> Floats:
-    """The heat below each rung that an exchanger takes from a piece, or from each of several."""
+    """The heat below each boundary that an exchanger takes from a piece, or from each of several."""
     if place == "near":
         return np.minimum(heat, duty)
     if place == "far":
@@ -106,11 +114,22 @@ def portion(heat: Floats, duty: Floats | float, place: Place) -> Floats:
 
 
 def reserve(slack: Floats, source_heat: Floats, reserve_fraction: float) -> Floats:
-    """The slack to keep for the heat that still waits. Spending it all would make new pinches."""
+    """The slack to keep for the sources' remaining heat. Spending it all would make new pinches."""
     return reserve_fraction * np.minimum(slack, source_heat.clip(0) / 2)
 
 
 class RemainingProblem:
+    """What is left to match on one side of a pinch, and the record of what has been matched.
+
+    Parameters
+    ----------
+    table : ProblemTable
+    is_source : ndarray
+        By piece.
+    negligible : ndarray
+        By piece, the heat in kW that is too little for an exchanger.
+    """
+
     def __init__(self, table: ProblemTable, is_source: NDArray[np.bool_], negligible: Floats) -> None:
         self.table = table
         self.is_source = is_source
@@ -122,21 +141,23 @@ class RemainingProblem:
 
     @property
     def left(self) -> Floats:
+        """By piece, the heat that it has left."""
         return self.table.heat[:, -1]
 
     def slack(self) -> Floats:
-        """By rung, the heat that the sinks below it can take beyond what the sources below it hold."""
+        """By boundary, the heat that the sinks below it can take beyond what the sources there hold."""
         return np.maximum(self.signs @ self.table.heat, 0.0)
 
     def source_heat(self) -> Floats:
-        """By rung, the heat that the sources hold below it."""
+        """By boundary, the heat that the sources hold below it."""
         return self.is_source @ self.table.heat
 
     def sinks(self) -> Indices:
+        """The sinks that have heat left."""
         return np.flatnonzero(~self.is_source & (self.left > 0))
 
     def advance(self) -> tuple[Indices, Indices]:
-        """Drops the rungs below every source. Gives the sources, and the first rung above each one's foot."""
+        """Drops the boundaries below every source. Returns the sources, and each one's first boundary."""
         sources = np.flatnonzero(self.is_source & (self.left > 0))
         if not len(sources):
             return sources, sources
@@ -146,12 +167,12 @@ class RemainingProblem:
         return sources, fronts - start
 
     def cut(self, piece: int, duty: float, place: Place) -> None:
-        """Adds the rung at which such an exchanger would end."""
+        """Adds the boundary at which such an exchanger would end."""
         if place != "beside" and duty < self.left[piece]:
             self.table.cut(piece, duty if place == "near" else self.left[piece] - duty)
 
     def take(self, piece: int, duty: float, place: Place, step: Step | None) -> None:
-        """With no step, the heat is dropped as dust."""
+        """Takes an exchanger's or a split's duty from a piece. With no step, the heat is dropped."""
         self.cut(piece, duty, place)
         row, left = self.table.heat[piece], float(self.left[piece])
         if left - duty <= self.negligible[piece]:
@@ -166,11 +187,11 @@ class RemainingProblem:
             self.taken[piece].append((place, duty / left, step))
 
     def route(self, piece: int, utility: Callable[[float], int]) -> Route:
-        """The piece's steps, up the ladder. `utility` gives the exchanger for what it has left."""
+        """The piece's steps, away from the pinch. `utility` gives the exchanger for what it has left."""
         route: Route = (utility(float(self.left[piece])),) if self.left[piece] > 0 else ()
         for place, fraction, step in reversed(self.taken[piece]):
             if place == "beside":
-                route = (((fraction, (step,)), (1 - fraction, route)),)
+                route = (split_of((fraction, (step,)), (1 - fraction, route)),)
             else:
                 route = (step, *route) if place == "near" else (*route, step)
         return route
@@ -178,14 +199,20 @@ class RemainingProblem:
 
 @dataclass(slots=True)
 class Stage:
+    """Several matches in parallel at the near end of their pieces.
+
+    The branches of a source all cover the same range of it. Those of a sink start together, each gets the
+    flow that its match needs, and they remix at unequal temperatures.
+    """
+
     sources: Indices
     sinks: Indices
     duties: Floats  # by source and sink
-    flows: Floats  # likewise: the least share of the sink's flow that the match needs
+    flows: Floats  # likewise: the smallest fraction of the sink's flow that the match needs
 
 
 class StagePlanner:
-    """Plans stages for one state of the remaining problem."""
+    """Plans stages for the remaining problem. The number and CP rules follow from its packing."""
 
     def __init__(
         self,
@@ -222,7 +249,7 @@ class StagePlanner:
     def pack(
         self, sources: Indices, boundary: int, weights: Floats, scarce_first: bool = False
     ) -> tuple[Stage, Floats]:
-        """Shares the sinks out among the sources' heat below a rung. Also gives the heat left over.
+        """Shares the sinks out among the sources' heat below a boundary. Also gives the heat left over.
 
         Large duties go first, each to a sink that just fits it. With `scarce_first`, the sources that few
         sinks suit go first, each to its best sink; that places more heat, but makes more splits.
@@ -277,7 +304,7 @@ class StagePlanner:
         )
         if (signs @ taken > self.slack - kept).any():
             return False
-        # The tightest places may lie between rungs, where the sinks will now begin.
+        # The smallest slack may lie between two boundaries, where the sinks will now begin.
         rows, loads = heat[len(stage.sources) :], duties[len(stage.sources) :]
         upper = np.minimum((rows < loads).sum(axis=1), rows.shape[1] - 1).clip(1)
         each = np.arange(len(rows))
@@ -297,7 +324,7 @@ class StagePlanner:
         return None
 
     def highest(self, sources: Indices, weights: Floats) -> Stage | None:
-        """The stage that clears these sources up to the highest rung."""
+        """The stage that clears these sources up to the highest boundary."""
         rows = self.heat[sources]
         low, high = 0, int((rows < rows[:, -1:]).sum(axis=1).max()) + 1
         best, boundary = None, high - 1

@@ -1,18 +1,16 @@
 """The search for a maximum energy recovery (MER) network with few exchangers."""
 
 import math
-import time
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from pinchworks.control import Control
+from pinchworks.control import Deadline
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Network, Plant, StreamRule
 from pinchworks.networks import size
-from pinchworks.synthesis.mer.evolution import QUICK_EXCHANGERS, Evolution
+from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS
+from pinchworks.synthesis.mer.evolution import NEAR_MISS, Evolution
 from pinchworks.synthesis.mer.layout import Design, Layout, evaluate_layout, to_network
 from pinchworks.synthesis.mer.load_distribution import LoadDistribution, distribute_loads
 from pinchworks.synthesis.mer.pinch_design import Heuristics, LayoutBuilder, Plan
@@ -21,29 +19,46 @@ from pinchworks.synthesis.mer.remaining_problem import problem_table
 from pinchworks.targeting import heat_cascade
 from pinchworks.targeting.units import exchangers_at_min_energy
 
-HEATING_TOLERANCE = 2e-9  # of all the streams' duty
+HEATING_TOLERANCE = 2e-9  # of all the streams' duty, by which a design may exceed its target
+HEATING_RESOLUTION = 1e-7  # likewise, between designs that rank as equal
+
+# The fractions of the time that end the main search, the one with no splits, and the choice of utilities.
+MAIN_END, SERIES_END, END = 0.85, 0.94, 0.97
+MAIN_STEPS, SERIES_STEPS, MAX_STEPS = 5, 2, 80  # that a walk may take without a gain: by stream, and in all
+SERIES_ATTEMPTS = 2
+SERIES_SAVING = 1e-3  # the runner-up with no splits is to be simple, so its exchangers must save more
+MAX_NETWORKS = 4  # besides the best one with no splits
 
 DRAFTS = 5  # drawn in one attempt; the best of them is improved
-SMALL_DRAFT = 30  # exchangers; so few are quick to prune, which tells more than their count
-MAX_STEPS = 80
+SMALL_DRAFT = 30  # exchangers; so few have their loops broken before the drafts are compared
+# The chance that a draft follows the load distribution, and that where this gave a fragmented design.
+DISTRIBUTED, DISTRIBUTED_IF_FRAGMENTED = 0.6, 0.2
 FRAGMENTED = 3  # times the unit target
-
-MAX_NETWORKS = 4  # besides the best one with no splits
-# Shares of the time that end the main search, the one with no splits, and the choice of utilities.
-MAIN_END, SERIES_END, END = 0.85, 0.94, 0.97
-MAIN_STEPS, SERIES_STEPS = 5, 2
-SERIES_ATTEMPTS = 2
-SERIES_SAVING = 1e-3  # the runner-up with no splits is to be simple, so its exchangers must earn more
-SAME_HEATING = 1e-7  # of all the streams' duty
-POLL_SECONDS = 0.05
+EARLY_ATTEMPTS = 3  # breaking the loops of a fragmented design is slow, so it waits until after these
+# A design is worth improving with so many times the best one's exchangers, if it is on target and if not.
+PROMISING_ON_TARGET, PROMISING_OFF_TARGET = 1.05, 0.85
+MAX_STALLED = 30  # attempts without a gain
 
 
 class InitialDesign:
-    """`first` reaches `target` and keeps every rule, unless a limit on a stream's shape stands in the way."""
+    """What every search starts from: the energy target, a first design, and the unit targets.
 
-    def __init__(self, problem: MerProblem, random: np.random.Generator, is_late: Callable[[], bool]) -> None:
+    Attributes
+    ----------
+    target : float
+        The minimum hot utility under the match rules, in kW.
+    first : Layout
+        It reaches the target and keeps every rule, unless a limit on a stream's layout prevents that.
+    whole : Plan
+    distribution : LoadDistribution or None
+        Where rules or utilities called for one.
+    overall_target, unit_target : int
+        The minimum number of exchangers for any network, and for one with maximum energy recovery.
+    """
+
+    def __init__(self, problem: MerProblem, random: np.random.Generator, deadline: Deadline) -> None:
         table = problem_table(problem)
-        cascade = table.cascade(np.array(problem.is_hot[: len(problem.streams)]))
+        cascade = table.cascade(problem.is_hot[: len(problem.streams)])
         tolerance = HEATING_TOLERANCE * problem.total_duty
         self.target = float(cascade[-1]) + tolerance
         self.whole = Plan.whole_streams(problem, table)
@@ -51,14 +66,16 @@ class InitialDesign:
         first = None
         if not problem.requirements and problem.allowed[np.ix_(problem.hots, problem.colds)].all():
             first = evaluate_layout(
-                problem, LayoutBuilder(problem, self.whole, Heuristics(), random, is_late).build()
+                problem, LayoutBuilder(problem, self.whole, Heuristics(), random, deadline).build()
             )
         if first is None or first.violations or first.heating > self.target:
-            self.distribution = distribute_loads(problem, self.target, is_late)
+            self.distribution = distribute_loads(problem, self.target, deadline)
             self.target = self.distribution.heating + tolerance
             first = evaluate_layout(
                 problem,
-                LayoutBuilder(problem, self.distribution.plan(random), Heuristics(), random, is_late).build(),
+                LayoutBuilder(
+                    problem, self.distribution.plan(random), Heuristics(), random, deadline
+                ).build(),
             )
         self.first = first.layout
         cooling = cascade[0] + self.target - cascade[-1]
@@ -68,8 +85,9 @@ class InitialDesign:
 
 
 class Search:
+    """Draws designs by the pinch design method, improves the promising ones, and stops when they stall."""
+
     def __init__(self, initial: InitialDesign, evolution: Evolution, steps_per_stream: int) -> None:
-        """A walk ends after so many steps in vain for each stream."""
         self.initial, self.evolution = initial, evolution
         self.problem, self.random = evolution.problem, evolution.random
         self.steps = min(steps_per_stream * len(self.problem.streams), MAX_STEPS)
@@ -78,10 +96,11 @@ class Search:
 
     @property
     def best(self) -> Design:
+        """The best design so far."""
         return min(self.found, key=self.evolution.rank)
 
-    def start(self, layout: Layout) -> None:
-        """From this layout, or from heaters and coolers alone if the streams' limits spoil it."""
+    def run(self, layout: Layout, attempts: float) -> None:
+        """Searches from this layout, or from heaters and coolers alone if it cannot be made feasible."""
         design = self.evolution.make_feasible(layout)
         self.found.append(
             self._break_loops_by_lp(design) if design.count > 2 * self.initial.unit_target else design
@@ -89,21 +108,23 @@ class Search:
         if self.best.violations:
             apart = replace(self.initial.whole, groups=[[stream] for stream in self.problem.streams])
             self.found.append(self.evolution.make_feasible(self.draft(apart, Heuristics())))
+        while self.attempts < attempts and not self._is_done() and not self.evolution.deadline.should_stop():
+            self._attempt()
 
     def draft(self, plan: Plan, heuristics: Heuristics) -> Layout:
+        """A new layout, which is cut short if the deadline passes."""
         return LayoutBuilder(
-            self.problem, plan, heuristics, self.random, self.evolution.stopped, optional=True
+            self.problem, plan, heuristics, self.random, self.evolution.deadline, optional=True
         ).build()
 
-    def attempt(self) -> None:
+    def _attempt(self) -> None:
         """Improves a new design or, every third time, the best so far."""
         evolution, before = self.evolution, self.best
         design = self._break_loops_by_lp(before if self.attempts % 3 == 1 else self._fresh())
         if design.violations:
             design = evolution.random_walk(design, len(self.problem.streams) // 3)
         self.found.append(design)
-        # Pruning a much sliced design is slow, so new ones get their chance first.
-        if not self._is_fragmented(design.layout) or self.attempts > 3:
+        if not self._is_fragmented(design.layout) or self.attempts > EARLY_ATTEMPTS:
             design = evolution.break_loops(design)
         self.found.append(design)
         if not self._is_ideal(self.best) and self._is_promising(design):
@@ -114,25 +135,22 @@ class Search:
     def _fresh(self) -> Design:
         evolution, distribution = self.evolution, self.initial.distribution
         drafts: list[Design] = []
+        chance = DISTRIBUTED_IF_FRAGMENTED if self._is_fragmented(self.initial.first) else DISTRIBUTED
         for _ in range(DRAFTS):
-            uses_distribution = self.random.random() < (
-                0.2 if self._is_fragmented(self.initial.first) else 0.6
-            )
-            plan = (
-                distribution.plan(self.random) if distribution and uses_distribution else self.initial.whole
-            )
+            is_distributed = self.random.random() < chance
+            plan = distribution.plan(self.random) if distribution and is_distributed else self.initial.whole
             draft = evaluate_layout(self.problem, self.draft(plan, Heuristics.drawn(self.random)))
-            if not evolution.is_on_target(draft) and not (drafts and evolution.stopped()):
+            if not evolution.is_on_target(draft) and not (drafts and evolution.deadline.should_stop()):
                 draft = evolution.make_feasible(draft.layout)
             if SMALL_DRAFT >= draft.count > self.initial.unit_target and evolution.is_on_target(draft):
                 draft = evolution.break_loops(draft)
             drafts.append(draft)
-            if evolution.stopped():
+            if evolution.deadline.should_stop():
                 break
         return min(drafts, key=evolution.rank)
 
     def _break_loops_by_lp(self, design: Design) -> Design:
-        """The LP of a very large design is slow, and pays only if the design is much sliced."""
+        """The LP of a very large design is slow, and pays only if the design is fragmented."""
         worthwhile = design.count <= QUICK_EXCHANGERS or self._is_fragmented(design.layout)
         return self.evolution.break_loops_by_lp(design) if worthwhile else design
 
@@ -143,11 +161,11 @@ class Search:
         best, evolution = self.best, self.evolution
         if not evolution.is_on_target(best):
             excess, least = (each.heating - evolution.target for each in (design, best))
-            close = bool(best.violations) or excess <= 2 * least + 20 * evolution.price
-            return close and (not self._is_fragmented(design.layout) or self.attempts > 3)
+            close = bool(best.violations) or excess <= 2 * least + NEAR_MISS * evolution.price
+            return close and (not self._is_fragmented(design.layout) or self.attempts > EARLY_ATTEMPTS)
         if evolution.is_on_target(design):
-            return design.count <= 1.05 * best.count
-        return design.count <= 0.85 * best.count
+            return design.count <= PROMISING_ON_TARGET * best.count
+        return design.count <= PROMISING_OFF_TARGET * best.count
 
     def _improve(self, design: Design) -> None:
         evolution, steps = self.evolution, self.steps
@@ -166,70 +184,71 @@ class Search:
         few = design.count <= self.initial.overall_target
         return self.evolution.is_on_target(design) and few and not design.splits
 
-    def is_done(self) -> bool:
-        """Patience grows with the plant, and is short once the unit target is met."""
+    def _is_done(self) -> bool:
+        """A larger plant gets more attempts without a gain, and few once the unit target is met."""
         best, size = self.best, len(self.problem.streams)
         if best.violations:
             return self.stalled >= 6 + 2 * size
         if self.evolution.is_on_target(best) and best.count <= self.initial.unit_target:
             return self._is_ideal(best) or (self.attempts > 0 and self.stalled >= size // 7)
-        return self.stalled >= 1 + min(size * size // 6, 30)
-
-
-class Budget:
-    """Counts time, or attempts if a number of them is given."""
-
-    def __init__(self, time_limit: float, attempts: int | None, control: Control) -> None:
-        self.time_limit = math.inf if attempts is not None else max(time_limit, 1e-9)
-        self.attempts = math.inf if attempts is None else attempts
-        self.control = control
-        self.started = self.next_poll = time.monotonic()
-        self.cancelled = False
-
-    def is_past(self, fraction: float) -> bool:
-        now = time.monotonic()
-        spent = (now - self.started) / self.time_limit
-        if now >= self.next_poll and not self.cancelled:
-            self.control.report(min(spent, 1.0))
-            self.next_poll, self.cancelled = now + POLL_SECONDS, self.control.should_stop()
-        return self.cancelled or spent >= fraction
-
-    def run(self, search: Search, attempts: float = math.inf) -> None:
-        attempts = min(attempts, self.attempts)
-        while search.attempts < attempts and not search.is_done() and not search.evolution.stopped():
-            search.attempt()
+        return self.stalled >= 1 + min(size * size // 6, MAX_STALLED)
 
 
 def design_mer_networks(
-    plant: Plant, *, time_limit: float, seed: int, control: Control, attempts: int | None = None
+    plant: Plant, deadline: Deadline, seed: int = 0, attempts: int | None = None
 ) -> list[Network]:
-    """Sound and distinct networks, best first: least heating, fewest exchangers, fewest splits, cheapest.
+    """Maximum energy recovery networks by the pinch design method, evolved to have few exchangers.
 
-    The first design is always finished, however short the time. With `attempts` the clock is ignored,
-    and a seed repeats exactly. Raises `Refusal` if it finds no network that keeps every rule.
+    Parameters
+    ----------
+    plant : Plant
+        With its evaporators as streams, and with both kinds of utility.
+    deadline : Deadline
+        The first design is always finished, however short the time.
+    seed : int
+    attempts : int, optional
+        The most new designs to try. A seed repeats exactly if these end before the deadline.
+
+    Returns
+    -------
+    list of Network
+        Feasible and distinct, and sorted by hot utility, then exchangers, splits and the cost of utilities.
+
+    Raises
+    ------
+    Refusal
+        If no network is found that keeps every rule.
+
+    Examples
+    --------
+    >>> from pinchworks.control import Control
+    >>> from pinchworks.model import Stream, Utility
+    >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)]
+    >>> utilities = [Utility("steam", "hot", 180, 180), Utility("water", "cold", 20, 30)]
+    >>> best, *_ = design_mer_networks(Plant(streams, 10, utilities), Deadline(Control(), seconds=1))
+    >>> [(each.hot, each.cold, round(each.duty)) for each in best.exchangers]
+    [('product', 'feed', 160), ('product', 'water', 40), ('steam', 'feed', 40)]
     """
-    budget, random = Budget(time_limit, attempts, control), np.random.default_rng(seed)
-    problem = MerProblem(plant)
-    initial = InitialDesign(problem, random, partial(budget.is_past, END))
-    evolution = Evolution(problem, initial.target, random, partial(budget.is_past, MAIN_END))
+    problem, random = MerProblem(plant), np.random.default_rng(seed)
+    initial = InitialDesign(problem, random, deadline.until(END))
+    evolution = Evolution(problem, initial.target, random, deadline.until(MAIN_END))
     search = Search(initial, evolution, MAIN_STEPS)
-    search.start(initial.first)
-    budget.run(search)
-    evolution.stopped = partial(budget.is_past, SERIES_END)
-    found = search.found + _series_designs(search, budget)
-    evolution.stopped = partial(budget.is_past, END)
+    search.run(initial.first, math.inf if attempts is None else attempts)
+    evolution.deadline = deadline.until(SERIES_END)
+    found = search.found + _series_designs(search, SERIES_ATTEMPTS if attempts is None else attempts)
+    evolution.deadline = deadline.until(END)
     networks = [to_network(problem, design.layout) for design in _shortlist(evolution, found)]
     checks = [size(replace(plant, network=network)) for network in networks]
-    if sound := [network for network, check in zip(networks, checks, strict=True) if check.feasible]:
-        return sound
+    if feasible := [network for network, check in zip(networks, checks, strict=True) if check.feasible]:
+        return feasible
     worst = max(search.best.violations, key=lambda violation: violation.size, default=None)
     reason = Message(worst.message, ".") if worst else checks[0].violations[0].detail
-    raise Refusal("No sound network was found: ", reason)
+    raise Refusal("No feasible network was found: ", reason)
 
 
-def _series_designs(main: Search, budget: Budget) -> list[Design]:
+def _series_designs(main: Search, attempts: int) -> list[Design]:
     """A short search with no splits, if the best design has some."""
-    if not main.best.splits or main.evolution.stopped():
+    if not main.best.splits or main.evolution.deadline.should_stop():
         return []
     plant = main.problem.plant
     rules = replace(
@@ -240,17 +259,16 @@ def _series_designs(main: Search, budget: Budget) -> list[Design]:
         main.initial, replace(main.evolution, problem=problem, min_saving=SERIES_SAVING), SERIES_STEPS
     )
     draft = search.draft(main.initial.whole, Heuristics())
-    if main.evolution.stopped():
+    if main.evolution.deadline.should_stop():
         return []
-    search.start(draft)
-    budget.run(search, SERIES_ATTEMPTS)
+    search.run(draft, min(attempts, SERIES_ATTEMPTS))
     return search.found
 
 
 def _shortlist(evolution: Evolution, found: list[Design]) -> list[Design]:
     def merit(design: Design) -> tuple[int, int, int, float]:
         excess = max(0.0, design.heating - evolution.target) / evolution.problem.total_duty
-        return math.ceil(excess / SAME_HEATING), design.count, design.splits, design.utility_cost
+        return math.ceil(excess / HEATING_RESOLUTION), design.count, design.splits, design.utility_cost
 
     def distinct(designs: list[Design]) -> list[Design]:
         kept: dict[tuple[object, ...], Design] = {}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.model import Split
 from pinchworks.model.policy import required_approach
 from pinchworks.networks import size
@@ -14,9 +14,9 @@ from tests.support import plant_of
 
 
 def designed(document, attempts=0, seed=0):
-    """The networks, each beside its evaluation. None may be unsound, or lean on the evaluator's slack."""
+    """The networks, each beside its evaluation. None may be infeasible, or lean on the evaluator's slack."""
     plant = plant_of(document)
-    networks = design_mer_networks(plant, time_limit=1, seed=seed, control=Control(), attempts=attempts)
+    networks = design_mer_networks(plant, Deadline(Control()), seed, attempts)
     sides, results = plant.sides(), []
     for network in networks:
         sized = size(replace(plant, network=network))

@@ -1,8 +1,8 @@
-"""Few exchangers, the plant's rules, and the budget."""
+"""Few exchangers, the plant's rules, and the deadline."""
 
 import pytest
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.messages import Refusal
 from pinchworks.synthesis.mer.search import design_mer_networks
 from tests.support import example, plant_of
@@ -83,7 +83,9 @@ def test_an_impossible_required_match_is_named():
 def test_rules_that_contradict_each_other_are_refused():
     required = [{"hot": hot, "cold": "C", "min_duty": 10} for hot in ("H1", "H2")]
     rules = {"required_matches": required, "stream_rules": [{"streams": ["C"], "max_exchangers": 1}]}
-    with pytest.raises(Refusal, match=r"No sound network was found: (the required match of H|C could not)"):
+    with pytest.raises(
+        Refusal, match=r"No feasible network was found: (the required match of H|C could not)"
+    ):
         designed({**NEEDS_A_SPLIT, "constraints": rules}, attempts=1)
 
 
@@ -101,5 +103,5 @@ def test_out_of_time_or_cancelled_it_gives_its_first_design(time_limit, stops):
             return stops
 
     document = example("ethanol-distillery")
-    (network,) = design_mer_networks(plant_of(document), time_limit=time_limit, seed=0, control=Stopping())
+    (network,) = design_mer_networks(plant_of(document), Deadline(Stopping(), time_limit))
     assert sum(e.duty for e in network.exchangers if e.hot == "steam") == pytest.approx(target(document))

@@ -1,4 +1,4 @@
-"""With splits allowed, the very first design needs no more than the least heating."""
+"""With splits allowed, the very first design needs no more than the minimum hot utility."""
 
 import random
 
@@ -41,7 +41,7 @@ def test_match_rules_cost_what_the_transshipment_model_says():
     assert costly > 5
 
 
-def test_awkward_utilities_give_a_sound_network_or_name_a_stream():
+def test_awkward_utilities_give_a_feasible_network_or_name_a_stream():
     served = 0
     for seed in range(50):
         document = with_awkward_utilities(random_plant(seed), seed)
@@ -55,7 +55,7 @@ def test_awkward_utilities_give_a_sound_network_or_name_a_stream():
     assert served > 25
 
 
-def test_curved_streams_are_not_sliced_at_every_corner():
+def test_curved_streams_are_not_cut_at_every_corner():
     draw, streams = random.Random(3), []
     for number in range(8):
         ends = sorted((draw.uniform(20, 100), draw.uniform(200, 380)), reverse=number % 2 == 0)
