@@ -8,6 +8,7 @@ from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.lp import require_feasible
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Network, Plant, Utility
+from pinchworks.model.expand import require_plant
 from pinchworks.model.rules import LAYOUT_LIMITS
 from pinchworks.networks import Evaluation, evaluate, size
 from pinchworks.synthesis.annealing.encoding import Encoding, Solution, decode
@@ -17,7 +18,7 @@ from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.synthesis.problem import Options, SynthesisProblem
 from pinchworks.synthesis.results import Change, Objective, SearchSummary, Start, Synthesis
 from pinchworks.synthesis.retrofit import duty_changes
-from pinchworks.targeting import Targets, find_targets
+from pinchworks.targeting import Targets, find_targets, require_utilities
 
 MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design method counts for, against `iterations`
 DESIGN_FRACTION = 0.6  # of the time, for the pinch design method; annealing may have the rest
@@ -97,6 +98,9 @@ def synthesize(
     """
     options = Options(objective, time_limit, seed, iterations, max_changes, repiping_cost, isothermal_mixing)
     deadline = Deadline(control or Control(), options.seconds)
+    require_plant(plant)
+    if plant.network is None:
+        require_utilities(plant)
     problem = SynthesisProblem.of(plant, options, deadline.control)
     targets, notes = _targets(replace(plant, utilities=problem.plant.utilities))
     driver = Driver(problem, deadline)
