@@ -11,6 +11,7 @@ from schemas.tables.cells import MARKS, Cell, Place, Sheet, excerpt, figure_in, 
 from schemas.tables.columns import settle_columns
 from schemas.tables.documents import check_plant, is_openpinch, openpinch_sheets, parse_json
 from schemas.tables.findings import Findings, refusal
+from schemas.tables.input_sheets.reader import read_input_sheets
 from schemas.tables.layout import TEXTS, Setting, Table, select_layouts
 from schemas.tables.measures import Measures
 from schemas.tables.text import ENCODINGS, decode, split_text
@@ -55,6 +56,8 @@ def import_plant(
             check_plant(document)
             return ImportedPlant(document, findings.warnings())
         sheets, decimal_mark = openpinch_sheets(document, findings), "point"
+    if own := read_input_sheets(sheets, findings, decimal_mark, is_one_file=not more):
+        return ImportedPlant(own, findings.warnings())
     return _read_sheets(sheets, sheet, decimal_mark, findings)
 
 

@@ -18,6 +18,7 @@ from xml.etree.ElementTree import Element, iterparse
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 MEMORY = 400 * 2**20
+LARGE_RESULT = 200_000  # bytes of one sheet
 TRUE = ("1", "true")
 UNCALCULATED = "It is a formula with no saved result. Open the workbook, let it calculate, and save it."
 DATE = "It is a date or a time. Format the cell as a number or as text, and type it again."
@@ -50,6 +51,11 @@ class Markup:
                 self.parts[element.get("name", "")] = targets[link]
             elif tag == "calcPr":
                 self.is_stale = element.get("fullCalcOnLoad") in TRUE
+
+    def holds_large_result(self, name: str) -> bool:
+        """Only the input sheets of our own workbook are read, so the rest need not be within the limits."""
+        is_result = {"Summary", "Input - Plant"} <= self.parts.keys() and not name.startswith("Input - ")
+        return is_result and self.archive.getinfo(self.parts[name]).file_size > LARGE_RESULT
 
     def scan(self, name: str, room: int) -> tuple[list[int], dict[tuple[int, int], str]]:
         """The hidden rows and the cells with problems. Refuses a sheet of more than `room` cells."""
@@ -130,6 +136,9 @@ def read_sheets(data: bytes, most_bytes: int, room: int) -> Iterator[dict[str, A
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        if markup and markup.holds_large_result(about.name):
+            yield {"name": about.name, "rows": [["..."]], "is_hidden": True, "hidden_rows": [], "merged": []}
             continue
         hidden_rows, problems = markup.scan(about.name, room) if markup else ([], {})
         sheet = workbook.get_sheet_by_name(about.name)

@@ -9,11 +9,12 @@ from werkzeug.formparser import FormDataParser
 
 from schemas import limits
 from schemas.imports import ImportQuery
-from schemas.tables import import_plant, template_workbook
+from schemas.tables import import_plant
 from service.api.media import CONTENT_TYPES
 from service.api.problems import Problem
 from service.api.requests import read_body, read_query
 from service.api.views import download, json_response
+from service.reports import template_workbook
 
 blueprint = Blueprint("imports", __name__, url_prefix="/v1/imports")
 # Read, a table takes many times its size, and a workbook a process; they take turns.

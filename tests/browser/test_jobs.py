@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.servers import Server
 from tests.support import example
+from tests.tables.editing import filled_in
 
 pytestmark = pytest.mark.browser
 
@@ -56,7 +57,7 @@ def test_the_template_can_be_dropped_on_the_page(user):
           transfer.items.add(new File([new Uint8Array(bytes)], "Mine.xlsx"));
           return transfer;
         }""",
-        list(user.download("Download the template")),
+        list(filled_in(user.download("Download the template"))),
     )
     user.page.dispatch_event("header", "drop", {"dataTransfer": files})
     expect(user.page.locator("#plant-name")).to_have_text("Mine")

@@ -8,10 +8,10 @@ import orjson
 import pytest
 
 from schemas.faults import InvalidDocument
-from schemas.tables import import_plant, template_workbook
+from schemas.tables import import_plant
 from tests.fuzz.mutations import mutated
 from tests.support import ROOT, plant_of
-from tests.tables.files import repacked
+from tests.tables.files import FIRST_TEMPLATE, repacked
 from tests.tables.test_other_programs import OPENHENS, openpinch_json
 
 TABLES = [
@@ -94,7 +94,7 @@ def mutated_workbook(chance):
         return xml[: found.start()] + scrap + xml[found.end() :]
 
     part = chance.choice(["worksheets/sheet1", "worksheets/sheet4", "sharedStrings", "workbook"])
-    return repacked(template_workbook(), f"xl/{part}.xml", change)
+    return repacked(FIRST_TEMPLATE, f"xl/{part}.xml", change)
 
 
 def is_imported(data):

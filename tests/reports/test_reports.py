@@ -117,11 +117,13 @@ def test_a_new_analysis_has_a_report_before_it_has_an_outline(monkeypatch):
 
 def test_tables_carry_units_and_name_their_parents():
     sheets = sheets_of(workbook(usual("evaluation")))
-    assert sheets["Input - Streams"][3][:2] == ["Name", "Supply temperature (°C)"]
-    assert sheets["Input - Streams segments"][4][:2] == ["H03", 123]
+    assert sheets["Input - Streams"][3][3] == "Supply temperature (°C)"
+    assert ["H03", 1, "", "", 123] in [row[:5] for row in sheets["Input - Streams"]]
     assert {"Duty (Gcal/h)", "U (kcal/h/m²/K)", "Capital cost (USD)"} <= set(sheets["Exchangers"][3])
     assert "Price (USD per Gcal)" in sheets["Input - Utilities"][3]
-    assert ["C03", "E1 → E2 → [45.31 %: E13 | 54.69 %: E14]"] in sheets["Input - Network routes"]
+    assert ["C03", "E1 → E2 → [45.30852 %: E13 | 54.69148 %: E14]"] in [
+        row[:2] for row in sheets["Input - Network"]
+    ]
 
 
 def test_a_rate_of_return_is_read_in_per_cent():
@@ -202,7 +204,7 @@ def test_a_workbook_has_no_formula_and_no_link():
 
 
 def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
-    monkeypatch.setattr("service.reports.workbooks.SHEET_ROWS", 2)
+    monkeypatch.setattr("service.reports.worksheets.SHEET_ROWS", 2)
     sheets = sheets_of(table_workbook("Jobs", ["n"], ([n] for n in range(5))))
     assert sheets == {"Jobs": [["n"], [0], [1]], "Jobs 2": [["n"], [2], [3]], "Jobs 3": [["n"], [4]]}
 

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -9,6 +10,8 @@ import xlsxwriter
 from schemas.faults import InvalidDocument
 from schemas.tables import import_plant
 
+FIXTURES = Path(__file__).with_name("fixtures")
+FIRST_TEMPLATE = (FIXTURES / "template-1.0.xlsx").read_bytes()
 HEADER = ["Stream", "Ts (°C)", "Tt (°C)", "CP (kW/K)"]
 ROWS = [["Óleo", 180, 60.5, 1250.5], ["Água", -5, 135, 2.25]]
 PLANT = {

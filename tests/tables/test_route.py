@@ -1,6 +1,7 @@
 import pytest
 
 from schemas.limits import IMPORT_BYTES
+from tests.tables.editing import filled_in
 from tests.tables.files import HEADER, PLANT, ROWS, workbook
 
 PASTED = "\r\n".join("\t".join(map(str, row)) for row in [HEADER, *ROWS]).encode()
@@ -29,8 +30,8 @@ def test_a_form_with_a_workbook_and_a_table_of_utilities(server):
 def test_from_the_template_to_targets(server):
     template = server.get("/v1/imports/template.xlsx")
     assert "pinchworks-template.xlsx" in template.headers["Content-Disposition"]
-    plant = server.post("/v1/imports", data=template.content).json()["plant"]
-    assert server.run("targeting", plant)["result"]["hot_utility"] > 0
+    plant = server.post("/v1/imports", data=filled_in(template.content)).json()["plant"]
+    assert server.run("targeting", plant)["result"]["hot_utility"] == pytest.approx(7500)
 
 
 def test_a_fault_has_its_cell_and_an_option_mends_it(server):

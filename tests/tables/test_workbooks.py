@@ -2,9 +2,19 @@ import datetime
 
 import pytest
 
-from schemas.tables import template_workbook
 from tests.support import run
-from tests.tables.files import HEADER, PLANT, ROWS, read, refused, repacked, streams, warned, workbook
+from tests.tables.files import (
+    FIRST_TEMPLATE,
+    HEADER,
+    PLANT,
+    ROWS,
+    read,
+    refused,
+    repacked,
+    streams,
+    warned,
+    workbook,
+)
 
 TABLE = [HEADER, *ROWS]
 FIRST_SHEET = "xl/worksheets/sheet1.xml"
@@ -17,8 +27,8 @@ def test_a_table_anywhere_on_any_sheet():
     assert "Sheets that were not read: 'Cover'." in imported.warnings
 
 
-def test_the_template_imports_as_a_plant_with_costs():
-    plant = read(template_workbook()).plant
+def test_the_template_of_the_first_release_imports_as_a_plant_with_costs():
+    plant = read(FIRST_TEMPLATE).plant
     assert (plant["dt_min"], plant["costs"]["interest_rate"], len(plant["streams"])) == (10, 0.1, 4)
     assert run("supertargeting", plant, dt_min_values=[10])["best"]["total_annual_cost"] > 0
 

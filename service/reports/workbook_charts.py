@@ -1,0 +1,178 @@
+"""The workbook's charts. They are the spreadsheet's own, drawn from the cells of the result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import cycle, groupby
+from typing import Any, NamedTuple
+
+from service.reports.tables import Column, Table, is_number
+from service.reports.worksheets import Book, Grid
+
+COLD, HOT = "#1F63AD", "#C0392B"
+COLORS = (HOT, COLD, "#2E7D55", "#B9770E", "#7D3C98", "#117A8B", "#5B6675", "#C2185B")
+MOST_BARS, MOST_MARKERS = 60, 40
+CACHED_POINTS = 1000  # are copied into the chart, for viewers that do not read them from the cells
+CHART_ROWS, CHARTS_PER_PAGE, SHEET_WIDTH = 24, 2, 96
+CHART_SIZE = {"width": 672, "height": 20 * CHART_ROWS - 20}  # pixels, of which a row has 20
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Every `y` against `x` in each of the tables; a chart with nothing to show is left out."""
+
+    title: str
+    tables: str  # their paths in the result; like `x` and `y`, several are separated by spaces
+    x: str  # for bars, the columns that name them
+    y: str
+    axis: str = ""  # what to call the vertical axis, if not by its first column
+    has_bars: bool = False
+    is_fitted: bool = False  # its first `y` is measured, and the others are fitted to it
+    by_owner: bool = False  # a series for each row of the parent table
+
+
+def _curves(title: str, *names: str) -> Iterator[Chart]:
+    for prefix in ("curves", "targets.curves"):
+        yield Chart(title, " ".join(f"{prefix}.{name}" for name in names), "heat", "temperature")
+
+
+_COSTS = "total_annual_cost annual_operating_cost annual_capital_cost"
+_EFFECTS = ("evaporators.effects", "^0 number")  # named by their train and their number
+CHARTS = (
+    *_curves("Composite curves", "hot_composite", "cold_composite"),
+    *_curves("Grand composite curve", "grand_composite"),
+    *_curves("Shifted composite curves", "shifted_hot_composite", "shifted_cold_composite"),
+    *_curves("Balanced composite curves", "balanced_hot_composite", "balanced_cold_composite"),
+    Chart("Cost against ΔTmin", "points", "dt_min", _COSTS, "Cost"),
+    Chart("Utility targets against ΔTmin", "points", "dt_min", "hot_utility cold_utility", "Duty"),
+    Chart("Area target against ΔTmin", "points", "dt_min", "area"),
+    Chart("Duty of each exchanger", "exchangers", "name", "duty cross_pinch", has_bars=True),
+    Chart("Area of each exchanger", "exchangers", "name", "area installed_area", has_bars=True),
+    Chart("Utility loads", "utilities", "name", "duty", has_bars=True),
+    Chart("Duty of each match", "matches", "hot cold", "duty", has_bars=True),
+    Chart("Vapour of each effect", *_EFFECTS, "vapour_flow bleed", "Flow", has_bars=True),
+    Chart("Area of each effect", *_EFFECTS, "area installed_area", has_bars=True),
+    Chart("Steam against the sugar share", "cases", "sugar_share", "steam_per_tonne"),
+    Chart("Annual saving", "alternatives", "name", "annual_saving", has_bars=True),
+    Chart("Cumulative cash flow", "alternatives.cash_flow", "year", "cumulative", by_owner=True),
+    Chart("Quotes and fitted cost law", "fitted_law.residuals", "area", "cost fitted_cost", is_fitted=True),
+)  # fmt: skip
+
+Cells = Mapping[tuple[str, str], tuple[Grid, int]]  # where each column of each table was written
+
+
+class _Series(NamedTuple):
+    name: str | list[Any]  # a user's name is given as its cell, since text could be taken for a formula
+    table: Table
+    x: list[Column]
+    y: Column
+    rows: range
+
+
+def charts_of(tables: Sequence[Table]) -> list[Chart]:
+    known = {table.path: table for table in tables}
+    return [chart for chart in CHARTS if any(_columns(chart, known))]
+
+
+def _columns(chart: Chart, known: Mapping[str, Table]) -> Iterator[tuple[Table, list[Column], Column]]:
+    for table in (known[path] for path in chart.tables.split() if path in known):
+        columns = {column.path: column for column in table.columns}
+        if not columns.keys() >= set(chart.x.split()):
+            continue
+        for y in (columns[path] for path in chart.y.split() if path in columns):
+            if any(is_number(cell) and abs(cell) > y.noise for cell in map(y.cell, table.records)):
+                yield table, [columns[path] for path in chart.x.split()], y
+
+
+def add_charts(
+    book: Book, sheet: Any, charts: Sequence[Chart], tables: Sequence[Table], cells: Cells
+) -> None:
+    """Draws the charts down the sheet, once the tables have been written."""
+    known = {table.path: table for table in tables}
+    for number, chart in enumerate(charts):
+        sheet.insert_chart(
+            number * CHART_ROWS, 0, _drawn(book, chart, list(_series(chart, known, cells)), cells)
+        )
+    sheet.hide_gridlines(2)
+    sheet.print_area(0, 0, len(charts) * CHART_ROWS - 1, 0)
+    page = CHARTS_PER_PAGE * CHART_ROWS
+    sheet.set_h_pagebreaks(list(range(page, len(charts) * CHART_ROWS, page)))
+
+
+def _series(chart: Chart, known: Mapping[str, Table], cells: Cells) -> Iterator[_Series]:
+    for table, x, y in _columns(chart, known):
+        grid, _ = cells[table.path, y.path]
+        assert grid.place
+        count = min(len(table.records), MOST_BARS if chart.has_bars else grid.place.rows)
+        if not chart.by_owner:
+            name = table.title.rpartition(": ")[2].capitalize() if " " in chart.tables else y.label
+            yield _Series(name, table, x, y, range(count))
+            continue
+        owners = groupby(range(count), lambda row, table=table: table.columns[0].cell(table.records[row]))  # type: ignore[misc]
+        for _, (_, group) in zip(COLORS, owners, strict=False):
+            rows = list(group)
+            cell = [grid.place.sheet, grid.place.first_row + rows[0], 0]
+            yield _Series(cell, table, x, y, range(rows[0], rows[-1] + 1))
+
+
+def _drawn(book: Book, chart: Chart, series: list[_Series], cells: Cells) -> Any:
+    drawn = book.book.add_chart(
+        {"type": "column"} if chart.has_bars else {"type": "scatter", "subtype": "straight"}
+    )
+    colors = (COLD, *COLORS[3:]) if chart.has_bars else COLORS
+    for number, (each, color) in enumerate(zip(series, cycle(colors))):
+        options = {"name": each.name, **_ranges(each, cells)}
+        marker = {"type": "circle", "size": 5, "fill": {"color": color}, "border": {"color": color}}
+        if chart.has_bars:
+            options |= {"fill": {"color": color}, "gap": 60}
+        elif chart.is_fitted:
+            options |= {
+                "line": {"none": True},
+                "marker": marker | {"type": "diamond" if number else "circle", "size": 8},
+            }
+        else:
+            options |= {"line": {"color": color, "width": 1.75}}
+            options |= (
+                {"marker": marker} if len(each.rows) <= MOST_MARKERS and each.y.path != "temperature" else {}
+            )
+        drawn.add_series(options)
+    first, title = series[0], chart.title
+    if chart.has_bars and len(first.table.records) > MOST_BARS:
+        title += f": the first {MOST_BARS} of {len(first.table.records):,}"
+    elif chart.by_owner and series[-1].rows.stop < len(first.table.records):
+        title += f": the first {len(series)}"
+    is_shifted = "shifted" in chart.tables or "grand" in chart.tables
+    y = first.y.called("Shifted temperature" if is_shifted else chart.axis or first.y.label)
+    drawn.set_title({"name": title, "name_font": {"size": 12}})
+    drawn.set_x_axis(_axis(None if chart.has_bars else first.x[0]))
+    drawn.set_y_axis(_axis(y))
+    drawn.set_legend({"position": "bottom"} if len(series) > 1 or chart.by_owner else {"none": True})
+    drawn.set_size(CHART_SIZE)
+    return drawn
+
+
+def _ranges(series: _Series, cells: Cells) -> dict[str, Any]:
+    ranges: dict[str, Any] = {}
+    for key, columns in (("categories", series.x), ("values", [series.y])):
+        (grid, left), (_, right) = (
+            cells[series.table.path, column.path] for column in (columns[0], columns[-1])
+        )
+        assert grid.place
+        top = grid.place.first_row
+        ranges[key] = [grid.place.sheet, top + series.rows[0], left, top + series.rows[-1], right]
+        if len(series.rows) <= CACHED_POINTS and len(columns) == 1:
+            values = [columns[0].cell(series.table.records[row]) for row in series.rows]
+            ranges[f"{key}_data"] = values if None not in values else None
+    return ranges
+
+
+def _axis(column: Column | None) -> dict[str, Any]:
+    """The axis of these figures, or else one that names bars."""
+    axis = {"label_position": "low", "line": {"color": "#B8C0CB"}, "num_font": {"size": 9}}
+    if column is None:
+        return axis
+    return axis | {
+        "name": column.heading.replace("!", ""),  # with one, a currency could be taken for a reference
+        "name_font": {"size": 10, "bold": False},
+        "num_format": "[>=1000]#,##0;[<=-1000]-#,##0;General",
+        "major_gridlines": {"visible": True, "line": {"color": "#E9ECF1"}},
+    }
