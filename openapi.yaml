@@ -4160,6 +4160,11 @@ components:
           description: Totals by utility.
           items:
             $ref: '#/components/schemas/UtilityTotal'
+        soft_targets:
+          type: array
+          description: Where the streams with soft targets leave.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
         laws:
           type: array
           description: Totals by cost law.
@@ -4182,6 +4187,7 @@ components:
       - fluid_utilities
       - laws
       - pinches
+      - soft_targets
       - streams
       - totals
       - units
@@ -7204,6 +7210,11 @@ components:
           description: Totals by utility.
           items:
             $ref: '#/components/schemas/UtilityTotal'
+        soft_targets:
+          type: array
+          description: Where the streams with soft targets leave.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
         laws:
           type: array
           description: Totals by cost law.
@@ -7281,6 +7292,7 @@ components:
       - retrofit
       - runners_up
       - search
+      - soft_targets
       - splits
       - start
       - streams
@@ -8065,6 +8077,9 @@ components:
         duty:
           type: number
           description: Over all its exchangers. In `units.power`.
+        t_target:
+          type: number
+          description: Return temperature; if it is soft, that of all its exchangers mixed. In `units.temperature`.
         mass_flow:
           type:
           - number
@@ -8081,6 +8096,7 @@ components:
       - kind
       - mass_flow
       - name
+      - t_target
     Violation:
       type: object
       properties:

@@ -1,7 +1,7 @@
 """Alternatives against a baseline."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
@@ -22,6 +22,7 @@ from pinchworks.model import Alternative, Costs, Plant, Utility
 from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
 from pinchworks.model.plant import require_plant
+from pinchworks.model.policy import UtilityLoad
 from pinchworks.networks import SizedNetwork, Violation, size
 from pinchworks.networks.sizing import cost_warnings
 
@@ -105,7 +106,7 @@ SAME_DUTY = 1e-9  # relative: a smaller saving is rounding error
 
 class _Option(NamedTuple):
     given: Alternative
-    duties: Mapping[str, float]  # of every utility
+    loads: Sequence[UtilityLoad]  # of every utility
     network: SizedNetwork | None
     case: Case
 
@@ -177,32 +178,37 @@ def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
             network = size(replace(plant, network=option.network, assumptions=()), control)
         except Refusal as refusal:
             raise Refusal(f"In '{option.name}': ", refusal.message) from None
-        given = {utility.name: utility.duty for utility in network.utilities}
     if unknown := sorted(given.keys() - {utility.name for utility in plant.utilities}):
         raise Refusal(f"'{option.name}' has a duty for {listed(unknown)}, but the plant has no such utility.")
-    duties = {utility.name: given.get(utility.name, 0.0) for utility in plant.utilities}
+    loads = (
+        network.utilities if network else [UtilityLoad.of(u, given.get(u.name, 0.0)) for u in plant.utilities]
+    )
     case = Case(
         option.name,
         network.feasible if network else None,
         network.violations if network else [],
-        sum(duties[utility.name] for utility in plant.utilities if utility.kind == "hot"),
-        sum(duties[utility.name] for utility in plant.utilities if utility.kind == "cold"),
-        total(operating_cost(utility, duties[utility.name]) for utility in plant.utilities),
+        sum(load.duty for load in loads if load.kind == "hot"),
+        sum(load.duty for load in loads if load.kind == "cold"),
+        total(load.annual_cost if load.duty else 0.0 for load in loads),
         option.annual_maintenance,
     )
-    return _Option(option, duties, network, case)
+    return _Option(option, loads, network, case)
 
 
-def _saving(utility: Utility, before: float, after: float, hours: float) -> UtilitySaving:
-    saved = 0.0 if math.isclose(before, after, rel_tol=SAME_DUTY) else before - after
+def _saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, hours: float) -> UtilitySaving:
+    saved = 0.0 if math.isclose(before.duty, after.duty, rel_tol=SAME_DUTY) else before.duty - after.duty
     energy, flow, emission = saved * hours, steam.mass_flow_of(utility, saved), utility.emission_factor
+    money = operating_cost(utility, saved)
+    if utility.soft_from is not None:  # its flow and its bill depend on its return temperature too
+        flow = total((before.mass_flow, after.mass_flow and -after.mass_flow))
+        money = total((before.annual_cost, after.annual_cost and -after.annual_cost))
     return UtilitySaving(
         utility.name,
-        before,
-        after,
+        before.duty,
+        after.duty,
         energy,
         None if flow is None else flow * hours * SECONDS_IN_AN_HOUR / KG_IN_A_TONNE,
-        operating_cost(utility, saved),
+        money,
         None if emission is None else energy * emission / KG_IN_A_TONNE,
     )
 
@@ -217,8 +223,8 @@ def _investment(costs: Costs, baseline: _Option, other: _Option) -> Investment:
 def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence[float]) -> Appraisal:
     costs = plant.costs
     utilities = [
-        _saving(utility, baseline.duties[utility.name], other.duties[utility.name], costs.hours_per_year)
-        for utility in plant.utilities
+        _saving(utility, before, after, costs.hours_per_year)
+        for utility, before, after in zip(plant.utilities, baseline.loads, other.loads, strict=True)
     ]
     on_utilities = total(saving.annual_saving for saving in utilities)
     on_maintenance = baseline.case.annual_maintenance - other.case.annual_maintenance

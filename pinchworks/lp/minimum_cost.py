@@ -24,6 +24,8 @@ UNSERVED = 1e4  # the cost of leaving it unserved, over that of the most expensi
 class MinimumCost:
     """The transshipment model of a problem under some rules, solved on construction.
 
+    Without `settle_ties`, it takes any loads that have the minimum cost and heating.
+
     Attributes
     ----------
     is_feasible : bool
@@ -34,7 +36,9 @@ class MinimumCost:
         By side, in the model's unit.
     """
 
-    def __init__(self, problem: Problem, rules: Sequence[Rule], deadline: Deadline) -> None:
+    def __init__(
+        self, problem: Problem, rules: Sequence[Rule], deadline: Deadline, *, settle_ties: bool = True
+    ) -> None:
         self.problem, self.rules, self.deadline = problem, rules, deadline
         self.pairing = pairing = Pairing(problem, rules)
         self.model = model = Transshipment(pairing, pairing.groups(True), pairing.groups(False), probe=True)
@@ -46,7 +50,7 @@ class MinimumCost:
             )
         self.trains = self._add_trains()
         self._add_slacks()
-        self.objectives, self.cost_and_heating = model.objectives(), model.cost_and_heating()
+        self.objectives, self.cost_and_heating = model.objectives(settle_ties), model.cost_and_heating()
         rows = [*self.cost_and_heating, *self.objectives[:-1]]
         self._limits = np.array([model.program.add_row(model.load_columns, row) for row in rows])
         self.arcs = ArcSolver(model, deadline)

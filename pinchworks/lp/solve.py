@@ -12,6 +12,7 @@ from pinchworks.control import Control, Deadline
 from pinchworks.evaporation import SolvedTrain, solve_train
 from pinchworks.evaporation.trains import effect_title
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
+from pinchworks.lp.glides import glide_warnings, require_parallel_utilities
 from pinchworks.lp.matches import fewest_matches
 from pinchworks.lp.minimum_cost import MinimumCost
 from pinchworks.lp.problem import NOISE, Problem, TooLarge, rules_of
@@ -19,7 +20,7 @@ from pinchworks.lp.transshipment import Flow, OutOfTime
 from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, require_choice
 from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import load_name
-from pinchworks.model.expand import approach_warnings, require_plant
+from pinchworks.model.expand import approach_warnings, expand, require_plant
 from pinchworks.model.policy import TOKEN_DUTY, SoftTarget, UtilityLoad, extra_heating_warning
 from pinchworks.thermal.cascade import heat_flows
 from pinchworks.thermal.intervals import accumulated
@@ -158,6 +159,7 @@ def solve_lp(
     totals = _totals(loads)
     free_target = totals if free is best else _totals(_loads(free.with_outlets(), free.duties))
     warnings += (*fixed.prices.warnings([load.duty for load in loads]), *_extra_heating(free))
+    warnings += glide_warnings(expand(plant, trains), fixed.prices, [load.duty for load in loads])
     steam_flows = [load.mass_flow for load in loads if load.kind == "hot" and load.duty]
     matches, by_interval = _matches(problem, flows)
     return Optimum(
@@ -185,6 +187,7 @@ def require_feasible(plant: Plant, control: Control, seconds: float) -> None:
     """Raises `Refusal`, with the utility or the rules at fault, if it can prove that no network exists."""
     with suppress(TooLarge, OutOfTime):  # which prove nothing
         _minimum_costs(Problem(plant), False, Deadline(control, seconds))
+    require_parallel_utilities(expand(plant), control)
 
 
 def _minimum_costs(

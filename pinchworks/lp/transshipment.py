@@ -197,7 +197,7 @@ class Transshipment:
         prices = self.problem.prices
         return np.array([self.costs(prices.scaled, is_money=True), self.costs(prices.is_hot.astype(float))])
 
-    def objectives(self) -> list[Floats]:
+    def objectives(self, settle_ties: bool) -> list[Floats]:
         """Each is to be minimised among the optima of those before it."""
         problem, prices = self.problem, self.problem.prices
         cost, heating = self.cost_and_heating()
@@ -208,11 +208,13 @@ class Transshipment:
             flows[soft.flow] = problem.is_utility[side]
             depth = soft.intervals / len(problem.intervals)
             nearest_first[soft.unused] = -1.0 - (depth if problem.is_hot[side] else 1.0 - depth)
-        stages = [*leading, *([cooling] if self.soft else []), *map(self.costs, prices.tie_breakers())]
+        stages = [*leading, *([cooling] if self.soft else [])]
+        if settle_ties:
+            stages += [*map(self.costs, prices.tie_breakers()), flows, nearest_first]
         # With every stream's duty known, heating less cooling is too, and may leave an objective no choice.
         known = [heating - cooling] if problem.is_utility[self.free_sides].all() else []
         chosen: list[Floats] = []
-        for stage in (*stages, flows, nearest_first):
+        for stage in stages:
             if stage.any() and np.linalg.matrix_rank([*known, *chosen, stage]) > len(known) + len(chosen):
                 chosen.append(stage)
         return chosen

@@ -5,7 +5,7 @@ more the heaters give must leave through the cut, through a cooler, or with a st
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ from pinchworks.networks.results import (
 )
 from pinchworks.networks.sizing import size
 from pinchworks.networks.topology import MatchGraph
-from pinchworks.targeting import Pinch, heat_cascade
+from pinchworks.targeting import Pinch, heat_cascade, with_best_outlets
 from pinchworks.thermal.profile import Profile
 
 AT_THE_PINCH = 1e-7  # K: a change of phase this near is at the pinch itself
@@ -84,12 +84,14 @@ def evaluate(plant: Plant, control: Control | None = None) -> Evaluation:
     (True, 8.0, 40.0)
     """
     plant = expand(plant)
-    sized, cascade = size(plant, control), heat_cascade(plant)
+    sized, ideal = size(plant, control), with_best_outlets(plant)
+    cascade, targets = heat_cascade(ideal), {stream.name: stream.duty for stream in ideal.streams}
     tolerance = max(cascade.noise, NEGLIGIBLE * sum(stream.duty for stream in sized.streams))
     profiles = [Profile(stream) for stream in plant.streams]
     first, *others = (
         OtherPinch(
-            pinch.shifted, _cross_pinch_heat([_cut(plant, p, pinch) for p in profiles], sized, tolerance)
+            pinch.shifted,
+            _cross_pinch_heat([_cut(plant, p, pinch) for p in profiles], sized, targets, tolerance),
         )
         for pinch in cascade.pinches[:MAX_PINCHES]
     )
@@ -173,7 +175,9 @@ def _cut(plant: Plant, profile: Profile, pinch: Pinch) -> _Cut:
     return _Cut(profile, math.inf if is_unbounded else profile.heats[corners[-1]])
 
 
-def _cross_pinch_heat(cuts: Sequence[_Cut], network: SizedNetwork, tolerance: float) -> list[CrossPinchHeat]:
+def _cross_pinch_heat(
+    cuts: Sequence[_Cut], network: SizedNetwork, targets: Mapping[str, float], tolerance: float
+) -> list[CrossPinchHeat]:
     """Every part that is more than rounding, largest first. Together they are the excess hot utility."""
     duties = {sized.name: sized.duty for sized in network.exchangers}
     crossing = {sized.name: sized.duty if sized.role == "heater" else 0.0 for sized in network.exchangers}
@@ -181,15 +185,15 @@ def _cross_pinch_heat(cuts: Sequence[_Cut], network: SizedNetwork, tolerance: fl
     for cut, path in zip(cuts, network.paths.values(), strict=True):
         for name, (heat, fraction) in path.inlets.items():
             crossing[name] += fraction * cut.surplus_above(heat, heat + duties[name] / fraction)
-        parts += _outside_exchangers(cut, path)
+        parts += _outside_exchangers(cut, path, targets.get(cut.profile.side.name, 0.0))
     parts += [CrossPinchHeat(CAUSES[e.role], crossing[e.name], exchanger=e.name) for e in network.exchangers]
     return sorted((part for part in parts if abs(part.heat) > tolerance), key=lambda part: -part.heat)
 
 
-def _outside_exchangers(cut: _Cut, path: StreamPath[str]) -> Iterator[CrossPinchHeat]:
+def _outside_exchangers(cut: _Cut, path: StreamPath[str], target: float) -> Iterator[CrossPinchHeat]:
     name, mixing = cut.profile.side.name, 0.0
     for mixer in path.mixers:
         apart = sum(fraction * cut.surplus_above(mixer.start, end) for fraction, end in mixer.branch_ends)
         mixing += mixer.fraction * (cut.surplus_above(mixer.start, mixer.end) - apart)
     yield CrossPinchHeat("mixing", mixing, stream=name)
-    yield CrossPinchHeat("missed_target", cut.surplus_above(path.exchanged, cut.profile.duty), stream=name)
+    yield CrossPinchHeat("missed_target", cut.surplus_above(path.exchanged, target), stream=name)

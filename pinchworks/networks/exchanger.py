@@ -10,6 +10,7 @@ from pinchworks.model import Plant, Shells, Stream, Utility
 from pinchworks.model.network import ExchangerHardware, Operation
 from pinchworks.model.policy import required_approach
 from pinchworks.networks.results import ExchangerProfile, Mode, Role, SizedExchanger, Violation
+from pinchworks.roots import root_between
 from pinchworks.thermal.profile import Profile
 from pinchworks.tolerances import APPROACH_TOLERANCE, SAME_TEMPERATURE
 
@@ -36,11 +37,15 @@ class ExchangerSide(NamedTuple):
 
 
 class Inlet(NamedTuple):
-    """Where a stream or utility enters an exchanger, and the fraction of its flow that does."""
+    """Where a stream or utility enters an exchanger, and the fraction of its flow that does.
+
+    A utility with a soft return temperature needs the `approach` that the exchanger must keep.
+    """
 
     profile: Profile
     heat: float = 0.0
     fraction: float = 1.0
+    approach: float = 0.0
 
     def side(self, duty: float) -> ExchangerSide:
         """What a duty covers from here. A utility runs from supply to return whatever its duty."""
@@ -61,7 +66,30 @@ class Zones(NamedTuple):
 
     @classmethod
     def of(cls, hot_inlet: Inlet, cold_inlet: Inlet, duty: float) -> "Zones":
+        """A utility with a soft return goes as near to its target as the approach allows."""
         hot, cold = hot_inlet.side(duty), cold_inlet.side(duty)
+        utility = hot_inlet if isinstance(hot.profile.side, Utility) else cold_inlet
+        if utility.profile.side.soft_from is None or isinstance(utility.profile.side, Stream):
+            return cls._between(hot, cold)
+
+        def ending(end: float) -> Zones:
+            ended = ExchangerSide(utility.profile, 0.0, end)
+            return cls._between(ended, cold) if utility is hot_inlet else cls._between(hot, ended)
+
+        # Where the utility enters, its return makes no difference.
+        entry = ending(1.0).differences[0 if utility is hot_inlet else -1]
+        wanted = min(utility.approach, entry) - SAME_TEMPERATURE
+
+        def spare(end: float) -> float:
+            return min(ending(end).differences) - wanted
+
+        nearest = utility.profile.required
+        if spare(1.0) >= 0.0:
+            return ending(1.0)
+        return ending(nearest if spare(nearest) <= 0.0 else root_between(spare, nearest, 1.0))
+
+    @classmethod
+    def _between(cls, hot: ExchangerSide, cold: ExchangerSide) -> "Zones":
         positions = sorted({0.0, 1.0, *hot.kinks(), *(1.0 - kink for kink in cold.kinks())})
         hots = [hot.temperature(position) for position in positions]
         colds = [cold.temperature(1.0 - position) for position in positions]
@@ -130,6 +158,7 @@ def size_exchanger(
         min(zones.differences),
         required_approach(plant, hot_side, cold_side),
         exchanger.area,
+        glide=(zones.hot_side if role == "heater" else zones.cold_side).end,
     )
     if not duty:
         sized.shells = 0 if mode == "remainder" else exchanger.shells or 1

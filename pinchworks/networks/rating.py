@@ -116,7 +116,7 @@ def _latent_limit(inlet: Inlet) -> float:
 def _ntu_duty(hot: Inlet, cold: Inlet, area: float, spread: float, u: float | None) -> float | None:
     """By effectiveness and NTU; None if a side has a kink on the way, or is a gliding utility."""
     resistance, slopes, straight = 0.0, [], math.inf
-    for profile, heat, fraction in (hot, cold):
+    for profile, heat, fraction, _ in (hot, cold):
         segment = profile.segment_at(heat)
         slope, htc = abs(profile.slopes[segment]), profile.htcs[segment]
         if not (u or htc) or (slope and not isinstance(profile.side, Stream)):
@@ -137,6 +137,7 @@ def find_duties(
     operation: Operation,
     routes: Mapping[str, Route],
     profiles: Mapping[str, Profile],
+    approaches: Mapping[str, float],
     rule: Shells | None,
     control: Control,
 ) -> tuple[dict[str, float], dict[str, int | None]]:
@@ -148,7 +149,7 @@ def find_duties(
     )
     duties, shells = dict(operation.duties), {}
     if rated:
-        system = _System(rated, remainders, profiles, bool(rule and rule.correct_area), control)
+        system = _System(rated, remainders, profiles, approaches, bool(rule and rule.correct_area), control)
         system.place(routes, operation.duties)
         solution = system.solve(np.zeros(len(system.open)))
         if rule and rule.correct_area:
@@ -158,7 +159,9 @@ def find_duties(
     for exchanger in remainders:
         stream = exchanger.hot if isinstance(profiles[exchanger.hot].side, Stream) else exchanger.cold
         whole = profiles[stream].duty
-        left = whole - sum(duties[name] for name in exchangers_on(routes[stream]) if name != exchanger.name)
+        left = profiles[stream].required - sum(
+            duties[name] for name in exchangers_on(routes[stream]) if name != exchanger.name
+        )
         duties[exchanger.name] = left if left > BALANCE_TOLERANCE * whole else 0.0
     return duties, shells
 
@@ -188,10 +191,12 @@ class _System:
         rated: list[ExchangerHardware],
         remainders: list[ExchangerHardware],
         profiles: Mapping[str, Profile],
+        approaches: Mapping[str, float],
         corrected: bool,
         control: Control,
     ) -> None:
         self.rated, self.open, self.profiles, self.control = rated, rated + remainders, profiles, control
+        self.approaches = [approaches[exchanger.name] for exchanger in self.open]
         self.shells = [(e.shells or 1) if corrected else None for e in rated]
         self.sides = [(profiles[e.hot], profiles[e.cold]) for e in self.open]
         self.scale = np.array(
@@ -223,14 +228,14 @@ class _System:
                     self.rows[index, side], self.fractions[index, side] = inlet
                 elif index < count:
                     self.rows[index, 0] = terms[name] - path.exchanged
-                    self.rows[index, 0, count] += profile.duty
+                    self.rows[index, 0, count] += profile.required
 
     def _places(self, index: int, duties: Vector) -> list[float]:
         return (self.rows[index, :, :-1] @ duties + self.rows[index, :, -1]).tolist()
 
     def _inlets_at(self, index: int, places: list[float]) -> list[Inlet]:
         sides = zip(self.sides[index], places, self.fractions[index].tolist(), strict=True)
-        return [Inlet(*side) for side in sides]
+        return [Inlet(*side, self.approaches[index]) for side in sides]
 
     def inlets(self, index: int, duties: Vector) -> list[Inlet]:
         return self._inlets_at(index, self._places(index, duties))

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from pinchworks.messages import Amount, Dimension, Message
 from pinchworks.model import Kind
 from pinchworks.model.network import StreamPath
-from pinchworks.model.policy import UtilityLoad
+from pinchworks.model.policy import SoftTarget, UtilityLoad
 from pinchworks.thermal.cascade import Pinch
 
 Role = Literal["recovery", "heater", "cooler"]
@@ -79,6 +79,7 @@ class SizedExchanger:
     capital_cost: float | None = None
     annual_capital_cost: float | None = None
     annual_operating_cost: float | None = None
+    glide: float = 1.0  # of a heater or cooler: the fraction of its utility's heat per kg that it takes
     offends: bool = False
     cross_pinch: float | None = None  # filled in by the diagnosis
 
@@ -162,6 +163,7 @@ class SizedNetwork:
     exchangers: list[SizedExchanger]
     streams: list[StreamOutcome]
     utilities: list[UtilityLoad]
+    soft_targets: list[SoftTarget]
     laws: list[LawTotal]
     totals: Totals
     warnings: list[Message]

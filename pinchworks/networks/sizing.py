@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from pinchworks.control import Control
 from pinchworks.messages import Amount, Message, Refusal, listed
-from pinchworks.model import Costs, Plant, Route, Side, Utility
+from pinchworks.model import Costs, Plant, Route, Side
 from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
 from pinchworks.model.network import Hardware, Operation, StreamPath, follow
-from pinchworks.model.policy import UtilityLoad
+from pinchworks.model.policy import SoftTarget, UtilityLoad, required_approach
 from pinchworks.networks.checks import (
     layout_violations,
     match_violations,
@@ -83,20 +83,23 @@ def operate(
     if fault := next(structure_faults(hardware, operation, routes, sides), None):
         raise Refusal(fault)
     profiles = {name: Profile(side) for name, side in sides.items()}
+    approaches = {e.name: required_approach(plant, sides[e.hot], sides[e.cold]) for e in hardware.exchangers}
     duties, shells = find_duties(
-        hardware, operation, routes, profiles, plant.costs.shells, control or Control()
+        hardware, operation, routes, profiles, approaches, plant.costs.shells, control or Control()
     )
     paths = {stream.name: follow(routes.get(stream.name, ()), duties) for stream in plant.streams}
     exchangers = []
     for exchanger in hardware.exchangers:
         name = exchanger.name
         hot, cold = (
-            Inlet(profiles[side], *paths[side].inlets[name]) if side in paths else Inlet(profiles[side])
+            Inlet(profiles[side], *paths[side].inlets[name])
+            if side in paths
+            else Inlet(profiles[side], approach=approaches[name])
             for side in (exchanger.hot, exchanger.cold)
         )
         exchanger = exchanger._replace(shells=shells[name]) if name in shells else exchanger
         sized = size_exchanger(plant, exchanger, mode_of(exchanger, operation), duties[name], hot, cold)
-        _price(sized, plant.costs, hot.profile.side, cold.profile.side)
+        _price(sized, plant.costs, hot.profile, cold.profile)
         exchangers.append(sized)
     streams = [_outcome(profiles[name], path) for name, path in paths.items()]
     violations = _violations(plant, sides, routes, exchangers, streams)
@@ -107,21 +110,34 @@ def operate(
         *_latent_heat_warnings(profiles, paths, exchangers),
         *cost_warnings(plant.costs, exchangers, utilities),
     ]
+    soft = (outcome for outcome in streams if sides[outcome.name].soft_from is not None)
+    soft_targets = [SoftTarget(outcome.name, outcome.t_outlet, outcome.exchanged) for outcome in soft]
     laws, totals = _law_totals(plant.costs, exchangers), _totals(exchangers)
     return SizedNetwork(
-        not violations, violations, exchangers, streams, utilities, laws, totals, warnings, paths
+        not violations,
+        violations,
+        exchangers,
+        streams,
+        utilities,
+        soft_targets,
+        laws,
+        totals,
+        warnings,
+        paths,
     )
 
 
 def _outcome(profile: Profile, path: StreamPath[str]) -> StreamOutcome:
     side, slope = profile.side, abs(profile.slopes[0]) if len(profile.htcs) == 1 else 0.0
+    # A soft target is taken to be where the stream leaves, or else at the nearer end of its range.
+    duty = min(max(path.exchanged, profile.required), profile.duty)
     return StreamOutcome(
         side.name,
         side.kind,
         side.t_supply,
-        side.t_target,
+        side.t_target if duty == profile.duty else profile.temperature(duty),
         profile.temperature(path.exchanged),
-        profile.duty,
+        duty,
         path.exchanged,
         1.0 / slope if slope else None,
     )
@@ -148,10 +164,12 @@ def _violations(
     return violations
 
 
-def _price(sized: SizedExchanger, costs: Costs, hot: Side, cold: Side) -> None:
-    utility = hot if isinstance(hot, Utility) else cold if isinstance(cold, Utility) else None
-    sized.annual_operating_cost = operating_cost(utility, sized.duty) if utility else 0.0
-    sized.law = costs.law_position(hot, cold)
+def _price(sized: SizedExchanger, costs: Costs, hot: Profile, cold: Profile) -> None:
+    sized.annual_operating_cost = 0.0
+    if sized.role != "recovery":
+        utility = (hot if sized.role == "heater" else cold).ended_at(sized.glide)
+        sized.annual_operating_cost = operating_cost(utility, sized.duty)
+    sized.law = costs.law_position(hot.side, cold.side)
     if sized.is_idle:
         sized.capital_cost = 0.0
     elif sized.law is not None and not sized.is_impossible:
@@ -160,11 +178,17 @@ def _price(sized: SizedExchanger, costs: Costs, hot: Side, cold: Side) -> None:
 
 
 def _utility_loads(plant: Plant, exchangers: Sequence[SizedExchanger]) -> list[UtilityLoad]:
+    """A utility's return temperature is that of all its exchangers mixed."""
     duties: dict[str, float] = defaultdict(float)
-    for sized in exchangers:
-        duties[sized.hot] += sized.duty
-        duties[sized.cold] += sized.duty
-    loads = (UtilityLoad.of(utility, duties[utility.name]) for utility in plant.utilities)
+    flows: dict[str, float] = defaultdict(float)  # as the duty that they would carry over the whole glide
+    for sized in (sized for sized in exchangers if sized.role != "recovery" and sized.duty):
+        name = sized.hot if sized.role == "heater" else sized.cold
+        duties[name] += sized.duty
+        flows[name] += sized.duty / sized.glide
+    mixed = (
+        Profile(u).ended_at(duties[u.name] / flows[u.name]) if duties[u.name] else u for u in plant.utilities
+    )
+    loads = (UtilityLoad.of(utility, duties[utility.name]) for utility in mixed)
     return [load if load.duty else replace(load, annual_cost=0.0) for load in loads]
 
 

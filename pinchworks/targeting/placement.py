@@ -3,6 +3,7 @@
 Three methods give the one answer, and the quickest that is exact for the plant is taken: filling the levels
 in order of price; a linear program in the duties alone, for glides and for steam that pays to raise; and the
 transshipment model of `lp`, for soft targets and for a utility's own `dt_min` among unequal contributions.
+That package imports this one for its refusals, so its modules are imported here only where they are used.
 """
 
 from collections.abc import Sequence
@@ -60,6 +61,17 @@ class Placement:
                 )
             )
         return warnings
+
+
+def network_warnings(plant: Plant, placement: Placement) -> list[Message]:
+    """Whether the loads need a gliding utility to pass exchangers in series, as no network does."""
+    from pinchworks.lp.glides import glide_warnings
+
+    if placement.uses_allowance:  # no network reaches those loads, as their own warning says
+        return []
+    utilities = [replace(utility, only_for=None) for utility in plant.utilities]
+    free = replace(plant, utilities=utilities, constraints=Constraints())
+    return glide_warnings(free, placement.levels.prices, placement.duties.tolist())
 
 
 def require_utilities(plant: Plant) -> None:
@@ -259,7 +271,6 @@ class _DutyProgram:
 
 
 def _by_transshipment(plant: Plant) -> Placement | None:
-    # Imported here because `lp` imports this module for its refusals.
     from pinchworks.lp.minimum_cost import MinimumCost
     from pinchworks.lp.problem import NOISE, Problem
 

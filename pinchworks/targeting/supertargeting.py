@@ -10,7 +10,7 @@ from pinchworks.model import Plant
 from pinchworks.model.expand import expand, require_plant
 from pinchworks.targeting.area import BalancedPlant
 from pinchworks.targeting.costs import CostClasses, annual_costs
-from pinchworks.targeting.placement import has_soft_targets, place_utilities
+from pinchworks.targeting.placement import has_soft_targets, network_warnings, place_utilities
 from pinchworks.targeting.targets import heat_cascade, standing_warnings
 from pinchworks.targeting.units import exchangers_at_min_energy
 from pinchworks.thermal.cascade import Cascade
@@ -259,6 +259,12 @@ def _warnings(plant: Plant, points: list[Point], best: Point | None) -> Iterator
                 has_numbers = any(isinstance(part, Amount) for part in warning.parts)
                 approach = Amount(point.dt_min, "temperature_difference")
                 yield Message("With a `dt_min` of ", approach, ": ", warning) if has_numbers else warning
+    if best:
+        at_best = replace(plant, dt_min=best.dt_min)
+        yield from (
+            Message("At the best value: ", said)
+            for said in network_warnings(at_best, place_utilities(at_best))
+        )
     if fixed := [stream.name for stream in plant.streams if stream.dt_contribution is not None]:
         yield Message(f"The `dt_contribution` of {listed(fixed)} stays as given while `dt_min` varies.")
     if unserved := sum(not point.feasible for point in points):

@@ -12,7 +12,7 @@ from pinchworks.model.expand import expand, require_plant
 from pinchworks.model.policy import SoftTarget, UtilityLoad, default_contribution
 from pinchworks.targeting.area import BalancedPlant
 from pinchworks.targeting.costs import CostClasses, annual_costs
-from pinchworks.targeting.placement import has_soft_targets, place_utilities
+from pinchworks.targeting.placement import has_soft_targets, network_warnings, place_utilities
 from pinchworks.targeting.units import exchanger_targets
 from pinchworks.thermal.cascade import Cascade, Pinch
 from pinchworks.thermal.intervals import accumulated, composite
@@ -173,7 +173,7 @@ def find_targets(plant: Plant) -> Targets:
         utilities=_placed_utilities(balanced),
         soft_targets=placement.soft_targets,
         utility_pinches=balanced.utility_pinches,
-        warnings=[*targets.warnings, *placement.warnings()],
+        warnings=[*targets.warnings, *placement.warnings(), *network_warnings(plant, placement)],
     )
     if balanced.missing:
         lacking = [*balanced.missing, INCOMPLETE] if plant.utilities else [NO_UTILITIES]
@@ -193,10 +193,19 @@ def heat_cascade(plant: Plant) -> Cascade:
     >>> heat_cascade(Plant(streams, dt_min=10)).hot_utility
     40.0
     """
-    plant = expand(plant)
-    if has_soft_targets(plant):
-        return place_utilities(replace(plant, utilities=())).levels.cascade
+    plant = with_best_outlets(plant)
     return Cascade(Segments.of(plant.streams, with_resistance=False), plant.dt_min)
+
+
+def with_best_outlets(plant: Plant) -> Plant:
+    """The expanded plant with its streams' soft targets fixed for minimum hot and then cold utility.
+
+    A stream that has nothing worth exchanging is left out.
+    """
+    plant = expand(plant)
+    if not has_soft_targets(streams_alone := replace(plant, utilities=())):
+        return plant
+    return replace(plant, streams=place_utilities(streams_alone).levels.plant.streams)
 
 
 def standing_warnings(plant: Plant) -> list[Message]:

@@ -110,7 +110,7 @@ class Profile(Generic[SideT]):
         """
         side, fraction = self.side, heat / self.duty
         if fraction >= 1.0:
-            return replace(side, soft_from=None)
+            return side if side.soft_from is None else replace(side, soft_from=None)
         last = bisect_left(self.heats, heat, 1) - 1
         part = (heat - self.heats[last]) / (self.heats[last + 1] - self.heats[last])
         outlet, segments = self.temperature(heat), side.segments[: last + 1]

@@ -11,7 +11,7 @@ from pinchworks.networks import evaluate
 from pinchworks.networks.results import Cause, Mode, Role, ViolationKind
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
-from schemas.analyses.targeting import PinchSchema
+from schemas.analyses.targeting import PinchSchema, SoftTargetSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows, Text
@@ -136,6 +136,7 @@ class UtilityTotalSchema(Output):
     name = Name("The utility.")
     kind = Choice(("hot", "cold"), "A hot utility gives heat.")
     duty = Quantity("power", "Over all its exchangers.")
+    t_target = Quantity("temperature", "Return temperature; if it is soft, that of all its exchangers mixed.")
     mass_flow = Quantity(
         "mass_flow", "By `specific_enthalpy`, or as saturated steam where it could be that.", allow_none=True
     )
@@ -215,6 +216,7 @@ class EvaluationResultSchema(ResultSchema):
     exchangers = Items(EvaluatedExchangerSchema, "In the network's order.")
     streams = Items(StreamOutcomeSchema, "Where each stream ends up.")
     utilities = Items(UtilityTotalSchema, "Totals by utility.")
+    soft_targets = Items(SoftTargetSchema, "Where the streams with soft targets leave.")
     laws = Items(LawTotalSchema, "Totals by cost law.")
     pinches = Items(PinchSchema, "Hottest first; for a threshold problem, the end where no heat flows.")
     diagnosis = Part(DiagnosisSchema, "Cross-pinch heat transfer, loops and utility paths.")
