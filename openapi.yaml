@@ -6323,6 +6323,23 @@ components:
           maxLength: 200
           description: 'Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene
             glycol, propylene glycol, or a thermal oil.'
+          examples:
+          - water
+          - air
+          - humid air
+          - flue gas
+          - ethylene glycol
+          - propylene glycol
+          - thermal oil
+          - Therminol 66
+          - Therminol 72
+          - Therminol VP-1
+          - Dowtherm J
+          - Dowtherm Q
+          - Syltherm 800
+          - ammonia
+          - CO2
+          - R134a
         pressure:
           type: number
           description: Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam. In `units.pressure`.
@@ -6334,6 +6351,12 @@ components:
         composition:
           type: object
           description: 'Of flue gas: mole fractions by formula, such as `CO2`, that add up to 1.'
+          format: fractions
+          examples:
+          - N2: 0.73
+            H2O: 0.16
+            CO2: 0.08
+            O2: 0.03
           additionalProperties:
             type: number
             minimum: 0
@@ -7715,6 +7738,16 @@ components:
           - K
           - degF
           description: Temperatures and their differences. Default degC.
+          x-scales:
+            degC:
+              worth: 1.0
+              zero: 0.0
+            K:
+              worth: 1.0
+              zero: 273.15
+            degF:
+              worth: 0.5555555555555556
+              zero: 32.0
         power:
           type: string
           enum:
@@ -7732,6 +7765,46 @@ components:
           - kBtu/h
           - MMBtu/h
           description: Duties. Default kW.
+          x-scales:
+            kW:
+              worth: 1.0
+              zero: 0.0
+            W:
+              worth: 0.001
+              zero: 0.0
+            MW:
+              worth: 1000.0
+              zero: 0.0
+            GW:
+              worth: 1000000.0
+              zero: 0.0
+            kJ/h:
+              worth: 0.0002777777777777778
+              zero: 0.0
+            MJ/h:
+              worth: 0.2777777777777778
+              zero: 0.0
+            GJ/h:
+              worth: 277.77777777777777
+              zero: 0.0
+            kcal/h:
+              worth: 0.001163
+              zero: 0.0
+            Mcal/h:
+              worth: 1.163
+              zero: 0.0
+            Gcal/h:
+              worth: 1163.0
+              zero: 0.0
+            Btu/h:
+              worth: 0.0002930710701722222
+              zero: 0.0
+            kBtu/h:
+              worth: 0.2930710701722222
+              zero: 0.0
+            MMBtu/h:
+              worth: 293.0710701722222
+              zero: 0.0
         heat_capacity_flow:
           type: string
           enum:
@@ -7775,6 +7848,124 @@ components:
           - MMBtu/h/degC
           - MMBtu/h/degF
           description: 'Default: the power unit per degree.'
+          x-scales:
+            kW/K:
+              worth: 1.0
+              zero: 0.0
+            kW/degC:
+              worth: 1.0
+              zero: 0.0
+            kW/degF:
+              worth: 1.7999999999999998
+              zero: 0.0
+            W/K:
+              worth: 0.001
+              zero: 0.0
+            W/degC:
+              worth: 0.001
+              zero: 0.0
+            W/degF:
+              worth: 0.0018
+              zero: 0.0
+            MW/K:
+              worth: 1000.0
+              zero: 0.0
+            MW/degC:
+              worth: 1000.0
+              zero: 0.0
+            MW/degF:
+              worth: 1800.0
+              zero: 0.0
+            GW/K:
+              worth: 1000000.0
+              zero: 0.0
+            GW/degC:
+              worth: 1000000.0
+              zero: 0.0
+            GW/degF:
+              worth: 1800000.0
+              zero: 0.0
+            kJ/h/K:
+              worth: 0.0002777777777777778
+              zero: 0.0
+            kJ/h/degC:
+              worth: 0.0002777777777777778
+              zero: 0.0
+            kJ/h/degF:
+              worth: 0.0005
+              zero: 0.0
+            MJ/h/K:
+              worth: 0.2777777777777778
+              zero: 0.0
+            MJ/h/degC:
+              worth: 0.2777777777777778
+              zero: 0.0
+            MJ/h/degF:
+              worth: 0.5
+              zero: 0.0
+            GJ/h/K:
+              worth: 277.77777777777777
+              zero: 0.0
+            GJ/h/degC:
+              worth: 277.77777777777777
+              zero: 0.0
+            GJ/h/degF:
+              worth: 499.99999999999994
+              zero: 0.0
+            kcal/h/K:
+              worth: 0.001163
+              zero: 0.0
+            kcal/h/degC:
+              worth: 0.001163
+              zero: 0.0
+            kcal/h/degF:
+              worth: 0.0020934
+              zero: 0.0
+            Mcal/h/K:
+              worth: 1.163
+              zero: 0.0
+            Mcal/h/degC:
+              worth: 1.163
+              zero: 0.0
+            Mcal/h/degF:
+              worth: 2.0934
+              zero: 0.0
+            Gcal/h/K:
+              worth: 1163.0
+              zero: 0.0
+            Gcal/h/degC:
+              worth: 1163.0
+              zero: 0.0
+            Gcal/h/degF:
+              worth: 2093.4
+              zero: 0.0
+            Btu/h/K:
+              worth: 0.0002930710701722222
+              zero: 0.0
+            Btu/h/degC:
+              worth: 0.0002930710701722222
+              zero: 0.0
+            Btu/h/degF:
+              worth: 0.0005275279263099999
+              zero: 0.0
+            kBtu/h/K:
+              worth: 0.2930710701722222
+              zero: 0.0
+            kBtu/h/degC:
+              worth: 0.2930710701722222
+              zero: 0.0
+            kBtu/h/degF:
+              worth: 0.52752792631
+              zero: 0.0
+            MMBtu/h/K:
+              worth: 293.0710701722222
+              zero: 0.0
+            MMBtu/h/degC:
+              worth: 293.0710701722222
+              zero: 0.0
+            MMBtu/h/degF:
+              worth: 527.52792631
+              zero: 0.0
         mass_flow:
           type: string
           enum:
@@ -7785,6 +7976,25 @@ components:
           - lb/s
           - lb/h
           description: Default kg/s.
+          x-scales:
+            kg/s:
+              worth: 1.0
+              zero: 0.0
+            kg/h:
+              worth: 0.0002777777777777778
+              zero: 0.0
+            t/h:
+              worth: 0.2777777777777778
+              zero: 0.0
+            t/d:
+              worth: 0.011574074074074075
+              zero: 0.0
+            lb/s:
+              worth: 0.45359237
+              zero: 0.0
+            lb/h:
+              worth: 0.00012599788055555556
+              zero: 0.0
         specific_heat:
           type: string
           enum:
@@ -7801,6 +8011,43 @@ components:
           - Btu/lb/degC
           - Btu/lb/degF
           description: Default kJ/kg/K.
+          x-scales:
+            kJ/kg/K:
+              worth: 1.0
+              zero: 0.0
+            kJ/kg/degC:
+              worth: 1.0
+              zero: 0.0
+            kJ/kg/degF:
+              worth: 1.7999999999999998
+              zero: 0.0
+            J/kg/K:
+              worth: 0.001
+              zero: 0.0
+            J/kg/degC:
+              worth: 0.001
+              zero: 0.0
+            J/kg/degF:
+              worth: 0.0018
+              zero: 0.0
+            kcal/kg/K:
+              worth: 4.1868
+              zero: 0.0
+            kcal/kg/degC:
+              worth: 4.1868
+              zero: 0.0
+            kcal/kg/degF:
+              worth: 7.536239999999999
+              zero: 0.0
+            Btu/lb/K:
+              worth: 2.326
+              zero: 0.0
+            Btu/lb/degC:
+              worth: 2.326
+              zero: 0.0
+            Btu/lb/degF:
+              worth: 4.1868
+              zero: 0.0
         htc:
           type: string
           enum:
@@ -7823,12 +8070,74 @@ components:
           - Btu/h/ft2/degC
           - Btu/h/ft2/degF
           description: Film and overall coefficients; fouling is its inverse. Default kW/m2/K.
+          x-scales:
+            kW/m2/K:
+              worth: 1.0
+              zero: 0.0
+            kW/m2/degC:
+              worth: 1.0
+              zero: 0.0
+            kW/m2/degF:
+              worth: 1.7999999999999998
+              zero: 0.0
+            W/m2/K:
+              worth: 0.001
+              zero: 0.0
+            W/m2/degC:
+              worth: 0.001
+              zero: 0.0
+            W/m2/degF:
+              worth: 0.0018
+              zero: 0.0
+            MW/m2/K:
+              worth: 1000.0
+              zero: 0.0
+            MW/m2/degC:
+              worth: 1000.0
+              zero: 0.0
+            MW/m2/degF:
+              worth: 1800.0
+              zero: 0.0
+            kJ/h/m2/K:
+              worth: 0.0002777777777777778
+              zero: 0.0
+            kJ/h/m2/degC:
+              worth: 0.0002777777777777778
+              zero: 0.0
+            kJ/h/m2/degF:
+              worth: 0.0005
+              zero: 0.0
+            kcal/h/m2/K:
+              worth: 0.001163
+              zero: 0.0
+            kcal/h/m2/degC:
+              worth: 0.001163
+              zero: 0.0
+            kcal/h/m2/degF:
+              worth: 0.0020934
+              zero: 0.0
+            Btu/h/ft2/K:
+              worth: 0.0031545907450630482
+              zero: 0.0
+            Btu/h/ft2/degC:
+              worth: 0.0031545907450630482
+              zero: 0.0
+            Btu/h/ft2/degF:
+              worth: 0.005678263341113487
+              zero: 0.0
         area:
           type: string
           enum:
           - m2
           - ft2
           description: Default m2.
+          x-scales:
+            m2:
+              worth: 1.0
+              zero: 0.0
+            ft2:
+              worth: 0.09290304
+              zero: 0.0
         energy:
           type: string
           enum:
@@ -7838,6 +8147,22 @@ components:
           - Gcal
           - MMBtu
           description: Energy in prices, savings and emission factors. Default MWh.
+          x-scales:
+            MWh:
+              worth: 1000.0
+              zero: 0.0
+            kWh:
+              worth: 1.0
+              zero: 0.0
+            GJ:
+              worth: 277.77777777777777
+              zero: 0.0
+            Gcal:
+              worth: 1163.0
+              zero: 0.0
+            MMBtu:
+              worth: 293.0710701722222
+              zero: 0.0
         pressure:
           type: string
           enum:
@@ -7848,6 +8173,25 @@ components:
           - psia
           - psig
           description: barg and psig are gauge pressures. Default bar, absolute.
+          x-scales:
+            bar:
+              worth: 100.0
+              zero: 0.0
+            barg:
+              worth: 100.0
+              zero: -1.01325
+            kPa:
+              worth: 1.0
+              zero: 0.0
+            MPa:
+              worth: 1000.0
+              zero: 0.0
+            psia:
+              worth: 6.894757293168
+              zero: 0.0
+            psig:
+              worth: 6.894757293168
+              zero: -14.695948775514218
       additionalProperties: false
     UnservedShare:
       type: object
@@ -7876,6 +8220,23 @@ components:
           maxLength: 200
           description: 'Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene
             glycol, propylene glycol, or a thermal oil.'
+          examples:
+          - water
+          - air
+          - humid air
+          - flue gas
+          - ethylene glycol
+          - propylene glycol
+          - thermal oil
+          - Therminol 66
+          - Therminol 72
+          - Therminol VP-1
+          - Dowtherm J
+          - Dowtherm Q
+          - Syltherm 800
+          - ammonia
+          - CO2
+          - R134a
         pressure:
           type: number
           description: Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam. In `units.pressure`.
@@ -7887,6 +8248,12 @@ components:
         composition:
           type: object
           description: 'Of flue gas: mole fractions by formula, such as `CO2`, that add up to 1.'
+          format: fractions
+          examples:
+          - N2: 0.73
+            H2O: 0.16
+            CO2: 0.08
+            O2: 0.03
           additionalProperties:
             type: number
             minimum: 0

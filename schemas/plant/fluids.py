@@ -8,10 +8,14 @@ from marshmallow import Schema, ValidationError
 from marshmallow.validate import Range
 
 from pinchworks.model.fluids import (
+    FLUE_GAS,
     GASES,
+    GLYCOLS,
+    HUMID_AIR,
     MIXTURE_FIELDS,
     MOST_GLYCOL,
     MOST_HUMIDITY,
+    OILS,
     Fluid,
     FluidFlow,
     composition_fault,
@@ -32,7 +36,10 @@ def from_zero_to(most: float) -> Range:
 
 class Composition(ByName):
     def __init__(self, description: str) -> None:
-        super().__init__(Number("A mole fraction.", validate=NOT_NEGATIVE), description, most=len(GASES))
+        metadata = {"format": "fractions", "examples": [{"N2": 0.73, "H2O": 0.16, "CO2": 0.08, "O2": 0.03}]}
+        super().__init__(
+            Number("A mole fraction.", validate=NOT_NEGATIVE), description, most=len(GASES), metadata=metadata
+        )
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         composition = super()._deserialize(value, attr, data, **kwargs)
@@ -48,7 +55,10 @@ class FluidFields(Schema):
     t_target_max = Quantity("temperature", "The highest outlet of a soft target, if that is not `t_target`.")
     fluid = Name(
         "Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene "
-        "glycol, propylene glycol, or a thermal oil."
+        "glycol, propylene glycol, or a thermal oil.",
+        metadata={
+            "examples": ["water", "air", HUMID_AIR, FLUE_GAS, *GLYCOLS, *OILS, "ammonia", "CO2", "R134a"]
+        },
     )
     pressure = Quantity(
         "pressure", "Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam."

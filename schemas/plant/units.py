@@ -14,16 +14,25 @@ from schemas.units import CHOICES, GOVERNED_BY, Units
 US_UNIT = re.compile("degF|Btu|lb|ft2|psi")
 
 
+def _unit(quantity: Any, description: str) -> Choice:
+    """`x-scales` lets the page convert: (reading - zero) x worth is the same in every unit of a quantity."""
+    scales = {
+        name: {"worth": worth, "zero": Units({quantity: name}).from_engine(0.0, quantity)}
+        for name, worth in CHOICES[quantity].items()
+    }
+    return Choice(scales, description, metadata={"x-scales": scales})
+
+
 class UnitsSchema(Section):
-    temperature = Choice(CHOICES["temperature"], "Temperatures and their differences. Default degC.")
-    power = Choice(CHOICES["power"], "Duties. Default kW.")
-    heat_capacity_flow = Choice(CHOICES["heat_capacity_flow"], "Default: the power unit per degree.")
-    mass_flow = Choice(CHOICES["mass_flow"], "Default kg/s.")
-    specific_heat = Choice(CHOICES["specific_heat"], "Default kJ/kg/K.")
-    htc = Choice(CHOICES["htc"], "Film and overall coefficients; fouling is its inverse. Default kW/m2/K.")
-    area = Choice(CHOICES["area"], "Default m2.")
-    energy = Choice(CHOICES["energy"], "Energy in prices, savings and emission factors. Default MWh.")
-    pressure = Choice(CHOICES["pressure"], "barg and psig are gauge pressures. Default bar, absolute.")
+    temperature = _unit("temperature", "Temperatures and their differences. Default degC.")
+    power = _unit("power", "Duties. Default kW.")
+    heat_capacity_flow = _unit("heat_capacity_flow", "Default: the power unit per degree.")
+    mass_flow = _unit("mass_flow", "Default kg/s.")
+    specific_heat = _unit("specific_heat", "Default kJ/kg/K.")
+    htc = _unit("htc", "Film and overall coefficients; fouling is its inverse. Default kW/m2/K.")
+    area = _unit("area", "Default m2.")
+    energy = _unit("energy", "Energy in prices, savings and emission factors. Default MWh.")
+    pressure = _unit("pressure", "barg and psig are gauge pressures. Default bar, absolute.")
 
 
 def units_of(document: Any) -> Units:

@@ -1,6 +1,11 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
+from schemas.analyses import ANALYSES
+from schemas.plant.units import units_of
+from service.client.conversion import Conversion
 from tests.servers import eventually
 from tests.support import example
 
@@ -71,10 +76,63 @@ def test_segments_units_and_undo(user):
     user.button("Undo").click()
     assert user.plant() == plant
     user.tab("Units")
+    user.field("Convert the numbers").uncheck()
     user.field("Power").select_option("kW")
     expect(user.figure("Minimum hot utility")).to_have_text("7.5 kW")
     user.page.reload()
     expect(user.page.get_by_role("columnheader", name="CP")).to_contain_text("kW/K")
+
+
+def numbers_in(value, path=""):
+    if isinstance(value, dict | list):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return {key: leaf for step, item in items for key, leaf in numbers_in(item, f"{path}/{step}").items()}
+    return {} if isinstance(value, str) else {path: value}
+
+
+def test_changing_units_converts_every_number_and_back(user):
+    plant = example("four-streams-costed", evaporators=example("triple-effect-sugar")["evaporators"])
+    plant["options"] = {"dt_min_values": [5, 10]}
+    plant["baseline"] = {"name": "today", "duties": {plant["utilities"][0]["name"]: 9}}
+    plant["costs"]["laws"] = [{"per_area": 800, "exponent": 0.8, "per_duty": 3}]
+    plant["utilities"].append({"name": "LP", "kind": "hot", "pressure": 1.01325, "price": 20, "fouling": 0.2})
+    oil = {"name": "oil", "t_supply": 150, "t_target": 0, "t_target_max": 60, "mass_flow": 2}
+    plant["streams"].append(oil | {"specific_heat": [1.9, 0.004, 1e-6]})
+    user.open(plant)
+    user.choose_analysis("Supertargeting")
+    user.tab("Units")
+    labels = {"htc": "Film coefficient", "specific_heat": "Specific heat", "mass_flow": "Mass flow"}
+    chosen = {
+        "temperature": "degF", "power": "Btu/h", "mass_flow": "lb/h", "specific_heat": "Btu/lb/degF",
+        "htc": "Btu/h/ft2/degF", "area": "ft2", "energy": "MMBtu", "pressure": "psig",
+    }  # fmt: skip
+    before = user.plant()
+    assert "options" in before
+    for entry, unit in chosen.items():
+        user.field(labels.get(entry, entry.title())).select_option(unit)
+    after = user.plant()
+    expected = Conversion(units_of(before), units_of(after)).section(
+        ANALYSES["supertargeting"].request_schema(), before
+    )
+    assert numbers_in(after) == pytest.approx(numbers_in(expected), rel=1e-11)
+    assert (after["dt_min"], after["utilities"][-1]["pressure"]) == (18, 0)
+    for entry in chosen:
+        user.field(labels.get(entry, entry.title())).select_option(before["units"].get(entry, ""))
+    assert user.plant() == before
+
+
+def test_a_fluid_is_typed_into_the_table(user):
+    user.open({"dt_min": 10, "streams": [{"name": "flue", "t_supply": 150, "t_target": 30}]})
+    user.field("All columns").check()
+    user.field("Mass flow, stream 1").fill("1")
+    user.field("Fluid, stream 1").fill("flue gas")
+    user.field("Composition, stream 1").fill("CO2: 0,0805; O2 0.0322, N2=0.7264 H2O 0.2")
+    assert "add up to 1.0391" in user.fault_at("Composition, stream 1")
+    user.field("Composition, stream 1").fill("CO2: 0,0805; O2 0.0322, N2=0.7264 H2O 0.1609")
+    expect(user.figure("Least cooling")).to_have_text(re.compile(r"32[89]\.\d kW"))
+    expect(user.field("Composition, stream 1")).to_be_focused()
+    user.field("Name, stream 1").click()
+    expect(user.field("Composition, stream 1")).to_have_value("CO2 0.0805, O2 0.0322, N2 0.7264, H2O 0.1609")
 
 
 def test_a_plant_is_typed_and_pasted_into_an_empty_table(user):

@@ -42,12 +42,19 @@ export function defaultUnit(quantity) {
 
 const unit = (quantity) => String(valueAt(["units", quantity]) ?? defaultUnit(quantity));
 
-// The description of a number ends in a sentence that gives its unit.
+/** `{worth, zero}` of a quantity's unit in the plant being edited; undefined if that unit is not known. */
+export function scaleOf(quantity) {
+  const scales = fieldsOf(sectionSchema("units"))[quantity]["x-scales"];
+  return new Map(Object.entries(scales)).get(unit(quantity));
+}
+
+// The description of a number ends in a sentence that gives its unit. With each sentence go the unit's label,
+// and the power to which the number holds that entry of `units`.
 const UNIT_SENTENCES = [
-  [/ ?In degrees of `units\.temperature`\.$/, degree],
-  [/ ?In the inverse of `units\.(\w+)`\.$/, (quantity) => `1/(${unit(quantity)})`],
-  [/ ?Per `units\.(\w+)`\.$/, (quantity) => `per ${unit(quantity)}`],
-  [/ ?In `units\.(\w+)`\.$/, unit],
+  [/ ?In degrees of `units\.(temperature)`\.$/, degree, 1],
+  [/ ?In the inverse of `units\.(\w+)`\.$/, (quantity) => `1/(${unit(quantity)})`, -1],
+  [/ ?Per `units\.(\w+)`\.$/, (quantity) => `per ${unit(quantity)}`, -1],
+  [/ ?In `units\.(\w+)`\.$/, unit, 1],
   [/ In `costs\.currency`(\S*)\.$/, (per) => `${valueAt(["costs", "currency"]) ?? "money"}${per}`],
   [/ In (\S+)\.$/, (fixed) => fixed],
 ];
@@ -60,4 +67,13 @@ export function meaningOf(schema) {
     if (found) return { hint: description.slice(0, found.index), unit: typeset(unitFrom(found[1])) };
   }
   return { hint: description, unit: schema.items ? meaningOf(itemOf(schema)).unit : "" };
+}
+
+/** The entry of `units` that a number depends on, if any. Only a reading depends on the unit's zero too. */
+export function quantityOf(schema) {
+  for (const [sentence, unitFrom, power] of UNIT_SENTENCES) {
+    const found = power && schema.description?.match(sentence);
+    if (found) return { name: found[1], power, isReading: unitFrom === unit };
+  }
+  return undefined;
 }

@@ -11,14 +11,23 @@ const FIRST = [
   "cold",
   "t_supply",
   "t_target",
+  "t_target_min",
+  "t_target_max",
   "heat_capacity_flow",
   "duty",
   "mass_flow",
   "specific_heat",
+  "fluid",
+  "pressure",
+  "quality_supply",
+  "quality_target",
+  "humidity",
+  "composition",
+  "concentration",
 ];
 const USUAL = {
   streams: ["name", "kind", "t_supply", "t_target", "heat_capacity_flow", "duty", "htc"],
-  utilities: ["name", "kind", "t_supply", "t_target", "htc", "price", "annual_price"],
+  utilities: ["name", "kind", "t_supply", "t_target", "fluid", "pressure", "htc", "price", "annual_price"],
 };
 
 export const hasRareColumns = (path) => Object.hasOwn(USUAL, path.at(-1));
@@ -33,6 +42,7 @@ export function columnsOf(path, fields) {
   const wanted = new Set([
     ...USUAL[path.at(-1)],
     ...rows.flatMap(Object.keys),
+    ...(rows.some((row) => "fluid" in row) && path[0] === "streams" ? ["mass_flow", "pressure"] : []),
     ...faulty.map(({ pointer }) => pathOf(pointer).at(-1)),
   ]);
   return all.filter((key) => wanted.has(key));

@@ -1,21 +1,23 @@
 // One control for one value of the plant.
 
-import { html } from "../dom.js";
+import { byId, html } from "../dom.js";
 import { prettyJson, typeset } from "../format.js";
 import { edit, isObject, pointerOf, valueAt } from "../plant.js";
 import { defaultUnit, itemOf } from "../spec.js";
-import { isNumeric, textFrom, valueFrom } from "./values.js";
+import { changeUnit } from "./units.js";
+import { isFractions, isNumeric, textFrom, valueFrom } from "./values.js";
 
 /** Whether its value fits in one line of text. */
 export function isSimple(schema) {
   if (schema.type === "array") return ["string", "number", "integer"].includes(itemOf(schema).type);
-  return schema.type !== "object";
+  return schema.type !== "object" || isFractions(schema);
 }
 
 export function control(path, schema, attributes) {
   const make = schema.enum || schema.type === "boolean" ? choice : textBox;
   const element = make(path, schema, { "data-pointer": pointerOf(path), ...attributes });
-  element.addEventListener("input", () => edit(path, valueFrom(element.value, schema)));
+  const change = path[0] === "units" ? changeUnit : edit;
+  element.addEventListener("input", () => change(path, valueFrom(element.value, schema)));
   return element;
 }
 
@@ -25,6 +27,8 @@ function textBox(path, schema, attributes) {
     class: isNumeric(schema) ? "number" : "words",
     autocomplete: "off",
     spellcheck: String(isProse),
+    list: schema.examples && schema.type === "string" && suggestions(path.at(-1), schema.examples),
+    title: isFractions(schema) && `For example: ${textFrom(schema.examples[0], schema)}`,
     ...attributes,
   });
   // Shows how the text was read, once the user has moved on.
@@ -32,6 +36,14 @@ function textBox(path, schema, attributes) {
   box.addEventListener("change", show);
   show();
   return box;
+}
+
+/** The id of a list of words to pick from, which all the cells of a column share. */
+function suggestions(key, words) {
+  const id = `suggested-${key}`;
+  const options = () => words.map((value) => html("option", { value }));
+  if (!byId(id)) document.body.append(html("datalist", { id }, options()));
+  return id;
 }
 
 function choice(path, schema, attributes) {

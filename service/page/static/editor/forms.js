@@ -22,7 +22,7 @@ export function form(path, fields) {
 
 function field(path, schema, label = labelOf(path.at(-1))) {
   const { hint, unit } = meaningOf(schema);
-  const [id, hintId] = [newId(), newId()];
+  const [id, hintId] = [`field${pointerOf(path)}`, newId()]; // a redraw finds the focus again by its id
   return html(
     "div",
     { class: path.at(-1) === "description" ? "field wide" : "field" },
@@ -49,7 +49,7 @@ function folded(path, schema) {
 export function part(path, schema, { titled = true } = {}) {
   const label = labelOf(path.at(-1));
   const clear = () => reshape(path, () => write(path, undefined));
-  const canClear = schema.type === "object" && valueAt(path) !== undefined;
+  const canClear = schema.type === "object" && path[0] !== "units" && valueAt(path) !== undefined;
   return html(
     "div",
     { class: "part", role: "group", "aria-label": label, "data-pointer": pointerOf(path) },

@@ -7,6 +7,7 @@ import { sectionSchema } from "../spec.js";
 import { jsonBox } from "./controls.js";
 import { showFaults } from "./faults.js";
 import { form, part } from "./forms.js";
+import { conversionSwitch } from "./units.js";
 import { view } from "./view.js";
 
 // A sheet with `analysis` is offered only for that analysis, or if the plant has one of its sections.
@@ -18,7 +19,7 @@ const SHEETS = [
   { sections: ["network"], analysis: "evaluation" },
   { sections: ["evaporators"], analysis: "evaporation" },
   { sections: ["alternatives", "baseline", "quotes"], analysis: "economics" },
-  { sections: ["units"], note: "A unit says what the numbers mean. Changing it does not convert them." },
+  { sections: ["units"], lead: conversionSwitch },
   { sections: ["name", "description"], title: "Notes", draw: (fields) => form([], fields) },
   { sections: [], title: "JSON", draw: () => jsonBox([], { "aria-label": "The plant as JSON", rows: 22 }) },
 ];
@@ -65,7 +66,7 @@ function contentOf(sheet) {
   const parts = sheet.sections.map((name) =>
     part([name], fields[name], { titled: sheet.sections.length > 1 }),
   );
-  return [parts, sheet.note && html("p", { class: "notice" }, sheet.note)];
+  return [sheet.lead?.(), parts];
 }
 
 function redraw() {

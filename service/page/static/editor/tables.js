@@ -69,7 +69,8 @@ function itemRows(layout, index) {
   const own = Object.entries(layout.fields).filter(
     ([key]) => !segments.length || key in item || !SEGMENT_FIELDS.includes(key),
   );
-  const canSplit = layout.segmentFields && (item.segments === undefined || segments.length > 0);
+  const canSplit =
+    layout.segmentFields && !("fluid" in item) && (item.segments === undefined || segments.length > 0);
   const actions = [
     canSplit && action("+", `Add a segment to ${name}`, () => addSegment(path)),
     action("×", `Remove ${name}`, () => removeItem(layout.path, index)),

@@ -20,11 +20,28 @@ function listInBrackets(text) {
 export const isNumeric = (schema) =>
   (schema.oneOf ?? schema.anyOf ?? [schema]).some(({ type }) => type === "number" || type === "integer");
 
+export const isFractions = (schema) => schema.format === "fractions";
+
+/** From "CO2 0.08, N2: 0,92". A name that comes twice leaves it as text. */
+function fractionsFrom(text) {
+  const pairs = text.split(/[;,]\s*(?=[a-z])|(?<=\d)\s+(?=[a-z])/i).map((pair) => pair.trim().split(/[\s:=]+/));
+  const fractions = Object.fromEntries(pairs.map(([name, part = ""]) => [name, numberFrom(part)]));
+  const isRead = pairs.every((pair) => pair.length === 2) && Object.keys(fractions).length === pairs.length;
+  return isRead ? fractions : text;
+}
+
+function plainText(value) {
+  if (Array.isArray(value)) return value.join(", ");
+  const pairs = typeof value === "object" ? Object.entries(value ?? {}) : [];
+  return pairs.map((pair) => pair.join(" ")).join(", ");
+}
+
 export function valueFrom(typed, schema) {
   const text = typed.trim();
   if (text === "") return undefined;
   if (schema.type === "string") return schema.enum?.find((choice) => choice === text.toLowerCase()) ?? text;
   if (schema.type === "boolean") return /^(true|false)$/i.test(text) ? text.toLowerCase() === "true" : text;
+  if (isFractions(schema)) return fractionsFrom(text);
   const list = listInBrackets(text);
   if (list) return list;
   if (schema.type !== "array") return isNumeric(schema) ? numberFrom(text) : text;
@@ -42,6 +59,6 @@ export function valueFrom(typed, schema) {
 export function textFrom(value, schema) {
   if (value === undefined) return "";
   if (typeof value === "string") return value;
-  const plain = Array.isArray(value) ? value.join(", ") : "";
+  const plain = plainText(value);
   return JSON.stringify(valueFrom(plain, schema)) === JSON.stringify(value) ? plain : JSON.stringify(value);
 }
