@@ -5,9 +5,11 @@ use. It also extrapolates without a word, so each model here checks its own rang
 """
 
 import math
+from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
+import numpy as np
 import seuif97
 
 from pinchworks import steam
@@ -20,6 +22,7 @@ NEARLY = 1 - 1e-6  # of the critical pressure: nearer than this, the two phases 
 WATER_TRIPLE_PRESSURE = 0.6117
 HIGHEST_IDEAL_GAS_PRESSURE = 2000.0
 SUPERSATURATION_TOLERANCE = 5e-3  # of the water at saturation: tables of moist air differ by this much
+IDEAL_GAS_DEGREE = 14
 VANISHING_DENSITY = 1e-6  # mol/m3
 
 
@@ -254,23 +257,19 @@ class FlueGas(WetGas):
     def __init__(self, fluid: Fluid, pressure: float) -> None:
         super().__init__(fluid, pressure)
         self._require_pressure(1.0, HIGHEST_IDEAL_GAS_PRESSURE)
-        self._library = library = _coolprop()
-        moles = {substance_of(formula): part for formula, part in (fluid.composition or {}).items()}
-        states = {name: library.AbstractState("HEOS", name) for name in {WATER, *moles}}
-        for state in states.values():
-            state.specify_phase(library.iphase_gas)
-        mass = sum(part * states[name].molar_mass() for name, part in moles.items())
-        self._vapour = states[WATER]
-        self.water = moles.pop(WATER, 0.0) * self._vapour.molar_mass() / mass
-        self._dry = [(states[name], part * states[name].molar_mass() / mass) for name, part in moles.items()]
-        self._water_per_mole_ratio = sum(moles.values()) * self._vapour.molar_mass() / mass
+        moles = {str(substance_of(formula)): part for formula, part in (fluid.composition or {}).items()}
+        mass = sum(part * _ideal_gas(name).molar_mass for name, part in moles.items())
+        water = _ideal_gas(WATER)
+        self.water = moles.pop(WATER, 0.0) * water.molar_mass / mass
+        self._water_per_mole_ratio = sum(moles.values()) * water.molar_mass / mass
+        dry = np.sum([part * _ideal_gas(name).enthalpy for name, part in moles.items()], axis=0) / mass
+        self._terms = list(zip(dry.tolist(), (water.enthalpy / water.molar_mass).tolist(), strict=True))
         self._find_dew_point()
 
     def gas_enthalpy(self, temperature: float, water: float) -> float:
-        total = 0.0
-        for state, mass in (*self._dry, (self._vapour, water)):
-            state.update(self._library.DmolarT_INPUTS, VANISHING_DENSITY, _kelvin(temperature))
-            total += mass * state.hmass_idealgas() / 1e3
+        total, scaled = 0.0, temperature / self.highest
+        for dry, vapour in self._terms:
+            total = total * scaled + dry + water * vapour
         return total
 
     def saturated_water(self, temperature: float) -> float:
@@ -278,6 +277,24 @@ class FlueGas(WetGas):
         if partial >= self.pressure:
             return math.inf
         return self._water_per_mole_ratio * partial / (self.pressure - partial)
+
+
+class IdealGas(NamedTuple):
+    molar_mass: float  # kg/mol
+    enthalpy: np.ndarray  # kJ/mol: a polynomial in T / `FlueGas.highest`, highest power first
+
+
+@cache
+def _ideal_gas(substance: str) -> IdealGas:
+    """Fitted once to CoolProp's values, to 0.01 kJ/kg, since a mixture would ask it thousands of times."""
+    library = _coolprop()
+    state = library.AbstractState("HEOS", substance)
+    state.specify_phase(library.iphase_gas)
+    scaled, enthalpies = (1 - np.cos(np.linspace(0, np.pi, 60))) / 2, []
+    for temperature in scaled * FlueGas.highest:
+        state.update(library.DmolarT_INPUTS, VANISHING_DENSITY, _kelvin(temperature))
+        enthalpies.append(state.hmolar_idealgas() / 1e3)
+    return IdealGas(state.molar_mass(), np.polyfit(scaled, enthalpies, IDEAL_GAS_DEGREE))
 
 
 _MODELS: dict[str, type[Isobar]] = {

@@ -10,7 +10,7 @@ import pytest
 
 from pinchworks.fluids import Fluid, fluid_stream
 from pinchworks.messages import InvalidArgument, Refusal
-from pinchworks.model.fluids import _SPELLINGS, GASES, GLYCOLS, OILS
+from pinchworks.model.fluids import _SPELLINGS, GASES, GLYCOLS, OILS, substance_of
 from pinchworks.thermal.profile import Profile
 from tests.support import ROOT, faults, run
 
@@ -86,8 +86,21 @@ def test_every_name_has_properties():
             )
     for name in OILS:
         assert 1.3 < fluid_stream("S", name, 50, 150, mass_flow=0.01).duty < 2.3
-    mixture = Fluid("flue gas", composition=dict.fromkeys(GASES, 1 / len(GASES)))
-    assert 1 < fluid_stream("S", mixture, 900, 200, mass_flow=1 / 700).duty < 3
+
+
+@pytest.mark.parametrize("formula", sorted(set(GASES) - {"H2O"}))
+def test_each_part_of_a_flue_gas_has_its_ideal_gas_enthalpy(formula):
+    from CoolProp.CoolProp import PropsSI
+
+    gas = Fluid("flue gas", composition={formula: 1})
+    for ends in ((1650, 900), (333, 160)):
+        inlet, outlet = (
+            PropsSI("Hmass_idealgas", "T|gas", t + 273.15, "Dmolar", 1e-6, substance_of(formula))
+            for t in ends
+        )
+        assert fluid_stream("S", gas, *ends, mass_flow=1).duty == pytest.approx(
+            (inlet - outlet) / 1e3, abs=0.02
+        )
 
 
 def test_a_duty_gives_the_flow_and_the_echo_can_be_posted_as_segments():
