@@ -3,12 +3,14 @@
 import seuif97
 
 from pinchworks.messages import Amount, Refusal
+from pinchworks.model.fluids import WATER, FluidUtility
 from pinchworks.model.streams import Utility
 
 TRIPLE_POINT = 0.01
 # The latent heat vanishes at 373.946 degC; just below that it is too small to divide by.
 HIGHEST_SATURATION = 373.0
 HOTTEST_VAPOUR = 800.0
+MOST_SPECIFIC_HEAT = 5.5  # kJ/kg/K: above that of hot water, and of any usual gas but hydrogen
 TOKEN_GLIDE = 1.0  # K: stream tables often write steam as 240 to 239
 
 
@@ -92,6 +94,19 @@ def compression(
     if work <= -1.0 or not 0.0 < outlet <= HOTTEST_VAPOUR:
         raise Refusal("the compressed vapour would be hotter than ", Amount(HOTTEST_VAPOUR, "temperature"))
     return max(work, 0.0), outlet
+
+
+def changes_phase(specific_enthalpy: float, glide: float) -> bool:
+    """Whether a kg carries more heat, in kJ, than it could by a change of temperature alone."""
+    return specific_enthalpy > MOST_SPECIFIC_HEAT * abs(glide)
+
+
+def may_be_steam(utility: Utility) -> bool:
+    """False where its fluid or its enthalpy shows that it is something else, such as hot water or oil."""
+    if isinstance(utility, FluidUtility) and utility.flow.fluid.substance != WATER:
+        return False
+    enthalpy = utility.specific_enthalpy
+    return enthalpy is None or changes_phase(enthalpy, utility.t_supply - utility.t_target)
 
 
 def mass_flow_of(utility: Utility, duty: float) -> float | None:

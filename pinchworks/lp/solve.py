@@ -22,6 +22,7 @@ from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import load_name
 from pinchworks.model.expand import approach_warnings, expand, require_plant
 from pinchworks.model.policy import TOKEN_DUTY, SoftTarget, UtilityLoad, extra_heating_warning
+from pinchworks.steam import may_be_steam
 from pinchworks.thermal.cascade import heat_flows
 from pinchworks.thermal.intervals import accumulated
 from pinchworks.tolerances import AREA_TOLERANCE
@@ -160,7 +161,10 @@ def solve_lp(
     free_target = totals if free is best else _totals(_loads(free.with_outlets(), free.duties))
     warnings += (*fixed.prices.warnings([load.duty for load in loads]), *_extra_heating(free))
     warnings += glide_warnings(expand(plant, trains), fixed.prices, [load.duty for load in loads])
-    steam_flows = [load.mass_flow for load in loads if load.kind == "hot" and load.duty]
+    others = {utility.name for utility in fixed.prices.utilities if not may_be_steam(utility)}
+    steam_flows = [
+        load.mass_flow for load in loads if load.kind == "hot" and load.duty and load.name not in others
+    ]
     matches, by_interval = _matches(problem, flows)
     return Optimum(
         totals.hot_utility,

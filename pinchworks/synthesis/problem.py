@@ -269,8 +269,13 @@ def _require_both_kinds(plant: Plant, cascade: Cascade) -> None:
 
 def _pricing_warnings(plant: Plant) -> tuple[Message, ...]:
     """A match that cannot be priced is not built. Refuses if that leaves a stream or utility with none."""
-    if plant.costs.annual_factor is None or any(utility.annual_price is None for utility in plant.utilities):
+    if plant.costs.annual_factor is None:
         raise Refusal("A total annual cost needs a price on every utility, and an annual factor.")
+    if unknown := [utility.name for utility in plant.utilities if utility.annual_price is None]:
+        raise Refusal(
+            f"A total annual cost needs a price on every utility, and has none for {listed(unknown)}. A price"
+            " per tonne needs the `fluid`, the `pressure` of steam, or the `specific_enthalpy`."
+        )
     indexed = IndexedPlant(plant)
     names = [side.name for side in indexed.sides]
     unpriced = np.argwhere(indexed.possible & (indexed.laws == NONE))

@@ -1,11 +1,13 @@
 """The `synthesis` analysis on the wire."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, get_args
 
 from marshmallow import ValidationError
 from marshmallow.validate import Range
 
+from pinchworks.messages import Message
 from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS
 from pinchworks.synthesis.results import ChangeKind, Merit, Objective
 from schemas import limits
@@ -80,7 +82,23 @@ class SynthesisRequestSchema(StreamPlantSchema):
         if request.options.get("repiping_cost") and not is_retrofit:
             detail = "Only a retrofit pays for repiping: give the network's installed areas."
             raise ValidationError({"repiping_cost": [detail]}, "options")
+        return _without_unknown_cost(request)
+
+
+def _without_unknown_cost(request: Request) -> Request:
+    """A price per tonne may be of no use. If `cost` was only the default, a design is still possible."""
+    plant, options = request.plant, request.options
+    is_priced = all(utility.annual_price is not None for utility in plant.utilities)
+    if (
+        is_priced
+        or not plant.costs.laws
+        or plant.network
+        or options.keys() & {"objective", "isothermal_mixing"}
+    ):
         return request
+    note = Message("A utility's cost is not known, so the objective is `energy` and not `cost`.")
+    plant = replace(plant, assumptions=(*plant.assumptions, note))
+    return Request(plant, {**options, "objective": "energy"}, request.units)
 
 
 class ChangeSchema(Output):

@@ -25,7 +25,6 @@ from schemas.units import HOUR, current_units
 
 BOILING_POINT = 100.0  # degC
 PRICES = ("price", "annual_price", "price_per_tonne")
-MOST_SPECIFIC_HEAT = 6.0  # kJ/kg/K: but for hydrogen, a fluid that carries more must change phase
 STEAM_NAME = re.compile(r"steam|dampf|vapeur", re.IGNORECASE)
 
 
@@ -197,7 +196,5 @@ def steam_warnings(utilities: Iterable[Mapping[str, Any]]) -> Iterator[Message]:
 
 def _seems_to_be_steam(utility: Mapping[str, Any]) -> bool:
     if "specific_enthalpy" in utility:
-        return utility["specific_enthalpy"] > MOST_SPECIFIC_HEAT * abs(
-            utility["t_supply"] - utility["t_target"]
-        )
+        return steam.changes_phase(utility["specific_enthalpy"], utility["t_supply"] - utility["t_target"])
     return any(map(STEAM_NAME.search, (utility["name"], *utility.get("tags", ()))))

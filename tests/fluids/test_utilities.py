@@ -128,3 +128,25 @@ def test_plain_utilities_get_no_warning():
     assert not warnings_of(kind="hot", t_supply=240, t_target=239, price_per_tonne=20)
     assert not warnings_of(**DISTRICT, specific_enthalpy=84)
     assert not warnings_of(**DISTRICT, fluid="water")
+
+
+def test_hot_water_is_not_counted_in_the_steam_flow():
+    assert run("lp", plant(**DISTRICT, fluid="water"))["steam_flow"] == 0
+    assert run("lp", plant(kind="hot", pressure=10))["steam_flow"] == pytest.approx(900 / 2014.4, rel=1e-4)
+
+
+def test_synthesis_designs_for_no_cost_that_it_does_not_know():
+    result = run("synthesis", plant(**DISTRICT), iterations=10)
+    assert (result["search"]["objective"], result["totals"]["total_annual_cost"]) == ("energy", None)
+    assert any("`fluid`" in note for note in result["warnings"])
+    with pytest.raises(Refusal, match=r"'U'.*`fluid`"):
+        run("synthesis", plant(**DISTRICT), objective="cost")
+
+
+@pytest.mark.parametrize("analysis", ["targeting", "lp"])
+def test_steam_is_raised_only_by_heat_above_its_boiling_point(analysis):
+    """20 kW/K from 300 to 189.9 degC boils 1.093 kg/s, where a straight line from the feedwater gave 1.79."""
+    document = plant(EXHAUST, 10, kind="cold", pressure=10, t_supply=105, price_per_tonne=-20)
+    raised = run(analysis, document)["utilities"][0]
+    assert (raised["mass_flow"], raised["duty"]) == pytest.approx((1.0933, 2554), rel=1e-3)
+    assert raised["annual_cost"] == pytest.approx(-20 * 1.0933 * 3.6 * 8000, rel=1e-3)
