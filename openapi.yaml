@@ -5243,7 +5243,7 @@ components:
           type:
           - number
           - 'null'
-          description: The heating as steam; null if a utility in use has no mass flow. In `units.mass_flow`.
+          description: The heating that is steam; null if some of that has no mass flow. In `units.mass_flow`.
         proven_optimal:
           type: boolean
           description: False if the search for the fewest matches was stopped, or bleeds did not converge.
@@ -5349,7 +5349,7 @@ components:
           type:
           - number
           - 'null'
-          description: By `specific_enthalpy`, or as saturated steam where it could be that. In `units.mass_flow`.
+          description: By its fluid or `specific_enthalpy`, or as steam where it could be. In `units.mass_flow`.
         annual_cost:
           type:
           - number
@@ -5688,7 +5688,7 @@ components:
           type:
           - number
           - 'null'
-          description: By `specific_enthalpy`, or as saturated steam where it could be that. In `units.mass_flow`.
+          description: By its fluid or `specific_enthalpy`, or as steam where it could be. In `units.mass_flow`.
         annual_cost:
           type:
           - number
@@ -8396,7 +8396,7 @@ components:
           type:
           - number
           - 'null'
-          description: By `specific_enthalpy`, or as saturated steam where it could be that. In t/y.
+          description: By its fluid or `specific_enthalpy`, or as steam where it could be. In t/y.
         annual_saving:
           type:
           - number
@@ -8451,7 +8451,7 @@ components:
           type:
           - number
           - 'null'
-          description: By `specific_enthalpy`, or as saturated steam where it could be that. In `units.mass_flow`.
+          description: By its fluid or `specific_enthalpy`, or as steam where it could be. In `units.mass_flow`.
         annual_cost:
           type:
           - number

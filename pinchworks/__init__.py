@@ -21,10 +21,11 @@ __version__ = "1.1.0"
 
 __all__ = [
     "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
-    "Effect", "Evaporator", "Exchanger", "Feed", "InvalidArgument", "InvalidDocument", "Liquor",
+    "Effect", "Evaporator", "Exchanger", "Feed", "Fluid", "InvalidArgument", "InvalidDocument", "Liquor",
     "MatchRule", "Network", "Plant", "Quote", "Refusal", "Segment", "Shells", "Split", "Stream",
     "StreamRule", "StreamTable", "Study", "Utility", "analyse", "build_plant", "compare", "evaluate",
-    "find_targets", "load_plant", "solve_evaporators", "solve_lp", "supertarget", "synthesize",
+    "find_targets", "fluid_stream", "fluid_utility", "load_plant", "solve_evaporators", "solve_lp",
+    "steam_utility", "supertarget", "synthesize",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
@@ -33,6 +34,7 @@ _EXPORTS = {
     "pinchworks.control": "Cancelled Control",
     "pinchworks.economics": "compare",
     "pinchworks.evaporation": "solve_evaporators",
+    "pinchworks.fluids": "Fluid fluid_stream fluid_utility steam_utility",
     "pinchworks.lp": "solve_lp",
     "pinchworks.messages": "InvalidArgument Refusal",
     "pinchworks.networks": "evaluate",
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
     from pinchworks.control import Cancelled, Control
     from pinchworks.economics import compare
     from pinchworks.evaporation import solve_evaporators
+    from pinchworks.fluids import Fluid, fluid_stream, fluid_utility, steam_utility
     from pinchworks.lp import solve_lp
     from pinchworks.messages import InvalidArgument, Refusal
     from pinchworks.model import (

@@ -215,17 +215,17 @@ def expand_stream(stream: FluidStream) -> tuple[Stream, FluidCurve]:
     return Stream(**_fields(Stream, stream, curve)), curve
 
 
-def expand_utility(utility: FluidUtility) -> tuple[Utility, FluidCurve]:
-    """The ordinary utility, and its curve as results repeat it."""
+def expand_utility(utility: FluidUtility) -> tuple[FluidUtility, FluidCurve]:
+    """The utility with its temperatures, heat and price, and its curve as results repeat it."""
     with _naming("Utility", utility.flow):
         curve = _utility_curve(utility.flow, utility.kind)
-    known = _fields(Utility, utility, curve)
+    known = _fields(FluidUtility, utility, curve)
     known["specific_enthalpy"] = curve.duty
     if utility.is_priced_by_mass and utility.annual_price:
         known["annual_price"] = utility.annual_price / curve.duty
     if len(curve.segments) == 1:
         known["segments"] = ()
-    return Utility(**known), curve
+    return FluidUtility(**known), curve
 
 
 def _fields(plain: type, side: object, curve: FluidCurve) -> dict[str, Any]:

@@ -53,17 +53,21 @@ def expand_fluids(plant: Plant) -> tuple[Plant, FluidCurves]:
     """The plant with ordinary segments in place of its fluids, and with their warnings; and their curves."""
     require_plant(plant)
     curves, given = FluidCurves([], []), () if isinstance(plant.streams, StreamTable) else plant.streams
-    if FluidStream not in map(type, given) and FluidUtility not in map(type, plant.utilities):
+    waiting = {
+        index: utility
+        for index, utility in enumerate(plant.utilities)
+        if isinstance(utility, FluidUtility) and not utility.is_expanded
+    }
+    if not waiting and FluidStream not in map(type, given):
         return plant, curves
     streams, utilities = list(plant.streams), list(plant.utilities)
     for index, stream in enumerate(streams):
         if isinstance(stream, FluidStream):
             streams[index], curve = expand_stream(stream)
             curves.fluid_streams.append(curve)
-    for index, utility in enumerate(utilities):
-        if isinstance(utility, FluidUtility):
-            utilities[index], curve = expand_utility(utility)
-            curves.fluid_utilities.append(curve)
+    for index, utility in waiting.items():
+        utilities[index], curve = expand_utility(utility)
+        curves.fluid_utilities.append(curve)
     notes = (*plant.assumptions, *(note for part in curves for curve in part for note in curve.warnings))
     plant = replace(plant, streams=tuple(streams), utilities=utilities, assumptions=notes)
     _check_sides(plant, curves.fluid_streams)

@@ -5,7 +5,7 @@ Nothing here needs a property library, so a document can be checked without load
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from pinchworks.messages import InvalidArgument
@@ -101,11 +101,11 @@ def fluid_faults(name: str, given: Mapping[str, object]) -> Iterator[tuple[str, 
     if substance is None:
         yield "fluid", _unknown_fluid(name)
         return
-    for field, (fluids, meaning) in MIXTURE_FIELDS.items():
-        if substance in fluids and field not in given:
-            yield field, f"Missing: '{name}' needs `{field}`, {meaning}."
-        elif substance not in fluids and field in given:
-            yield field, f"Only {' or '.join(map(repr, fluids))} has a `{field}`."
+    for key, (fluids, meaning) in MIXTURE_FIELDS.items():
+        if substance in fluids and key not in given:
+            yield key, f"Missing: '{name}' needs `{key}`, {meaning}."
+        elif substance not in fluids and key in given:
+            yield key, f"Only {' or '.join(map(repr, fluids))} has a `{key}`."
 
 
 def composition_fault(composition: Mapping[str, float]) -> str | None:
@@ -158,14 +158,14 @@ class Fluid:
     concentration: float | None = None
 
     def __post_init__(self) -> None:
-        given = {field: value for field in MIXTURE_FIELDS if (value := getattr(self, field)) is not None}
+        given = {key: value for key in MIXTURE_FIELDS if (value := getattr(self, key)) is not None}
         for _, detail in fluid_faults(self.name, given):
             raise InvalidArgument(detail)
         if self.composition is not None and (fault := composition_fault(self.composition)):
             raise InvalidArgument(fault)
-        for field, most in (("humidity", MOST_HUMIDITY), ("concentration", MOST_GLYCOL)):
-            if not 0 <= given.get(field, 0.0) <= most:
-                raise InvalidArgument(f"`{field}` must be from 0 to {most:g}.")
+        for key, most in (("humidity", MOST_HUMIDITY), ("concentration", MOST_GLYCOL)):
+            if not 0 <= given.get(key, 0.0) <= most:
+                raise InvalidArgument(f"`{key}` must be from 0 to {most:g}.")
         if self.pressure is not None and not self.pressure > 0:
             raise InvalidArgument("`pressure` is absolute, so it must be greater than 0.")
 
@@ -201,6 +201,12 @@ class FluidStream(Stream):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class FluidUtility(Utility):
-    """The same for a utility. If it is priced by mass, `annual_price` is for a flow of 1 kg/s until then."""
+    """A utility given by fluid. Until `expand` has read its `flow`, its temperatures mean nothing, and a
+    price by mass is for a flow of 1 kg/s. It keeps the flow, since a document can state its curve only so.
+    """
 
-    flow: FluidFlow
+    flow: FluidFlow = field(compare=False)
+
+    @property
+    def is_expanded(self) -> bool:
+        return self.specific_enthalpy is not None

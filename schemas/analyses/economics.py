@@ -86,7 +86,9 @@ class UtilitySavingSchema(Output):
     duty = Quantity("power", "In this alternative.")
     energy_saved = Quantity("energy", "Each year; negative if more is used.")
     tonnes_saved = Number(
-        "By `specific_enthalpy`, or as saturated steam where it could be that.", unit="t/y", allow_none=True
+        "By its fluid or `specific_enthalpy`, or as steam where it could be.",
+        unit="t/y",
+        allow_none=True,
     )
     annual_saving = Number("Null if it has no price.", unit="money/y", allow_none=True)
     co2_saved = Number("Null without an emission factor.", unit="t/y", allow_none=True)

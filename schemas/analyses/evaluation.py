@@ -138,7 +138,9 @@ class UtilityTotalSchema(Output):
     duty = Quantity("power", "Over all its exchangers.")
     t_target = Quantity("temperature", "Return temperature; if it is soft, that of all its exchangers mixed.")
     mass_flow = Quantity(
-        "mass_flow", "By `specific_enthalpy`, or as saturated steam where it could be that.", allow_none=True
+        "mass_flow",
+        "By its fluid or `specific_enthalpy`, or as steam where it could be.",
+        allow_none=True,
     )
     annual_cost = Number("Null if it is used and has no price.", unit="money/y", allow_none=True)
 

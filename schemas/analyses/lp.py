@@ -76,7 +76,9 @@ class LpUtilitySchema(Output):
     duty = Quantity("power", "Heat given or taken.")
     t_target = Quantity("temperature", "Return temperature; as chosen, if it is soft.")
     mass_flow = Quantity(
-        "mass_flow", "By `specific_enthalpy`, or as saturated steam where it could be that.", allow_none=True
+        "mass_flow",
+        "By its fluid or `specific_enthalpy`, or as steam where it could be.",
+        allow_none=True,
     )
     annual_cost = Number("Null without a price.", unit="money/y", allow_none=True)
 
@@ -92,7 +94,7 @@ class LpTotalsSchema(Output):
 class LpResultSchema(ResultSchema, LpTotalsSchema):
     objective = Choice(OBJECTIVES, "What was minimised.")
     steam_flow = Quantity(
-        "mass_flow", "The heating as steam; null if a utility in use has no mass flow.", allow_none=True
+        "mass_flow", "The heating that is steam; null if some of that has no mass flow.", allow_none=True
     )
     proven_optimal = Flag(
         "False if the search for the fewest matches was stopped, or bleeds did not converge."

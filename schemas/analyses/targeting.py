@@ -40,7 +40,7 @@ class PlacedUtilitySchema(Output):
     shifted_target = Quantity("temperature", "Its outlet on the grand composite curve.")
     mass_flow = Quantity(
         "mass_flow",
-        "By `specific_enthalpy`, or as saturated steam where it could be that.",
+        "By its fluid or `specific_enthalpy`, or as steam where it could be.",
         allow_none=True,
     )
     annual_cost = Number("Negative for a credit. Null with no price.", unit="money/y", allow_none=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pinchworks.messages import InvalidArgument
 from pinchworks.model import Plant
+from pinchworks.model.expand import expand_fluids
 from schemas.analyses import ANALYSES
 from schemas.analyses.analysis import Analysis
 from schemas.faults import did_you_mean
@@ -112,6 +113,8 @@ def build_plant(document: Mapping[str, Any]) -> Plant:
     ------
     InvalidDocument
         With every fault in the document.
+    Refusal
+        If a fluid is given in a state that cannot be.
 
     Examples
     --------
@@ -120,7 +123,7 @@ def build_plant(document: Mapping[str, Any]) -> Plant:
     ('C1', 32000)
     """
     sections = {key: value for key, value in _as_request(document).items() if key != "options"}
-    plant = PlantSchema().read(sections).plant
+    plant = expand_fluids(PlantSchema().read(sections).plant)[0]
     if "dt_min" in sections:
         return plant
     return Plant(**{each.name: getattr(plant, each.name) for each in fields(plant) if each.name != "dt_min"})

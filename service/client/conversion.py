@@ -3,20 +3,25 @@
 import dataclasses
 import json
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any
 
 from marshmallow import Schema, fields
 from numpy.polynomial import Polynomial
 
+from pinchworks.fluids.curves import expand_utility
 from pinchworks.messages import ENGINE_UNITS, Dimension, InvalidArgument
-from pinchworks.model import Costs, Evaporator, Plant, Stream, StreamTable
+from pinchworks.model import Costs, Evaporator, Plant, Stream, StreamTable, Utility
 from pinchworks.model.costs import capital_recovery_factor
+from pinchworks.model.fluids import FluidUtility
 from pinchworks.model.plant import ASSUMED_DT_MIN
+from pinchworks.tolerances import SAME_TEMPERATURE
 from schemas.fields import Quantity
 from schemas.limits import LARGEST_NUMBER
 from schemas.plant.costs import CostLawSchema
+from schemas.plant.fluids import TARGET_LIMITS
 from schemas.plant.streams import SpecificHeat
-from schemas.units import CHOICES, GOVERNED_BY, Units
+from schemas.units import CHOICES, GOVERNED_BY, HOUR, Units
 
 DIGITS = 14  # drops the noise of conversion, so that temperatures that were equal stay equal
 
@@ -90,7 +95,11 @@ def _rounded(value: float) -> float:
 
 def document_of(plant: Plant) -> dict[str, Any]:
     """The document that describes a `Plant`, in the engine's units. The two use the same field names."""
-    document = _written(dataclasses.replace(plant, assumptions=()))
+    document = _written(dataclasses.replace(plant, assumptions=(), utilities=()))
+    if plant.utilities:
+        document["utilities"] = [_utility(utility, plant.costs.hours_per_year) for utility in plant.utilities]
+        if any("price_per_tonne" in utility for utility in document["utilities"]):
+            document.setdefault("costs", {})["hours_per_year"] = plant.costs.hours_per_year
     if plant.dt_min == 0 and type(plant.dt_min) is not type(ASSUMED_DT_MIN):
         document["dt_min"] = 0.0  # given outright, although it equals the default
     return {"units": {name: unit for name, unit in ENGINE_UNITS.items() if name in CHOICES}, **document}
@@ -110,11 +119,40 @@ def _written(value: Any) -> Any:
     }
     if isinstance(value, Stream) and len(value.segments) == 1:
         section |= section.pop("segments")[0]
+    if isinstance(value, Stream | Utility) and "soft_from" in section:
+        # A limit that equals the target would make it fixed.
+        step = (value.soft_from == value.t_target) * SAME_TEMPERATURE * (1 if value.kind == "hot" else -1)
+        section[TARGET_LIMITS[value.kind == "hot"]] = section.pop("soft_from") + step
     if isinstance(value, Evaporator):
         section["recover_last_vapour"] = value.recover_last_vapour  # a document's default varies
     if isinstance(value, Costs) and _has_derived_factor(value):
         del section["annual_factor"]
     return section
+
+
+def _utility(utility: Utility, hours_per_year: float) -> dict[str, Any]:
+    section = _written(utility)
+    flow = section.pop("flow", None)
+    if section.pop("is_priced_by_mass", False) and utility.soft_from is not None and utility.annual_price:
+        per_kwh = section.pop("annual_price") / hours_per_year
+        section["price_per_tonne"] = per_kwh * (utility.specific_enthalpy or 0.0) * 1e3 / HOUR
+    if not isinstance(utility, FluidUtility) or _curve(expand_utility(utility)[0]) != _curve(utility):
+        if not utility.segments:
+            return section
+        raise InvalidArgument(
+            f"A plant document cannot hold the segments of utility '{utility.name}'. Make it with"
+            " `fluid_utility` or `steam_utility`, or give the plant to the engine's functions."
+        )
+    for key in ("segments", "specific_enthalpy", "t_supply", "t_target", *TARGET_LIMITS):
+        section.pop(key, None)
+    fluid = flow.pop("fluid")
+    name = fluid.pop("name")
+    if not flow.pop("is_steam", False):
+        fluid["fluid"] = name
+    return section | flow | fluid
+
+
+_curve = attrgetter("t_supply", "t_target", "segments", "soft_from", "specific_enthalpy")
 
 
 def _is_default(value: Any, field: "dataclasses.Field[Any]") -> bool:

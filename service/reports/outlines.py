@@ -172,6 +172,10 @@ _SHIFT = (
     "Hot streams are shifted down and cold streams up by their contributions to the approach: half of "
     "ΔTmin, unless a stream gives its own."
 )
+_FLUIDS = (
+    "Fluids keep their pressure. Water and steam follow IAPWS-IF97 and other fluids CoolProp, in straight "
+    "segments within 0.05 K of the curve. Water that condenses from a gas leaves at the gas's temperature."
+)
 _MONEY = "Capital is annualised by the factor given, or by the interest rate and life."
 
 TARGETING = (
@@ -254,6 +258,12 @@ class Outline:
 
 
 _EFFECTS = "number temperature liquor_flow solids vapour_flow bleed duty area"
+# Those of any analysis whose plant has soft targets or fluids.
+_SIDE_TABLES = {
+    "soft_targets": "name t_target duty",
+    "fluid_streams": "name kind fluid pressure t_supply t_target mass_flow duty",
+    "fluid_utilities": "name kind fluid pressure t_supply t_target specific_enthalpy",
+}
 _NETWORK_FIGURES = {
     "totals.total_annual_cost": "Total annual cost",
     "totals.annual_operating_cost": "Utility cost",
@@ -266,7 +276,7 @@ _NETWORK_FIGURES = {
 }
 _NETWORK_TABLES = {
     "exchangers": "name hot cold duty t_hot_in t_hot_out t_cold_in t_cold_out approach area",
-    "utilities": "name kind duty mass_flow annual_cost",
+    "utilities": "name kind duty t_target mass_flow annual_cost",
     "diagnosis.blame": "cause exchanger stream heat",
 }
 
@@ -352,7 +362,7 @@ _OUTLINES = {
             "match_bound": "Bound on the matches",
         },
         {
-            "utilities": "name kind duty mass_flow annual_cost",
+            "utilities": "name kind duty t_target mass_flow annual_cost",
             "evaporators.effects": _EFFECTS,
             "matches": "hot cold duty",
         },
@@ -432,8 +442,9 @@ _RETROFIT = replace(
 
 def outline_of(analysis: Analysis, result: Record) -> Outline:
     """An analysis with no outline of its own leads with its summary and its headline figures."""
-    if result.get("retrofit"):
-        return _RETROFIT
     figures = {path: label_of(path) for path in analysis.headline}
     plain = Outline(label_of(analysis.name), lambda _: [analysis.summary], figures, {}, ())
-    return _OUTLINES.get(analysis.name, plain)
+    outline = _RETROFIT if result.get("retrofit") else _OUTLINES.get(analysis.name, plain)
+    has_fluids = result.get("fluid_streams") or result.get("fluid_utilities")
+    method = (*outline.method, _FLUIDS) if has_fluids else outline.method
+    return replace(outline, main={**outline.main, **_SIDE_TABLES}, method=method)
