@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL ?= $(BIN)/python -m pip install --disable-pip-version-check --quiet
 PIN := $(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 pyproject.toml
 
-.PHONY: run install test test-browser lint openapi requirements
+.PHONY: run install test test-browser lint openapi pictures requirements
 
 run: $(VENV)/compiled  # make run ARGS="--port 8080"
 	exec $(BIN)/pinchworks serve $(ARGS)
@@ -27,6 +27,9 @@ lint: $(VENV)/installed-dev
 openapi: $(VENV)/installed
 	$(BIN)/python -m service.api.openapi > $(VENV)/openapi.yaml
 	mv $(VENV)/openapi.yaml openapi.yaml
+
+pictures: install  # the plots of the tutorial
+	$(BIN)/python -m tests.test_docs
 
 requirements: $(VENV)/installed-dev  # after a change to the dependencies in pyproject.toml
 	$(PIN) --output-file requirements.txt

@@ -1,4 +1,4 @@
-"""What the linear programme finds: who heats whom, and what a little more heat would cost."""
+"""What the linear programme finds: the heat load distribution, and the marginal cost of heat."""
 
 import math
 from collections import defaultdict

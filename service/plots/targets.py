@@ -95,9 +95,9 @@ def _mark_targets(axes: Axes, study: Study, targets: Record) -> None:
     bands = [
         (name, targets[key], colour, tint)
         for name, key, colour, tint in (
-            ("Cooling", "cold_utility", COLD, COLD_TINT),
+            ("Cold utility", "cold_utility", COLD, COLD_TINT),
             ("Recovery", "heat_recovery", GREEN, GREEN_TINT),
-            ("Heating", "hot_utility", HOT, HOT_TINT),
+            ("Hot utility", "hot_utility", HOT, HOT_TINT),
         )
         if targets[key] > 0
     ]
@@ -221,7 +221,7 @@ def grand_composite_curve(study: Study, title: str, targets: Record) -> Figure:
     heat, temperature = points_of(targets["curves"]["grand_composite"])
     entries: list[tuple[Any, str]] = [(axes.plot(heat, temperature, color=INK, zorder=3)[0], "Process")]
     notes = []
-    for kind, name, end in (("hot", "Heating", -1), ("cold", "Cooling", 0)):
+    for kind, name, end in (("hot", "Hot utility", -1), ("cold", "Cold utility", 0)):
         if utilities := [utility for utility in used if utility["kind"] == kind]:
             notes += _place(axes, study, utilities, (temperature[0], temperature[-1]))
             entries.append((Line2D([], [], **STROKES[kind]), f"{kind.title()} utility"))

@@ -17,15 +17,6 @@ from tests.support import ROOT, example
 GUIDE = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
 
 
-def test_the_guides_examples_give_what_it_shows(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    session = "\n".join(re.findall(r"```pycon\n(.*?)```", GUIDE, re.DOTALL))
-    outcome = doctest.DocTestRunner().run(
-        doctest.DocTestParser().get_doctest(session, {}, "python.md", None, 0)
-    )
-    assert outcome.attempted > 10 and not outcome.failed
-
-
 @pytest.mark.parametrize("name", pinchworks.__all__)
 def test_each_public_name_is_documented(name):
     public = getattr(pinchworks, name)

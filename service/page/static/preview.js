@@ -101,10 +101,8 @@ function figures({ units, hot_utility, cold_utility, heat_recovery, pinches, thr
   ];
 }
 
-function unitTarget({ at_min_energy, n_minus_one }) {
-  const textbook = n_minus_one === undefined ? "" : `; ${n_minus_one} by N − 1`;
-  return `Minimum number of units: ${at_min_energy} at these targets${textbook}.`;
-}
+const unitTarget = ({ at_min_energy, n_minus_one }) =>
+  `Minimum number of units: ${at_min_energy} (N − 1 gives ${n_minus_one})`;
 
 /** With no result, the old curves stay, faded, so that the page keeps still; the old figures go. */
 function show({ result, faults, trouble }) {
