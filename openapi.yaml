@@ -3438,6 +3438,10 @@ components:
           description: The first cost law that fits an exchanger prices it.
           items:
             $ref: '#/components/schemas/CostLaw'
+        per_split:
+          type: number
+          minimum: 0
+          description: Capital cost of each branch of a split beyond the first. Default 0. In `costs.currency`.
       additionalProperties: false
     Counts:
       type: object
@@ -5949,6 +5953,7 @@ components:
           type: string
           enum:
           - energy
+          - utility_cost
           - cost
           description: What was sought.
         seed:
@@ -7082,9 +7087,10 @@ components:
           type: string
           enum:
           - energy
+          - utility_cost
           - cost
-          description: '`energy`: maximum energy recovery, then the fewest exchangers. `cost`: minimum total annual
-            cost. Default: `cost` if there are `costs.laws`.'
+          description: '`energy`: maximum energy recovery, then the fewest exchangers. `utility_cost`: minimum utility
+            cost, then the fewest exchangers. `cost`: minimum total annual cost. Default: `cost` if there are `costs.laws`.'
         time_limit:
           type: number
           exclusiveMinimum: 0
@@ -7103,6 +7109,14 @@ components:
         isothermal_mixing:
           type: boolean
           description: 'With `cost`: the branches of a split must end at one temperature. Default false.'
+        allow_overshoot:
+          type: boolean
+          description: A branch may pass its stream's target before the branches mix. Default false.
+        min_split_fraction:
+          type: number
+          minimum: 0
+          maximum: 0.5
+          description: The smallest fraction of a split's flow that a branch may take. Default 0.05.
         max_changes:
           type: integer
           minimum: 0

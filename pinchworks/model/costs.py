@@ -88,6 +88,8 @@ class Costs:
         Left out, exchangers are purely counter-current.
     laws : tuple of CostLaw
         The first that fits an exchanger prices it.
+    per_split : float
+        The capital cost of each branch of a split beyond the first.
 
     Examples
     --------
@@ -103,6 +105,7 @@ class Costs:
     years: float | None = None
     shells: Shells | None = None
     laws: tuple[CostLaw, ...] = ()
+    per_split: float = 0.0
 
     @cached_property
     def _laws_by_selector(self) -> dict[str | None, dict[frozenset[str], int]]:

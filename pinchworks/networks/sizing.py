@@ -9,7 +9,7 @@ from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Costs, Plant, Route, Side
 from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
-from pinchworks.model.network import Hardware, Operation, StreamPath, follow
+from pinchworks.model.network import Hardware, Operation, StreamPath, extra_branches, follow
 from pinchworks.model.policy import SoftTarget, UtilityLoad, required_approach
 from pinchworks.networks.checks import (
     layout_violations,
@@ -112,7 +112,8 @@ def operate(
     ]
     soft = (outcome for outcome in streams if sides[outcome.name].soft_from is not None)
     soft_targets = [SoftTarget(outcome.name, outcome.t_outlet, outcome.exchanged) for outcome in soft]
-    laws, totals = _law_totals(plant.costs, exchangers), _totals(exchangers)
+    splits = sum(map(extra_branches, routes.values()))
+    laws, totals = _law_totals(plant.costs, exchangers), _totals(plant.costs, exchangers, splits)
     return SizedNetwork(
         not violations,
         violations,
@@ -210,8 +211,9 @@ def _law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawT
     ]
 
 
-def _totals(exchangers: Sequence[SizedExchanger]) -> Totals:
-    capital = total(sized.annual_capital_cost for sized in exchangers)
+def _totals(costs: Costs, exchangers: Sequence[SizedExchanger], splits: int) -> Totals:
+    piping = costs.per_split * splits
+    capital = total([*(sized.annual_capital_cost for sized in exchangers), costs.annualised(piping)])
     operating = total(sized.annual_operating_cost for sized in exchangers)
     shells = total(sized.shells for sized in exchangers)
     return Totals(
@@ -221,7 +223,7 @@ def _totals(exchangers: Sequence[SizedExchanger]) -> Totals:
         exchangers=len(exchangers),
         shells=None if shells is None else int(shells),
         area=total(sized.area for sized in exchangers),
-        capital_cost=total(sized.capital_cost for sized in exchangers),
+        capital_cost=total([*(sized.capital_cost for sized in exchangers), piping]),
         annual_capital_cost=capital,
         annual_operating_cost=operating,
         total_annual_cost=total((capital, operating)),

@@ -30,12 +30,15 @@ class Candidate:
         What the evaluator makes of it.
     changes, retrofit
         Against the starting network, as in `Synthesis`.
+    weighted_utility : float
+        The utility loads times `SynthesisProblem.utility_weights`, in kW.
     """
 
     network: Network
     sized: SizedNetwork
     changes: list[Change] | None
     retrofit: Retrofit | None
+    weighted_utility: float
 
     @classmethod
     def of(cls, problem: SynthesisProblem, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
@@ -45,10 +48,11 @@ class Candidate:
         if start and start.is_retrofit:
             network = with_installed_areas(plant, start, network)
         sized = size(replace(plant, network=network))
+        utility = sum(w * u.duty for w, u in zip(problem.utility_weights, sized.utilities, strict=True))
         if start is None:
-            return cls(network, sized, None, None)
+            return cls(network, sized, None, None, utility)
         changes = changes_from(plant, start, sized, repiped, problem.options.repiping_cost)
-        return cls(network, sized, changes, retrofit_of(plant, start, sized, changes))
+        return cls(network, sized, changes, retrofit_of(plant, start, sized, changes), utility)
 
     @classmethod
     def of_solution(cls, problem: SynthesisProblem, solution: Solution) -> "Candidate":
@@ -82,11 +86,11 @@ def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[C
         return sorted(
             (each for each in feasible if each.annual_cost < math.inf), key=lambda each: each.annual_cost
         )
-    least = min((each.sized.totals.hot_utility for each in feasible), default=0.0)
+    least = min((each.weighted_utility for each in feasible), default=0.0)
     step = problem.same_utility
 
     def merit(each: Candidate) -> tuple[int, int, int, int]:
-        excess = int((each.sized.totals.hot_utility - least) / step)
+        excess = int((each.weighted_utility - least) / step)
         return excess, len(each.network.exchangers), len(each.changes or ()), each.splits
 
     return sorted(feasible, key=merit)
@@ -98,7 +102,7 @@ def runners_up(objective: Objective, best: Candidate, others: Sequence[Candidate
     def is_close(each: Candidate) -> bool:
         if objective == "cost":
             return each.annual_cost <= best.annual_cost + CLOSE * abs(best.annual_cost)
-        return each.sized.totals.hot_utility <= (1 + CLOSE) * best.sized.totals.hot_utility
+        return each.weighted_utility <= best.weighted_utility + CLOSE * abs(best.weighted_utility)
 
     def is_another(each: Candidate) -> bool:
         is_the_start = each.changes == []

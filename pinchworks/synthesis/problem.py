@@ -12,7 +12,7 @@ from pinchworks.control import Control
 from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, listed, require_choice
 from pinchworks.model import MatchRule, Plant, Side, Utility
 from pinchworks.model.expand import expand
-from pinchworks.model.policy import default_utilities, required_approaches, required_duty
+from pinchworks.model.policy import UtilityPrices, default_utilities, required_approaches, required_duty
 from pinchworks.model.rules import LAYOUT_LIMITS, SideIndex
 from pinchworks.synthesis.annealing.kernel.records import (
     MAX_LAWS,
@@ -29,6 +29,7 @@ from pinchworks.tolerances import SAME_TEMPERATURE, SAME_UTILITY
 
 DEFAULT_SECONDS = 60.0
 LONGEST_SECONDS = 3600.0  # where only `iterations` is given
+MIN_SPLIT_FRACTION = 0.05  # the default; a smaller branch is hard to control
 NO_LIMIT = 10**6
 
 
@@ -43,13 +44,18 @@ class Options:
     max_changes: int | None = None
     repiping_cost: float = 0.0
     isothermal_mixing: bool = False
+    allow_overshoot: bool = False
+    min_split_fraction: float = MIN_SPLIT_FRACTION
 
     def __post_init__(self) -> None:
         if self.objective is not None:
             require_choice("`objective`", self.objective, get_args(Objective))
-        if self.isothermal_mixing not in (True, False):
+        for name in ("isothermal_mixing", "allow_overshoot"):
+            if (value := getattr(self, name)) not in (True, False):
+                raise InvalidArgument(f"`{name}` must be True or False, not {value!r}.")
+        if not _is_at_least(self.min_split_fraction, 0) or self.min_split_fraction > 0.5:
             raise InvalidArgument(
-                f"`isothermal_mixing` must be True or False, not {self.isothermal_mixing!r}."
+                f"`min_split_fraction` must be a number from 0 to 0.5, not {self.min_split_fraction!r}."
             )
         if self.time_limit is not None and not (_is_at_least(self.time_limit, 0) and self.time_limit):
             raise InvalidArgument(
@@ -185,7 +191,7 @@ class SynthesisProblem:
     plant : Plant
         With its evaporators as streams, and with any default utilities.
     options : Options
-    objective : {"energy", "cost"}
+    objective : {"energy", "utility_cost", "cost"}
         The one that was given, or else the default for this plant.
     start : StartingNetwork or None
     added_utilities : tuple of Utility
@@ -205,7 +211,7 @@ class SynthesisProblem:
         objective = options.objective or ("cost" if plant.costs.laws else "energy")
         _require_suitable(options, plant, objective)
         cascade = heat_cascade(plant)
-        added = default_utilities(plant) if objective == "energy" else ()
+        added = default_utilities(plant) if objective != "cost" else ()
         plant = replace(plant, utilities=(*plant.utilities, *added))
         _require_within_limits(plant)
         if objective == "cost":
@@ -223,6 +229,18 @@ class SynthesisProblem:
     def same_utility(self) -> float:
         """The difference, in kW, under which two utility loads count as equal."""
         return SAME_UTILITY * sum(stream.duty for stream in self.plant.streams)
+
+    @cached_property
+    def utility_weights(self) -> list[float]:
+        """By utility, what a kW adds to the sum that `energy` and `utility_cost` minimise first.
+
+        For `energy` it is 1 on a hot utility and 0 on a cold one. For `utility_cost` it is the price, as a
+        fraction of the highest.
+        """
+        prices = UtilityPrices(self.plant.utilities, len(self.added_utilities))
+        if self.objective == "energy" or not prices.scaled.any():
+            return [float(is_hot) for is_hot in prices.is_hot]
+        return list(map(float, prices.scaled + prices.minimises_heating * prices.is_hot))
 
     @property
     def start_names(self) -> list[str]:

@@ -9,7 +9,7 @@ from pinchworks.networks import Evaluation
 from pinchworks.networks.results import Totals
 from pinchworks.targeting import Targets
 
-Objective = Literal["energy", "cost"]
+Objective = Literal["energy", "utility_cost", "cost"]
 ChangeKind = Literal["new", "removed", "enlarged", "repiped"]
 Merit = Literal["fewer_exchangers", "no_splits", "other_matches"]
 

@@ -15,7 +15,7 @@ from pinchworks.synthesis.annealing.encoding import Encoding, Solution, decode
 from pinchworks.synthesis.annealing.search import lead, warm_up
 from pinchworks.synthesis.candidates import Candidate, ranked, runners_up, with_names
 from pinchworks.synthesis.mer.search import design_mer_networks
-from pinchworks.synthesis.problem import Options, SynthesisProblem
+from pinchworks.synthesis.problem import MIN_SPLIT_FRACTION, Options, SynthesisProblem
 from pinchworks.synthesis.results import Change, Objective, SearchSummary, Start, Synthesis
 from pinchworks.synthesis.retrofit import duty_changes
 from pinchworks.targeting import Targets, find_targets, require_utilities
@@ -44,6 +44,8 @@ def synthesize(
     max_changes: int | None = None,
     repiping_cost: float = 0.0,
     isothermal_mixing: bool = False,
+    allow_overshoot: bool = False,
+    min_split_fraction: float = MIN_SPLIT_FRACTION,
     control: Control | None = None,
 ) -> Synthesis:
     """Designs a heat exchanger network under the plant's rules, or improves or retrofits `plant.network`.
@@ -58,7 +60,7 @@ def synthesize(
     Parameters
     ----------
     plant : Plant
-    objective : {"energy", "cost"}, optional
+    objective : {"energy", "utility_cost", "cost"}, optional
         The default is "cost" if the plant has cost laws, and otherwise "energy".
     time_limit : float, optional
         In seconds. The default is 60, or an hour if `iterations` is given.
@@ -72,6 +74,10 @@ def synthesize(
         In a retrofit, the capital cost of moving one installed exchanger.
     isothermal_mixing : bool
         With the `cost` objective, whether the branches of a split must end at one temperature.
+    allow_overshoot : bool
+        Whether a branch may pass its stream's target temperature before the branches mix again.
+    min_split_fraction : float
+        The smallest fraction of a split's flow that a branch may take, from 0 to 0.5.
     control : Control, optional
         To follow the progress, or to stop early with the best network so far.
 
@@ -96,7 +102,17 @@ def synthesize(
     >>> round(result.totals.hot_utility), result.totals.exchangers, result.splits
     (120, 3, 1)
     """
-    options = Options(objective, time_limit, seed, iterations, max_changes, repiping_cost, isothermal_mixing)
+    options = Options(
+        objective=objective,
+        time_limit=time_limit,
+        seed=seed,
+        iterations=iterations,
+        max_changes=max_changes,
+        repiping_cost=repiping_cost,
+        isothermal_mixing=isothermal_mixing,
+        allow_overshoot=allow_overshoot,
+        min_split_fraction=min_split_fraction,
+    )
     deadline = Deadline(control or Control(), options.seconds)
     require_plant(plant)
     if plant.network is None:
@@ -167,6 +183,7 @@ class Driver:
         if (
             known
             and targets
+            and problem.objective == "energy"
             and known[0].sized.totals.hot_utility <= targets.hot_utility + problem.same_utility
         ):
             streams, units = len(problem.plant.streams), targets.min_exchangers

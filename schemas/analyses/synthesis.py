@@ -27,7 +27,8 @@ OBJECTIVES = get_args(Objective)
 class SynthesisOptionsSchema(Section):
     objective = Choice(
         OBJECTIVES,
-        "`energy`: maximum energy recovery, then the fewest exchangers. `cost`: minimum total annual cost. "
+        "`energy`: maximum energy recovery, then the fewest exchangers. `utility_cost`: minimum utility "
+        "cost, then the fewest exchangers. `cost`: minimum total annual cost. "
         "Default: `cost` if there are `costs.laws`.",
     )
     time_limit = Number(
@@ -41,6 +42,11 @@ class SynthesisOptionsSchema(Section):
     )
     isothermal_mixing = Flag(
         "With `cost`: the branches of a split must end at one temperature. Default false."
+    )
+    allow_overshoot = Flag("A branch may pass its stream's target before the branches mix. Default false.")
+    min_split_fraction = Number(
+        "The smallest fraction of a split's flow that a branch may take. Default 0.05.",
+        validate=Range(0, 0.5),
     )
     max_changes = Count(
         "With a `network`: the most exchangers that may be new, removed, repiped or enlarged.",

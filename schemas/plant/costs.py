@@ -54,6 +54,11 @@ class CostsSchema(Section):
     years = Number("The life of the investment.", unit="y", validate=Range(0.01, 200))
     shells = Part(ShellsSchema, "Build from 1-2 shells in series. Left out: pure counter-current.")
     laws = Items(CostLawSchema, "The first cost law that fits an exchanger prices it.", most=limits.COST_LAWS)
+    per_split = Number(
+        "Capital cost of each branch of a split beyond the first. Default 0.",
+        unit="money",
+        validate=NOT_NEGATIVE,
+    )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         for key, partner in (("interest_rate", "years"), ("years", "interest_rate")):

@@ -54,7 +54,11 @@ def _value_of(text: str) -> Any:
 @click.option("--sheet", metavar="NAME", help="The sheet to read, if several have streams.")
 @click.option("--decimal-mark", type=click.Choice(["point", "comma"]), help="If a table leaves it open.")
 @click.option("--encoding", metavar="NAME", help="Of a text table, if it is misread.")
-@click.option("--objective", metavar="NAME", help="synthesis: energy or cost. lp: utility_cost or matches.")
+@click.option(
+    "--objective",
+    metavar="NAME",
+    help="synthesis: energy, utility_cost or cost. lp: utility_cost or matches.",
+)
 @click.option("--time-limit", type=float, metavar="SECONDS", help="How long a search may take.")
 @click.option("--seed", type=int, help="The seed of a search.")
 @click.option(

@@ -36,11 +36,10 @@ def test_a_kind_of_utility_that_no_stream_needs_may_be_left_out():
     assert search(changes={"streams": hot, "utilities": [WATER]})["feasible"]
 
 
-def test_a_near_miss_is_told_by_its_cause_and_in_the_users_names():
+def test_a_glide_that_no_network_can_use_is_refused_with_the_return_that_would_serve():
     oil = {**STEAM, "t_supply": 300, "t_target": 100}
-    with pytest.raises(Refusal, match="C3") as refused:
+    with pytest.raises(Refusal, match=r"'steam'.*'C3'.*at least 150 degC"):
         search(changes={"utilities": [oil, WATER]})
-    assert "#" not in str(refused.value) and "approach" not in str(refused.value)
 
 
 def test_the_energy_objective_names_both_rules_that_contradict():

@@ -155,7 +155,7 @@ class Encoding(IndexedPlant):
 
     def __init__(self, problem: SynthesisProblem) -> None:
         is_cost = problem.objective == "cost"
-        super().__init__(problem.plant if is_cost else _priced_by_heating(problem.plant, problem.is_retrofit))
+        super().__init__(problem.plant if is_cost else _priced_by_heating(problem))
         self.problem, self.record = problem, blank(PROBLEM)
         self._numbers = {side.name: number for number, side in enumerate(self.sides)}
         self._encode_costs()
@@ -318,23 +318,24 @@ class Encoding(IndexedPlant):
         return min(offers)[1] if offers else len(self.sides) + self.is_hot[number]
 
 
-def _priced_by_heating(plant: Plant, keeps_shells: bool) -> Plant:
+def _priced_by_heating(problem: SynthesisProblem) -> Plant:
     """Costs under which the cheapest network has the minimum hot utility, and then the fewest exchangers.
 
     The laws keep their classes, and whether they go by duty, since a retrofit counts its changes by those.
     """
+    plant, keeps_shells = problem.plant, problem.is_retrofit
     duty = sum(stream.duty for stream in plant.streams)
     per_area = AREA_WEIGHT * 10 * len(plant.streams) / duty
     laws = tuple(
         CostLaw(law.when, 1.0, per_area, 1.0, AREA_WEIGHT / duty if law.per_duty else 0.0)
         for law in (*plant.costs.laws, CostLaw())
     )
-    prices = {"hot": HEATING_WEIGHT / duty, "cold": 0.0}
     return replace(
         plant,
         streams=tuple(replace(stream, htc=stream.htc or NOMINAL_HTC) for stream in plant.streams),
         utilities=[
-            replace(u, htc=u.htc or NOMINAL_HTC, annual_price=prices[u.kind]) for u in plant.utilities
+            replace(u, htc=u.htc or NOMINAL_HTC, annual_price=weight * HEATING_WEIGHT / duty)
+            for u, weight in zip(plant.utilities, problem.utility_weights, strict=True)
         ],
         costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
     )
