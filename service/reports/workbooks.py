@@ -19,6 +19,7 @@ from schemas.tables.input_sheets.layout import (
     SETTINGS_HEADER,
     SHEET_PREFIX,
     TITLE_PREFIX,
+    VALUE,
     InputColumn,
     InputTable,
     Row,
@@ -193,7 +194,7 @@ def _result_grid(tables: Sequence[Table]) -> Grid:
             GridColumn("Quantity"),
             GridColumn("Value", BY_CELL),
             GridColumn("Unit"),
-            GridColumn("Meaning"),
+            GridColumn("Meaning", is_prose=True),
         ]
         figures = [
             (each.label, each.cell(first.records[0]), each.unit, each.description) for each in first.columns
@@ -220,7 +221,11 @@ def _result_grid(tables: Sequence[Table]) -> Grid:
 
 
 def _rows(table: Table) -> Iterator[list[Cell]]:
-    return ([column.cell(record) for column in table.columns] for record in table.records)
+    """Most cells of a long table are figures that stand in the record as they are."""
+    paths = ["" if column.kind == "percent" else column.path for column in table.columns]
+    pairs = list(zip(paths, table.columns, strict=True))
+    for record in table.records:
+        yield [value if type(value := record.get(path)) is float else column.cell(record) for path, column in pairs]
 
 
 def _grid_column(column: Column) -> GridColumn:
@@ -234,8 +239,9 @@ def _add_inputs(book: Book, document: Record, analysis: str | None) -> None:
     for table in input_tables():
         if analysis is None or table.analysis in (None, analysis):
             sheets.setdefault(table.sheet, []).append((table, list(rows_of(table, document))))
+    usual = USUAL_SHEETS if "streams" in document else USUAL_SHEETS[:1]
     for name, tables in sheets.items():
-        if analysis is None or name in USUAL_SHEETS or any(rows or table.analysis for table, rows in tables):
+        if analysis is None or name in usual or any(rows or table.analysis for table, rows in tables):
             grids = [_InputGrid(table, document, analysis is None).of(rows) for table, rows in tables]
             book.add_grids(SHEET_PREFIX + name, grids, INPUT_COLOR)
 
@@ -290,6 +296,7 @@ class _InputGrid:
             GENERAL if isinstance(getattr(column.field, "inner", column.field), fields.Number) else TEXT,
             hint=description_of(column.field),
             choices=_choices(column.field),
+            is_prose=column.path == VALUE and isinstance(column.field, fields.List),
         )
 
     def _cell(self, column: InputColumn, row: Mapping[Any, Any]) -> Cell:

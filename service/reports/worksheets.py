@@ -26,11 +26,12 @@ ROWS_WITH_CHOICES = 1000  # below a table that has its sheet to itself
 
 # Widths are in characters, and heights in points.
 NARROWEST, WIDEST, PROSE_WIDTH, PADDING = 9, 36, 64, 2.5
-PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 105, 190  # what one A4 page takes while its text stays legible
+PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 105, 240  # what one A4 page takes while its text stays legible
 LINE_HEIGHT, TALLEST_ROW = 15, 409
 A4 = 9
 
 TEXT, GENERAL, BY_CELL = "@", "General", "by cell"
+BOOLEAN = '"TRUE";"TRUE";"FALSE"'  # LibreOffice may show 1 and 0 otherwise
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 13},
     "heading": {"bold": True},
@@ -50,6 +51,7 @@ class GridColumn:
     noise: float = 0.0  # figures below this are shown as zero
     hint: str = ""  # shown when its heading is selected
     choices: Sequence[str] = ()
+    is_prose: bool = False  # it is given room for long text, whatever it holds now
 
 
 @dataclass(eq=False)
@@ -101,7 +103,7 @@ class Grid:
 
     @property
     def ends_in_prose(self) -> bool:
-        return bool(self.columns) and self.lengths[-1] > WIDEST
+        return bool(self.columns) and (self.columns[-1].is_prose or self.lengths[-1] > WIDEST)
 
 
 class Place(NamedTuple):
@@ -204,8 +206,6 @@ class Page:
             sheet.set_landscape()
         self.pages_across = max(math.ceil(sum(widths) / LANDSCAPE_WIDTH), 1)
         sheet.fit_to_pages(self.pages_across, 0)
-        if self.pages_across > 1:
-            sheet.repeat_columns(0)
 
     def add_text(self, text: str, kind: str = "prose") -> None:
         """A row of text, wrapped to the width of the printed page."""
@@ -226,6 +226,8 @@ class Page:
             if is_alone or self.row == 2:  # a sheet's first header is in its fourth row
                 self.row += 1
         top = self.row
+        if not grid.columns:
+            return
         if any(column.heading for column in grid.columns):
             self._add_header(grid)
         first = self.row
@@ -234,11 +236,13 @@ class Page:
         if grid.spare_rows is not None:
             self._add_rows(grid, [()] * grid.spare_rows)
             self._offer_choices(grid, first, self.row - 1 + ROWS_WITH_CHOICES * is_alone)
-        elif is_alone and grid.columns:
+        elif is_alone:
             self.sheet.autofilter(top, 0, self.row - 1, len(grid.columns) - 1)
         if is_alone:
             self.sheet.freeze_panes(first, int(sum(self.widths) > PORTRAIT_WIDTH))
             self.sheet.repeat_rows(top)
+            if self.pages_across > 1:
+                self.sheet.repeat_columns(0)
             for index, pattern in enumerate(grid.patterns):
                 if pattern == TEXT:  # so that a name like 1-2, typed further down, does not become a date
                     self.sheet.set_column(
@@ -267,42 +271,38 @@ class Page:
         self.row += 1
 
     def _add_rows(self, grid: Grid, rows: Iterable[Sequence[Cell]]) -> None:
-        sheet, rooms, style = self.sheet, self._rooms(grid), self.book.style
+        sheet, style, rooms = self.sheet, self.book.style, self._rooms(grid)
         kind = "cell" if grid.spare_rows is None else "entry"
-        numbers = [
-            pattern != BY_CELL and style(kind, GENERAL if pattern == TEXT else pattern)
-            for pattern in grid.patterns
-        ]
-        texts = [
-            style(kind, TEXT if pattern == TEXT else GENERAL, "right" if pattern == BY_CELL else "left")
-            for pattern in grid.patterns
-        ]
-        blanks = [
-            text if pattern == TEXT else number
-            for text, number, pattern in zip(texts, numbers, grid.patterns, strict=True)
-        ]
-        prose = len(rooms) - 1 if grid.ends_in_prose else None
+        numbers, texts = zip(*(self._styles(kind, pattern) for pattern in grid.patterns), strict=True)
+        blanks = [(texts if pattern == TEXT else numbers)[index] for index, pattern in enumerate(grid.patterns)]
+        # Empty and merged cells only tidy a table's look, so a long table is spared them where it can be.
+        is_short, last = len(grid.sample) < SAMPLED_ROWS, len(rooms) - 1
+        spans = grid.ends_in_prose
         for cells in rows:
             row, lines = self.row, 1
-            if prose is not None:
-                self._merge(prose, len(self.widths) - 1, texts[prose])
-            for index, cell in enumerate(cells):
-                if cell is None:
-                    continue
+            if spans and (is_short or not cells or len(str(cells[-1])) > self.widths[last] - PADDING):
+                self._merge(last, len(self.widths) - 1, texts[last])
+            for index, cell in enumerate(cells or [None] * len(rooms)):
                 if isinstance(cell, str):
                     sheet.write_string(row, index, shortened(cell, CELL_LENGTH), texts[index])
                     if len(cell) > rooms[index] - PADDING or "\n" in cell:
                         lines = max(lines, _lines(cell, rooms[index] - 1))
                 elif isinstance(cell, bool):
-                    sheet.write_boolean(row, index, cell, style(kind, align="right"))
-                else:
+                    sheet.write_boolean(row, index, cell, style(kind, BOOLEAN, "right"))
+                elif cell is not None:
                     sheet.write_number(row, index, cell, numbers[index] or style(kind, number_format([cell])))
-            if kind == "entry" and len(grid.sample) < SAMPLED_ROWS:
-                for index, (cell, blank) in enumerate(zip_longest(cells, blanks)):
-                    if cell is None:
-                        sheet.write_blank(row, index, None, blank)
+                elif is_short and kind == "entry":
+                    sheet.write_blank(row, index, None, blanks[index])
             self._set_height(lines)
             self.row += 1
+
+    def _styles(self, kind: str, pattern: str) -> tuple[Any, Any]:
+        """Of a column's numbers, unless each has its own, and of its text."""
+        if pattern == BY_CELL:
+            return None, self.book.style(kind, GENERAL, "right")
+        if pattern == TEXT:
+            return self.book.style(kind), self.book.style(kind, TEXT, "left")
+        return self.book.style(kind, pattern), self.book.style(kind, GENERAL, "left")
 
     def _offer_choices(self, grid: Grid, first: int, last: int) -> None:
         areas = [((first, index, last, index), column.choices) for index, column in enumerate(grid.columns)]

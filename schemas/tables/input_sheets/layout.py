@@ -107,7 +107,7 @@ def tables_under(table: InputTable, own: Mapping[str, fields.Field]) -> Iterator
     if table.shape == "list" and SEGMENTS in own and (segment := _row_schema(own[SEGMENTS])):
         table.segment_fields = frozenset(segment.fields)
         table.columns.append(InputColumn(SEGMENT, "Segment", Number("Its place in the stream, from 1.")))
-        own = {name: part for name, part in (segment.fields | dict(own)).items() if name != SEGMENTS}
+        own = {name: part for name, part in {**own, **segment.fields, **own}.items() if name != SEGMENTS}
     for path, part in _fields_within(own, table.shape == "settings"):
         is_table = _is_table(part, table.shape == "settings")
         is_container = is_table or isinstance(part, fields.Nested)
@@ -147,7 +147,9 @@ def _fields_within(
 def _rank(column: InputColumn) -> int:
     if column.path[0] == OWNER:
         return -1
-    return _LEADING.index(column.path) if column.path in _LEADING else len(_LEADING)
+    if column.path in _LEADING:
+        return _LEADING.index(column.path)
+    return len(_LEADING) + (column.path[0] == "units")
 
 
 def _nested_tables(parent: InputTable, path: Keys, part: Any) -> Iterator[InputTable]:
