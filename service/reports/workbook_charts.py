@@ -129,10 +129,14 @@ def _drawn(book: Book, chart: Chart, series: list[_Series], cells: Cells) -> Any
         title += f": the first {MOST_BARS} of {len(first.table.records):,}"
     elif chart.by_owner and series[-1].rows.stop < len(first.table.records):
         title += f": the first {len(series)}"
-    starts_at_zero = chart.has_bars and all(min(each.values(each.y), default=0) >= -each.y.noise for each in series)
+    starts_at_zero = chart.has_bars and all(
+        min(each.values(each.y), default=0) >= -each.y.noise for each in series
+    )
     drawn.set_title({"name": title, "name_font": {"size": 12}})
     drawn.set_x_axis(_bars_axis(len(first.rows)) if chart.has_bars else _axis(first.x[0]))
-    drawn.set_y_axis(_axis(first.y.called(chart.axis or first.y.label)) | ({"min": 0} if starts_at_zero else {}))
+    drawn.set_y_axis(
+        _axis(first.y.called(chart.axis or first.y.label)) | ({"min": 0} if starts_at_zero else {})
+    )
     drawn.set_legend({"position": "bottom"} if len(series) > 1 or chart.by_owner else {"none": True})
     drawn.set_size(CHART_SIZE)
     return drawn

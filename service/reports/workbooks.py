@@ -225,7 +225,10 @@ def _rows(table: Table) -> Iterator[list[Cell]]:
     paths = ["" if column.kind == "percent" else column.path for column in table.columns]
     pairs = list(zip(paths, table.columns, strict=True))
     for record in table.records:
-        yield [value if type(value := record.get(path)) is float else column.cell(record) for path, column in pairs]
+        yield [
+            value if type(value := record.get(path)) is float else column.cell(record)
+            for path, column in pairs
+        ]
 
 
 def _grid_column(column: Column) -> GridColumn:

@@ -274,7 +274,9 @@ class Page:
         sheet, style, rooms = self.sheet, self.book.style, self._rooms(grid)
         kind = "cell" if grid.spare_rows is None else "entry"
         numbers, texts = zip(*(self._styles(kind, pattern) for pattern in grid.patterns), strict=True)
-        blanks = [(texts if pattern == TEXT else numbers)[index] for index, pattern in enumerate(grid.patterns)]
+        blanks = [
+            (texts if pattern == TEXT else numbers)[index] for index, pattern in enumerate(grid.patterns)
+        ]
         # Empty and merged cells only tidy a table's look, so a long table is spared them where it can be.
         is_short, last = len(grid.sample) < SAMPLED_ROWS, len(rooms) - 1
         spans = grid.ends_in_prose
