@@ -16,6 +16,7 @@ class NewJob:
     request: bytes  # the document as JSON
     name: str | None
     is_long: bool
+    result_bytes: int  # what its result is expected to take in the store, at most
     labels: Mapping[str, str] = field(default_factory=dict)
     case: Mapping[str, Any] = field(default_factory=dict)  # what a sweep changed, by dotted path
 
@@ -29,4 +30,11 @@ def new_job(analysis: Analysis, document: Any, case: Mapping[str, Any] | None = 
         orjson.dumps(case)  # it may name what a change took out, which no schema has read
     except orjson.JSONEncodeError as error:
         raise InvalidDocument([Fault((), f"Cannot be stored as JSON: {error}.")]) from None
-    return NewJob(analysis.name, encoded, document.get("name"), analysis.is_long(request), case=case or {})
+    return NewJob(
+        analysis.name,
+        encoded,
+        document.get("name"),
+        analysis.is_long(request),
+        analysis.result_bytes(request),
+        case=case or {},
+    )

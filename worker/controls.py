@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +12,9 @@ from redis import RedisError
 from pinchworks.control import Control
 from schemas.limits import RUN_TIME
 from schemas.problems import problem
-from worker.store.attempts import Attempt
+from worker.store.attempts import Assistant, Attempt
+from worker.store.connection import Queue
+from worker.store.messages import Message
 
 SHUTDOWN_GRACE = 3.0  # s for a job to finish before it goes back to its queue
 
@@ -53,10 +55,10 @@ class SharedControl(Control):
 
 class JobControl(SharedControl):
     def __init__(
-        self, attempt: Attempt, stop_timeout: float, lease: float, wake: Callable[[int], None]
+        self, attempt: Attempt, stop_timeout: float, lease: float, send: Callable[[list[Message]], None]
     ) -> None:
         super().__init__(attempt, stop_timeout)
-        self._lease, self._wake = lease, wake
+        self._lease, self._send = lease, send
         self._started_at = time.monotonic()
         self._brief: dict[str, Any] | None = None  # until the store has it
         self.fraction = 0.0
@@ -94,16 +96,22 @@ class JobControl(SharedControl):
 
     def _invite(self) -> None:
         if (brief := self._brief) is not None:
-            self._wake(self.attempt.invite(brief))
+            self._send(self.attempt.invite(brief))
             if self._brief is brief:
                 self._brief = None
 
 
 class AssistantControl(SharedControl):
-    def __init__(self, attempt: Attempt, stop_timeout: float, is_wanted: Callable[[], bool]) -> None:
-        super().__init__(attempt, stop_timeout)
-        self._is_wanted = is_wanted
+    def __init__(
+        self, assistant: Assistant, stop_timeout: float, lease: float, queues: Sequence[Queue]
+    ) -> None:
+        super().__init__(assistant.attempt, stop_timeout)
+        self._assistant, self._lease, self._queues = assistant, lease, queues
 
     def heartbeat(self, closing_for: float | None) -> None:
-        if closing_for is not None or not self._is_wanted():
+        if (
+            closing_for is not None
+            or self.should_stop()
+            or not self._assistant.renew(self._lease, self._queues)
+        ):
             self.stop()

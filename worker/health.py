@@ -11,7 +11,7 @@ from worker.store.connection import QUEUES, Connection, key
 
 def main() -> str | None:
     """What is wrong, if anything."""
-    redis = Connection(Settings.from_environment().redis_url).redis
+    redis = Connection(Settings.from_environment().or_default_store().redis_url).redis
     try:
         now = redis.time()[0] * 1000
         names = [

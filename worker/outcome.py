@@ -12,7 +12,7 @@ from schemas.faults import InvalidDocument
 from schemas.problems import invalid_problem, problem
 from worker.logs import log_exception
 from worker.store.attempts import Attempt
-from worker.store.records import UnknownFormat, check_format
+from worker.store.records import UnknownFormat, check_format, compress
 
 # From an analysis's name, request and result to the names and titles of its plots.
 ListPlots = Callable[[str, dict[str, Any], dict[str, Any]], Sequence[tuple[str, str]]]
@@ -26,19 +26,9 @@ class Outcome(NamedTuple):
 def run_analysis(attempt: Attempt, control: Control, list_plots: ListPlots) -> Outcome:
     try:
         check_format(attempt.format)
-        analysis, document = ANALYSES[attempt.analysis], orjson.loads(attempt.request)
+        analysis, document = ANALYSES[attempt.analysis], attempt.document()
         result = analysis.run(analysis.read(document), control)
-        headline = {
-            "values": {path: _value_at(result, path) for path in analysis.headline},
-            "units": result["units"],
-            "currency": result["currency"],
-        }
-        fields = {
-            "result": result,
-            "headline": headline,
-            "plots": _plots(attempt, list_plots, document, result),
-        }
-        return Outcome("succeeded", {name: _json(value) for name, value in fields.items()})
+        return Outcome("succeeded", result_fields(attempt, document, result, list_plots))
     except Cancelled:
         return Outcome("cancelled", {})
     except Refusal as refusal:
@@ -51,6 +41,16 @@ def run_analysis(attempt: Attempt, control: Control, list_plots: ListPlots) -> O
         log_exception("job raised", job_id=attempt.job_id, request_id=attempt.request_id)
         error = problem("internal-error", "The fault is ours. The worker's log has it, under this job's id.")
     return Outcome("failed", {"error": orjson.dumps(error)})
+
+
+def result_fields(attempt: Attempt, document: Any, result: Any, list_plots: ListPlots) -> dict[str, bytes]:
+    headline = {
+        "values": {path: _value_at(result, path) for path in ANALYSES[attempt.analysis].headline},
+        "units": result["units"],
+        "currency": result["currency"],
+    }
+    plots = _plots(attempt, list_plots, document, result)
+    return {"result": compress(_json(result)), "headline": _json(headline), "plots": _json(plots)}
 
 
 def _plots(attempt: Attempt, list_plots: ListPlots, document: Any, result: Any) -> list[list[str]]:

@@ -3,7 +3,7 @@
 import hmac
 import time
 from contextlib import closing
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from urllib.parse import urlsplit
 
 import orjson
@@ -16,6 +16,19 @@ from worker.store.records import Batch, Job
 
 TIMEOUT = 10.0  # s
 DELAYS = tuple(min(2.0**power, 3600.0) for power in range(23))  # s between tries: about 12 hours in all
+
+
+class FinalResponse(HTTPResponse):
+    """Reads on past interim answers such as 102. `http.client` does so only for 100."""
+
+    def begin(self) -> None:
+        deadline = time.monotonic() + TIMEOUT
+        super().begin()
+        while 102 <= self.status < 200:
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            self.headers = None  # type: ignore[assignment]  # or it takes the answer as read
+            super().begin()
 
 
 def refusal_of(url: str, settings: Settings) -> str | None:
@@ -43,7 +56,7 @@ def deliver(connection: Connection, settings: Settings, name: str, record: Job |
     url, tries = record.webhook.url, record.webhook.attempts
     facts = {"job_id" if isinstance(record, Job) else "batch_id": record.id, "attempt": tries + 1}
     refusal = refusal_of(url, settings)  # the list may have changed since the job was accepted
-    failure = refusal or _post(url, _body(record), settings.webhook_secret)
+    failure = refusal or _post(url, _body(record, settings.root_path), settings.webhook_secret)
     if failure is None:
         record_delivery(connection, name, "delivered")
         log("webhook delivered", **facts)
@@ -55,7 +68,7 @@ def deliver(connection: Connection, settings: Settings, name: str, record: Job |
         warn("webhook to be retried", **facts, reason=failure)
 
 
-def _body(record: Job | Batch) -> bytes:
+def _body(record: Job | Batch, root_path: str) -> bytes:
     if isinstance(record, Job):
         event, path = "job.ended", "jobs"
         facts: dict[str, object] = {
@@ -65,7 +78,7 @@ def _body(record: Job | Batch) -> bytes:
         }
     else:
         event, path, facts = "batch.ended", "batches", {"counts": record.counts}
-    links = {"self": f"/v1/{path}/{record.id}"}
+    links = {"self": f"{root_path}/v1/{path}/{record.id}"}
     return orjson.dumps({"event": event, "id": record.id, **facts, "labels": record.labels, "links": links})
 
 
@@ -82,6 +95,7 @@ def _post(url: str, body: bytes, secret: str) -> str | None:
     connect = HTTPSConnection if parts.scheme == "https" else HTTPConnection
     try:
         with closing(connect(parts.netloc, timeout=TIMEOUT)) as client:
+            client.response_class = FinalResponse
             client.request("POST", (parts.path or "/") + (parts.query and f"?{parts.query}"), body, headers)
             status = client.getresponse().status
     except (OSError, HTTPException, ValueError) as error:

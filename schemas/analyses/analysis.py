@@ -13,8 +13,12 @@ from pinchworks.model.expand import expand_fluids
 from schemas.fields import Items, Name, Text
 from schemas.plant.document import PlantSchema, Request
 from schemas.plant.fluids import FluidsSchema
+from schemas.plant.streams import segment_count
 from schemas.plant.units import UnitsSchema
 from schemas.units import using
+
+# Compressed sizes: of any result; of each segment; of each exchanger, effect or alternative.
+RESULT_BYTES, SEGMENT_BYTES, ITEM_BYTES = 3000, 200, 400
 
 Function = Callable[..., Any]
 _FLUIDS = FluidsSchema()
@@ -41,6 +45,17 @@ class ResultSchema(FluidsSchema):
     warnings = Items(Text("A warning."), "What was assumed, and what deserves a second look.")
 
 
+def usual_result_bytes(request: Request) -> int:
+    """What the store sets aside for a result until it comes: a generous guess at its size once compressed."""
+    plant = request.plant
+    options = filter(None, (plant.baseline, *plant.alternatives))
+    networks = filter(None, (plant.network, *(option.network for option in options)))
+    items = len(plant.alternatives) + sum(len(train.effects) for train in plant.evaporators)
+    items += sum(len(network.exchangers) for network in networks)
+    segments = sum(map(segment_count, plant.streams))
+    return RESULT_BYTES + SEGMENT_BYTES * segments + ITEM_BYTES * items
+
+
 @dataclass(frozen=True)
 class Analysis:
     """What the service needs to know of an analysis. A function that loads a solver is `Deferred`."""
@@ -54,6 +69,7 @@ class Analysis:
     headline: tuple[str, ...]  # dotted paths into the result: the columns of a batch's summary
     takes_control: bool = False  # the engine also takes `control`, to report progress and be stopped
     is_long: Callable[[Request], bool] = lambda request: False  # if so it goes to the searches' queue
+    result_bytes: Callable[[Request], int] = usual_result_bytes  # give another if the options add to it
     assistant: Function | None = None  # (plant, brief, control, **options), run by whoever answers `recruit`
     warm_up: Function | None = None  # () -> None: compiles ahead of the first long job
 

@@ -12,7 +12,7 @@ from pinchworks.model import Plant
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
 from pinchworks.sugar_mill.flowsheet import DEFAULT_DT_MIN, LINES, STEAM, STREAM_NAMES, WATER, Mill
 from schemas import limits
-from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.analysis import Analysis, ResultSchema, usual_result_bytes
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.analyses.lp import LpMatchSchema
 from schemas.analyses.sugar_mill_options import SugarMillOptionsSchema
@@ -123,6 +123,12 @@ def run_mill(plant: Plant, *, posted: Mapping[str, Any], control: Control, **opt
     }
 
 
+def _result_bytes(request: Request) -> int:
+    """Each share has a plant of its own in the result, but they are much alike."""
+    shares = len(request.options.get("sugar_shares", ())) or QUICK_SHARES
+    return usual_result_bytes(request) * (2 + shares // 4)
+
+
 def _is_long(request: Request) -> bool:
     plant = request.plant
     many_shares = len(request.options.get("sugar_shares", ())) > QUICK_SHARES
@@ -139,4 +145,5 @@ SUGAR_MILL = Analysis(
     headline=("best.sugar_share", "best.hot_utility", "best.steam_per_tonne"),
     takes_control=True,
     is_long=_is_long,
+    result_bytes=_result_bytes,
 )

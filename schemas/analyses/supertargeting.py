@@ -8,7 +8,7 @@ from marshmallow.validate import Range
 from pinchworks.targeting.placement import has_soft_targets
 from pinchworks.targeting.supertargeting import DEFAULT_POINTS, DtMinRange, supertarget
 from schemas import limits
-from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.analysis import RESULT_BYTES, Analysis, ResultSchema
 from schemas.analyses.targeting import TargetingRequestSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
@@ -18,6 +18,7 @@ from schemas.plant.streams import segment_count
 
 POINT_OVERHEAD = 400  # a value takes as long as this many segments add
 SOFT_TARGET_WORK = 20  # a value takes so many times as long when outlets must be chosen
+VALUE_BYTES = 12  # of a compressed result, for each figure at each value
 QUICK_SWEEP = 150_000  # segments times values: about a second
 
 
@@ -100,10 +101,17 @@ class SupertargetingResultSchema(ResultSchema):
     best = Part(SweepPointSchema, "The point of minimum total annual cost, if there is one.", allow_none=True)
 
 
-def _is_long(request: Request) -> bool:
+def _value_count(request: Request) -> int:
     options = request.options
-    values = len(options.get("dt_min_values", ())) or options.get("dt_min_range", DtMinRange()).points
-    streams = request.plant.streams
+    return len(options.get("dt_min_values", ())) or options.get("dt_min_range", DtMinRange()).points
+
+
+def _result_bytes(request: Request) -> int:
+    return RESULT_BYTES + VALUE_BYTES * (10 + len(request.plant.utilities)) * _value_count(request)
+
+
+def _is_long(request: Request) -> bool:
+    values, streams = _value_count(request), request.plant.streams
     size = sum(map(segment_count, streams))
     if any(utility.dt_min is not None for utility in request.plant.utilities):
         size *= len({stream.dt_contribution for stream in streams}) ** 2  # each may need a cascade of its own
@@ -122,4 +130,5 @@ SUPERTARGETING = Analysis(
     headline=("best.dt_min", "best.hot_utility", "best.area", "best.total_annual_cost"),
     takes_control=True,
     is_long=_is_long,
+    result_bytes=_result_bytes,
 )

@@ -11,7 +11,7 @@ from pinchworks.messages import Message
 from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS
 from pinchworks.synthesis.results import ChangeKind, Merit, Objective
 from schemas import limits
-from schemas.analyses.analysis import Analysis, Deferred, Function
+from schemas.analyses.analysis import Analysis, Deferred, Function, usual_result_bytes
 from schemas.analyses.evaluation import EvaluationResultSchema, TotalsSchema, limit_zones
 from schemas.analyses.targeting import TargetingResultSchema
 from schemas.base import Output, Section
@@ -21,6 +21,7 @@ from schemas.plant.document import Request, StreamPlantSchema, missing_cost_faul
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import missing_film_faults
 
+RESULT_MULTIPLE = 6  # its result has the targets, several exchangers for each stream, and the runners-up
 OBJECTIVES = get_args(Objective)
 
 
@@ -220,6 +221,7 @@ SYNTHESIS = Analysis(
     ),
     takes_control=True,
     is_long=lambda request: True,
+    result_bytes=lambda request: RESULT_MULTIPLE * usual_result_bytes(request),
     assistant=_assist,
     warm_up=_warm_up,
 )

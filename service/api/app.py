@@ -3,6 +3,7 @@
 import logging
 import re
 import time
+from typing import Any
 from uuid import uuid4
 
 from flask import Flask, Response, g, request
@@ -33,7 +34,23 @@ def create_app(settings: Settings, *, is_exposed: bool = False) -> Flask:
     handle_errors(app)
     for module in (jobs, files, batches, imports, examples, operations, docs, page):
         app.register_blueprint(module.blueprint)
+    if settings.root_path:
+        _mount(app, settings.root_path)
     return app
+
+
+def _mount(app: Flask, root_path: str) -> None:
+    """Links start with the root path. A request may too, so that they also work without the proxy."""
+    routes = app.wsgi_app
+    is_own_prefix = any(f"{rule.rule}/".startswith(f"{root_path}/") for rule in app.url_map.iter_rules())
+
+    def mounted(environ: dict[str, Any], start_response: Any) -> Any:
+        environ["SCRIPT_NAME"] = root_path
+        if not is_own_prefix and f"{environ['PATH_INFO']}/".startswith(f"{root_path}/"):
+            environ["PATH_INFO"] = environ["PATH_INFO"].removeprefix(root_path)
+        return routes(environ, start_response)
+
+    app.wsgi_app = mounted  # type: ignore[method-assign]
 
 
 def _start() -> None:

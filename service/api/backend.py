@@ -6,11 +6,11 @@ from schemas.faults import Fault, InvalidDocument
 from service.api.problems import Problem
 from service.api.rendering import Renderer
 from service.api.waiting import Waiting
-from worker.broker import create_celery, wake
+from worker.broker import create_celery, send
 from worker.settings import Settings
 from worker.store.connection import Connection
 from worker.store.jobs import Jobs
-from worker.store.submissions import KeyReused, StoreFull, Submission, TooManyQueued, submit
+from worker.store.submissions import KeyReused, Submission, TooManyQueued, submit
 from worker.webhooks import refusal_of
 
 BATCH_TIMEOUT = 60.0  # s for the store to take in a batch
@@ -31,19 +31,16 @@ class Backend:
 
     def accept(self, submission: Submission) -> str:
         """The id of the job or batch, which from here on is sure to end."""
-        most = self.settings.max_queued_jobs
+        connection = self._batch_connection if submission.is_batch else self.connection
         try:
-            receipt = submit(
-                self._batch_connection if submission.is_batch else self.connection, submission, most
-            )
+            receipt = submit(connection, submission, self.settings)
         except KeyReused:
             raise Problem("key-reused", "This Idempotency-Key was first sent with another request.") from None
         except TooManyQueued:
+            most = self.settings.max_queued_jobs
             detail = f"The limit is {most} queued jobs for each key (PINCHWORKS_MAX_QUEUED_JOBS)."
             raise Problem("too-many", detail) from None
-        except StoreFull:
-            raise Problem("unavailable", "The job store is full. Delete jobs, or try again later.") from None
-        wake(self._celery, receipt.calls)
+        send(self._celery, receipt.messages)
         return receipt.id
 
 

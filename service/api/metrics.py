@@ -8,18 +8,20 @@ from prometheus_client.registry import Collector
 
 from schemas.analyses import ANALYSES
 from schemas.statuses import ENDED
-from worker.store import maintenance
+from worker.settings import Settings
+from worker.store import capacity, maintenance
 from worker.store.connection import BUCKETS, QUEUES, Connection
 
 Totals = Mapping[tuple[str, ...], float]
 
 
 class StoreCollector(Collector):
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self._connection, self._settings = connection, settings
 
     def collect(self) -> Iterator[Metric]:
         yield from self._gauges()
+        yield from self._capacity()
         totals = maintenance.counters(self._connection)
         yield _counter(
             totals, "ended", "jobs_ended", "Jobs that have ended.", analysis=(*ANALYSES,), status=ENDED
@@ -43,11 +45,24 @@ class StoreCollector(Collector):
         yield processes
         running = maintenance.running_jobs(self._connection)
         yield GaugeMetricFamily("pinchworks_jobs_running", "Jobs that are running.", running)
-        memory = self._connection.redis.info("memory")
-        yield GaugeMetricFamily("pinchworks_store_used_bytes", "The store's memory.", memory["used_memory"])
-        yield GaugeMetricFamily(
-            "pinchworks_store_limit_bytes", "Its limit; 0 if none.", memory.get("maxmemory", 0)
-        )
+
+    def _capacity(self) -> Iterator[Metric]:
+        try:
+            capacity.check_room(self._connection, self._settings)
+            shortage = None
+        except capacity.StoreFull as full:
+            shortage = type(full)
+        used, limit = capacity.memory(self._connection) or (None, None)
+        for name, meaning, value in (
+            ("used_bytes", "The store's memory.", used),
+            ("limit_bytes", "Its limit; 0 if none.", limit),
+            ("reserved_bytes", "Set aside for results to come.", capacity.reserved_memory(self._connection)),
+            ("disk_free_bytes", "Free on the store's disk.", capacity.free_disk(self._settings)),
+            ("memory_full", "1 while jobs are refused for lack of memory.", shortage is capacity.MemoryFull),
+            ("disk_full", "1 while jobs are refused for lack of disk space.", shortage is capacity.DiskFull),
+        ):
+            if value is not None:
+                yield GaugeMetricFamily(f"pinchworks_store_{name}", meaning, value)
 
 
 def _counter(totals: Totals, stored: str, name: str, meaning: str, **labels: tuple[str, ...]) -> Metric:

@@ -4,13 +4,14 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from flask import Flask, Response, g
+from flask import Flask, Response, g, request
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
 from schemas.faults import InvalidDocument
 from schemas.problems import KINDS, invalid_problem, problem
 from worker.logs import log_exception, warn
+from worker.store.capacity import DiskFull, StoreFull, is_disk_error
 from worker.store.records import UnknownFormat
 
 RETRY_AFTER = {429: "5", 503: "2"}  # s
@@ -40,6 +41,7 @@ def handle_errors(app: Flask) -> None:
     app.register_error_handler(Problem, lambda error: problem_response(error.body))
     app.register_error_handler(InvalidDocument, _invalid)
     app.register_error_handler(UnknownFormat, _unknown_format)
+    app.register_error_handler(StoreFull, _store_full)
     app.register_error_handler(RedisError, _store_unavailable)
     app.register_error_handler(HTTPException, _http_error)
     app.register_error_handler(Exception, _internal_error)
@@ -53,7 +55,13 @@ def _unknown_format(error: UnknownFormat) -> Response:
     return problem_response(problem("unknown-format", str(error)))
 
 
+def _store_full(error: StoreFull) -> Response:
+    return problem_response(problem("unavailable", str(error)))
+
+
 def _store_unavailable(error: RedisError) -> Response:
+    if is_disk_error(error):
+        return _store_full(DiskFull())
     warn("store unavailable", request_id=g.request_id, reason=str(error))
     return problem_response(problem("unavailable", "The job store does not answer. Try again shortly."))
 
@@ -61,7 +69,9 @@ def _store_unavailable(error: RedisError) -> Response:
 def _http_error(error: HTTPException) -> Response:
     kind = next((kind for kind, (status, _) in KINDS.items() if status == error.code), None)
     detail = (
-        "There is nothing at this path. /docs lists the routes." if error.code == 404 else error.description
+        f"There is nothing at this path. {request.script_root}/docs lists the routes."
+        if error.code == 404
+        else error.description
     )
     plain = {"type": "about:blank", "title": error.name, "status": error.code, "detail": detail}
     response = problem_response(problem(kind, str(detail)) if kind else plain)

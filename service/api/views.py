@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import orjson
-from flask import Response
+from flask import Response, request
 
 from worker.store.records import Batch, Job
 
@@ -13,8 +13,16 @@ def json_response(body: Any, status: int = 200) -> Response:
     return Response(orjson.dumps(body), status, content_type="application/json")
 
 
+def job_path(job_id: str) -> str:
+    return f"{request.script_root}/v1/jobs/{job_id}"
+
+
+def batch_path(batch_id: str) -> str:
+    return f"{request.script_root}/v1/batches/{batch_id}"
+
+
 def job_summary(job: Job) -> dict[str, Any]:
-    path, has_result = f"/v1/jobs/{job.id}", job.plots is not None
+    path, has_result = job_path(job.id), job.plots is not None
     return {
         "id": job.id,
         "analysis": job.analysis,
@@ -53,7 +61,7 @@ def job_view(job: Job) -> dict[str, Any]:
 
 
 def batch_view(batch: Batch) -> dict[str, Any]:
-    path = f"/v1/batches/{batch.id}"
+    path = batch_path(batch.id)
     return {
         "id": batch.id,
         "counts": batch.counts,
@@ -63,7 +71,7 @@ def batch_view(batch: Batch) -> dict[str, Any]:
         "ended_at": _time(batch.ended_at),
         "links": {
             "self": path,
-            "jobs": f"/v1/jobs?batch_id={batch.id}",
+            "jobs": f"{request.script_root}/v1/jobs?batch_id={batch.id}",
             "summary": f"{path}/summary",
             "csv": f"{path}/summary.csv",
             "workbook": f"{path}/summary.xlsx",

@@ -8,7 +8,7 @@ import click
 
 from pinchworks.environment import prepare_environment
 
-OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
+OUTPUT = click.Path(readable=False, path_type=Path)
 
 
 class OneLineCommand(click.Command):

@@ -64,18 +64,29 @@ class Order:
         try:
             _print(json.dumps(study.result, indent=2) if self.as_json else summary_text(study))
         finally:
-            _write(self.report, lambda: html_report(study).encode())
-            _write(self.xlsx, lambda: workbook(study))
+            self._write_files(study)
+
+    def _write_files(self, study: Study) -> None:
+        try:
+            failure = _write(self.report, lambda: html_report(study).encode())
+        finally:
+            other = _write(self.xlsx, lambda: workbook(study))
+        if failure or other:
+            raise Failure(" ".join(filter(None, (failure, other))))
 
     def _check_outputs(self) -> None:
-        """Before the work, which may take an hour."""
+        """Before the work, which may take an hour. It goes ahead if one of the files can be written."""
         taken = {os.path.realpath(name) for name in self.files}
-        for path in filter(None, (self.report, self.xlsx)):
+        paths = [path for path in (self.report, self.xlsx) if path]
+        for path in paths:
             if os.path.realpath(path) in taken:
                 raise Failure(f"Will not write over {path}: this command already reads or writes it.")
-            if not path.exists() and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-                raise Failure(f"Cannot write {path}: its folder is missing or read-only.")
             taken.add(os.path.realpath(path))
+        obstacles = [f"Cannot write {path}: {reason}." for path in paths if (reason := _obstacle(path))]
+        if paths and len(obstacles) == len(paths):
+            raise Failure(" ".join(obstacles))
+        for obstacle in obstacles:
+            click.echo(f"Warning: {obstacle} The other file will be written.", err=True)
 
     def _study(self) -> Study:
         schema = analysis_named(self.analysis).request_schema()
@@ -114,10 +125,18 @@ def _print(text: str) -> None:
     click.echo(text.encode(encoding, "replace").decode(encoding))
 
 
-def _write(path: Path | None, content: Callable[[], bytes]) -> None:
-    if path is None:
-        return
+def _obstacle(path: Path) -> str | None:
+    if os.path.exists(path):
+        return "it is a folder or read-only" if path.is_dir() or not os.access(path, os.W_OK) else None
+    is_open = os.path.isdir(path.parent) and os.access(path.parent, os.W_OK)
+    return None if is_open else "its folder is missing or read-only"
+
+
+def _write(path: Path | None, content: Callable[[], bytes]) -> str | None:
+    """What went wrong, if anything."""
     try:
-        path.write_bytes(content())
+        if path:
+            path.write_bytes(content())
     except OSError as error:
-        raise Failure(f"Cannot write {path}: {error.strerror}.") from None
+        return f"Cannot write {path}: {error.strerror}."
+    return None

@@ -1,15 +1,11 @@
 """`pinchworks serve`."""
 
-import os
 from pathlib import Path
 
 import click
 
 from service.commands.server_options import listening_options, servers, workers_option
-
-
-def default_data_dir() -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")) / "pinchworks"
+from worker.paths import default_data_dir
 
 
 @click.command("serve")

@@ -1,5 +1,6 @@
 """What the commands that start a server share."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,12 @@ workers_option = click.option(
 )
 
 
+def _set_root_path(ctx: click.Context, parameter: click.Parameter, path: str | None) -> None:
+    """Every part of the server reads its settings from the environment."""
+    if path is not None:
+        os.environ["PINCHWORKS_ROOT_PATH"] = path
+
+
 def listening_options(command: Callable[..., Any]) -> Callable[..., Any]:
     options = (
         click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on."),
@@ -24,6 +31,13 @@ def listening_options(command: Callable[..., Any]) -> Callable[..., Any]:
             default=8000,
             show_default=True,
             help="0 picks a free one.",
+        ),
+        click.option(
+            "--root-path",
+            metavar="PATH",
+            expose_value=False,
+            callback=_set_root_path,
+            help="The prefix, such as /pinch, that a proxy in front strips.  [env: PINCHWORKS_ROOT_PATH]",
         ),
         click.option(
             "--allow-no-keys", is_flag=True, help="Listen beyond this machine without PINCHWORKS_API_KEYS."

@@ -59,7 +59,7 @@ class Worker(ThreadWorker):
             client.sendall(f"HTTP/1.1 400 Bad Request\r\n{head}\r\n\r\n".encode() + body)
 
 
-class JsonLogger(Logger):
+class SharedLogger(Logger):
     def setup(self, cfg: Any) -> None:
-        start_logging(Settings.from_environment().log_level)
+        start_logging(Settings.from_environment())
         self.error_log.propagate = True

@@ -1,5 +1,6 @@
 """The API and the workers, as commands for the supervisor."""
 
+import os
 import resource
 import socket
 import sys
@@ -9,8 +10,9 @@ from contextlib import suppress
 from pinchworks.environment import usable_cores
 from schemas.limits import LINE_BYTES, WAITING_CLIENTS
 from service.processes.supervisor import CannotStart, Part
+from worker.broker import celery_queue
 from worker.settings import is_loopback
-from worker.store.connection import QUEUES, Queue, key
+from worker.store.connection import QUEUES, Queue
 
 API_PROCESSES = 2
 FREE_THREADS = 200  # in each, beside those of waiting clients
@@ -40,7 +42,7 @@ def api_part(listener: socket.socket) -> Part:
         "bind": f"fd://{listener.fileno()}",
         "workers": API_PROCESSES,
         "worker-class": f"{module}.Worker",
-        "logger-class": f"{module}.JsonLogger",
+        "logger-class": f"{module}.SharedLogger",
         "threads": threads,
         "worker-connections": 2 * threads,
         "keep-alive": 75,
@@ -64,9 +66,13 @@ def worker_parts(processes: int | None, queues: Sequence[Queue] = QUEUES) -> lis
 
 def _celery(queue: Queue, processes: int) -> list[str]:
     return [
-        *(sys.executable, "-m", "celery", "--quiet", "--app=service.processes.celery_app:app", "worker"),
-        *(f"--queues={key('calls', queue)}", f"--hostname={queue}@%h", f"--concurrency={processes}"),
-        *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+        *(sys.executable, "-m", "celery", "--quiet", "--app=worker.app", "worker"),
+        *(
+            f"--queues={celery_queue(queue)}",
+            f"--hostname={queue}-{os.getpid()}@%h",
+            f"--concurrency={processes}",
+        ),
+        *("--without-gossip", "--without-mingle", "--without-reaper"),
     ]
 
 

@@ -3,20 +3,22 @@
 import os
 import socket
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
 from redis import RedisError
 
 from pinchworks.environment import prepare_environment
+from service.processes.disk import sync_journals
 from service.processes.embedded_store import embedded_store
 from service.processes.parts import address_of, api_part, listen, worker_parts
 from service.processes.supervisor import CannotStart, Supervisor
 from worker.logs import start_logging
 from worker.settings import PREFIX, Settings, is_loopback
+from worker.store.capacity import warn_of_risks
 from worker.store.connection import Connection, Queue
-from worker.store.maintenance import queue_state
+from worker.store.maintenance import queue_state, refusal_of_login
 
 BANNER = """
 Pinchworks is ready at {url}  (the API's reference: {url}/docs)
@@ -33,24 +35,33 @@ def serve(host: str, port: int, allow_no_keys: bool, data_dir: Path, processes: 
         store = None if settings.redis_url else stack.enter_context(embedded_store(data_dir, settings))
         listener = stack.enter_context(listen(host, port))
         supervisor = stack.enter_context(Supervisor())
-        connection = Connection(store.url if store else settings.redis_url)
+        connection = Connection((store.settings if store else settings).redis_url)
         if store:
-            os.environ[f"{PREFIX}REDIS_URL"] = store.url
+            os.environ[f"{PREFIX}REDIS_URL"] = store.settings.redis_url
+            os.environ[f"{PREFIX}STORE_DIR"] = store.settings.store_dir
             supervisor.start(store.part)
             supervisor.run_until(lambda: _store_says(connection.redis.ping))
+            sync_journals(data_dir)
+        else:
+            _check_login(connection)
         supervisor.start(api_part(listener), *worker_parts(processes))
         # Not /readyz: a full store never is ready, and its operator needs the address to delete jobs.
-        supervisor.run_until(lambda: _store_says(lambda: queue_state(connection, "quick").processes))
+        supervisor.run_until(lambda: _has_workers(connection))
         supervisor.run_until(lambda: _is_alive(listener))
         if not supervisor.is_stopping:
             place = data_dir if store else f"the Redis of {PREFIX}REDIS_URL"
             key = ' -H "Authorization: Bearer $KEY"' if settings.api_keys else ""
-            print(BANNER.format(url=address_of(listener), place=place, key=key), flush=True)
+            print(
+                BANNER.format(url=address_of(listener) + settings.root_path, place=place, key=key), flush=True
+            )
         supervisor.run()
 
 
 def serve_api(host: str, port: int, allow_no_keys: bool) -> None:
-    _check_exposure(host, _start_apart(), allow_no_keys)
+    settings = _start_apart()
+    _check_exposure(host, settings, allow_no_keys)
+    with suppress(RedisError):
+        warn_of_risks(Connection(settings.redis_url))
     with listen(host, port) as listener, Supervisor() as supervisor:
         supervisor.start(api_part(listener))
         print(f"The Pinchworks API listens at {address_of(listener)}", flush=True)
@@ -66,7 +77,7 @@ def serve_workers(processes: int | None, queues: Sequence[Queue]) -> None:
 
 def _start(data_dir: Path | None = None) -> Settings:
     settings = Settings.from_environment()
-    start_logging(settings.log_level)
+    start_logging(settings)
     prepare_environment(data_dir)
     # Or glibc keeps a heap for every thread that has once read a large request.
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")
@@ -79,7 +90,19 @@ def _start_apart() -> Settings:
     settings = _start()
     if not settings.redis_url:
         raise CannotStart(f"Set {PREFIX}REDIS_URL to the Redis to use, or run `pinchworks serve`.")
+    _check_login(Connection(settings.redis_url))
     return settings
+
+
+def _check_login(connection: Connection) -> None:
+    """A Redis that is down may come up, but one that refuses us will go on doing so."""
+    if refusal := refusal_of_login(connection):
+        raise CannotStart(f"The Redis of {PREFIX}REDIS_URL {refusal}")
+
+
+def _has_workers(connection: Connection) -> bool:
+    _check_login(connection)
+    return _store_says(lambda: queue_state(connection, "quick").processes)
 
 
 def _check_exposure(host: str, settings: Settings, allow_no_keys: bool) -> None:

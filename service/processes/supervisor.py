@@ -3,17 +3,16 @@
 import os
 import signal
 import subprocess
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Self
+from typing import IO, Any, Self
 
-from worker.logs import log, warn
+from worker.logs import log_detail, warn
+from worker.paths import IMPORT_ROOT
 
-# Children start here, so that no file in the user's folder can stand in for one of our packages.
-IMPORT_ROOT = Path(__file__).resolve().parents[2]
 TICK = 0.05  # s
 STOP_TIMEOUT = 15.0  # s, before a part is killed
 STABLE_AFTER = 10.0  # s that a part must live for its death not to count as a failed start
@@ -31,7 +30,7 @@ class Part:
     command: Sequence[str]
     inherits: Sequence[int] = ()  # file descriptors
     stops_last: bool = False
-    logs_to_stdout: bool = False
+    relay: Callable[[bytes], None] | None = None  # takes each line of its standard output
     process: subprocess.Popen[bytes] | None = None
     started_at: float = 0.0
     start_at: float = 0.0
@@ -40,6 +39,12 @@ class Part:
 
 class CannotStart(Exception):
     pass
+
+
+def _relay(output: IO[bytes], take: Callable[[bytes], None]) -> None:
+    with output:
+        for line in output:
+            take(line)
 
 
 class Supervisor:
@@ -100,14 +105,16 @@ class Supervisor:
         part.process = subprocess.Popen(
             part.command,
             stdin=subprocess.DEVNULL,
-            stdout=2 if part.logs_to_stdout else subprocess.DEVNULL,
+            stdout=subprocess.PIPE if part.relay else subprocess.DEVNULL,
             cwd=IMPORT_ROOT,
             pass_fds=part.inherits,
             process_group=0,
         )
         part.started_at = time.monotonic()
         self._tell_watchdog()
-        log("part started", part=part.name, part_pid=part.process.pid)
+        if part.relay:
+            threading.Thread(target=_relay, args=[part.process.stdout, part.relay], daemon=True).start()
+        log_detail("part started", part=part.name, part_pid=part.process.pid)
 
     def _stop(self, parts: Sequence[Part]) -> None:
         processes = [part.process for part in parts if part.process]

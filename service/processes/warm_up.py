@@ -7,6 +7,7 @@ if __name__ == "__main__":
 
     from worker.logs import start_logging
     from worker.pool import warm_up
+    from worker.settings import Settings
 
-    start_logging("info")
+    start_logging(Settings(log_format="text"))
     warm_up()

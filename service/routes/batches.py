@@ -11,7 +11,7 @@ from service.api.media import CONTENT_TYPES
 from service.api.problems import Problem
 from service.api.requests import idempotency_key, json_body, read_query, seconds_to_wait
 from service.api.summary import Summary
-from service.api.views import batch_view, download, json_response
+from service.api.views import batch_path, batch_view, download, json_response
 from service.reports import table_workbook
 from worker.store.records import Batch
 from worker.store.submissions import Submission
@@ -24,7 +24,7 @@ def submit_batch() -> Response:
     batch_id = g.subject["batch_id"] = backend().accept(_submission())
     batch = _after_waiting(batch_id)
     response = json_response(batch_view(batch), 200 if batch.has_ended and seconds_to_wait() else 202)
-    response.headers["Location"] = f"/v1/batches/{batch_id}"
+    response.headers["Location"] = batch_path(batch_id)
     return response
 
 

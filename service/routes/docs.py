@@ -5,7 +5,7 @@ from pathlib import Path
 
 import flask_swagger_ui
 import orjson
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 
 from service.api.media import CONTENT_TYPES
 from service.api.openapi import build_document
@@ -17,14 +17,14 @@ PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <title>Pinchworks API</title>
-<link rel="stylesheet" href="/docs/files/swagger-ui.css">
-<link rel="icon" href="/docs/files/favicon-32x32.png">
+<link rel="stylesheet" href="{root}/docs/files/swagger-ui.css">
+<link rel="icon" href="{root}/docs/files/favicon-32x32.png">
 <div id="api"></div>
-<script src="/docs/files/swagger-ui-bundle.js"></script>
-<script src="/docs/start.js"></script>
+<script src="{root}/docs/files/swagger-ui-bundle.js"></script>
+<script src="{root}/docs/start.js"></script>
 </html>
 """
-START = 'SwaggerUIBundle({url: "/openapi.json", dom_id: "#api", deepLinking: true, validatorUrl: null});\n'
+START = 'SwaggerUIBundle({url: "%s/openapi.json", dom_id: "#api", deepLinking: true, validatorUrl: null});\n'
 
 blueprint = Blueprint(
     "docs",
@@ -36,20 +36,24 @@ blueprint = Blueprint(
 
 @blueprint.get("/openapi.json")
 def openapi() -> Response:
-    return Response(_document(), content_type="application/json")
+    return Response(_document(request.script_root), content_type="application/json")
 
 
 @blueprint.get("/docs")
 @blueprint.get("/docs/")
 def page() -> Response:
-    return Response(PAGE, content_type=CONTENT_TYPES["html"], headers={"Content-Security-Policy": POLICY})
+    return Response(
+        PAGE.format(root=request.script_root),
+        content_type=CONTENT_TYPES["html"],
+        headers={"Content-Security-Policy": POLICY},
+    )
 
 
 @blueprint.get("/docs/start.js")
 def start() -> Response:
-    return Response(START, content_type="text/javascript")
+    return Response(START % request.script_root, content_type="text/javascript")
 
 
 @cache
-def _document() -> bytes:
-    return orjson.dumps(build_document())
+def _document(root_path: str) -> bytes:
+    return orjson.dumps(build_document() | ({"servers": [{"url": root_path}]} if root_path else {}))

@@ -12,7 +12,7 @@ from schemas.submission import new_job
 from service.api.backend import backend, own_jobs
 from service.api.problems import InvalidParameters, Problem
 from service.api.requests import idempotency_key, json_body, read_query, seconds_to_wait
-from service.api.views import job_summary, job_view, json_response
+from service.api.views import job_path, job_summary, job_view, json_response
 from worker.store.jobs import index_terms
 from worker.store.records import Job
 from worker.store.submissions import Submission
@@ -35,7 +35,7 @@ def submit_job(analysis: str) -> Response:
     job_id = g.subject["job_id"] = backend().accept(_submission(analysis))
     job = _after_waiting(job_id)
     response = json_response(job_view(job), 200 if job.has_ended and seconds_to_wait() else 202)
-    response.headers["Location"] = f"/v1/jobs/{job_id}"
+    response.headers["Location"] = job_path(job_id)
     return response
 
 
@@ -51,7 +51,7 @@ def list_jobs() -> Response:
     page, following = jobs[:limit], None
     if len(jobs) > limit:
         arguments = {**request.args.to_dict(flat=False), "cursor": page[-1].sequence}
-        following = f"/v1/jobs?{urlencode(arguments, doseq=True)}"
+        following = f"{request.script_root}/v1/jobs?{urlencode(arguments, doseq=True)}"
     return json_response({"jobs": [job_summary(job) for job in page], "next": following})
 
 

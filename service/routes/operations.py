@@ -7,7 +7,7 @@ from service.api.backend import backend
 from service.api.metrics import StoreCollector
 from service.api.problems import Problem
 from service.api.views import json_response
-from worker.store import maintenance
+from worker.store import capacity, maintenance
 
 blueprint = Blueprint("operations", __name__)
 
@@ -19,8 +19,7 @@ def health() -> Response:
 
 @blueprint.get("/readyz")
 def readiness() -> Response:
-    if not maintenance.has_room(backend().connection):
-        raise Problem("unavailable", "The job store is full.")
+    capacity.check_room(backend().connection, backend().settings)
     if not maintenance.queue_state(backend().connection, "quick").processes:
         raise Problem("unavailable", "No worker is ready for a job yet.")
     return json_response({"status": "ready"})
@@ -29,5 +28,6 @@ def readiness() -> Response:
 @blueprint.get("/metrics")
 def metrics() -> Response:
     return Response(
-        generate_latest(StoreCollector(backend().connection)), content_type=CONTENT_TYPE_PLAIN_0_0_4
+        generate_latest(StoreCollector(backend().connection, backend().settings)),
+        content_type=CONTENT_TYPE_PLAIN_0_0_4,
     )

@@ -103,7 +103,7 @@ def test_a_lost_message_loses_no_job(site):
     signal_all(parents, signal.SIGSTOP)
     try:
         jobs = [site.api.submit("targeting", PLANT) for _ in range(4)]
-        eventually(lambda: site.redis.client.delete("pinchworks:calls:quick"))
+        eventually(lambda: site.redis.client.delete("pinchworks.quick"))
     finally:
         signal_all(parents, signal.SIGCONT)
     assert {site.api.ended(job)["status"] for job in jobs} == {"succeeded"}

@@ -1,6 +1,7 @@
 """The store's rules, on a real Redis without workers."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,25 +13,52 @@ from schemas.submission import NewJob
 from service.api.app import create_app
 from service.reports import Study, html_report
 from tests.servers import eventually
+from worker.broker import celery_queue
 from worker.controls import JobControl
 from worker.outcome import run_analysis
 from worker.settings import Settings
 from worker.store import maintenance
-from worker.store.attempts import claim, join, open_invitations
+from worker.store.attempts import NotQueued, claim, join, register
+from worker.store.capacity import StoreFull
 from worker.store.jobs import Jobs, index_terms
-from worker.store.submissions import StoreFull, Submission, TooManyQueued, submit
+from worker.store.messages import PRIORITIES, Message, due_messages, missing_messages, send_again
+from worker.store.submissions import Submission, TooManyQueued, submit
 
-JOB = NewJob("targeting", b"{}", None, is_long=False)
+JOB = NewJob("targeting", b"{}", None, is_long=False, result_bytes=1000)
+SEARCH = replace(JOB, is_long=True)
 FORMAT_1 = json.loads((Path(__file__).parent / "fixtures" / "job-format-1.json").read_text())
 
 
-def add(connection, count=None, job=JOB, max_queued=10_000, **more):
-    submission = Submission("me", "request", [job] * (count or 1), is_batch=bool(count), **more)
-    return submit(connection, submission, max_queued).id
+def celery_list(queue, priority):
+    return celery_queue(queue) + (f":{priority}" if priority else "")
+
+
+def publish(connection, messages):
+    """As Celery does, but in a form that is easy to read back."""
+    for message in messages:
+        connection.redis.lpush(celery_list(message.queue, message.priority), json.dumps(message))
+
+
+def receive(connection, queue):
+    """The message that a free process would get next, once the reaper has had its turn."""
+    publish(connection, due_messages(connection))
+    found = connection.redis.lmpop(3, *(celery_list(queue, p) for p in PRIORITIES), direction="RIGHT")
+    return found and Message(*json.loads(found[1][0]))
+
+
+def add(connection, count=None, job=JOB, max_queued=10_000, owner="me", **more):
+    submission = Submission(owner, "request", [job] * (count or 1), is_batch=bool(count), **more)
+    receipt = submit(connection, submission, Settings(max_queued_jobs=max_queued))
+    publish(connection, receipt.messages)
+    return receipt.id
 
 
 def take(connection, queue="quick", lease=600):
-    return claim(connection, queue, "holder", lease)
+    while message := receive(connection, queue):
+        with suppress(NotQueued):
+            attempt, following = claim(connection, message.task_id, message.attempt, lease)
+            publish(connection, following)
+            return attempt
 
 
 def test_single_jobs_go_first_and_batches_take_turns(connection):
@@ -61,7 +89,7 @@ def test_a_late_attempt_can_write_nothing(connection):
 
 def test_an_attempt_that_the_store_forgot_leaves_its_successor_alone(connection):
     job_id = add(connection)
-    forgotten = JobControl(take(connection), stop_timeout=10, lease=600, wake=print)
+    forgotten = JobControl(take(connection), stop_timeout=10, lease=600, send=print)
     forgotten.attempt.requeue()
     connection.redis.hset(f"pinchworks:job:{job_id}", "attempts", 0)  # as after a power cut
     forgotten.heartbeat(None)
@@ -90,24 +118,67 @@ def test_a_cancel_outlives_the_worker(connection):
     assert maintenance.recover_lost_jobs(connection) == {job_id: "cancelled"}
 
 
-def test_assistants_are_wanted_only_while_no_job_waits(connection):
-    search = replace(JOB, is_long=True)
-    job_id = add(connection, job=search)
-    take(connection, "search").invite({"seed": 1})
-    [invitation] = open_invitations(connection)
-    assert join(connection, invitation)[1] == {"seed": 1}
-    add(connection, job=search)
-    assert open_invitations(connection) == []
-    take(connection, "search")
-    assert open_invitations(connection) == [invitation]
-    Jobs(connection, "me").cancel([job_id])
-    assert open_invitations(connection) == []
+def test_a_long_batch_keeps_its_order_and_lets_another_keys_batch_in(connection):
+    large = Jobs(connection, "me").batch(add(connection, 450)).job_ids
+    order = [take(connection).job_id for _ in range(120)]
+    small = Jobs(connection, "other").batch(add(connection, 2, owner="other")).job_ids
+    order += [take(connection).job_id for _ in range(332)]
+    assert set(small) <= set(order[120:126]) and [job_id for job_id in order if job_id not in small] == large
+
+
+def test_a_requeued_job_goes_back_to_the_head(connection):
+    first, _ = add(connection), add(connection)
+    take(connection).requeue()
+    assert take(connection).job_id == first
+
+
+def test_a_doubled_message_starts_nothing(connection):
+    job_id = add(connection)
+    take(connection).requeue()
+    with pytest.raises(NotQueued, match="queued"):
+        claim(connection, job_id, 1, 600)
+    take(connection)
+    with pytest.raises(NotQueued, match="running"):
+        claim(connection, job_id, 2, 600)
+
+
+def test_a_lost_message_is_noticed_behind_others(connection):
+    job_ids = [add(connection) for _ in range(3)]
+    assert missing_messages(connection) == set()
+    connection.redis.lpop(celery_list("quick", 0))
+    send_again(connection, *missing_messages(connection))
+    assert [take(connection).job_id for _ in job_ids] == job_ids
+
+
+def test_idle_processes_are_spread_over_searches_and_leave_for_a_job(connection):
+    for name in "abcde":
+        register(connection, ["search"], name, 600)
+    add(connection, job=SEARCH)
+    publish(connection, take(connection, "search").invite({"seed": 1}))
+    assistants = [join(connection, receive(connection, "search").task_id, 1) for _ in range(4)]
+    assert receive(connection, "search") is None and assistants[0].brief == {"seed": 1}
+    second = add(connection, job=SEARCH)
+    assert not assistants.pop().renew(600, ["search"])
+    assert take(connection, "search").invite({}) == []
+    assert [assistant.renew(600, ["search"]) for assistant in assistants] == [False, False, True]
+    assert receive(connection, "search").job_id == second
+    Jobs(connection, "me").cancel([assistants[-1].attempt.job_id])
+    assert not assistants[-1].renew(600, ["search"])
+
+
+def test_no_assistant_follows_one_that_found_nothing_to_do(connection):
+    for name in "ab":
+        register(connection, ["search"], name, 600)
+    add(connection, job=SEARCH)
+    [message] = take(connection, "search").invite({})
+    join(connection, message.task_id, 1).leave(is_done=True)
+    assert due_messages(connection) == []
 
 
 def test_expired_jobs_leave_no_key_behind(connection):
     extras = {"labels": {"a": "b"}, "webhook_url": "http://127.0.0.1/"}
     batch_id = add(connection, 3, idempotency_key="one", **extras)
-    add(connection, job=replace(JOB, is_long=True), idempotency_key="two", **extras)
+    add(connection, job=SEARCH, idempotency_key="two", **extras)
     search = take(connection, "search")
     search.invite({})
     search.post("note", {})
@@ -125,6 +196,7 @@ def test_expired_jobs_leave_no_key_behind(connection):
     }
     search.finish("failed")
     assert maintenance.expire_jobs(connection, age=0) == 3
+    assert take(connection) is None
     assert sorted(connection.redis.keys()) == [b"pinchworks:metrics", b"pinchworks:sequence"]
 
 
@@ -181,9 +253,9 @@ def test_a_record_of_format_1_opens(connection, stock_redis):
 
 
 def test_a_record_of_a_later_format_is_not_guessed_at(connection, stock_redis):
-    connection.redis.hset(f"pinchworks:job:{FORMAT_1['id']}", mapping={**FORMAT_1, "format": "2"})
+    connection.redis.hset(f"pinchworks:job:{FORMAT_1['id']}", mapping={**FORMAT_1, "format": "3"})
     reply = create_app(Settings(redis_url=stock_redis.url)).test_client().get(f"/v1/jobs/{FORMAT_1['id']}")
-    assert reply.status_code == 409 and "format 2" in reply.json["detail"]
+    assert reply.status_code == 409 and "format 3" in reply.json["detail"]
     add(connection)
-    outcome = run_analysis(replace(take(connection), format=b"2"), Control(), lambda *_: [])
-    assert outcome.status == "failed" and b"format 2" in outcome.fields["error"]
+    outcome = run_analysis(replace(take(connection), format=b"3"), Control(), lambda *_: [])
+    assert outcome.status == "failed" and b"format 3" in outcome.fields["error"]

@@ -9,8 +9,9 @@ from pathlib import Path
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.servers import eventually
+from tests.support import ROOT
 
-RIG = {"PYTHONPATH": Path(__file__).parent / "rig"}
+RIG = {"PYTHONPATH": f"{Path(__file__).parent / 'rig'}{os.pathsep}{ROOT}"}
 
 
 def trial(until=None, **options):

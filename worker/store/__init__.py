@@ -1,1 +1,1 @@
-"""The job store in Redis. Its records are the truth; Celery messages only wake the workers."""
+"""The job store in Redis. Its records are the truth; Celery's messages follow from them."""

@@ -1,18 +1,19 @@
-"""One try at a job. Only the newest attempt at a running job can write to it."""
+"""One try at a job, and its assistants. Only the newest attempt at a running job can write to it."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import orjson
 
-from worker.store.connection import Connection, Queue, key, milliseconds
+from worker.store.connection import Connection, Queue, milliseconds
+from worker.store.messages import Message, job_id_of, read_messages
+from worker.store.records import decompress
 
 
-class Invitation(NamedTuple):
-    job_id: str
-    attempt: int
-    number: int  # a job may invite again, with another brief
+class NotQueued(Exception):
+    """The message is out of date. The argument is the job's status, or "deleted"."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,10 @@ class Attempt:
     format: bytes
     analysis: str
     request_id: str
-    request: bytes
+    request: bytes  # as stored
+
+    def document(self) -> Any:
+        return orjson.loads(decompress(self.request))
 
     def renew(
         self, lease: float, fraction: float, best_cost: float | None
@@ -40,9 +44,9 @@ class Attempt:
     def requeue(self) -> None:
         self._call("requeue")
 
-    def invite(self, brief: dict[str, Any]) -> int:
-        """How many search processes to wake."""
-        return self._call("invite", json.dumps(brief))
+    def invite(self, brief: dict[str, Any]) -> list[Message]:
+        """The messages that call idle search processes to assist."""
+        return read_messages(self._call("invite", json.dumps(brief)))
 
     def post(self, name: str, note: dict[str, Any]) -> None:
         self._call("post", name, json.dumps(note))
@@ -55,35 +59,48 @@ class Attempt:
         return self.connection.call(operation, self.job_id, self.number, *arguments)
 
 
-def claim(connection: Connection, queue: Queue, holder: str, lease: float) -> Attempt | None:
-    """Takes the queue's next job. It counts as lost unless renewed within `lease` seconds."""
-    fields = connection.call("claim", queue, holder, milliseconds(lease))
-    return _attempt(connection, *fields) if fields else None
+@dataclass(frozen=True, slots=True)
+class Assistant:
+    task_id: str
+    attempt: Attempt
+    brief: dict[str, Any]
+
+    def renew(self, lease: float, queues: Sequence[Queue]) -> bool:
+        """Whether to go on. `queues` are those whose jobs its process could run instead."""
+        return bool(self._call("renew_assistant", milliseconds(lease), *queues))
+
+    def leave(self, *, is_done: bool) -> None:
+        self._call("leave", int(is_done))
+
+    def _call(self, operation: str, *arguments: Any) -> Any:
+        return self.attempt.connection.call(operation, self.task_id, self.attempt.number, *arguments)
 
 
-def open_invitations(connection: Connection) -> list[Invitation]:
-    """The searches that want assistants. None does while a job is waiting for a search process."""
-    pipeline = connection.redis.pipeline(transaction=False)
-    waiting, searches = pipeline.zcard(key("queue", "search")).hgetall(key("searches")).execute()
-    invitations = [Invitation(job_id.decode(), *map(int, text.split())) for job_id, text in searches.items()]
-    return [] if waiting else invitations
+def claim(connection: Connection, job_id: str, number: int, lease: float) -> tuple[Attempt, list[Message]]:
+    """Starts that attempt, which counts as lost unless it is renewed within `lease` seconds.
+
+    The messages are those of the next jobs in the queue, for the caller to send. Raises `NotQueued`.
+    """
+    reply = connection.call("claim", job_id, number, milliseconds(lease))
+    if isinstance(reply, bytes):
+        raise NotQueued(reply.decode())
+    return _attempt(connection, job_id, number, reply[0]), read_messages(reply[1])
 
 
-def join(connection: Connection, invitation: Invitation) -> tuple[Attempt, dict[str, Any]] | None:
-    """The attempt to assist and its brief, unless it is over."""
-    names = ("brief", "id", "attempts", "format", "analysis", "request_id", "request")
-    brief, *fields = connection.redis.hmget(key("job", invitation.job_id), names)
-    attempt = brief and _attempt(connection, *fields)
-    return (attempt, json.loads(brief)) if attempt and attempt.number == invitation.attempt else None
-
-
-def register(connection: Connection, queue: Queue, process: str, seconds: float) -> None:
-    """Counts a process among those that serve a queue, for so long."""
-    connection.call("register", queue, process, milliseconds(seconds))
-
-
-def _attempt(connection: Connection, *fields: bytes) -> Attempt:
-    job_id, number, version, analysis, request_id, request = fields
-    return Attempt(
-        connection, job_id.decode(), int(number), version, analysis.decode(), request_id.decode(), request
+def join(connection: Connection, task_id: str, number: int) -> Assistant | None:
+    """None if the invitation is over."""
+    if not (reply := connection.call("join", task_id, number)):
+        return None
+    return Assistant(
+        task_id, _attempt(connection, job_id_of(task_id), number, reply[0]), json.loads(reply[1])
     )
+
+
+def register(connection: Connection, queues: Sequence[Queue], process: str, seconds: float) -> None:
+    """Counts a process among those that serve these queues, for so long."""
+    connection.call("register", process, milliseconds(seconds), *queues)
+
+
+def _attempt(connection: Connection, job_id: str, number: int, fields: list[bytes]) -> Attempt:
+    version, analysis, request_id, request = fields
+    return Attempt(connection, job_id, number, version, analysis.decode(), request_id.decode(), request)

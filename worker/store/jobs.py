@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from worker.store.connection import Connection, key
-from worker.store.records import BATCH_FIELDS, JOB_FIELDS, Batch, Job
+from worker.store.records import BATCH_FIELDS, JOB_FIELDS, Batch, Job, decompress
 
 CHUNK = 250  # jobs in one call, so that a large batch does not hold up the store
 
@@ -41,7 +41,7 @@ class Jobs:
 
     def request(self, job_id: str) -> bytes | None:
         stored = self._own(f"job:{job_id}", ("id", "owner", "request"))
-        return stored["request"] if stored else None
+        return decompress(stored["request"]) if stored else None
 
     def batch(self, batch_id: str) -> Batch | None:
         stored = self._own(f"batch:{batch_id}", BATCH_FIELDS)
@@ -63,7 +63,7 @@ class Jobs:
         jobs: list[Job] = []
         cursor = "+inf" if before is None else str(before)
         while cursor and len(jobs) < most:
-            ids, cursor = self._connection.call("find", self._owner, cursor, most - len(jobs), *terms)
+            ids, cursor = self._connection.read("find", self._owner, cursor, most - len(jobs), *terms)
             jobs += self.several([job_id.decode() for job_id in ids])
         return jobs
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import orjson
+from redis.exceptions import AuthenticationError, NoPermissionError, RedisError, ResponseError
 
 from schemas.problems import problem
 from worker.store.connection import Connection, Queue, key, milliseconds
@@ -17,9 +18,29 @@ class QueueState(NamedTuple):
     processes: int
 
 
-def revoke_leases(connection: Connection, holder: str) -> None:
-    """For a holder that is known to be dead: its job need not wait out the lease."""
-    connection.call("revoke_leases", holder)
+def refusal_of_login(connection: Connection) -> str | None:
+    """Why Redis will not serve this user, to follow its name in a sentence. None also if it is down."""
+    try:
+        connection.redis.exists(key("leases"), "celery")  # Celery's keys have no common prefix
+    except AuthenticationError:
+        return "refuses the user name or password, or needs one."
+    except NoPermissionError as error:
+        return f"does not let this user at the keys of Pinchworks and Celery: {error}."
+    except ResponseError as error:
+        return f"refuses the connection: {error}."
+    except RedisError:
+        pass
+    return None
+
+
+def revoke_lease(connection: Connection, task_id: str, attempt: int) -> None:
+    """For a task whose process is known to be dead: its job need not wait out the lease."""
+    connection.call("revoke_lease", task_id, attempt)
+
+
+def cancel_task(connection: Connection, task_id: str) -> None:
+    """Cancels the job of that id, whoever owns it."""
+    connection.call("cancel_task", task_id)
 
 
 def recover_lost_jobs(connection: Connection) -> dict[str, str]:
@@ -32,10 +53,6 @@ def recover_lost_jobs(connection: Connection) -> dict[str, str]:
 def expire_jobs(connection: Connection, age: float) -> int:
     """Deletes some of the jobs that ended more than `age` seconds ago."""
     return connection.call("expire", milliseconds(age), CHUNK)
-
-
-def calls_needed(connection: Connection, queue: Queue) -> int:
-    return connection.call("calls_needed", queue, int(queue == "search"))
 
 
 def take_webhooks(connection: Connection, most: int, lease: float) -> dict[str, Job | Batch | None]:
@@ -52,12 +69,8 @@ def record_delivery(connection: Connection, name: str, status: str, delay: float
     connection.call("record_delivery", name, status, milliseconds(delay))
 
 
-def has_room(connection: Connection) -> bool:
-    return bool(connection.call("has_room"))
-
-
 def queue_state(connection: Connection, queue: Queue) -> QueueState:
-    return QueueState(*connection.call("gauges", queue))
+    return QueueState(*connection.read("gauges", queue))
 
 
 def running_jobs(connection: Connection) -> int:

@@ -1,5 +1,6 @@
 """Jobs and batches as they are stored. In Redis each is a hash whose fields are text or JSON."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,7 +9,16 @@ import orjson
 
 from schemas.statuses import ENDED, STATUSES
 
-FORMAT = "1"  # of the record, and of the request and the result in it
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+# Of the record, and of the request and the result in it. In format 2 those may be compressed.
+FORMAT = "2"
+READABLE_FORMATS = (b"1", b"2")
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # no JSON starts so
+ZSTD_LEVEL = 1  # on tables of numbers, higher levels take far longer and gain a tenth
 
 _COMMON_FIELDS = (
     *("format", "id", "owner", "labels", "created_at", "ended_at"),
@@ -28,13 +38,22 @@ class UnknownFormat(Exception):
     def __init__(self, found: bytes | None) -> None:
         super().__init__(
             f"The record has format {(found or b'').decode()}, and this version of Pinchworks reads "
-            f"format {FORMAT}. Run the version that wrote it."
+            f"formats up to {FORMAT}. Run the version that wrote it."
         )
 
 
 def check_format(found: bytes | None) -> None:
-    if found != FORMAT.encode():
+    if found not in READABLE_FORMATS:
         raise UnknownFormat(found)
+
+
+def compress(document: bytes) -> bytes:
+    return zstd.compress(document, ZSTD_LEVEL)
+
+
+def decompress(stored: bytes) -> bytes:
+    """JSON that was stored as it is comes back as it is."""
+    return zstd.decompress(stored) if stored.startswith(ZSTD_MAGIC) else stored
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +109,7 @@ class Job:
             plots=_json(stored, "plots"),
             case=_json(stored, "case", {}),
             headline=_json(stored, "headline"),
-            result=stored.get("result"),
+            result=(result := stored.get("result")) and decompress(result),
         )
 
 

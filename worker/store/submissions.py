@@ -2,18 +2,24 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from uuid import uuid4
 
 import orjson
+from redis import RedisError
 
 from schemas.submission import NewJob
-from worker.store.connection import Connection, Queue
+from worker.settings import Settings
+from worker.store import capacity
+from worker.store.connection import Connection
 from worker.store.jobs import index_terms
-from worker.store.records import FORMAT
+from worker.store.messages import Message, read_messages
+from worker.store.records import FORMAT, compress
 
-RECORD_OVERHEAD = 2000  # bytes of Redis that a job takes beside its request
+RECORD_OVERHEAD = 2000  # bytes of Redis that a job takes beside its request and its result
+ALLOCATION_OVERHEAD = 1.25  # Redis's allocator rounds a size up by as much as a quarter
 
 
 class KeyReused(Exception):
@@ -21,10 +27,6 @@ class KeyReused(Exception):
 
 
 class TooManyQueued(Exception):
-    pass
-
-
-class StoreFull(Exception):
     pass
 
 
@@ -41,10 +43,13 @@ class Submission:
 
 class Receipt(NamedTuple):
     id: str  # of the job or the batch; of the earlier one, for a repeated idempotency key
-    calls: dict[Queue, int]  # how many workers to wake
+    messages: list[Message]  # for the caller to send
 
 
-def submit(connection: Connection, submission: Submission, max_queued: int) -> Receipt:
+def submit(connection: Connection, submission: Submission, settings: Settings) -> Receipt:
+    """Raises `KeyReused`, `TooManyQueued` or `StoreFull`."""
+    requests = [compress(job.request) for job in submission.jobs]
+    own_bytes = round(ALLOCATION_OVERHEAD * sum(map(len, requests))) + RECORD_OVERHEAD * len(requests)
     job_ids = [uuid4().hex for _ in submission.jobs]
     batch_id = uuid4().hex if submission.is_batch else None
     shared = {"format": FORMAT, "owner": submission.owner, "request_id": submission.request_id}
@@ -53,8 +58,10 @@ def submit(connection: Connection, submission: Submission, max_queued: int) -> R
     terms: dict[str, Any] = _given(
         id=batch_id or job_ids[0],
         owner=submission.owner,
-        max_queued=max_queued,
-        bytes=sum(len(job.request) + RECORD_OVERHEAD for job in submission.jobs),
+        max_queued=settings.max_queued_jobs,
+        bytes=own_bytes + sum(job.result_bytes for job in submission.jobs),
+        disk_room=capacity.disk_room(settings),
+        is_full=capacity.is_out_of_memory(connection),
         idempotency_key=idempotency,
         fingerprint=idempotency and _fingerprint(submission),
     )
@@ -63,14 +70,20 @@ def submit(connection: Connection, submission: Submission, max_queued: int) -> R
         own = _given(id=batch_id, job_ids=_json(job_ids), labels=_json(submission.labels))
         terms["batch"] = shared | leading | counts | own
     arguments = [orjson.dumps(terms)]
-    for job_id, job in zip(job_ids, submission.jobs, strict=True):
+    for job_id, job, request in zip(job_ids, submission.jobs, requests, strict=True):
         fields = _fields(job_id, job, {**submission.labels, **job.labels}, batch_id)
-        arguments += orjson.dumps(shared | fields | ({} if batch_id else leading)), job.request
+        arguments += orjson.dumps(shared | fields | ({} if batch_id else leading)), request
+    return _receipt(connection, *connection.call("submit", *arguments))
 
-    verdict, accepted_id, calls = connection.call("submit", *arguments)
-    if refusal := {b"conflict": KeyReused, b"too_many": TooManyQueued, b"full": StoreFull}.get(verdict):
+
+def _receipt(connection: Connection, verdict: bytes, *details: Any) -> Receipt:
+    if refusal := {b"conflict": KeyReused, b"too_many": TooManyQueued}.get(verdict):
         raise refusal
-    return Receipt(accepted_id.decode(), {queue.decode(): count for queue, count in calls})
+    if verdict == b"full":
+        capacity.raise_shortage(*details)
+    with suppress(RedisError):  # a 503 for an outage that begins now would hide that the job was accepted
+        capacity.check_disk(connection)
+    return Receipt(details[0].decode(), read_messages(details[1]))
 
 
 def _fields(job_id: str, job: NewJob, labels: dict[str, str], batch_id: str | None) -> dict[str, Any]:
@@ -79,6 +92,7 @@ def _fields(job_id: str, job: NewJob, labels: dict[str, str], batch_id: str | No
         analysis=job.analysis,
         name=job.name,
         queue="search" if job.is_long else "quick",
+        reserved=job.result_bytes,
         batch_id=batch_id,
         labels=_json(labels),
         case=_json(job.case),

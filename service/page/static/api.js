@@ -3,6 +3,9 @@
 import { askForKey, currentKey } from "./key.js";
 
 const TEMPORARY = [0, 429, 502, 503, 504];
+// Behind a proxy the server may be under a path such as /pinch. Its own links have that prefix already.
+const ROOT = new URL("..", import.meta.url).pathname.slice(0, -1);
+const underRoot = (path) => (path.startsWith(`${ROOT}/v1/`) ? path : ROOT + path);
 
 export class Problem extends Error {
   constructor(status, { detail, errors = [] }) {
@@ -17,7 +20,7 @@ export async function request(path, options = {}) {
   for (;;) {
     const key = currentKey();
     const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
-    const reply = await fetch(path, { ...options, headers }).catch(() => {
+    const reply = await fetch(underRoot(path), { ...options, headers }).catch(() => {
       throw new Problem(0, { detail: "The server does not answer." });
     });
     if (reply.ok) return reply;

@@ -67,7 +67,7 @@ function nextSteps({ links, result, analysis }) {
 
 /** The report has styles of its own, which this page's policy forbids; the frame's allows them, and no script. */
 function frameFor(report) {
-  const frame = html("iframe", { src: "/page/frame.html", title: "Report", sandbox: "allow-same-origin" });
+  const frame = html("iframe", { src: "page/frame.html", title: "Report", sandbox: "allow-same-origin" });
   const fit = () =>
     (frame.height = Math.ceil(frame.contentDocument?.documentElement.getBoundingClientRect().height ?? 0));
   const onload = () => {

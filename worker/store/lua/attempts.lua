@@ -11,20 +11,24 @@ local function requeue(job, reason)
   set_status(job, 'queued')
   redis.call('HDEL', job.key, 'fraction', 'best_cost', 'started_at')
   redis.call('ZADD', key('queue', job.queue), job.rank, job.id)
+  withdraw(job.queue, priority_of(job))
 end
 
-function operations.claim(queue, holder, lease)
-  local job
-  repeat
-    local id = redis.call('ZPOPMIN', key('queue', queue))[1]
-    if not id then return false end
-    job = read_job(id)
-  until job
+local function attempt_fields(job)
+  return redis.call('HMGET', job.key, 'format', 'analysis', 'request_id', 'request')
+end
+
+-- Returns the job's status if the message is out of date; else the attempt, and the messages that follow.
+function operations.claim(id, attempt, lease)
+  local job = read_job(id)
+  if not job then return 'deleted' end
+  if job.status ~= 'queued' or job.attempts + 1 ~= tonumber(attempt) then return job.status end
   if job.attempts == '0' then observe('wait', job, job.created_at) end
+  dequeue(job)
   set_status(job, 'running')
-  redis.call('HSET', job.key, 'attempts', job.attempts + 1, 'started_at', now, 'holder', holder)
-  redis.call('ZADD', key('leases'), now + lease, job.id)
-  return redis.call('HMGET', job.key, 'id', 'attempts', 'format', 'analysis', 'request_id', 'request')
+  redis.call('HSET', job.key, 'attempts', attempt, 'started_at', now)
+  redis.call('ZADD', key('leases'), now + lease, id)
+  return {attempt_fields(job), add_job_messages({}, job.queue, priority_of(job))}
 end
 
 function operations.renew(id, attempt, lease, fraction, best_cost)
@@ -35,10 +39,16 @@ function operations.renew(id, attempt, lease, fraction, best_cost)
   return job.cancel_requested and 'cancel' or 'go_on'
 end
 
+local function write(job, ...)
+  if select('#', ...) > 0 then redis.call('HSET', job.key, ...) end
+  -- What is written may be compressed, which format 1 does not allow.
+  if job.format == '1' then redis.call('HSET', job.key, 'format', 2) end
+end
+
 function operations.finish(id, attempt, status, ...)
   local job = held(id, attempt)
   if not job then return false end
-  if select('#', ...) > 0 then redis.call('HSET', job.key, ...) end
+  write(job, ...)
   end_job(job, job.cancel_requested and 'cancelled' or status)
   return job.status
 end
@@ -50,11 +60,44 @@ end
 
 function operations.invite(id, attempt, brief)
   local job = held(id, attempt)
-  if not job or job.cancel_requested then return 0 end
-  local number = redis.call('HINCRBY', job.key, 'invitations', 1)
+  if not job or job.cancel_requested then return {} end
   redis.call('HSET', job.key, 'brief', brief)
-  redis.call('HSET', key('searches'), id, attempt .. ' ' .. number)
-  return calls_needed(job.queue, live_processes(job.queue) - 1)
+  redis.call('HSET', key('searches'), id, redis.call('HINCRBY', job.key, 'invitations', 1))
+  return add_assistant_messages({})
+end
+
+-- The job that an assistant's task is for, while its invitation stands.
+local function inviting(task, attempt)
+  local id, invitation = task:match('^(%x+)-(%d+)')
+  local job = held(id, attempt)
+  return job and not job.cancel_requested and job.invitations == invitation and job
+end
+
+function operations.join(task, attempt)
+  local job = inviting(task, attempt)
+  if job then return {attempt_fields(job), redis.call('HGET', job.key, 'brief')} end
+  redis.call('ZREM', key('assistants'), task)
+end
+
+-- An assistant leaves for a job that waits in one of its worker's queues, or for a search with fewer.
+function operations.renew_assistant(task, attempt, lease, ...)
+  local job = inviting(task, attempt)
+  local is_wanted = job
+  for _, queue in ipairs({...}) do is_wanted = is_wanted and redis.call('EXISTS', key('queue', queue)) == 0 end
+  if is_wanted then
+    local counts, neediest = assistants_by_search()
+    is_wanted = not counts[job.id] or counts[job.id] <= counts[neediest] + 1
+  end
+  if is_wanted then redis.call('ZADD', key('assistants'), now + lease, task) return 1 end
+  redis.call('ZREM', key('assistants'), task)
+  return 0
+end
+
+-- An assistant that returns of its own accord has found nothing more to do, and nor would another.
+function operations.leave(task, attempt, is_done)
+  redis.call('ZREM', key('assistants'), task)
+  local job = is_done == '1' and inviting(task, attempt)
+  if job then redis.call('HDEL', key('searches'), job.id) end
 end
 
 function operations.post(id, attempt, name, note)
@@ -65,7 +108,9 @@ function operations.notes(id, attempt)
   return held(id, attempt) and redis.call('HGETALL', key('board', id)) or {}
 end
 
-function operations.register(queue, process, lease)
-  redis.call('ZREMRANGEBYSCORE', key('processes', queue), 0, now)
-  redis.call('ZADD', key('processes', queue), now + lease, process)
+function operations.register(process, lease, ...)
+  for _, queue in ipairs({...}) do
+    redis.call('ZREMRANGEBYSCORE', key('processes', queue), 0, now)
+    redis.call('ZADD', key('processes', queue), now + lease, process)
+  end
 end

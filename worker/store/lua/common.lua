@@ -1,4 +1,3 @@
-#!lua flags=allow-oom
 -- Every change to the store is one call of one operation, so it happens whole or not at all.
 -- A full store refuses only new jobs (see submit.lua): those it has accepted must still end.
 --
@@ -7,14 +6,18 @@
 --   index:OWNER:TERM        zset    job ids by age, for each of a job's terms and for its status
 --   idempotency:OWNER:KEY   string  "ID FINGERPRINT"; goes with its record
 --   queue:NAME              zset    queued jobs, next first
+--   sent:NAME               zset    those of them that have a Celery message (see messages.lua)
 --   leases                  zset    running jobs, by when they count as lost
 --   ended                   zset    ended jobs, by when they ended
 --   processes:NAME          zset    worker processes, by when they count as gone
---   searches                hash    for each job that wants assistants, its newest invitation
+--   searches                hash    for each job that wants assistants, the number of its newest invitation
+--   assistants              zset    their tasks, by when they count as gone
 --   board:ID                hash    the notes that such a job and its assistants share
 --   webhooks                zset    records with a webhook to send, by when it is due
+--   reserved                string  the bytes set aside for results that are still to come
 --   metrics                 hash    counters
 local PREFIX = 'pinchworks:'
+local QUEUES = {'quick', 'search'}
 local operations = {}
 
 -- Milliseconds by the store's clock, so that the hosts' clocks need not agree.
@@ -33,8 +36,9 @@ end
 
 local function read_job(id)
   local job = fields_of(key('job', id), {
-    'id', 'owner', 'analysis', 'queue', 'rank', 'sequence', 'terms', 'status', 'attempts', 'holder',
-    'cancel_requested', 'created_at', 'started_at', 'batch_id', 'webhook_url', 'idempotency_key'})
+    'id', 'owner', 'analysis', 'queue', 'rank', 'sequence', 'terms', 'status', 'attempts', 'format',
+    'reserved', 'invitations', 'cancel_requested', 'created_at', 'started_at', 'batch_id', 'webhook_url',
+    'idempotency_key'})
   return job.id and job
 end
 
@@ -62,8 +66,13 @@ local function set_status(job, status)
   job.status = status
 end
 
-local function release(job)
+local function dequeue(job)
   redis.call('ZREM', key('queue', job.queue), job.id)
+  redis.call('ZREM', key('sent', job.queue), job.id)
+end
+
+local function release(job)
+  if job.status == 'queued' then return dequeue(job) end
   redis.call('ZREM', key('leases'), job.id)
   redis.call('HDEL', key('searches'), job.id)
   redis.call('HDEL', job.key, 'brief')
@@ -80,6 +89,9 @@ local function end_job(job, status)
   if job.status == 'running' then observe('run', job, job.started_at) end
   count(1, 'ended', job.analysis, status)
   release(job)
+  if job.reserved and redis.call('DECRBY', key('reserved'), job.reserved) <= 0 then
+    redis.call('DEL', key('reserved'))
+  end
   set_status(job, status)
   redis.call('ZADD', key('ended'), now, job.id)
   announce_end('job', job.id, job.webhook_url)
@@ -91,10 +103,4 @@ end
 
 local function live_processes(queue)
   return redis.call('ZCOUNT', key('processes', queue), now, '+inf')
-end
-
--- How many more Celery messages it takes to wake a process for each piece of work.
-local function calls_needed(queue, pieces)
-  local unanswered = redis.call('LLEN', key('calls', queue))
-  return math.max(0, math.min(pieces, math.max(live_processes(queue), 1) - unanswered))
 end

@@ -1,7 +1,11 @@
-function operations.revoke_leases(holder)
-  for _, id in ipairs(redis.call('ZRANGE', key('leases'), 0, -1)) do
-    if redis.call('HGET', key('job', id), 'holder') == holder then redis.call('ZADD', key('leases'), 0, id) end
-  end
+function operations.revoke_lease(task, attempt)
+  redis.call('ZREM', key('assistants'), task)
+  if held(task, attempt) then redis.call('ZADD', key('leases'), 0, task) end
+end
+
+function operations.cancel_task(task)
+  local job = read_job(task)
+  if job then cancel(job) else redis.call('ZREM', key('assistants'), task) end
 end
 
 function operations.recover(most_losses, problem)
@@ -28,11 +32,6 @@ function operations.expire(age, most)
     if job then delete(job) else redis.call('ZREM', key('ended'), id) end
   end
   return #ids
-end
-
-function operations.calls_needed(queue, takes_assistants)
-  local wanted = takes_assistants == '1' and redis.call('EXISTS', key('searches')) == 1
-  return calls_needed(queue, wanted and live_processes(queue) or redis.call('ZCARD', key('queue', queue)))
 end
 
 function operations.gauges(queue)

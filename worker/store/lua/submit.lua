@@ -1,17 +1,22 @@
--- A batch's jobs rank behind every single job, and in turn with those of other batches.
-local BATCH_RANK = 1e12
--- New jobs leave this share of the store's memory to the results of accepted ones.
-local RESERVE = 0.1
+-- New jobs leave this fraction of the store's memory free, for results that are larger than expected.
+local MEMORY_MARGIN = 0.1
+-- The log holds the commands that made a job beside the job itself.
+local LOGGED_PER_STORED = 2
 
-local function has_room(bytes)
-  local memory = redis.pcall('INFO', 'memory')
-  if type(memory) ~= 'string' then return true end  -- a hosted Redis may withhold INFO
-  local most = tonumber(memory:match('\nmaxmemory:(%d+)')) or 0
-  return most == 0 or memory:match('\nused_memory:(%d+)') + bytes < most * (1 - RESERVE)
+-- What there is too little of for so many more bytes, if anything. A negative `disk_room` is unknown.
+local function shortage(bytes, disk_room)
+  local info = redis.pcall('INFO', 'memory')
+  if type(info) ~= 'string' then info = '' end  -- a hosted Redis may withhold it
+  local used, limit = tonumber(info:match('\nused_memory:(%d+)')) or 0, tonumber(info:match('\nmaxmemory:(%d+)')) or 0
+  local reserved = tonumber(redis.call('GET', key('reserved'))) or 0
+  -- To rewrite its log, the store puts a copy of all that it holds on the disk.
+  if disk_room >= 0 and disk_room < used + LOGGED_PER_STORED * (reserved + bytes) then return {'disk'} end
+  local left = limit * (1 - MEMORY_MARGIN) - used - reserved
+  if limit > 0 and left < bytes then return {'memory', bytes, math.max(left, 0)} end
 end
 
-function operations.has_room()
-  return has_room(0) and 1 or 0
+function operations.shortage(disk_room)
+  return shortage(0, tonumber(disk_room))
 end
 
 local function create(record, values)
@@ -31,6 +36,7 @@ end
 local function enqueue(job, request)
   job.request, job.status, job.attempts = request, 'queued', 0
   create(key('job', job.id), job)
+  redis.call('INCRBY', key('reserved'), job.reserved)
   for _, term in ipairs(cjson.decode(job.terms)) do
     redis.call('ZADD', key('index', job.owner, term), job.sequence, job.id)
   end
@@ -49,9 +55,10 @@ function operations.submit(terms)
     return {fingerprint == terms.fingerprint and 'accepted' or 'conflict', id, {}}
   end
   if redis.call('ZCARD', key('index', terms.owner, 'status', 'queued')) + total > terms.max_queued then
-    return {'too_many', '', {}}
+    return {'too_many'}
   end
-  if not has_room(terms.bytes) then return {'full', '', {}} end
+  local short = terms.is_full and {'memory'} or shortage(terms.bytes, terms.disk_room)
+  if short then return {'full', short} end
 
   local sequence = redis.call('INCRBY', key('sequence'), total) - total
   local first_rank, added = {}, {}
@@ -67,7 +74,10 @@ function operations.submit(terms)
   end
   if terms.batch then create(key('batch', terms.id), terms.batch) end
   if idempotency then redis.call('SET', idempotency, terms.id .. ' ' .. terms.fingerprint) end
-  local calls = {}
-  for queue, pieces in pairs(added) do calls[#calls + 1] = {queue, calls_needed(queue, pieces)} end
-  return {'accepted', terms.id, calls}
+  local messages = {}
+  for queue in pairs(added) do
+    if terms.batch then withdraw(queue, BATCH) end  -- its jobs go in among those of other batches
+    add_job_messages(messages, queue, terms.batch and BATCH or SINGLE)
+  end
+  return {'accepted', terms.id, messages}
 end
