@@ -7564,16 +7564,6 @@ components:
     Targets:
       type: object
       properties:
-        fluid_streams:
-          type: array
-          description: The streams that were given by fluid.
-          items:
-            $ref: '#/components/schemas/FluidStream'
-        fluid_utilities:
-          type: array
-          description: The utilities that were given by fluid or by pressure.
-          items:
-            $ref: '#/components/schemas/FluidUtility'
         warnings:
           type: array
           description: What was assumed, and what deserves a second look.
@@ -7670,8 +7660,6 @@ components:
       - curves
       - dt_min
       - evaporators
-      - fluid_streams
-      - fluid_utilities
       - heat_recovery
       - hot_utility
       - min_exchangers

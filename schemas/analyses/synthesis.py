@@ -166,7 +166,7 @@ class SearchSchema(Output):
 
 class TargetsSchema(TargetingResultSchema):
     class Meta:
-        exclude = ("units", "currency")
+        exclude = ("units", "currency", "fluid_streams", "fluid_utilities")
 
 
 class SynthesisResultSchema(EvaluationResultSchema):
