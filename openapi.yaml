@@ -2798,6 +2798,14 @@ components:
           minimum: 0.1
           maximum: 1
           description: Of the compressor. Default 0.75.
+        flash_condensate:
+          type: boolean
+          description: Flash the condensate of the second and later effects into the next steam chest.
+        heat_loss_fraction:
+          type: number
+          minimum: 0
+          maximum: 0.5
+          description: The fraction of its duty that each effect loses. Default 0.
       additionalProperties: false
     Alternative:
       type: object
@@ -2827,6 +2835,10 @@ components:
           type: number
           minimum: 0
           description: What it costs to keep. Default 0. In `costs.currency`/y.
+        power:
+          type: number
+          minimum: 0
+          description: 'Electricity that it draws. Default: that of the plant''s compressors. In `units.power`.'
       required:
       - name
       additionalProperties: false
@@ -2874,11 +2886,14 @@ components:
         cold_utility:
           type: number
           description: Its cold utility. In `units.power`.
+        power:
+          type: number
+          description: Electricity that it draws. In `units.power`.
         annual_operating_cost:
           type:
           - number
           - 'null'
-          description: Cost of its utilities. In `costs.currency`/y.
+          description: Cost of its utilities and power. In `costs.currency`/y.
         annual_maintenance:
           type: number
           description: As it was given. In `costs.currency`/y.
@@ -2901,7 +2916,12 @@ components:
           type:
           - number
           - 'null'
-          description: On utilities. In `costs.currency`/y.
+          description: On utilities and power. In `costs.currency`/y.
+        power_saving:
+          type:
+          - number
+          - 'null'
+          description: On power alone; negative if it draws more. In `costs.currency`/y.
         maintenance_saving:
           type: number
           description: On maintenance. In `costs.currency`/y.
@@ -2909,7 +2929,7 @@ components:
           type:
           - number
           - 'null'
-          description: By the utilities that have an emission factor. In t/y.
+          description: By the utilities and power that have an emission factor. In t/y.
         reasons:
           type: array
           description: For each measure of return that is null.
@@ -2952,6 +2972,8 @@ components:
       - name
       - npv
       - payback_years
+      - power
+      - power_saving
       - rank
       - reasons
       - sensitivity
@@ -3218,11 +3240,14 @@ components:
         cold_utility:
           type: number
           description: Its cold utility. In `units.power`.
+        power:
+          type: number
+          description: Electricity that it draws. In `units.power`.
         annual_operating_cost:
           type:
           - number
           - 'null'
-          description: Cost of its utilities. In `costs.currency`/y.
+          description: Cost of its utilities and power. In `costs.currency`/y.
         annual_maintenance:
           type: number
           description: As it was given. In `costs.currency`/y.
@@ -3233,6 +3258,7 @@ components:
       - feasible
       - hot_utility
       - name
+      - power
       - violations
     CashFlowYear:
       type: object
@@ -3740,6 +3766,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -3856,6 +3885,10 @@ components:
           type: number
           description: Its vapour's saturation temperature. Give it for every effect, for the last alone, or for
             none. In `units.temperature`.
+        pressure:
+          type: number
+          writeOnly: true
+          description: Its vapour's pressure, in place of `temperature`. In `units.pressure`.
         bleed:
           type: number
           minimum: 0
@@ -3871,6 +3904,26 @@ components:
           type: number
           exclusiveMinimum: 0
           description: 'Overall coefficient. Default: by Dessin, for cane juice. In `units.htc`.'
+      additionalProperties: false
+    Electricity:
+      type: object
+      properties:
+        price:
+          type: number
+          minimum: 0
+          description: Price of the power that is bought. Per `units.energy`.
+        export_price:
+          type: number
+          minimum: 0
+          description: Price of the power that is sold. Per `units.energy`.
+        demand:
+          type: number
+          minimum: 0
+          description: The site's own use, apart from the compressors. In `units.power`.
+        emission_factor:
+          type: number
+          minimum: 0
+          description: Kilograms of CO2 emitted. Per `units.energy`.
       additionalProperties: false
     EvaluatedExchanger:
       type: object
@@ -3934,7 +3987,7 @@ components:
           type:
           - number
           - 'null'
-          description: Overall coefficient with fouling, averaged over the area. In `units.htc`.
+          description: 'Overall coefficient with fouling: given, or averaged over the area. In `units.htc`.'
         ft:
           type:
           - number
@@ -4078,6 +4131,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -4252,6 +4308,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -4318,6 +4377,9 @@ components:
         steam_duty:
           type: number
           description: Heat to all trains. In `units.power`.
+        power:
+          type: number
+          description: Shaft power of all compressors. In `units.power`.
         total_area:
           type: number
           description: Needed by all trains. In `units.area`.
@@ -4331,6 +4393,7 @@ components:
       - evaporators
       - fluid_streams
       - fluid_utilities
+      - power
       - steam_duty
       - steam_flow
       - total_area
@@ -4343,8 +4406,8 @@ components:
           type: string
           minLength: 1
           maxLength: 180
-          description: Unique among the trains. Its streams are 'NAME load', 'NAME bleed 1' and so on, and 'NAME
-            last vapour'.
+          description: Unique among the trains. Its streams are 'NAME load', 'NAME feed', 'NAME bleed 1' and so
+            on, and 'NAME last vapour'.
         feed:
           description: The thin liquor.
           $ref: '#/components/schemas/Feed'
@@ -4355,7 +4418,11 @@ components:
           description: Solids wanted in the product. In %.
         steam_temperature:
           type: number
-          description: At which the first effect's steam condenses. In `units.temperature`.
+          description: At which the first effect's steam condenses. Nothing colder may heat the train. In `units.temperature`.
+        steam_pressure:
+          type: number
+          writeOnly: true
+          description: In the first effect's steam chest, in place of `steam_temperature`. In `units.pressure`.
         effects:
           type: array
           minItems: 1
@@ -4405,13 +4472,26 @@ components:
         htc:
           type: number
           exclusiveMinimum: 0
-          description: Film coefficient of its load and vapours, as streams. In `units.htc`.
+          description: Film coefficient of its load, feed and vapours, as streams. In `units.htc`.
+        preheat_feed:
+          type: boolean
+          description: Heat the feed to its boiling point outside the train, as the cold stream 'NAME feed'.
+        flash_condensate:
+          type: boolean
+          description: Flash the condensate of the second and later effects into the next steam chest.
+        heat_loss_fraction:
+          type: number
+          minimum: 0
+          maximum: 0.5
+          description: The fraction of its duty that each effect loses. Default 0.
+        thermocompressor:
+          description: A steam jet that heats the first effect with entrained vapour.
+          $ref: '#/components/schemas/Thermocompressor'
       required:
       - effects
       - feed
       - name
       - product_solids
-      - steam_temperature
       additionalProperties: false
     Example:
       type: object
@@ -4488,6 +4568,10 @@ components:
           minimum: 1
           maximum: 10000
           description: 'Installed shells in series, with `area` and `costs.shells`. Default: as many as it needs.'
+        u:
+          type: number
+          exclusiveMinimum: 0
+          description: Overall coefficient, fouling included, in place of the `htc` of its two sides. In `units.htc`.
       required:
       - cold
       - hot
@@ -5166,6 +5250,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -5210,7 +5297,7 @@ components:
           type:
           - number
           - 'null'
-          description: Of the utilities that have a price; null if none has. In `costs.currency`/y.
+          description: Of the utilities and power that have a price; null if none has. In `costs.currency`/y.
         fluid_streams:
           type: array
           description: The streams that were given by fluid.
@@ -5248,6 +5335,14 @@ components:
           - number
           - 'null'
           description: The heating that is steam; null if some of that has no mass flow. In `units.mass_flow`.
+        power:
+          type: number
+          description: Shaft power of the evaporators' compressors. In `units.power`.
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Its cost; null, and left out, without a price. In `costs.currency`/y.
         proven_optimal:
           type: boolean
           description: False if the search for the fewest matches was stopped, or bleeds did not converge.
@@ -5291,6 +5386,7 @@ components:
           items:
             $ref: '#/components/schemas/SolvedTrain'
       required:
+      - annual_power_cost
       - cold_utility
       - constraint_cost
       - currency
@@ -5304,6 +5400,7 @@ components:
       - match_count
       - matches
       - objective
+      - power
       - proven_optimal
       - soft_targets
       - steam_flow
@@ -5324,7 +5421,7 @@ components:
           type:
           - number
           - 'null'
-          description: Of the utilities that have a price; null if none has. In `costs.currency`/y.
+          description: Of the utilities and power that have a price; null if none has. In `costs.currency`/y.
       required:
       - cold_utility
       - hot_utility
@@ -5455,6 +5552,10 @@ components:
         temperature:
           type: number
           description: Its vapour's saturation temperature. In `units.temperature`.
+        pressure:
+          type: number
+          writeOnly: true
+          description: Its vapour's pressure, in place of `temperature`. In `units.pressure`.
         bleed:
           type: number
           minimum: 0
@@ -5470,8 +5571,6 @@ components:
           type: number
           exclusiveMinimum: 0
           description: 'Overall coefficient. Default: by Dessin, for cane juice. In `units.htc`.'
-      required:
-      - temperature
       additionalProperties: false
     MillProducts:
       type: object
@@ -6142,9 +6241,15 @@ components:
         bleed_duty:
           type: number
           description: The bleed's latent heat. In `units.power`.
+        flash_vapour_flow:
+          type: number
+          description: Vapour that flashes from condensate into its steam chest. In `units.mass_flow`.
         duty:
           type: number
           description: Heat that it takes. In `units.power`.
+        heat_loss:
+          type: number
+          description: The part of its duty that is lost. In `units.power`.
         u:
           type: number
           description: Overall coefficient, given or by Dessin. In `units.htc`.
@@ -6162,7 +6267,9 @@ components:
       - bleed_duty
       - driving_force
       - duty
+      - flash_vapour_flow
       - head_rise
+      - heat_loss
       - heating_temperature
       - inlet_flow
       - installed_area
@@ -6176,6 +6283,38 @@ components:
       - temperature
       - u
       - vapour_flow
+    SolvedThermocompressor:
+      type: object
+      properties:
+        motive_temperature:
+          type: number
+          description: Saturation temperature of the motive steam. In `units.temperature`.
+        entrainment_ratio:
+          type: number
+          description: As given.
+        suction_effect:
+          type: integer
+          description: The effect whose vapour it draws.
+        motive_flow:
+          type: number
+          description: Steam that drives it. In `units.mass_flow`.
+        suction_flow:
+          type: number
+          description: Vapour drawn in. In `units.mass_flow`.
+        discharge_flow:
+          type: number
+          description: Both together, to the first effect. In `units.mass_flow`.
+        pressure_ratio:
+          type: number
+          description: Discharge over suction.
+      required:
+      - discharge_flow
+      - entrainment_ratio
+      - motive_flow
+      - motive_temperature
+      - pressure_ratio
+      - suction_effect
+      - suction_flow
     SolvedTrain:
       type: object
       properties:
@@ -6220,6 +6359,14 @@ components:
           - 'null'
           description: The feed that the installed areas bring to the solids asked for, in a rating at a given vacuum.
             In `units.mass_flow`.
+        preheated_temperature:
+          type:
+          - number
+          - 'null'
+          description: At which the feed enters; null without `preheat_feed`. In `units.temperature`.
+        preheat_duty:
+          type: number
+          description: Heat that the feed takes before the train. In `units.power`.
         product_flow:
           type: number
           description: Thick liquor made. In `units.mass_flow`.
@@ -6234,7 +6381,8 @@ components:
           description: Of the steam to the first effect. In `units.temperature`.
         steam_duty:
           type: number
-          description: Heat to the first effect. In `units.power`.
+          description: Heat to the first effect; with a thermocompressor, the latent heat of the motive steam. In
+            `units.power`.
         steam_flow:
           type: number
           description: Steam that gives that heat. In `units.mass_flow`.
@@ -6256,6 +6404,14 @@ components:
         condenser_duty:
           type: number
           description: Heat of the last vapour, if it goes to the train's own condenser. In `units.power`.
+        heat_loss:
+          type: number
+          description: Of all effects. In `units.power`.
+        thermocompressor:
+          description: Null if it has none.
+          anyOf:
+          - $ref: '#/components/schemas/SolvedThermocompressor'
+          - type: 'null'
         compressor:
           description: Null without `compress_to`.
           anyOf:
@@ -6277,10 +6433,13 @@ components:
       - feed_order
       - feed_solids
       - feed_temperature
+      - heat_loss
       - last_vapour_flow
       - make_up_steam_flow
       - mode
       - name
+      - preheat_duty
+      - preheated_temperature
       - product_flow
       - product_solids
       - recovered_duty
@@ -6288,6 +6447,7 @@ components:
       - steam_economy
       - steam_flow
       - steam_temperature
+      - thermocompressor
       - total_area
     Split:
       type: object
@@ -6607,6 +6767,14 @@ components:
           minimum: 0.1
           maximum: 1
           description: Of the compressor. Default 0.75.
+        flash_condensate:
+          type: boolean
+          description: Flash the condensate of the second and later effects into the next steam chest.
+        heat_loss_fraction:
+          type: number
+          minimum: 0
+          maximum: 0.5
+          description: The fraction of its duty that each effect loses. Default 0.
       additionalProperties: false
     SugarMillJob:
       allOf:
@@ -6699,6 +6867,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -6869,6 +7040,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -7161,6 +7335,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -7393,6 +7570,9 @@ components:
         costs:
           description: Running hours, annualisation and exchanger cost laws.
           $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
         constraints:
           description: Design rules, for `lp`, `evaluation` and `synthesis`.
           $ref: '#/components/schemas/Constraints'
@@ -7507,11 +7687,19 @@ components:
           - integer
           - 'null'
           description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
+        power:
+          type: number
+          description: Shaft power of the evaporators' compressors. In `units.power`.
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Its cost; null, and left out, without a price. In `costs.currency`/y.
         annual_operating_cost:
           type:
           - number
           - 'null'
-          description: Of the placed utilities. In `costs.currency`/y.
+          description: Of the placed utilities and the power. In `costs.currency`/y.
         annual_capital_cost:
           type:
           - number
@@ -7538,6 +7726,7 @@ components:
       required:
       - annual_capital_cost
       - annual_operating_cost
+      - annual_power_cost
       - area
       - cold_utility
       - currency
@@ -7551,6 +7740,7 @@ components:
       - min_exchangers
       - no_recovery
       - pinches
+      - power
       - problem_table
       - saving
       - shells
@@ -7624,11 +7814,19 @@ components:
           - integer
           - 'null'
           description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
+        power:
+          type: number
+          description: Shaft power of the evaporators' compressors. In `units.power`.
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Its cost; null, and left out, without a price. In `costs.currency`/y.
         annual_operating_cost:
           type:
           - number
           - 'null'
-          description: Of the placed utilities. In `costs.currency`/y.
+          description: Of the placed utilities and the power. In `costs.currency`/y.
         annual_capital_cost:
           type:
           - number
@@ -7655,6 +7853,7 @@ components:
       required:
       - annual_capital_cost
       - annual_operating_cost
+      - annual_power_cost
       - area
       - cold_utility
       - curves
@@ -7665,6 +7864,7 @@ components:
       - min_exchangers
       - no_recovery
       - pinches
+      - power
       - problem_table
       - saving
       - shells
@@ -7674,6 +7874,29 @@ components:
       - utilities
       - utility_pinches
       - warnings
+    Thermocompressor:
+      type: object
+      properties:
+        entrainment_ratio:
+          type: number
+          minimum: 0.01
+          maximum: 100
+          description: The mass of vapour drawn in by a unit mass of motive steam.
+        motive_temperature:
+          type: number
+          description: Saturation temperature of the motive steam. In `units.temperature`.
+        motive_pressure:
+          type: number
+          writeOnly: true
+          description: Of the motive steam, in place of `motive_temperature`. In `units.pressure`.
+        suction_effect:
+          type: integer
+          minimum: 1
+          maximum: 20
+          description: The effect whose vapour it draws. Default 1.
+      required:
+      - entrainment_ratio
+      additionalProperties: false
     Totals:
       type: object
       properties:
@@ -7713,21 +7936,31 @@ components:
           type:
           - number
           - 'null'
-          description: Cost of the utilities. In `costs.currency`/y.
+          description: Cost of the utilities and the power. In `costs.currency`/y.
         total_annual_cost:
           type:
           - number
           - 'null'
           description: Annual capital and operating cost. In `costs.currency`/y.
+        power:
+          type: number
+          description: Shaft power of the evaporators' compressors. In `units.power`.
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Its cost; null, and left out, without a price. In `costs.currency`/y.
       required:
       - annual_capital_cost
       - annual_operating_cost
+      - annual_power_cost
       - area
       - capital_cost
       - cold_utility
       - exchangers
       - heat_recovery
       - hot_utility
+      - power
       - shells
       - total_annual_cost
     Units:

@@ -21,11 +21,11 @@ __version__ = "1.1.0"
 
 __all__ = [
     "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
-    "Effect", "Evaporator", "Exchanger", "Feed", "Fluid", "InvalidArgument", "InvalidDocument", "Liquor",
-    "MatchRule", "Network", "Plant", "Quote", "Refusal", "Segment", "Shells", "Split", "Stream",
-    "StreamRule", "StreamTable", "Study", "Utility", "analyse", "build_plant", "compare", "evaluate",
-    "find_targets", "fluid_stream", "fluid_utility", "load_plant", "solve_evaporators", "solve_lp",
-    "steam_utility", "supertarget", "synthesize",
+    "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "InvalidArgument", "InvalidDocument",
+    "Liquor", "MatchRule", "Network", "Plant", "Quote", "Refusal", "Segment", "Shells", "Split", "Stream",
+    "StreamRule", "StreamTable", "Study", "Thermocompressor", "Utility", "analyse", "build_plant", "compare",
+    "evaluate", "find_targets", "fluid_stream", "fluid_utility", "load_plant", "solve_evaporators",
+    "solve_lp", "steam_utility", "supertarget", "synthesize",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
@@ -61,6 +61,7 @@ if TYPE_CHECKING:
         CostLaw,
         Costs,
         Effect,
+        Electricity,
         Evaporator,
         Exchanger,
         Feed,
@@ -75,6 +76,7 @@ if TYPE_CHECKING:
         Stream,
         StreamRule,
         StreamTable,
+        Thermocompressor,
         Utility,
     )
     from pinchworks.networks import evaluate

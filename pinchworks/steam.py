@@ -30,6 +30,17 @@ def saturation_pressure(temperature: float) -> float:
     return seuif97.tx2p(_saturated(temperature), 1.0)
 
 
+def saturation_temperature(pressure: float) -> float:
+    """The temperature in degC at which water boils at a pressure in MPa.
+
+    >>> round(saturation_temperature(1.0), 2)
+    179.89
+    """
+    if not saturation_pressure(TRIPLE_POINT) <= pressure <= saturation_pressure(HIGHEST_SATURATION):
+        raise Refusal("There is no saturated steam at ", Amount(1e3 * pressure, "pressure"), ".")
+    return seuif97.px2t(pressure, 1.0)
+
+
 def vapour_enthalpy(temperature: float) -> float:
     """The enthalpy of saturated steam in kJ/kg, at a temperature in degC."""
     return seuif97.tx2h(_saturated(temperature), 1.0)
@@ -56,6 +67,11 @@ def superheated_enthalpy(saturation: float, superheat: float) -> float:
         return saturated
     # A hair above saturation the library may still answer for the liquid.
     return max(saturated, seuif97.pt2h(saturation_pressure(saturation), saturation + superheat))
+
+
+def entropy(saturation: float, enthalpy: float) -> float:
+    """The entropy in kJ/kg/K of steam with an enthalpy, at the pressure of a saturation temperature."""
+    return seuif97.ph2s(saturation_pressure(saturation), enthalpy)
 
 
 def compression(
@@ -88,8 +104,7 @@ def compression(
     348
     """
     pressure = saturation_pressure(delivery)
-    entropy = seuif97.ph2s(saturation_pressure(saturation), enthalpy)
-    work = seuif97.ps2h(pressure, entropy) - enthalpy
+    work = seuif97.ps2h(pressure, entropy(saturation, enthalpy)) - enthalpy
     outlet = seuif97.ph2t(pressure, enthalpy + work / efficiency)
     if work <= -1.0 or not 0.0 < outlet <= HOTTEST_VAPOUR:
         raise Refusal("the compressed vapour would be hotter than ", Amount(HOTTEST_VAPOUR, "temperature"))

@@ -17,7 +17,8 @@ from pinchworks.economics.investment import (
     returns_of,
 )
 from pinchworks.economics.quotes import FittedLaw, fit_law, fit_warnings
-from pinchworks.messages import Message, Refusal, listed
+from pinchworks.evaporation import solve_train
+from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Alternative, Costs, Plant, Utility
 from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
@@ -62,6 +63,7 @@ class Case:
     violations: list[Violation]
     hot_utility: float
     cold_utility: float
+    power: float
     annual_operating_cost: float | None
     annual_maintenance: float
 
@@ -71,7 +73,8 @@ class Appraisal(Returns, Case):
     """An alternative compared with the baseline."""
 
     utilities: list[UtilitySaving]
-    utility_saving: float | None
+    power_saving: float | None
+    utility_saving: float | None  # power included
     maintenance_saving: float
     annual_saving: float | None
     co2_saved: float | None
@@ -155,6 +158,9 @@ def compare(
     options, control = (plant.baseline, *plant.alternatives), control or Control()
     if any(option.network for option in options):
         plant = expand(plant)
+    elif any(option.power is None for option in options):
+        compressed = tuple(train for train in plant.evaporators if train.compress_to is not None)
+        plant = replace(plant, power=plant.power + sum(solve_train(train).power for train in compressed))
     evaluated = []
     for index, option in enumerate(options):
         if control.should_stop():
@@ -183,13 +189,16 @@ def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
     loads = (
         network.utilities if network else [UtilityLoad.of(u, given.get(u.name, 0.0)) for u in plant.utilities]
     )
+    power = plant.power if option.power is None else option.power
+    costs = [load.annual_cost for load in loads if load.duty]
     case = Case(
         option.name,
         network.feasible if network else None,
         network.violations if network else [],
         sum(load.duty for load in loads if load.kind == "hot"),
         sum(load.duty for load in loads if load.kind == "cold"),
-        total(load.annual_cost if load.duty else 0.0 for load in loads),
+        power,
+        total((*costs, replace(plant, power=power).annual_power_cost or 0.0)),
         option.annual_maintenance,
     )
     return _Option(option, loads, network, case)
@@ -226,15 +235,20 @@ def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence
         _saving(utility, before, after, costs.hours_per_year)
         for utility, before, after in zip(plant.utilities, baseline.loads, other.loads, strict=True)
     ]
-    on_utilities = total(saving.annual_saving for saving in utilities)
+    power_saved, factor = baseline.case.power - other.case.power, plant.electricity.emission_factor
+    on_power = replace(plant, power=power_saved).annual_power_cost
+    on_utilities = total((*(saving.annual_saving for saving in utilities), on_power))
     on_maintenance = baseline.case.annual_maintenance - other.case.annual_maintenance
     annual_saving = total((on_utilities, on_maintenance))
     emissions = [saving.co2_saved for saving in utilities if saving.co2_saved is not None]
+    if factor is not None:
+        emissions.append(power_saved * costs.hours_per_year * factor / KG_IN_A_TONNE)
     investment = _investment(costs, baseline, other)
     return Appraisal(
         **vars(other.case),
         **vars(returns_of(investment.cost, annual_saving, costs)),
         utilities=utilities,
+        power_saving=on_power,
         utility_saving=on_utilities,
         maintenance_saving=on_maintenance,
         annual_saving=annual_saving,
@@ -299,9 +313,29 @@ def _warnings(
     has_factors = any(utility.emission_factor is not None for utility in plant.utilities)
     if has_factors and (names := list(dict.fromkeys(s.name for s in savings if s.co2_saved is None))):
         yield Message(f"The CO2 saved leaves out {listed(names)}, for want of an `emission_factor`.")
+    yield from _power_warnings(plant, evaluated)
     unpriced = {appraisal.name for appraisal in appraisals if appraisal.investment is None}
     for option in evaluated:
         yield from _network_warnings(plant.costs, option, option.case.name in unpriced)
+
+
+def _power_warnings(plant: Plant, evaluated: Sequence[_Option]) -> Iterator[Message]:
+    electricity, powers = plant.electricity, {option.case.power for option in evaluated}
+    assumed = [option.case.name for option in evaluated if option.given.power is None and not option.network]
+    if plant.power and assumed:
+        yield Message(
+            f"No `power` is given for {listed(assumed)}, so the ",
+            Amount(plant.power, "power"),
+            " of the plant's compressors is counted. Give 0 for a case that runs without them.",
+        )
+    if any(powers) and electricity.price is None:
+        yield Message(
+            "`electricity.price` is not given, so operating costs leave out the power, and a saving that"
+            " involves it is unknown."
+        )
+    has_factors = any(utility.emission_factor is not None for utility in plant.utilities)
+    if len(powers) > 1 and has_factors and electricity.emission_factor is None:
+        yield Message("The CO2 saved leaves out the power, for want of `electricity.emission_factor`.")
 
 
 def _network_warnings(costs: Costs, option: _Option, unpriced: bool) -> Iterator[Message]:

@@ -7,11 +7,13 @@ from pinchworks.model import Liquor
 
 CANE_MAX_SOLIDS = 0.85  # a thicker syrup crystallises
 DESSIN_ZERO = 54.0  # degC
+NEAR_ZERO = 1e-3  # keeps a factor of Dessin's coefficient positive outside its range
 # The rise from head is a series in the ratio of the head to the pressure, which diverges past 1.
 ACCURATE_HEAD_RATIO, MAX_HEAD_RATIO = 0.5, 1.0
 
 
 def polynomial(coefficients: tuple[float, ...], solids: float) -> float:
+    """A polynomial in the solids, with its lowest power first."""
     value = 0.0
     for coefficient in reversed(coefficients):
         value = value * solids + coefficient
@@ -25,8 +27,18 @@ def specific_heat(liquor: Liquor, solids: float) -> float:
     return polynomial(liquor.specific_heat, solids)
 
 
-def cane_solids_rise(solids: float, temperature: float) -> float:
-    """Boiling point rise of cane juice, in K, over water that boils at this temperature."""
+def solids_rise(liquor: Liquor, inlet: float, outlet: float, temperature: float) -> float:
+    """The boiling point rise from solids in an effect, in K, over water that boils at this temperature.
+
+    The user's polynomial is taken at the outlet. That of cane juice is taken at the mean x of both ends:
+    x (0.3 + x) (0.22 + 0.0078 T) / (0.355 (1.036 - x)), as in Higa (1999).
+
+    >>> round(solids_rise(Liquor(), 0.4, 0.6, 60), 2)
+    1.45
+    """
+    if liquor.boiling_point_rise is not None:
+        return polynomial(liquor.boiling_point_rise, outlet)
+    solids = (inlet + outlet) / 2
     return solids * (0.3 + solids) * (0.22 + 0.0078 * temperature) / (0.355 * (1.036 - solids))
 
 
@@ -52,5 +64,5 @@ def u_dessin(solids: float, heating_temperature: float, latent_heat: float) -> f
 
     It holds for heating vapour above 54 degC; below, it stays barely positive, for a solver's sake.
     """
-    above_zero = max(heating_temperature - DESSIN_ZERO, 1e-3)
-    return 0.0005 * max(100.0 - 100.0 * solids, 1e-3) * above_zero * latent_heat / 3600.0
+    above_zero = max(heating_temperature - DESSIN_ZERO, NEAR_ZERO)
+    return 0.0005 * max(100.0 - 100.0 * solids, NEAR_ZERO) * above_zero * latent_heat / 3600.0

@@ -1,4 +1,4 @@
-"""Solves evaporator trains, and names the effect that cannot work."""
+"""Solves evaporator trains. The results are in the engine's units, with solids in mass per cent."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,24 +6,39 @@ from itertools import pairwise
 
 from pinchworks import steam
 from pinchworks.control import Cancelled, Control
-from pinchworks.evaporation import liquor
 from pinchworks.evaporation.balances import (
     Stage,
     Trial,
     even_point,
+    feed_heating,
     first_temperatures,
+    flash_heats,
+    live_steam,
+    onward_vapours,
     solve_areas,
     solve_flows,
 )
+from pinchworks.evaporation.checks import (
+    FLOW_TOLERANCE,
+    effect_title,
+    effect_warnings,
+    first_fault,
+    require_solvable,
+)
 from pinchworks.messages import Amount, Message, Refusal
-from pinchworks.model import Effect, Evaporator, Plant
+from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import Mode
 from pinchworks.model.plant import require_plant
-from pinchworks.tolerances import AREA_TOLERANCE
+
+DEFAULT_EFFICIENCY = 0.75
+SOLIDS_TOLERANCE = 0.05  # per cent
+MIN_FLASHING_EFFECTS = 3
 
 
 @dataclass(frozen=True, slots=True)
 class SolvedEffect:
+    """The temperatures, flows, duty and area of one effect."""
+
     number: int
     temperature: float
     pressure: float  # kPa
@@ -39,7 +54,9 @@ class SolvedEffect:
     vapour_flow: float
     bleed: float
     bleed_duty: float
+    flash_vapour_flow: float  # from condensate, into its steam chest
     duty: float
+    heat_loss: float
     u: float
     area: float
     installed_area: float | None
@@ -47,6 +64,8 @@ class SolvedEffect:
 
 @dataclass(frozen=True, slots=True)
 class Compressor:
+    """The compressor that raises the last vapour to `compress_to`."""
+
     mass_flow: float
     temperature: float  # at which the delivered vapour condenses
     outlet_temperature: float
@@ -57,7 +76,22 @@ class Compressor:
 
 
 @dataclass(frozen=True, slots=True)
+class SolvedThermocompressor:
+    """The flows of a steam jet, in kg/s, and the ratio of its discharge pressure to its suction pressure."""
+
+    motive_temperature: float
+    entrainment_ratio: float
+    suction_effect: int
+    motive_flow: float
+    suction_flow: float
+    discharge_flow: float
+    pressure_ratio: float
+
+
+@dataclass(frozen=True, slots=True)
 class SolvedTrain:
+    """A train's steam, flows and areas. `docs/evaporators.md` describes the fields."""
+
     name: str
     mode: Mode
     balance: str
@@ -66,6 +100,8 @@ class SolvedTrain:
     feed_temperature: float
     feed_solids: float
     feed_capacity: float | None
+    preheated_temperature: float | None
+    preheat_duty: float
     product_flow: float
     product_solids: float
     evaporation: float
@@ -78,13 +114,22 @@ class SolvedTrain:
     last_vapour_flow: float
     recovered_duty: float
     condenser_duty: float
+    heat_loss: float
     compressor: Compressor | None
+    thermocompressor: SolvedThermocompressor | None
     effects: tuple[SolvedEffect, ...]
     warnings: tuple[Message, ...]
+
+    @property
+    def power(self) -> float:
+        """The shaft power of its compressor, in kW."""
+        return self.compressor.shaft_power if self.compressor else 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class Evaporation:
+    """The solved trains of a plant, and their totals."""
+
     evaporators: tuple[SolvedTrain, ...]
 
     @property
@@ -96,125 +141,47 @@ class Evaporation:
         return sum(train.steam_duty for train in self.evaporators)
 
     @property
+    def power(self) -> float:
+        return sum(train.power for train in self.evaporators)
+
+    @property
     def total_area(self) -> float:
         return sum(train.total_area for train in self.evaporators)
 
     @property
     def warnings(self) -> list[Message]:
-        return [warning for train in self.evaporators for warning in train.warnings]
-
-
-FLOW_TOLERANCE = 1e-7  # as a fraction of the feed
-DRY = 0.999
-
-
-def effect_title(train: Evaporator, number: int) -> str:
-    return f"Effect {number} of evaporator '{train.name}'"
-
-
-def _first_fault(train: Evaporator, trial: Trial) -> Message | None:
-    """Causes come before their consequences: too large a bleed also starves the effects after it."""
-    numbered = list(enumerate(zip(train.effects, trial.stages, strict=True), 1))
-    for find in (_flow_fault, _range_fault, _driving_force_fault):
-        for number, (effect, stage) in numbered:
-            if fault := find(train, effect, stage, FLOW_TOLERANCE * abs(trial.point.feed_flow)):
-                return Message(effect_title(train, number), " ", fault)
-    if not trial.converged:
-        number = min(numbered, key=lambda item: item[1][1].driving_force)[0]
-        return Message(
-            effect_title(train, number),
-            " has the smallest driving force in a train whose balances have no solution."
-            " Check the areas, the bleeds and the liquor's properties.",
-        )
-    return None
-
-
-def _flow_fault(train: Evaporator, effect: Effect, stage: Stage, tolerance: float) -> Message | None:
-    if effect.bleed > max(stage.vapour_flow, 0.0) + tolerance:
-        bleed, vapour = Amount(effect.bleed, "mass_flow"), Amount(max(stage.vapour_flow, 0.0), "mass_flow")
-        return Message("has a bleed of ", bleed, ", larger than its vapour of ", vapour, ".")
-    if stage.vapour_flow < -tolerance:
-        return Message("boils nothing: the heat that reaches it cannot bring its liquor to the boil.")
-    if stage.duty < -tolerance * stage.condensing_heat:
-        return Message(
-            "would have to be cooled: flashing alone boils off more than the product's solids allow."
-            " Use a cooler feed, fewer effects or a warmer last effect."
-        )
-    return None
-
-
-def _range_fault(train: Evaporator, effect: Effect, stage: Stage, _tolerance: float) -> Message | None:
-    if stage.solids >= DRY:
-        return Message("would boil dry.")
-    if stage.temperature < steam.TRIPLE_POINT:
-        return Message("would have to boil below the freezing point: the areas are too small.")
-    if effect.u is None and stage.heating_temperature <= liquor.DESSIN_ZERO + 1e-3:
-        heating, least = (Amount(t, "temperature") for t in (stage.heating_temperature, liquor.DESSIN_ZERO))
-        return Message(
-            "is heated at ", heating, ", outside the range of Dessin's coefficient, which starts above ",
-            least, ". Give its `u`.",
-        )  # fmt: skip
-    if stage.solids > liquor.CANE_MAX_SOLIDS + 1e-9 and None in (effect.u, train.liquor.boiling_point_rise):
-        return Message(
-            f"reaches {100 * stage.solids:.4g} % solids, outside the range of the cane juice correlations,"
-            f" which end at {100 * liquor.CANE_MAX_SOLIDS:g} %. Give `u` and `liquor.boiling_point_rise`."
-        )
-    if stage.solids_rise < -1e-9 or liquor.specific_heat(train.liquor, stage.solids) <= 0.0:
-        return Message(f"reaches {100 * stage.solids:.4g} % solids, where a `liquor` polynomial is negative.")
-    if _head_ratio(train, stage) > liquor.MAX_HEAD_RATIO:
-        return Message(
-            "is outside the range of the correlation for the rise from head: at ",
-            Amount(stage.temperature, "temperature"),
-            " the liquor weighs more than its vapour presses. Lower `liquid_level`.",
-        )
-    return None
-
-
-def _driving_force_fault(
-    _train: Evaporator, _effect: Effect, stage: Stage, _tolerance: float
-) -> Message | None:
-    if stage.driving_force > 1e-9:
-        return None
-    rise = Amount(stage.solids_rise + stage.head_rise, "temperature_difference")
-    return Message(
-        "has no driving force left: it is heated at ", Amount(stage.heating_temperature, "temperature"),
-        ", its vapour is at ", Amount(stage.temperature, "temperature"), " and its boiling point rises by ",
-        rise, ".",
-    )  # fmt: skip
-
-
-def _head_ratio(train: Evaporator, stage: Stage) -> float:
-    temperature = min(stage.temperature, steam.HIGHEST_SATURATION)
-    return liquor.head_ratio(stage.mean_solids, temperature, train.liquid_level)
-
-
-def _effect_warnings(train: Evaporator, stages: list[Stage]) -> Iterator[Message]:
-    own = train.liquor
-    if own.specific_heat or own.boiling_point_rise:
-        borrowed = {
-            "specific heat": own.specific_heat is None,
-            "boiling point rise": own.boiling_point_rise is None,
-            "overall coefficient (`u`)": any(effect.u is None for effect in train.effects),
-        }
-        for figure in (figure for figure, is_borrowed in borrowed.items() if is_borrowed):
-            yield Message(f"Evaporator '{train.name}' has its own liquor, but the {figure} of cane juice.")
-    for number, (effect, stage) in enumerate(zip(train.effects, stages, strict=True), 1):
-        title, needed = effect_title(train, number), stage.duty / (stage.u * stage.driving_force)
-        if effect.area is not None and needed > effect.area * (1 + AREA_TOLERANCE):
-            installed = Amount(effect.area, "area")
-            yield Message(
-                title, " needs ", Amount(needed, "area"), ", more than its installed ", installed, "."
+        preheated = (
+            Message(
+                f"The steam of evaporator '{train.name}' leaves out the ",
+                Amount(train.preheat_duty, "power"),
+                " that preheats its feed.",
             )
-        if _head_ratio(train, stage) > liquor.ACCURATE_HEAD_RATIO:
-            yield Message(title, " is under so much head that the rise from it is understated by over 5 %.")
-
-
-DEFAULT_EFFICIENCY = 0.75
-SOLIDS_TOLERANCE = 0.05  # per cent
+            for train in self.evaporators
+            if train.preheat_duty
+        )
+        return [*(warning for train in self.evaporators for warning in train.warnings), *preheated]
 
 
 def solve_evaporators(plant: Plant, *, control: Control | None = None) -> Evaporation:
-    """Flows, steam and areas of each of the plant's trains."""
+    """Balances, designs or rates each of a plant's multiple-effect evaporators; see `solve_train`.
+
+    Parameters
+    ----------
+    plant : Plant
+        Only its `evaporators` are read.
+    control : Control, optional
+
+    Returns
+    -------
+    Evaporation
+
+    Examples
+    --------
+    >>> from pinchworks.model import Effect, Feed
+    >>> train = Evaporator("juice", Feed(10, 100, 15), 60, 120, (Effect(100), Effect(80), Effect(60)))
+    >>> round(solve_evaporators(Plant(evaporators=(train,))).evaporators[0].steam_economy, 1)
+    3.1
+    """
     require_plant(plant)
     control = control or Control()
     solved: list[SolvedTrain] = []
@@ -227,9 +194,44 @@ def solve_evaporators(plant: Plant, *, control: Control | None = None) -> Evapor
 
 
 def solve_train(train: Evaporator) -> SolvedTrain:
-    """Raises a `Refusal` that names the effect, if the train cannot work."""
+    """The flows, steam and areas of a multiple-effect evaporator.
+
+    Effect i takes liquor M_in and heat Q(i), and gives vapour V(i) and liquor M_out:
+
+        (1 - loss) Q(i) + M_in cp_in t_in = V(i) hV(i) + M_out cp_out t(i)
+        Q(i+1) = (V(i) - bleed(i) - suction(i)) (hV(i) - h of condensate) + heat of flashing condensate
+        area = Q(i) / (U (T_heating - T(i) - boiling point rises))
+
+    Given every temperature, it finds the areas. Given the last alone, it finds the others for equal areas.
+    Given every area, it rates the train.
+
+    Parameters
+    ----------
+    train : Evaporator
+
+    Returns
+    -------
+    SolvedTrain
+
+    Raises
+    ------
+    Refusal
+        If the train cannot work. The message names the effect or the cause.
+
+    Examples
+    --------
+    Example 8.5-1 of Geankoplis, Transport Processes and Unit Operations, which has 105 m2 an effect:
+
+    >>> from pinchworks.model import Effect, Feed, Liquor
+    >>> effects = (Effect(u=3.123), Effect(u=1.987), Effect(51.67, u=1.136))
+    >>> sugar = Liquor(specific_heat=(4.19, -2.35), boiling_point_rise=(0, 1.78, 6.22))
+    >>> train = solve_train(Evaporator("triple", Feed(6.3, 26.7, 10), 50, 121.1, effects, liquor=sugar))
+    >>> [round(effect.area) for effect in train.effects], round(train.steam_economy, 2)
+    ([105, 105, 105], 2.03)
+    """
+    require_solvable(train)
     trial, capacity = _solution(train)
-    if fault := _first_fault(train, trial):
+    if fault := first_fault(train, trial):
         if capacity is not None and train.mode == "rating":
             fault = Message(fault, " ", _capacity_note(train, capacity))
         raise Refusal(fault)
@@ -253,7 +255,7 @@ def _solution(train: Evaporator) -> tuple[Trial, float | None]:
 
 
 def _capacity(train: Evaporator, trial: Trial) -> float | None:
-    return None if _first_fault(train, trial) else trial.point.feed_flow
+    return None if first_fault(train, trial) else trial.point.feed_flow
 
 
 def _capacity_note(train: Evaporator, capacity: float) -> Message:
@@ -262,7 +264,8 @@ def _capacity_note(train: Evaporator, capacity: float) -> Message:
 
 
 def _result(train: Evaporator, trial: Trial, capacity: float | None) -> SolvedTrain:
-    effects = tuple(_effects(train, trial.stages))
+    onward = onward_vapours(train, trial.stages, [effect.bleed for effect in train.effects])
+    effects = tuple(_effects(train, trial.stages, onward))
     first, last = effects[0], effects[-1]
     if first.duty <= FLOW_TOLERANCE * train.feed.mass_flow:
         raise Refusal(effect_title(train, 1), " needs no heat: the feed's own flashing does all the work.")
@@ -271,12 +274,14 @@ def _result(train: Evaporator, trial: Trial, capacity: float | None) -> SolvedTr
     if product_flow <= 0:
         raise Refusal(effect_title(train, len(effects)), " runs dry: the feed has next to no solids.")
     product_solids = train.feed.solids * train.feed.mass_flow / product_flow
-    steam_flow = first.duty / steam.latent_heat(train.steam_temperature)
-    left = last.vapour_flow - last.bleed
-    left = left if left > FLOW_TOLERANCE * train.feed.mass_flow else 0.0
+    live = live_steam(train, trial.stages)
+    preheated, preheat_duty = (
+        feed_heating(train, trial.point.temperatures) if train.preheat_feed else (None, 0.0)
+    )
+    left = onward[-1] if onward[-1] > FLOW_TOLERANCE * train.feed.mass_flow else 0.0
     delivery = train.compress_to or last.temperature
     recovered = left * steam.latent_heat(delivery) if train.recover_last_vapour else 0.0
-    recycled = left * steam.latent_heat(delivery) if delivery >= train.steam_temperature else 0.0
+    recycled = left * steam.latent_heat(delivery) if delivery >= train.live_steam_temperature else 0.0
     is_condensed = not train.recover_last_vapour and train.compress_to is None
     return SolvedTrain(
         name=train.name,
@@ -287,25 +292,33 @@ def _result(train: Evaporator, trial: Trial, capacity: float | None) -> SolvedTr
         feed_temperature=train.feed.temperature,
         feed_solids=train.feed.solids,
         feed_capacity=capacity,
+        preheated_temperature=preheated,
+        preheat_duty=preheat_duty,
         product_flow=product_flow,
         product_solids=product_solids,
         evaporation=evaporation,
         steam_temperature=train.steam_temperature,
-        steam_duty=first.duty,
-        steam_flow=steam_flow,
-        make_up_steam_flow=steam_flow * max(1.0 - recycled / first.duty, 0.0),
-        steam_economy=evaporation / steam_flow,
+        steam_duty=live.duty,
+        steam_flow=live.flow,
+        make_up_steam_flow=live.flow * max(1.0 - recycled / live.duty, 0.0),
+        steam_economy=evaporation / live.flow,
         total_area=sum(effect.area for effect in effects),
         last_vapour_flow=left,
         recovered_duty=recovered,
         condenser_duty=left * trial.stages[-1].condensing_heat if is_condensed else 0.0,
-        compressor=_compressor(train, trial.stages[-1], left),
+        heat_loss=sum(effect.heat_loss for effect in effects),
+        compressor=compressor_of(train, trial.stages[-1], left),
+        thermocompressor=_thermocompressor(train, trial.stages),
         effects=effects,
-        warnings=(*_effect_warnings(train, trial.stages), *_train_warnings(train, product_solids, capacity)),
+        warnings=(
+            *effect_warnings(train, trial.stages),
+            *_train_warnings(train, product_solids, capacity, preheat_duty),
+        ),
     )
 
 
-def _effects(train: Evaporator, stages: list[Stage]) -> Iterator[SolvedEffect]:
+def _effects(train: Evaporator, stages: list[Stage], onward: list[float]) -> Iterator[SolvedEffect]:
+    flashes = flash_heats(train, stages, onward)
     sources = {after: before + 1 for path in train.liquor_paths for before, after in pairwise(path)}
     for index, (effect, stage) in enumerate(zip(train.effects, stages, strict=True)):
         duty = max(stage.duty, 0.0)
@@ -325,14 +338,37 @@ def _effects(train: Evaporator, stages: list[Stage]) -> Iterator[SolvedEffect]:
             vapour_flow=max(stage.vapour_flow, 0.0),
             bleed=effect.bleed,
             bleed_duty=effect.bleed * steam.latent_heat(stage.temperature),
+            flash_vapour_flow=flashes[index] / steam.latent_heat(stage.heating_temperature),
             duty=duty,
+            heat_loss=train.heat_loss_fraction * duty,
             u=stage.u,
             area=duty / (stage.u * stage.driving_force),
             installed_area=effect.area,
         )
 
 
-def _compressor(train: Evaporator, last: Stage, flow: float) -> Compressor | None:
+def _thermocompressor(train: Evaporator, stages: list[Stage]) -> SolvedThermocompressor | None:
+    if not (jet := train.thermocompressor):
+        return None
+    motive, _, suction = live_steam(train, stages)
+    ratio = _pressure_ratio(stages[jet.suction_effect - 1].temperature, train.steam_temperature)
+    return SolvedThermocompressor(
+        jet.motive_temperature,
+        jet.entrainment_ratio,
+        jet.suction_effect,
+        motive,
+        suction,
+        motive + suction,
+        ratio,
+    )
+
+
+def _pressure_ratio(suction: float, delivery: float) -> float:
+    return steam.saturation_pressure(delivery) / steam.saturation_pressure(suction)
+
+
+def compressor_of(train: Evaporator, last: Stage, flow: float) -> Compressor | None:
+    """The train's compressor, if it has one, at a flow of the last effect's vapour in kg/s."""
     if train.compress_to is None:
         return None
     title = effect_title(train, len(train.effects))
@@ -345,12 +381,21 @@ def _compressor(train: Evaporator, last: Stage, flow: float) -> Compressor | Non
         )
     except Refusal as refusal:
         raise Refusal(title, " is too far below `compress_to`: ", refusal.message, ".") from None
-    ratio = steam.saturation_pressure(train.compress_to) / steam.saturation_pressure(last.temperature)
+    ratio = _pressure_ratio(last.temperature, train.compress_to)
     return Compressor(flow, train.compress_to, outlet, ratio, work, efficiency, flow * work / efficiency)
 
 
-def _train_warnings(train: Evaporator, product_solids: float, capacity: float | None) -> Iterator[Message]:
+def _train_warnings(
+    train: Evaporator, product_solids: float, capacity: float | None, preheat_duty: float
+) -> Iterator[Message]:
     title = f"Evaporator '{train.name}'"
+    if train.preheat_feed and not preheat_duty:
+        yield Message(f"{title} has a feed at or above its boiling point, so `preheat_feed` changes nothing.")
+    if train.flash_condensate and len(train.effects) < MIN_FLASHING_EFFECTS:
+        yield Message(
+            f"{title} needs a third effect for `flash_condensate` to change anything: the first effect's"
+            " condensate returns to the boiler."
+        )
     if abs(product_solids - train.product_solids) > SOLIDS_TOLERANCE:
         yield Message(
             f"{title} reaches {product_solids:.4g} % solids, not its `product_solids`.",

@@ -13,12 +13,15 @@ from pinchworks.evaporation.balances import (
     TYPICAL_LATENT_HEAT,
     even_point,
     heat_residuals,
+    live_steam,
     stages_at,
 )
+from pinchworks.evaporation.checks import require_solvable
+from pinchworks.evaporation.trains import compressor_of
 from pinchworks.highs import Floats, Program, Solver
 from pinchworks.model import Evaporator, Stream
 from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
-from pinchworks.model.expand import train_stream
+from pinchworks.model.expand import feed_streams, load_stream, vapour_stream
 from pinchworks.roots import jacobian
 
 ACCURACY = 1e-8  # of the linear rows, as a fraction of the train's heat
@@ -30,6 +33,7 @@ class FreeTrain:
     """Temperatures that are not given are found with the given bleeds, and then held."""
 
     def __init__(self, train: Evaporator) -> None:
+        require_solvable(train)
         self.holds_found_temperatures = train.mode != "temperatures"
         if self.holds_found_temperatures:
             solved = solve_train(train)
@@ -42,17 +46,25 @@ class FreeTrain:
         self.start = even_point(train, [e.temperature for e in train.effects if e.temperature is not None])
         self.stages = stages_at(train, self.start)
         self.heat = sum(self.start.vapours) * TYPICAL_LATENT_HEAT + abs(self.stages[0].duty)  # its size
+        self.feeds = list(feed_streams(train, self.start.temperatures))  # no bleed changes them
 
     def streams(self) -> Iterator[Stream]:
         """All that it may have, each with a nominal duty."""
         train, temperatures, duty = self.train, self.start.temperatures, self.heat / len(self.stages)
-        yield train_stream(train, load_name(train.name), "cold", temperatures[0], duty)
+        yield load_stream(train, duty, train.steam_temperature - temperatures[0])
         for index, effect in enumerate(train.effects):
             if effect.optimize_bleed or effect.bleed:
-                yield train_stream(train, bleed_name(train.name, index + 1), "hot", temperatures[index], duty)
+                yield vapour_stream(train, bleed_name(train.name, index + 1), temperatures[index], duty)
         if train.recover_last_vapour:
             temperature = train.compress_to or temperatures[-1]
-            yield train_stream(train, last_vapour_name(train.name), "hot", temperature, duty)
+            yield vapour_stream(train, last_vapour_name(train.name), temperature, duty)
+
+    def power_by_stream(self) -> dict[str, float]:
+        """The compressor's shaft power for each kW of the last vapour."""
+        if compressor := compressor_of(self.train, self.stages[-1], flow=1.0):
+            per_duty = compressor.shaft_power / steam.latent_heat(compressor.temperature)
+            return {last_vapour_name(self.train.name): per_duty}
+        return {}
 
 
 class TrainRows:
@@ -77,30 +89,35 @@ class TrainRows:
         is_fixed = np.array([False] * count + [not effect.optimize_bleed for effect in self.train.effects])
         self.lower, self.upper = np.where(is_fixed, self.at, 0.0), np.where(is_fixed, self.at, math.inf)
         self.columns = program.add_columns(2 * count, lower=self.lower, upper=self.upper)
-        self._add_flow_rows(program, duties)
-        self.rows = program.add_rows(2 * count + len(self.bounded))
-        self.is_equation = np.arange(len(self.rows)) < count
+        suction = program.add_columns(1)
+        self._add_flow_rows(program, duties, int(suction[0]))
+        equations = count + 1
+        self.rows = program.add_rows(equations + count + len(self.bounded))
+        self.is_equation = np.arange(len(self.rows)) < equations
+        program.add_entries(self.rows[1], suction, -1.0)
         program.add_entries(self.rows[0], duties[load_name(self.train.name)], -1.0)
-        self.slacks = program.add_columns(len(self.rows) - count, upper=0.0)
-        program.add_entries(self.rows[count:], self.slacks, -1.0)
+        self.slacks = program.add_columns(len(self.rows) - equations, upper=0.0)
+        program.add_entries(self.rows[equations:], self.slacks, -1.0)
 
-    def _add_flow_rows(self, program: Program, duties: Mapping[str, int]) -> None:
+    def _add_flow_rows(self, program: Program, duties: Mapping[str, int], suction: int) -> None:
         train, (vapours, bleeds) = self.train, np.split(self.columns, 2)
+        source = train.thermocompressor.suction_effect - 1 if train.thermocompressor else None
         boiled = self.per_flow * sum(self.start.vapours)
         program.add_row(vapours, 1.0, lower=boiled, upper=boiled)
         program.add_row(duties[load_name(train.name)], 1.0, lower=MIN_LOAD * self.size)
         for index, temperature in enumerate(self.temperatures):
-            program.add_row([vapours[index], bleeds[index]], [1.0, -1.0], lower=0.0)
+            drawn = [bleeds[index], suction] if index == source else [bleeds[index]]
+            program.add_row([vapours[index], *drawn], [1.0] + [-1.0] * len(drawn), lower=0.0)
             if (duty := duties.get(bleed_name(train.name, index + 1))) is not None:
                 worth = steam.latent_heat(temperature) / TYPICAL_LATENT_HEAT
                 program.add_row([duty, bleeds[index]], [-1.0, worth], lower=0.0, upper=0.0)
         if train.recover_last_vapour:
             worth = steam.latent_heat(train.compress_to or self.temperatures[-1]) / TYPICAL_LATENT_HEAT
-            columns = [duties[last_vapour_name(train.name)], vapours[-1], bleeds[-1]]
-            program.add_row(columns, [-1.0, worth, -worth], lower=0.0, upper=0.0)
+            columns = [duties[last_vapour_name(train.name)], vapours[-1], *drawn]
+            program.add_row(columns, [-1.0, worth] + [-worth] * len(drawn), lower=0.0, upper=0.0)
 
     def _exact(self, values: Floats) -> Floats:
-        """The load; the gaps, which must be zero; the lacks of driving force and area, at most zero."""
+        """The load, the suction, residuals that must be 0, and the lacks of driving force and area."""
         train, (vapours, bleeds) = self.train, (values / self.per_flow).reshape(2, -1).tolist()
         stages = stages_at(train, replace(self.start, vapours=vapours))
         per_kelvin = self.size * self.unit / TYPICAL_DROP
@@ -109,9 +126,11 @@ class TrainRows:
             (effect.area or 0.0) * s.u * s.driving_force
             for effect, s in zip(train.effects, stages, strict=True)
         ]
+        live = live_steam(train, stages)
         heats = (
-            stages[0].duty,
-            *heat_residuals(stages, bleeds),
+            live.duty,
+            live.suction_flow * TYPICAL_LATENT_HEAT,
+            *heat_residuals(train, stages, bleeds),
             *(per_kelvin * (least - stage.driving_force) for least, stage in forces),
             *(stages[index].duty - passed[index] for index in self.bounded),
         )

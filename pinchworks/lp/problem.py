@@ -16,7 +16,7 @@ from pinchworks.highs import Floats, Indices, Mask
 from pinchworks.lp.bleeds import FreeTrain
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Plant, Side, Utility
-from pinchworks.model.expand import expand
+from pinchworks.model.expand import expand, with_loads_placed
 from pinchworks.model.policy import (
     SoftTarget,
     UtilityPrices,
@@ -71,8 +71,15 @@ class Problem:
         self.fixed_trains = {train.name: solve_train(train) for train in fixed}
         self.free_trains = [FreeTrain(t) for t in plant.evaporators if t.name not in self.fixed_trains]
         known = expand(replace(plant, evaporators=tuple(fixed)), list(self.fixed_trains.values()))
+        streams = list(known.streams)
+        if self.free_trains:
+            fed = [*streams, *(feed for train in self.free_trains for feed in train.feeds)]
+            streams, notes = with_loads_placed(
+                known, [*fed, *(s for t in self.free_trains for s in t.streams())]
+            )
+            assumptions = {str(note): note for note in (*known.assumptions, *notes)}
+            known = replace(known, streams=streams[: len(fed)], assumptions=tuple(assumptions.values()))
         self.plant, self.known = plant, known
-        streams = [*known.streams, *(stream for train in self.free_trains for stream in train.streams())]
         self.defaults = default_utilities(replace(known, streams=streams))
         self.prices = UtilityPrices((*known.utilities, *self.defaults), len(self.defaults))
         self.index = SideIndex([*streams, *self.prices.utilities])

@@ -10,7 +10,7 @@ import numpy as np
 
 from pinchworks.control import Control, Deadline
 from pinchworks.evaporation import SolvedTrain, solve_train
-from pinchworks.evaporation.trains import effect_title
+from pinchworks.evaporation.checks import effect_title
 from pinchworks.lp.conflicts import rule_refusal, utility_refusal
 from pinchworks.lp.glides import glide_warnings, require_parallel_utilities
 from pinchworks.lp.matches import fewest_matches
@@ -20,7 +20,7 @@ from pinchworks.lp.transshipment import Flow, OutOfTime
 from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, require_choice
 from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import load_name
-from pinchworks.model.expand import approach_warnings, expand, require_plant
+from pinchworks.model.expand import expand, require_plant, train_warnings
 from pinchworks.model.policy import TOKEN_DUTY, SoftTarget, UtilityLoad, extra_heating_warning
 from pinchworks.steam import may_be_steam
 from pinchworks.thermal.cascade import heat_flows
@@ -68,6 +68,8 @@ class Optimum(Totals):
 
     objective: str
     steam_flow: float | None
+    power: float
+    annual_power_cost: float | None  # a part of `utility_cost`, if it is known
     proven_optimal: bool
     match_bound: int | None
     free_target: Totals
@@ -150,15 +152,17 @@ def solve_lp(
         is_proven, warnings = is_proven and is_fewest, warnings + notes
     for train, state in zip(plant.evaporators, trains, strict=True):
         if train.name not in problem.fixed_trains:
-            warnings += (*state.warnings, *approach_warnings(plant, train, state))
+            warnings += train_warnings(problem.known, train, state)
 
     duties = np.zeros(len(problem.sides))
     for flow in flows:
         duties[flow.hot] += flow.heat
         duties[flow.cold] += flow.heat
-    loads = _loads(fixed, duties)
-    totals = _totals(loads)
-    free_target = totals if free is best else _totals(_loads(free.with_outlets(), free.duties))
+    loads, powered = _loads(fixed, duties), _with_power(best)
+    totals = _totals(loads, powered)
+    free_target = (
+        totals if free is best else _totals(_loads(free.with_outlets(), free.duties), _with_power(free))
+    )
     warnings += (*fixed.prices.warnings([load.duty for load in loads]), *_extra_heating(free))
     warnings += glide_warnings(expand(plant, trains), fixed.prices, [load.duty for load in loads])
     others = {utility.name for utility in fixed.prices.utilities if not may_be_steam(utility)}
@@ -172,6 +176,8 @@ def solve_lp(
         totals.utility_cost,
         objective=objective,
         steam_flow=None if None in steam_flows else sum(filter(None, steam_flows)),
+        power=powered.power,
+        annual_power_cost=powered.annual_power_cost,
         proven_optimal=is_proven,
         match_bound=bound,
         free_target=free_target,
@@ -289,8 +295,18 @@ def _loads(problem: Problem, duties: np.ndarray) -> list[UtilityLoad]:
     return [load if index < given else replace(load, mass_flow=None) for index, load in enumerate(loads)]
 
 
-def _totals(loads: Sequence[UtilityLoad]) -> Totals:
+def _with_power(optimum: MinimumCost) -> Plant:
+    """The plant with the power of all its compressors, at the chosen bleeds."""
+    problem = optimum.problem
+    free = (
+        t for t in optimum.chosen_trains() if t.compress_to is not None and t.name not in problem.fixed_trains
+    )
+    return replace(problem.known, power=problem.known.power + sum(solve_train(train).power for train in free))
+
+
+def _totals(loads: Sequence[UtilityLoad], plant: Plant) -> Totals:
     costs = [load.annual_cost for load in loads if load.annual_cost is not None]
+    costs += filter(None, [plant.annual_power_cost])
     heating, cooling = (sum(load.duty for load in loads if load.kind == kind) for kind in ("hot", "cold"))
     return Totals(heating, cooling, sum(costs) if costs else None)
 

@@ -1,7 +1,7 @@
 """A plant as plain data, in the engine's units. Treat every object as read-only."""
 
-from pinchworks.model.costs import Alternative, CostLaw, Costs, Quote, Shells
-from pinchworks.model.evaporators import Effect, Evaporator, Feed, Liquor
+from pinchworks.model.costs import Alternative, CostLaw, Costs, Electricity, Quote, Shells
+from pinchworks.model.evaporators import Effect, Evaporator, Feed, Liquor, Thermocompressor
 from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
 from pinchworks.model.plant import Plant
 from pinchworks.model.rules import Constraints, MatchRule, StreamRule
@@ -14,6 +14,7 @@ __all__ = [
     "CostLaw",
     "Costs",
     "Effect",
+    "Electricity",
     "Evaporator",
     "Exchanger",
     "Feed",
@@ -31,5 +32,6 @@ __all__ = [
     "Stream",
     "StreamRule",
     "StreamTable",
+    "Thermocompressor",
     "Utility",
 ]

@@ -1,7 +1,7 @@
 """What exchangers and utilities cost, and the alternatives and quotes that economics compares.
 
-Targeting, evaluation, economics and synthesis all price an exchanger by `CostLaw.price`, and a utility by
-`Utility.annual_cost`. None stands for a cost that cannot be known, and so does any sum that includes it.
+Targeting, evaluation, economics and synthesis all price an exchanger by `CostLaw.price`, a utility by
+`Utility.annual_cost`, and power by `Electricity.annual_cost`. None stands for a cost that cannot be known.
 """
 
 import math
@@ -135,6 +135,35 @@ class Costs:
         return None if capital is None or self.annual_factor is None else capital * self.annual_factor
 
 
+@dataclass(frozen=True, slots=True)
+class Electricity:
+    """The plant's electricity, which drives its compressors.
+
+    Parameters
+    ----------
+    price, export_price : float, optional
+        What a kWh costs to buy, and what it earns when sold.
+    demand : float
+        The site's own use, in kW. It is no part of the cost of heating and cooling.
+    emission_factor : float, optional
+        In kg of CO2 per kWh.
+
+    Examples
+    --------
+    >>> Electricity(price=0.125).annual_cost(200, hours_per_year=8000)
+    200000.0
+    """
+
+    price: float | None = None
+    export_price: float | None = None
+    demand: float = 0.0
+    emission_factor: float | None = None
+
+    def annual_cost(self, power: float, hours_per_year: float) -> float | None:
+        """What a power in kW costs in a year; None if there is no price."""
+        return None if self.price is None else power * hours_per_year * self.price
+
+
 def operating_cost(utility: Utility, duty: float) -> float | None:
     """What a duty in kW adds to the year's bill: `Utility.annual_cost`, or 0 for a utility that is idle."""
     return utility.annual_cost(duty) if duty else 0.0
@@ -195,6 +224,8 @@ class Alternative:
         Left out, that of a network is priced from the cost laws.
     annual_maintenance : float
         In money a year.
+    power : float, optional
+        The electricity that it draws, in kW. Left out, it is that of the plant's compressors.
     """
 
     name: str
@@ -202,6 +233,7 @@ class Alternative:
     network: Network | None = None
     investment: float | None = None
     annual_maintenance: float = 0.0
+    power: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

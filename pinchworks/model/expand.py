@@ -1,21 +1,37 @@
 """The first step of every analysis: a plant whose equipment has been turned into plain streams."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pinchworks.evaporation.trains import SolvedTrain, effect_title, solve_evaporators
+from pinchworks.evaporation.balances import feed_heating
+from pinchworks.evaporation.checks import effect_title
+from pinchworks.evaporation.trains import SolvedTrain, solve_evaporators
 from pinchworks.fluids.curves import FluidCurve, expand_stream, expand_utility
-from pinchworks.messages import Amount, Message, Refusal
-from pinchworks.model import Evaporator, Kind, Plant, Segment, Stream
-from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags
+from pinchworks.messages import Amount, Message, Refusal, listed
+from pinchworks.model import Evaporator, Plant, Segment, Side, Stream
+from pinchworks.model.evaporators import (
+    FEED_TAGS,
+    LOAD_TAGS,
+    bleed_name,
+    feed_name,
+    last_vapour_name,
+    load_name,
+    vapour_tags,
+)
 from pinchworks.model.fluids import FluidStream, FluidUtility
 from pinchworks.model.plant import ASSUMED_DT_MIN, NO_DT_MIN, require_plant
+from pinchworks.model.policy import contribution, default_contribution
 from pinchworks.model.streams import StreamTable
+from pinchworks.steam import TOKEN_GLIDE
+from pinchworks.tolerances import APPROACH_TOLERANCE, SAME_TEMPERATURE
+
+NOTABLE_PREHEAT = 0.02  # of a train's load: heating a cold feed that takes more gets a warning
 
 
 def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
-    """The plant with its fluids as segments, and each evaporator train as its load and its vapours.
+    """The plant with its fluids as segments, and each evaporator train as its load, feed and vapours.
 
     Parameters
     ----------
@@ -27,19 +43,28 @@ def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
     -------
     Plant
         With no evaporators, and with their warnings among its `assumptions`. Expanding it changes nothing.
+        It holds for this `dt_min` only, since that decides how far each load is shifted.
     """
     plant = expand_fluids(plant)[0]
     if plant.dt_min is ASSUMED_DT_MIN:
         plant = replace(plant, dt_min=0.0, assumptions=(*plant.assumptions, NO_DT_MIN))
     if not plant.evaporators:
         return plant
+    trains = solved or solve_evaporators(plant).evaporators
     streams, notes = list(plant.streams), list(plant.assumptions)
-    for train, state in zip(plant.evaporators, solved or solve_evaporators(plant).evaporators, strict=True):
+    for train, state in zip(plant.evaporators, trains, strict=True):
         if train.recover_last_vapour and not state.recovered_duty and _is_in_a_network(plant, train):
             raise Refusal(effect_title(train, len(train.effects)), " leaves no last vapour for the network.")
         streams += _streams(train, state)
-        notes += (*state.warnings, *approach_warnings(plant, train, state))
-    return replace(plant, streams=tuple(streams), evaporators=(), assumptions=tuple(notes))
+        notes += train_warnings(plant, train, state)
+    streams, placing_notes = with_loads_placed(plant, streams)
+    return replace(
+        plant,
+        streams=tuple(streams),
+        evaporators=(),
+        assumptions=(*notes, *placing_notes),
+        power=plant.power + sum(state.power for state in trains),
+    )
 
 
 class FluidCurves(NamedTuple):
@@ -91,30 +116,133 @@ def _check_sides(plant: Plant, curves: Sequence[FluidCurve]) -> None:
                 )
 
 
-def train_stream(train: Evaporator, name: str, kind: Kind, temperature: float, duty: float) -> Stream:
-    """A train's load or one of its vapours, as an isothermal stream."""
-    tags = vapour_tags(train.name) if kind == "hot" else LOAD_TAGS
-    return Stream(name, kind, temperature, (Segment(temperature, duty),), htc=train.htc, tags=tags)
+def load_stream(train: Evaporator, duty: float, driving_force: float) -> Stream:
+    """The heat that a train takes, as an isothermal stream that stands `driving_force` below its steam."""
+    steam_temperature = train.live_steam_temperature
+    temperature = steam_temperature - driving_force
+    return Stream(
+        load_name(train.name),
+        "cold",
+        temperature,
+        (Segment(temperature, duty),),
+        htc=train.htc,
+        tags=LOAD_TAGS,
+        min_heating_temperature=steam_temperature,
+    )
+
+
+def vapour_stream(train: Evaporator, name: str, temperature: float, duty: float) -> Stream:
+    """A bleed or the last vapour, as an isothermal stream."""
+    segments = (Segment(temperature, duty),)
+    return Stream(name, "hot", temperature, segments, htc=train.htc, tags=vapour_tags(train.name))
+
+
+def feed_streams(train: Evaporator, temperatures: Sequence[float]) -> Iterator[Stream]:
+    """The feed as a cold stream, if it is preheated, given the temperatures of the effects."""
+    boiling, duty = feed_heating(train, temperatures)
+    if train.preheat_feed and duty:
+        segments = (Segment(boiling, duty),)
+        yield Stream(
+            feed_name(train.name), "cold", train.feed.temperature, segments, train.htc, tags=FEED_TAGS
+        )
 
 
 def _streams(train: Evaporator, state: SolvedTrain) -> Iterator[Stream]:
-    yield train_stream(train, load_name(train.name), "cold", state.effects[0].temperature, state.steam_duty)
+    # On its own steam, an exchanger on the load then needs the UA of the first effect. Without a
+    # thermocompressor the two duties are equal, and the load stands where the liquor boils.
+    first = state.effects[0]
+    yield load_stream(train, state.steam_duty, first.driving_force * state.steam_duty / first.duty)
+    yield from feed_streams(train, [effect.temperature for effect in state.effects])
     for effect in state.effects:
         if effect.bleed:
-            name = bleed_name(train.name, effect.number)
-            yield train_stream(train, name, "hot", effect.temperature, effect.bleed_duty)
+            yield vapour_stream(
+                train, bleed_name(train.name, effect.number), effect.temperature, effect.bleed_duty
+            )
     if state.recovered_duty:
         temperature = train.compress_to or state.effects[-1].temperature
-        yield train_stream(train, last_vapour_name(train.name), "hot", temperature, state.recovered_duty)
+        yield vapour_stream(train, last_vapour_name(train.name), temperature, state.recovered_duty)
 
 
-def approach_warnings(plant: Plant, train: Evaporator, state: SolvedTrain) -> Iterator[Message]:
-    """The load stands at its vapour's temperature, which is too low if the rise eats the whole approach."""
-    rise = state.effects[0].solids_rise + state.effects[0].head_rise
-    if rise >= plant.dt_min:
+def loads_in(streams: Sequence[Stream]) -> list[Stream]:
+    """The evaporators' loads among the streams of an expanded plant."""
+    if isinstance(streams, StreamTable):
+        return []
+    return [stream for stream in streams if stream.min_heating_temperature is not None]
+
+
+def with_loads_placed(plant: Plant, streams: Sequence[Stream]) -> tuple[list[Stream], list[Message]]:
+    """The streams, with each load shifted so that only heat as hot as its steam reaches it; and warnings."""
+    sides: tuple[Side, ...] = (*streams, *plant.utilities)
+    hots = [side for side in sides if side.kind == "hot" and getattr(side, "dt_min", None) is None]
+    if all(side.dt_contribution is None for side in hots):
+        hots = []  # equal contributions keep the order of the real temperatures
+    steams = [utility for utility in plant.utilities if utility.kind == "hot" and _condenses(utility)]
+    placed, notes = list(streams), list[Message]()
+    for index, load in enumerate(streams):
+        if (designed := load.min_heating_temperature) is not None:
+            # Steam that a stream table writes as 135 to 134 degC serves a train designed for 135.
+            minimum = min(
+                [designed, *(s.t_target for s in steams if s.t_supply >= designed - SAME_TEMPERATURE)]
+            )
+            shifted, too_cold = _shifted_temperature(plant, hots, minimum)
+            placed[index] = replace(
+                load, min_heating_temperature=minimum, dt_contribution=shifted - load.t_supply
+            )
+            near = [s.name for s in steams if SAME_TEMPERATURE < minimum - s.t_supply < TOKEN_GLIDE]
+            notes += _load_warnings(load.name, minimum, too_cold, near)
+    return placed, notes
+
+
+def _load_warnings(name: str, minimum: float, too_cold: list[str], near: list[str]) -> Iterator[Message]:
+    need = Message(f"'{name}' needs heat at ", Amount(minimum, "temperature"))
+    if too_cold:
         yield Message(
-            effect_title(train, 1), " boils ", Amount(rise, "temperature_difference"),
-            f" above its vapour, which uses up all of `dt_min`: check what heats '{load_name(train.name)}'.",
+            need,
+            f", but the targets may count colder heat from {listed(too_cold)}, whose contribution to the"
+            " approach is smaller than the steam's. Give them the same `dt_contribution`.",
+        )
+    if near:
+        yield Message(
+            need,
+            f", so it cannot use {listed(near)}. If that is its steam, give both the same temperature or"
+            " pressure.",
+        )
+
+
+def _condenses(side: Side) -> bool:
+    return side.t_supply - side.t_target <= TOKEN_GLIDE + SAME_TEMPERATURE
+
+
+def _shifted_temperature(plant: Plant, hots: Sequence[Side], minimum: float) -> tuple[float, list[str]]:
+    """Where a load stands in the problem table, and the sides whose colder heat can still reach it there.
+
+    It stands above all heat that is too cold, unless that would put it above a vapour that is hot enough.
+    """
+    highest, lowest = math.inf, {}
+    for side in hots:
+        shift = contribution(plant, side)
+        if side.t_target < minimum - SAME_TEMPERATURE:
+            lowest[side.name] = min(side.t_supply + APPROACH_TOLERANCE, minimum) - shift
+        elif _condenses(side):
+            highest = min(highest, side.t_target - shift)
+    shifted = min(max([minimum - default_contribution(plant.dt_min), *lowest.values()]), highest)
+    return shifted, [name for name, needed in lowest.items() if needed > shifted + SAME_TEMPERATURE]
+
+
+def train_warnings(plant: Plant, train: Evaporator, state: SolvedTrain) -> Iterator[Message]:
+    """A train's own warnings, and those that matter only once it is among the plant's streams."""
+    yield from state.warnings
+    boiling, duty = feed_heating(train, [effect.temperature for effect in state.effects])
+    if not train.preheat_feed and duty > NOTABLE_PREHEAT * state.steam_duty:
+        yield Message(
+            f"Evaporator '{train.name}' heats its feed from ", Amount(train.feed.temperature, "temperature"),
+            " to ", Amount(boiling, "temperature"), " itself, which takes ", Amount(duty, "power"),
+            " that waste heat cannot supply. Set `preheat_feed` to make the feed a stream of its own.",
+        )  # fmt: skip
+    if state.power and plant.electricity.price is None and any(u.annual_price for u in plant.utilities):
+        yield Message(
+            f"The costs leave out the compressor of evaporator '{train.name}', which takes ",
+            Amount(state.power, "power"), ". Give `electricity.price`.",
         )  # fmt: skip
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pinchworks.messages import InvalidArgument, Message
-from pinchworks.model.costs import Alternative, Costs, Quote
+from pinchworks.model.costs import Alternative, Costs, Electricity, Quote
 from pinchworks.model.evaporators import Evaporator
 from pinchworks.model.network import Network
 from pinchworks.model.rules import Constraints
@@ -49,6 +49,10 @@ class Plant:
     name : str, optional
     assumptions : tuple of Message
         Defaults that were filled in. Results repeat them as warnings.
+    electricity : Electricity
+        The price of the power that compressors take.
+    power : float
+        What the compressors take, in kW, once `expand` has turned their equipment into streams.
 
     Examples
     --------
@@ -73,6 +77,8 @@ class Plant:
     quotes: tuple[Quote, ...] = ()
     name: str | None = None
     assumptions: tuple[Message, ...] = ()
+    electricity: Electricity = field(default_factory=Electricity)
+    power: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 <= self.dt_min < math.inf:
@@ -81,6 +87,11 @@ class Plant:
         if self.dt_min is _NOT_GIVEN and any(stream.dt_contribution is None for stream in self.streams):
             warnings.warn(str(NO_DT_MIN), stacklevel=3)
             object.__setattr__(self, "dt_min", ASSUMED_DT_MIN)  # so that copies do not warn again
+
+    @property
+    def annual_power_cost(self) -> float | None:
+        """What `power` costs in a year; None if there is some and electricity has no price."""
+        return self.electricity.annual_cost(self.power, self.costs.hours_per_year) if self.power else 0.0
 
     def sides(self) -> dict[str, Side]:
         """Streams and then utilities, by name."""

@@ -35,7 +35,8 @@ def contribution(plant: Plant, side: Side) -> float:
 def required_approach(plant: Plant, hot: Side, cold: Side) -> float:
     """The minimum approach temperature of an exchanger between two sides, in K.
 
-    It is the sum of their contributions, unless one of them is a utility with a `dt_min` of its own.
+    It is the sum of their contributions, unless one of them is a utility with a `dt_min` of its own. An
+    evaporator's load keeps at least the driving force that its first effect was designed for.
 
     Examples
     --------
@@ -46,10 +47,17 @@ def required_approach(plant: Plant, hot: Side, cold: Side) -> float:
     >>> required_approach(plant, Utility("flue gas", "hot", 400, 200, dt_min=50), feed)
     50
     """
-    for side in (hot, cold):
+    approach = contribution(plant, hot) + contribution(plant, cold)
+    for side in (cold, hot):
         if isinstance(side, Utility) and side.dt_min is not None:
-            return side.dt_min
-    return contribution(plant, hot) + contribution(plant, cold)
+            approach = side.dt_min
+    return max(approach, _design_approach(cold))
+
+
+def _design_approach(side: Side) -> float:
+    if isinstance(side, Stream) and side.min_heating_temperature is not None:
+        return side.min_heating_temperature - side.t_supply
+    return 0.0
 
 
 def required_approaches(plant: Plant, sides: Sequence[Side]) -> np.ndarray:
@@ -59,7 +67,8 @@ def required_approaches(plant: Plant, sides: Sequence[Side]) -> np.ndarray:
     for index, side in enumerate(sides):
         if isinstance(side, Utility) and side.dt_min is not None:
             approaches[index] = approaches[:, index] = side.dt_min
-    return approaches
+    designed = np.array([_design_approach(side) for side in sides])
+    return np.maximum(approaches, np.maximum.outer(designed, designed))
 
 
 def utility_contribution(plant: Plant, utility: Utility, stream_contribution: float) -> float:

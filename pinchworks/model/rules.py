@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from pinchworks.model.streams import Side, Stream, Utility
+from pinchworks.tolerances import SAME_TEMPERATURE
 
 LAYOUT_LIMITS = ("max_exchangers", "max_series", "max_branches")
 
@@ -128,7 +129,7 @@ class SideIndex:
     def allowed_matches(
         self, forbidden: Iterable[MatchRule], restricted: Iterable[int] | None = None
     ) -> np.ndarray:
-        """By hot and cold side, whether the two may share an exchanger, temperatures aside.
+        """By hot and cold side, whether the two may share an exchanger, approaches aside.
 
         `restricted` are the positions of the utilities whose `only_for` is applied: all, unless given.
         """
@@ -144,4 +145,21 @@ class SideIndex:
                 served = self.selected(*utility.only_for)
                 allowed[position] &= served
                 allowed[:, position] &= served
+        for position, side in enumerate(self.sides):
+            if isinstance(side, Stream) and side.min_heating_temperature is not None:
+                allowed[:, position] &= self._heating_reach >= side.min_heating_temperature - SAME_TEMPERATURE
         return allowed
+
+    @cached_property
+    def _heating_reach(self) -> np.ndarray:
+        """By side, the temperature that decides whether it may heat an evaporator at all.
+
+        Shifted temperatures keep the colder part of a side from the load, but not those of a utility with its
+        own `dt_min`, so all of that must be hot enough.
+        """
+        return np.array(
+            [
+                s.t_target if isinstance(s, Utility) and s.dt_min is not None else s.t_supply
+                for s in self.sides
+            ]
+        )

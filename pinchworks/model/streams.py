@@ -63,6 +63,8 @@ class Stream:
     soft_from : float, optional
         A soft target. Once the stream has reached this temperature, in degC, it may leave anywhere between
         there and the end of its last segment.
+    min_heating_temperature : float, optional
+        For an evaporator's load, in degC: nothing colder may heat it. `expand` sets it.
 
     Examples
     --------
@@ -82,6 +84,7 @@ class Stream:
     dt_contribution: float | None = None
     tags: tuple[str, ...] = ()
     soft_from: float | None = None
+    min_heating_temperature: float | None = None
 
     @classmethod
     def linear(

@@ -152,6 +152,8 @@ class Totals:
     annual_capital_cost: float | None
     annual_operating_cost: float | None
     total_annual_cost: float | None
+    power: float = 0.0
+    annual_power_cost: float | None = 0.0  # a part of the operating cost, if it is known
 
 
 @dataclass(frozen=True)

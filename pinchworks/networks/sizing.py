@@ -113,7 +113,7 @@ def operate(
     soft = (outcome for outcome in streams if sides[outcome.name].soft_from is not None)
     soft_targets = [SoftTarget(outcome.name, outcome.t_outlet, outcome.exchanged) for outcome in soft]
     splits = sum(map(extra_branches, routes.values()))
-    laws, totals = _law_totals(plant.costs, exchangers), _totals(plant.costs, exchangers, splits)
+    laws, totals = _law_totals(plant.costs, exchangers), _totals(plant, exchangers, splits)
     return SizedNetwork(
         not violations,
         violations,
@@ -211,10 +211,12 @@ def _law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawT
     ]
 
 
-def _totals(costs: Costs, exchangers: Sequence[SizedExchanger], splits: int) -> Totals:
+def _totals(plant: Plant, exchangers: Sequence[SizedExchanger], splits: int) -> Totals:
+    costs = plant.costs
     piping = costs.per_split * splits
     capital = total([*(sized.annual_capital_cost for sized in exchangers), costs.annualised(piping)])
     operating = total(sized.annual_operating_cost for sized in exchangers)
+    operating = total((operating, plant.annual_power_cost or 0.0))
     shells = total(sized.shells for sized in exchangers)
     return Totals(
         hot_utility=sum(sized.duty for sized in exchangers if sized.role == "heater"),
@@ -227,6 +229,8 @@ def _totals(costs: Costs, exchangers: Sequence[SizedExchanger], splits: int) -> 
         annual_capital_cost=capital,
         annual_operating_cost=operating,
         total_annual_cost=total((capital, operating)),
+        power=plant.power,
+        annual_power_cost=plant.annual_power_cost,
     )
 
 

@@ -32,6 +32,8 @@ class Line:
     liquid_level: float = 1.0
     compress_to: float | None = None
     isentropic_efficiency: float | None = None
+    flash_condensate: bool = False
+    heat_loss_fraction: float = 0.0
 
 
 SUGAR_LINE = Line(
@@ -285,4 +287,6 @@ def _train(mill: Mill, name: str, line: Line, cane: float) -> Evaporator:
         recover_last_vapour=line.recover_last_vapour,
         compress_to=line.compress_to,
         isentropic_efficiency=line.isentropic_efficiency,
+        flash_condensate=line.flash_condensate,
+        heat_loss_fraction=line.heat_loss_fraction,
     )

@@ -12,7 +12,12 @@ from pinchworks.networks import SizedNetwork, size
 from pinchworks.synthesis.annealing.encoding import Solution, decode
 from pinchworks.synthesis.problem import SynthesisProblem
 from pinchworks.synthesis.results import Change, Merit, Objective, Retrofit, RunnerUp
-from pinchworks.synthesis.retrofit import changes_from, retrofit_of, with_installed_areas
+from pinchworks.synthesis.retrofit import (
+    changes_from,
+    retrofit_of,
+    with_given_coefficients,
+    with_installed_areas,
+)
 
 MAX_OTHERS = 2  # runners-up whose only merit is that they differ
 CLOSE = 0.05  # the fraction by which those may be worse than the best
@@ -45,6 +50,8 @@ class Candidate:
         """Evaluates a network. An exchanger with a name from the starting network is that exchanger."""
         plant, start = problem.plant, problem.start
         network = with_names(plant, network, problem.start_names)
+        if start:
+            network = with_given_coefficients(start, network)
         if start and start.is_retrofit:
             network = with_installed_areas(plant, start, network)
         sized = size(replace(plant, network=network))

@@ -81,6 +81,13 @@ def _priced(plant: Plant, start: StartingNetwork, sized: SizedNetwork) -> dict[s
     }
 
 
+def with_given_coefficients(start: StartingNetwork, network: Network) -> Network:
+    """Gives each exchanger of the starting network its `u`, unless it has moved to other streams."""
+    given = {(e.name, e.hot, e.cold): e.u for e in start.network.exchangers}
+    exchangers = tuple(replace(e, u=given.get((e.name, e.hot, e.cold))) for e in network.exchangers)
+    return replace(network, exchangers=exchangers)
+
+
 def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network) -> Network:
     """Gives each exchanger of the starting network its installed area, plus what must be added to it."""
     bare = replace(network, exchangers=tuple(replace(e, area=None, shells=None) for e in network.exchangers))

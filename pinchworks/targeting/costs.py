@@ -172,7 +172,9 @@ def _operating_cost(balanced: BalancedPlant) -> float | Message:
     ]
     if unpriced := [utility.name for utility, _ in used if utility.annual_price is None]:
         return Message(f"The operating cost needs a price for {listed(unpriced)}.")
-    return float(sum(utility.annual_cost(duty) or 0.0 for utility, duty in used))
+    return float(sum(utility.annual_cost(duty) or 0.0 for utility, duty in used)) + (
+        balanced.plant.annual_power_cost or 0.0
+    )
 
 
 def _capital_cost(balanced: BalancedPlant, classes: CostClasses) -> tuple[float, float | None] | Message:

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from pinchworks.messages import Amount, Message, listed
-from pinchworks.model import Kind, Plant, Utility
+from pinchworks.model import Kind, Plant, Stream, Utility
+from pinchworks.model.expand import loads_in
 from pinchworks.model.policy import (
     UtilityPrices,
     default_contribution,
@@ -164,7 +165,7 @@ class Demand:
             f" '{self.utility.name}', comes at ",
             Amount(self.utility.t_supply, "temperature"),
             ".",
-            *(otherwise if approach >= MIN_SUGGESTED_APPROACH else ()),
+            *(otherwise if approach >= MIN_SUGGESTED_APPROACH and not loads_in(self._streams(step)) else ()),
         )
 
     def missing(self) -> Message:
@@ -204,6 +205,9 @@ class Demand:
         return step, float(start + fraction * (end - start))
 
     def _names(self, step: int) -> str:
+        return listed([stream.name for stream in self._streams(step)])
+
+    def _streams(self, step: int) -> list[Stream]:
         """The streams in need in the interval before a boundary, those that reach furthest first."""
         intervals, segments = self.levels.intervals, self.levels.cascade.segments
         interval = min(self.boundaries[step - 1], self.boundaries[step])
@@ -212,5 +216,4 @@ class Demand:
         if intervals.width[interval] == 0.0 and (there & intervals.is_isothermal[: len(segments)]).any():
             there &= intervals.is_isothermal[: len(segments)]
         found = [self.levels.plant.streams[owner] for owner in np.unique(segments.owner[there])]
-        found.sort(key=lambda stream: -self.sign * stream.t_target)
-        return listed([stream.name for stream in found])
+        return sorted(found, key=lambda stream: -self.sign * stream.t_target)

@@ -13,9 +13,9 @@ import numpy as np
 
 from pinchworks.control import Control, Deadline
 from pinchworks.highs import Program, Solver
-from pinchworks.messages import Amount, Message, Refusal, listed
+from pinchworks.messages import MAX_LISTED, Amount, Message, Refusal, listed
 from pinchworks.model import Constraints, Kind, Plant, Segment, Side, Stream, StreamTable
-from pinchworks.model.expand import expand
+from pinchworks.model.expand import expand, loads_in
 from pinchworks.model.policy import SoftTarget, extra_heating_warning, with_cooling_allowance
 from pinchworks.model.streams import KINDS
 from pinchworks.targeting.levels import Demand, Levels
@@ -113,7 +113,10 @@ def place_utilities(plant: Plant, cascade: Cascade | None = None) -> Placement:
 
 
 def _place(plant: Plant, cascade: Cascade | None) -> Placement:
-    if has_soft_targets(plant):
+    # No shift tells whether a utility with an approach of its own is hot enough for an evaporator.
+    own = (u for u in plant.utilities if u.kind == "hot" and (u.dt_min, u.dt_contribution) != (None, None))
+    loads = loads_in(plant.streams) if any(own) else []
+    if has_soft_targets(plant) or loads:
         placement = _by_transshipment(plant)
     else:
         levels = Levels(plant, cascade or Cascade.of(plant))
@@ -124,7 +127,13 @@ def _place(plant: Plant, cascade: Cascade | None) -> Placement:
     for complain in (Demand.out_of_reach, Demand.too_wide):
         if parts := [part for demand in demands if (said := complain(demand)) for part in (" ", said)]:
             raise Refusal(*parts[1:])
-    raise Refusal("The utilities cannot serve the streams at these temperatures.")
+    needs = (
+        Message(
+            f" '{load.name}' needs heat at ", Amount(load.min_heating_temperature or 0.0, "temperature"), "."
+        )
+        for load in loads[:MAX_LISTED]
+    )
+    raise Refusal("The utilities cannot serve the streams at these temperatures.", *needs)
 
 
 def _demand(plant: Plant, kind: Kind) -> Demand:
@@ -290,9 +299,10 @@ def _by_transshipment(plant: Plant) -> Placement | None:
 
 
 def _pooled(plant: Plant) -> list[Stream]:
-    """The streams with soft targets, and the others as few composite curves as have the same targets."""
-    streams = [stream for stream in plant.streams if stream.soft_from is not None]
-    fixed = Segments.of([stream for stream in plant.streams if stream.soft_from is None])
+    """Soft streams and evaporator loads, and the others as few composite curves as have the same targets."""
+    is_plain = [s.soft_from is None and s.min_heating_temperature is None for s in plant.streams]
+    streams = [stream for stream, plain in zip(plant.streams, is_plain, strict=True) if not plain]
+    fixed = Segments.of([stream for stream, plain in zip(plant.streams, is_plain, strict=True) if plain])
     classes = fixed.contribution(plant.dt_min) * any(u.dt_min is not None for u in plant.utilities)
     low, high = fixed.shifted(plant.dt_min)
     for is_hot, contribution in np.unique(np.column_stack((fixed.is_hot, classes)), axis=0).tolist():

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pinchworks.control import Cancelled, Control
 from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, listed
 from pinchworks.model import Plant
-from pinchworks.model.expand import expand, require_plant
+from pinchworks.model.expand import expand, loads_in, require_plant, with_loads_placed
 from pinchworks.targeting.area import BalancedPlant
 from pinchworks.targeting.costs import CostClasses, annual_costs
 from pinchworks.targeting.placement import has_soft_targets, network_warnings, place_utilities
@@ -86,11 +86,12 @@ class PointFinder:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self.segments = Segments.of(plant.streams)
+        self.segments, self.has_loads = Segments.of(plant.streams), bool(loads_in(plant.streams))
         self.classes = None if has_soft_targets(plant) else CostClasses(plant)
 
     def at(self, dt_min: float) -> Point:
-        plant, cascade = replace(self.plant, dt_min=dt_min), Cascade(self.segments, dt_min)
+        plant = _at_approach(self.plant, dt_min) if self.has_loads else replace(self.plant, dt_min=dt_min)
+        cascade = Cascade(Segments.of(plant.streams) if self.has_loads else self.segments, dt_min)
         try:
             placement = place_utilities(plant, cascade)
         except Refusal as refusal:
@@ -119,6 +120,16 @@ class PointFinder:
             uses_allowance=placement.uses_allowance,
             warnings=warnings,
         )
+
+
+def _at_approach(plant: Plant, dt_min: float) -> Plant:
+    """An evaporator's load needs the same steam at every dt_min, so its shift changes."""
+    plant = replace(plant, dt_min=dt_min)
+    return (
+        replace(plant, streams=with_loads_placed(plant, plant.streams)[0])
+        if loads_in(plant.streams)
+        else plant
+    )
 
 
 def _energy_point(cascade: Cascade, exchangers: int | None = None) -> Point:
@@ -188,7 +199,6 @@ def supertarget(
     """
     require_plant(plant)
     values = dt_min_values or (dt_min_range or DtMinRange()).values()
-    # The trains do not depend on dt_min, but their warnings do, and are worst at the smallest.
     plant = expand(replace(plant, dt_min=min(values)))
     finder, watcher = PointFinder(plant), control or Control()
 
@@ -260,12 +270,14 @@ def _warnings(plant: Plant, points: list[Point], best: Point | None) -> Iterator
                 approach = Amount(point.dt_min, "temperature_difference")
                 yield Message("With a `dt_min` of ", approach, ": ", warning) if has_numbers else warning
     if best:
-        at_best = replace(plant, dt_min=best.dt_min)
+        at_best = _at_approach(plant, best.dt_min)
         yield from (
             Message("At the best value: ", said)
             for said in network_warnings(at_best, place_utilities(at_best))
         )
-    if fixed := [stream.name for stream in plant.streams if stream.dt_contribution is not None]:
+    if fixed := [
+        s.name for s in plant.streams if s.dt_contribution is not None and s.min_heating_temperature is None
+    ]:
         yield Message(f"The `dt_contribution` of {listed(fixed)} stays as given while `dt_min` varies.")
     if unserved := sum(not point.feasible for point in points):
         yield Message(f"The utilities cannot serve {unserved} of the {len(points)} values; see `reason`.")

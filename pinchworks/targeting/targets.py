@@ -113,6 +113,8 @@ class Targets:
     min_exchangers: MinExchangers
     area: float | None
     shells: int | None
+    power: float
+    annual_power_cost: float | None  # a part of the operating cost, if it is known
     annual_operating_cost: float | None
     annual_capital_cost: float | None
     total_annual_cost: float | None
@@ -233,6 +235,8 @@ def _energy_targets(plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, .
         min_exchangers=MinExchangers(n_minus_one, min(members - 1, at_min_energy), at_min_energy, None),
         area=None,
         shells=None,
+        power=plant.power,
+        annual_power_cost=plant.annual_power_cost,
         annual_operating_cost=None,
         annual_capital_cost=None,
         total_annual_cost=None,

@@ -76,7 +76,8 @@ class CaseSchema(Output):
     violations = Items(ViolationSchema, "Every rule that its network breaks.")
     hot_utility = Quantity("power", "Its hot utility.")
     cold_utility = Quantity("power", "Its cold utility.")
-    annual_operating_cost = Number("Cost of its utilities.", unit="money/y", allow_none=True)
+    power = Quantity("power", "Electricity that it draws.")
+    annual_operating_cost = Number("Cost of its utilities and power.", unit="money/y", allow_none=True)
     annual_maintenance = Number("As it was given.", unit="money/y")
 
 
@@ -138,9 +139,12 @@ class AppraisalSchema(CaseSchema, ReturnsSchema):
     )
     investment = Number("Given or priced, less the baseline's.", unit="money", allow_none=True)
     annual_saving = Number("On utilities and maintenance together.", unit="money/y", allow_none=True)
-    utility_saving = Number("On utilities.", unit="money/y", allow_none=True)
+    utility_saving = Number("On utilities and power.", unit="money/y", allow_none=True)
+    power_saving = Number("On power alone; negative if it draws more.", unit="money/y", allow_none=True)
     maintenance_saving = Number("On maintenance.", unit="money/y")
-    co2_saved = Number("By the utilities that have an emission factor.", unit="t/y", allow_none=True)
+    co2_saved = Number(
+        "By the utilities and power that have an emission factor.", unit="t/y", allow_none=True
+    )
     reasons = Items(ReasonSchema, "For each measure of return that is null.")
     utilities = Items(UtilitySavingSchema, "The saving on each utility.")
     changes = Items(ExchangerChangeSchema, "How its network differs from the baseline's.")

@@ -98,7 +98,9 @@ class EvaluatedExchangerSchema(Output):
     log_mean = Quantity(
         "temperature_difference", "Counter-current log mean, weighted over its zones.", allow_none=True
     )
-    u = Quantity("htc", "Overall coefficient with fouling, averaged over the area.", allow_none=True)
+    u = Quantity(
+        "htc", "Overall coefficient with fouling: given, or averaged over the area.", allow_none=True
+    )
     ft = Number("Correction to the log mean for its shells; 1 in counter-current.", allow_none=True)
     shells = Count("Shells in series.", allow_none=True)
     area = Quantity(
@@ -164,8 +166,12 @@ class TotalsSchema(Output):
     area = Quantity("area", "Of all exchangers.", allow_none=True)
     capital_cost = Number("Installed cost.", unit="money", allow_none=True)
     annual_capital_cost = Number("Installed cost, annualised.", unit="money/y", allow_none=True)
-    annual_operating_cost = Number("Cost of the utilities.", unit="money/y", allow_none=True)
+    annual_operating_cost = Number("Cost of the utilities and the power.", unit="money/y", allow_none=True)
     total_annual_cost = Number("Annual capital and operating cost.", unit="money/y", allow_none=True)
+    power = Quantity("power", "Shaft power of the evaporators' compressors.")
+    annual_power_cost = Number(
+        "Its cost; null, and left out, without a price.", unit="money/y", allow_none=True
+    )
 
 
 class BlameSchema(Output):

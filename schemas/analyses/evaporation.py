@@ -29,7 +29,9 @@ class SolvedEffectSchema(Output):
     vapour_flow = Quantity("mass_flow", "Vapour boiled off, the bleed included.")
     bleed = Quantity("mass_flow", "Vapour drawn off for the plant.")
     bleed_duty = Quantity("power", "The bleed's latent heat.")
+    flash_vapour_flow = Quantity("mass_flow", "Vapour that flashes from condensate into its steam chest.")
     duty = Quantity("power", "Heat that it takes.")
+    heat_loss = Quantity("power", "The part of its duty that is lost.")
     u = Quantity("htc", "Overall coefficient, given or by Dessin.")
     area = Quantity("area", "Area needed.")
     installed_area = Quantity("area", "As given.", allow_none=True)
@@ -43,6 +45,16 @@ class CompressorSchema(Output):
     isentropic_work = Number("Of an ideal compressor.", unit="kJ/kg")
     isentropic_efficiency = Number("Given or assumed.")
     shaft_power = Quantity("power", "Isentropic power over the efficiency.")
+
+
+class SolvedThermocompressorSchema(Output):
+    motive_temperature = Quantity("temperature", "Saturation temperature of the motive steam.")
+    entrainment_ratio = Number("As given.")
+    suction_effect = Count("The effect whose vapour it draws.")
+    motive_flow = Quantity("mass_flow", "Steam that drives it.")
+    suction_flow = Quantity("mass_flow", "Vapour drawn in.")
+    discharge_flow = Quantity("mass_flow", "Both together, to the first effect.")
+    pressure_ratio = Number("Discharge over suction.")
 
 
 class SolvedTrainSchema(Output):
@@ -61,11 +73,17 @@ class SolvedTrainSchema(Output):
         "The feed that the installed areas bring to the solids asked for, in a rating at a given vacuum.",
         allow_none=True,
     )
+    preheated_temperature = Quantity(
+        "temperature", "At which the feed enters; null without `preheat_feed`.", allow_none=True
+    )
+    preheat_duty = Quantity("power", "Heat that the feed takes before the train.")
     product_flow = Quantity("mass_flow", "Thick liquor made.")
     product_solids = Number("Reached in the product.", unit="%")
     evaporation = Quantity("mass_flow", "Water boiled off.")
     steam_temperature = Quantity("temperature", "Of the steam to the first effect.")
-    steam_duty = Quantity("power", "Heat to the first effect.")
+    steam_duty = Quantity(
+        "power", "Heat to the first effect; with a thermocompressor, the latent heat of the motive steam."
+    )
     steam_flow = Quantity("mass_flow", "Steam that gives that heat.")
     make_up_steam_flow = Quantity(
         "mass_flow", "Steam still needed if vapour compressed to the steam's temperature is fed back."
@@ -75,6 +93,8 @@ class SolvedTrainSchema(Output):
     last_vapour_flow = Quantity("mass_flow", "The last effect's vapour, less its bleed.")
     recovered_duty = Quantity("power", "Latent heat of the last vapour, if it is offered to the plant.")
     condenser_duty = Quantity("power", "Heat of the last vapour, if it goes to the train's own condenser.")
+    heat_loss = Quantity("power", "Of all effects.")
+    thermocompressor = Part(SolvedThermocompressorSchema, "Null if it has none.", allow_none=True)
     compressor = Part(CompressorSchema, "Null without `compress_to`.", allow_none=True)
     effects = Items(SolvedEffectSchema, "In the order of the vapour.")
 
@@ -82,6 +102,7 @@ class SolvedTrainSchema(Output):
 class EvaporationResultSchema(ResultSchema):
     steam_flow = Quantity("mass_flow", "Steam to all trains.")
     steam_duty = Quantity("power", "Heat to all trains.")
+    power = Quantity("power", "Shaft power of all compressors.")
     total_area = Quantity("area", "Needed by all trains.")
     evaporators = Items(SolvedTrainSchema, "In the order given.")
 

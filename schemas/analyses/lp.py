@@ -87,7 +87,7 @@ class LpTotalsSchema(Output):
     hot_utility = Quantity("power", "Heating bought.")
     cold_utility = Quantity("power", "Cooling bought.")
     utility_cost = Number(
-        "Of the utilities that have a price; null if none has.", unit="money/y", allow_none=True
+        "Of the utilities and power that have a price; null if none has.", unit="money/y", allow_none=True
     )
 
 
@@ -95,6 +95,10 @@ class LpResultSchema(ResultSchema, LpTotalsSchema):
     objective = Choice(OBJECTIVES, "What was minimised.")
     steam_flow = Quantity(
         "mass_flow", "The heating that is steam; null if some of that has no mass flow.", allow_none=True
+    )
+    power = Quantity("power", "Shaft power of the evaporators' compressors.")
+    annual_power_cost = Number(
+        "Its cost; null, and left out, without a price.", unit="money/y", allow_none=True
     )
     proven_optimal = Flag(
         "False if the search for the fewest matches was stopped, or bleeds did not converge."

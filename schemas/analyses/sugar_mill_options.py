@@ -19,7 +19,17 @@ from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
 from schemas.fields import POSITIVE, Choice, Flag, Items, Number, Part, Quantity
-from schemas.plant.evaporators import LEAST_THICKENING, SOLIDS, EffectSchema, falling_faults, has_steam, read
+from schemas.plant.directory import list_at
+from schemas.plant.evaporators import (
+    HEAT_LOSS,
+    LEAST_THICKENING,
+    SOLIDS,
+    EffectSchema,
+    falling_faults,
+    has_steam,
+    read,
+    saturation,
+)
 
 SHARE = Range(0, 1)
 RATIO = Range(0, 100)
@@ -34,9 +44,8 @@ def figure(name: str, valid: Mapping[str, Any], given: Mapping[str, Any], defaul
 
 
 class MillEffectSchema(EffectSchema):
-    temperature = Quantity(
-        "temperature", "Its vapour's saturation temperature.", required=True, validate=has_steam
-    )
+    needs_temperature = True
+    temperature = Quantity("temperature", "Its vapour's saturation temperature.", validate=has_steam)
 
 
 class SugarLineSchema(Section):
@@ -69,6 +78,10 @@ class SugarLineSchema(Section):
     recover_last_vapour = Flag("Offer the last vapour to the mill. Default: for alcohol, or if compressed.")
     compress_to = Quantity("temperature", "Of the recompressed last vapour.", validate=has_steam)
     isentropic_efficiency = Number("Of the compressor. Default 0.75.", validate=Range(0.1, 1))
+    flash_condensate = Flag("Flash the condensate of the second and later effects into the next steam chest.")
+    heat_loss_fraction = Number(
+        "The fraction of its duty that each effect loses. Default 0.", validate=HEAT_LOSS
+    )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         thin, thick, effects = (
@@ -76,7 +89,7 @@ class SugarLineSchema(Section):
         )
         if thin and thick and thick < thin * (1 + LEAST_THICKENING):
             yield Fault(("product_solids",), f"Must be above the juice's {thin:g} %.")
-        last = read(effects[-1], "temperature") if effects else None
+        last = saturation(effects[-1]) if effects else None
         if last is not None and valid.get("compress_to", float("inf")) <= last:
             yield Fault(("compress_to",), "Must be above the last effect's temperature.")
         if "isentropic_efficiency" in given and "compress_to" not in given:
@@ -163,11 +176,11 @@ class SugarMillOptionsSchema(Section):
         for name in ("sugar_line", "alcohol_line"):
             effects = read(figure(name, valid, given, Mill()), "effects") or ()
             has_areas = has_areas or any(read(effect, "area") for effect in effects)
+            posted = list_at(given, name, "effects")
             for fault in falling_faults(
-                steam_temperature, [read(effect, "temperature") for effect in effects]
+                steam_temperature, [saturation(effect) for effect in effects], posted
             ):
-                is_posted = read(given.get(name), "effects") is not None
-                yield Fault((name, *fault.path) if is_posted else ("steam_temperature",), fault.detail)
+                yield Fault((name, *fault.path) if posted else ("steam_temperature",), fault.detail)
         if valid.get("respect_areas") and not has_areas:
             yield Fault(
                 ("respect_areas",), "Give the `area` of the effects in `sugar_line` or `alcohol_line`."

@@ -34,7 +34,11 @@ def plant_document(plant: Plant, sugar_share: float, posted: Mapping[str, Any]) 
         "streams": [*map(_stream, own("streams")), *posted.get("streams", ())],
         "evaporators": [*map(_train, mill_trains), *(_with_bleeds(*pair) for pair in other_trains)],
         "utilities": [*_UTILITY.dump(own("utilities"), many=True), *posted.get("utilities", ())],
-        **{section: posted[section] for section in ("costs", "constraints") if section in posted},
+        **{
+            section: posted[section]
+            for section in ("costs", "constraints", "electricity")
+            if section in posted
+        },
         **_with_own_rules(plant, posted.get("constraints", {})),
     }
 

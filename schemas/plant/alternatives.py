@@ -28,6 +28,9 @@ class AlternativeSchema(Section):
         validate=NOT_NEGATIVE,
     )
     annual_maintenance = Number("What it costs to keep. Default 0.", unit="money/y", validate=NOT_NEGATIVE)
+    power = Quantity(
+        "power", "Electricity that it draws. Default: that of the plant's compressors.", validate=NOT_NEGATIVE
+    )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         if "duties" in given and "network" in given:

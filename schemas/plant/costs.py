@@ -5,7 +5,7 @@ from typing import Any
 
 from marshmallow.validate import Range
 
-from pinchworks.model import CostLaw, Costs, Shells
+from pinchworks.model import CostLaw, Costs, Electricity, Shells
 from pinchworks.model.costs import capital_recovery_factor
 from schemas import limits
 from schemas.base import Section
@@ -40,6 +40,16 @@ class ShellsSchema(Section):
         validate=Range(0.1, 1, max_inclusive=False),
     )
     correct_area = Flag("Divide the area by Ft. Default false.")
+
+
+class ElectricitySchema(Section):
+    builds = Electricity
+    price = Quantity("per_energy", "Price of the power that is bought.", unit="money", validate=NOT_NEGATIVE)
+    export_price = Quantity(
+        "per_energy", "Price of the power that is sold.", unit="money", validate=NOT_NEGATIVE
+    )
+    demand = Quantity("power", "The site's own use, apart from the compressors.", validate=NOT_NEGATIVE)
+    emission_factor = Quantity("per_energy", "Kilograms of CO2 emitted.", unit="kg", validate=NOT_NEGATIVE)
 
 
 class CostsSchema(Section):

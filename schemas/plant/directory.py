@@ -5,7 +5,15 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from pinchworks.model.evaporators import LOAD_TAGS, bleed_name, last_vapour_name, load_name, vapour_tags
+from pinchworks.model.evaporators import (
+    FEED_TAGS,
+    LOAD_TAGS,
+    bleed_name,
+    feed_name,
+    last_vapour_name,
+    load_name,
+    vapour_tags,
+)
 from schemas import limits
 from schemas.faults import Fault, Path, did_you_mean
 
@@ -69,6 +77,8 @@ def _train_entries(document: Mapping[str, Any]) -> Iterator[tuple[Entry, bool]]:
         if not isinstance(name, str):
             continue
         yield Entry(path, load_name(name), "cold", False, LOAD_TAGS), True
+        if train.get("preheat_feed"):
+            yield Entry(path, feed_name(name), "cold", False, FEED_TAGS), True
         for (_, index), effect in islice(objects_at(train, "effects"), limits.EFFECTS):
             if effect.get("bleed") or effect.get("optimize_bleed"):
                 bleed = Entry(path, bleed_name(name, int(index) + 1), "hot", False, vapour_tags(name))

@@ -16,7 +16,7 @@ from schemas.faults import Fault, InvalidDocument, faults_in, limited_hints
 from schemas.fields import NOT_NEGATIVE, Items, Name, Part, Quantity, Text
 from schemas.plant.alternatives import AlternativeSchema, QuoteSchema, alternative_faults
 from schemas.plant.constraints import ConstraintsSchema, unmatched_selector_faults
-from schemas.plant.costs import CostsSchema
+from schemas.plant.costs import CostsSchema, ElectricitySchema
 from schemas.plant.directory import OBJECT, Directory, list_at, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
 from schemas.plant.network import NetworkSchema
@@ -49,6 +49,7 @@ class PlantSchema(Section):
     streams = Streams("Process streams to heat and to cool.")
     utilities = Items(UtilitySchema, "Heating and cooling that can be bought.", most=limits.UTILITIES)
     costs = Part(CostsSchema, "Running hours, annualisation and exchanger cost laws.")
+    electricity = Part(ElectricitySchema, "The price of the power that compressors take.")
     constraints = Part(ConstraintsSchema, "Design rules, for `lp`, `evaluation` and `synthesis`.")
     network = Part(NetworkSchema, "A network to evaluate, or to start a synthesis from.")
     evaporators = Items(EvaporatorSchema, "Evaporator trains.", most=limits.EVAPORATORS)
@@ -137,7 +138,8 @@ def _has_own_approaches(given: Mapping[str, Any]) -> bool:
 def _lacks_hours(given: Mapping[str, Any]) -> bool:
     costs = given.get("costs")
     has_hours = isinstance(costs, Mapping) and "hours_per_year" in costs
-    return not has_hours and any(is_priced_by_use(utility) for _, utility in objects_at(given, "utilities"))
+    priced = [given.get("electricity"), *list_at(given, "utilities")]
+    return not has_hours and any(isinstance(item, OBJECT) and is_priced_by_use(item) for item in priced)
 
 
 def missing_hours_faults(given: Mapping[str, Any]) -> Iterator[Fault]:

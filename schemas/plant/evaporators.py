@@ -1,15 +1,16 @@
 """The `evaporators` section."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
 
 from marshmallow import ValidationError, fields
 from marshmallow.validate import Length, Range
 from numpy.polynomial import Polynomial
 
 from pinchworks import steam
-from pinchworks.messages import Amount
-from pinchworks.model import Effect, Evaporator, Feed, Liquor
+from pinchworks.messages import Amount, Refusal
+from pinchworks.model import Effect, Evaporator, Feed, Liquor, Thermocompressor
 from pinchworks.model.streams import least_value
 from schemas import limits
 from schemas.base import Section
@@ -30,7 +31,9 @@ from schemas.plant.directory import objects_at
 from schemas.units import current_units
 
 SOLIDS = Range(0, 100, min_inclusive=False, max_inclusive=False, error="Must be above 0 and below 100 %.")
+HEAT_LOSS = Range(0, 0.5, error="Must be a fraction from 0 to 0.5: give 2 % as 0.02.")
 LEAST_THICKENING = 1e-4  # as a fraction of the feed's solids
+KPA_IN_A_MPA = 1e3
 SUFFIX_LENGTH = 20  # a train's name grows by as much in the names of its streams
 
 
@@ -41,6 +44,42 @@ def has_steam(temperature: float) -> None:
             for end in (steam.TRIPLE_POINT, steam.HIGHEST_SATURATION)
         )
         raise ValidationError(f"Water boils only from {low} to {high}.")
+
+
+class SaturationPressure(Quantity):
+    """A pressure of steam, which loads as its saturation temperature."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__("pressure", description, load_only=True)
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> float:
+        pressure = super()._deserialize(value, attr, data, **kwargs)
+        try:
+            return steam.saturation_temperature(pressure / KPA_IN_A_MPA)
+        except Refusal:
+            low, high = (
+                current_units().show(Amount(KPA_IN_A_MPA * steam.saturation_pressure(end), "pressure"))
+                for end in (steam.TRIPLE_POINT, steam.HIGHEST_SATURATION)
+            )
+            raise ValidationError(f"Water boils only from {low} to {high}.") from None
+
+
+def _one_of(given: Mapping[str, Any], prefix: str, is_required: bool) -> Iterator[Fault]:
+    """Saturated steam is given by its temperature or by its pressure."""
+    temperature, pressure = f"{prefix}temperature", f"{prefix}pressure"
+    if temperature in given and pressure in given:
+        yield Fault((pressure,), f"Give `{temperature}` or `{pressure}`, not both.")
+    elif is_required and temperature not in given and pressure not in given:
+        yield Fault((temperature,), f"Missing: give `{temperature}` or `{pressure}`.")
+
+
+def _by_temperature(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {re.sub("pressure$", "temperature", str(name)): value for name, value in data.items()}
+
+
+def saturation(part: Any, prefix: str = "") -> float | None:
+    """The saturation temperature of a part that may not be built, however it was given."""
+    return read(part, f"{prefix}temperature") or read(part, f"{prefix}pressure")
 
 
 class FeedOrderField(fields.Field):
@@ -93,21 +132,47 @@ class LiquorSchema(Section):
 
 
 class EffectSchema(Section):
-    builds = Effect
+    needs_temperature: ClassVar[bool] = False
     temperature = Quantity(
         "temperature",
         "Its vapour's saturation temperature. Give it for every effect, for the last alone, or for none.",
         validate=has_steam,
     )
+    pressure = SaturationPressure("Its vapour's pressure, in place of `temperature`.")
     bleed = Quantity("mass_flow", "Vapour drawn off for the plant.", validate=NOT_NEGATIVE)
     optimize_bleed = Flag("Let `lp` choose the bleed, in place of `bleed`.")
     area = Quantity("area", "Installed area.", validate=POSITIVE)
     u = Quantity("htc", "Overall coefficient. Default: by Dessin, for cane juice.", validate=POSITIVE)
 
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        return _one_of(given, "", self.needs_temperature)
+
+    def build(self, data: dict[str, Any]) -> Effect:
+        return Effect(**_by_temperature(data))
+
+
+class ThermocompressorSchema(Section):
+    entrainment_ratio = Number(
+        "The mass of vapour drawn in by a unit mass of motive steam.",
+        required=True,
+        validate=Range(0.01, 100),
+    )
+    motive_temperature = Quantity(
+        "temperature", "Saturation temperature of the motive steam.", validate=has_steam
+    )
+    motive_pressure = SaturationPressure("Of the motive steam, in place of `motive_temperature`.")
+    suction_effect = Count("The effect whose vapour it draws. Default 1.", validate=Range(1, limits.EFFECTS))
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        return _one_of(given, "motive_", is_required=True)
+
+    def build(self, data: dict[str, Any]) -> Thermocompressor:
+        return Thermocompressor(**_by_temperature(data))
+
 
 class EvaporatorSchema(Section):
     name = Text(
-        "Unique among the trains. Its streams are 'NAME load', 'NAME bleed 1' and so on, and "
+        "Unique among the trains. Its streams are 'NAME load', 'NAME feed', 'NAME bleed 1' and so on, and "
         "'NAME last vapour'.",
         required=True,
         validate=Length(1, limits.NAME_LENGTH - SUFFIX_LENGTH),
@@ -115,8 +180,11 @@ class EvaporatorSchema(Section):
     feed = Part(FeedSchema, "The thin liquor.", required=True)
     product_solids = Number("Solids wanted in the product.", unit="%", required=True, validate=SOLIDS)
     steam_temperature = Quantity(
-        "temperature", "At which the first effect's steam condenses.", required=True, validate=has_steam
+        "temperature",
+        "At which the first effect's steam condenses. Nothing colder may heat the train.",
+        validate=has_steam,
     )
+    steam_pressure = SaturationPressure("In the first effect's steam chest, in place of `steam_temperature`.")
     effects = Items(EffectSchema, "In the order of the vapour.", least=1, most=limits.EFFECTS, required=True)
     feed_order = FeedOrderField()
     balance = Choice(
@@ -130,11 +198,22 @@ class EvaporatorSchema(Section):
     )
     isentropic_efficiency = Number("Of the compressor. Default 0.75.", validate=Range(0.1, 1))
     liquor = Part(LiquorSchema, "Default: cane juice.")
-    htc = Quantity("htc", "Film coefficient of its load and vapours, as streams.", validate=POSITIVE)
+    htc = Quantity("htc", "Film coefficient of its load, feed and vapours, as streams.", validate=POSITIVE)
+    preheat_feed = Flag(
+        "Heat the feed to its boiling point outside the train, as the cold stream 'NAME feed'."
+    )
+    flash_condensate = Flag("Flash the condensate of the second and later effects into the next steam chest.")
+    heat_loss_fraction = Number(
+        "The fraction of its duty that each effect loses. Default 0.", validate=HEAT_LOSS
+    )
+    thermocompressor = Part(
+        ThermocompressorSchema, "A steam jet that heats the first effect with entrained vapour."
+    )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         if "isentropic_efficiency" in given and "compress_to" not in given:
             yield Fault(("compress_to",), "Missing: `isentropic_efficiency` needs a compressor.")
+        yield from _one_of(given, "steam_", is_required=True)
         yield from _solids_faults(valid)
         posted = [effect for _, effect in objects_at(given, "effects")]
         if not posted or len(posted) != len(given["effects"]) or len(posted) > limits.EFFECTS:
@@ -142,15 +221,16 @@ class EvaporatorSchema(Section):
         order = valid.get("feed_order")
         if isinstance(order, tuple) and sorted(order) != list(range(1, len(posted) + 1)):
             yield Fault(("feed_order",), f"Must list each of the effects 1 to {len(posted)} once.")
-        yield from _mode_faults(posted)
+        yield from _mode_faults([_by_temperature(effect) for effect in posted])
+        yield from _thermocompressor_faults(valid, given, len(posted))
         if len(valid.get("effects", ())) == len(posted):
-            temperatures = [read(effect, "temperature") for effect in valid["effects"]]
-            yield from falling_faults(valid.get("steam_temperature"), temperatures)
+            temperatures = [saturation(effect) for effect in valid["effects"]]
+            yield from falling_faults(saturation(valid, "steam_"), temperatures, posted)
             if temperatures[-1] is not None and valid.get("compress_to", float("inf")) <= temperatures[-1]:
                 yield Fault(("compress_to",), "Must be above the last effect's temperature.")
 
     def build(self, data: dict[str, Any]) -> Evaporator:
-        return Evaporator(**{"recover_last_vapour": "compress_to" in data, **data})
+        return Evaporator(**{"recover_last_vapour": "compress_to" in data, **_by_temperature(data)})
 
 
 def read(part: Any, name: str) -> Any:
@@ -175,8 +255,20 @@ def _solids_faults(valid: dict[str, Any]) -> Iterator[Fault]:
             yield Fault(("liquor", name), f"Must be {wanted} from the feed's solids to the product's.")
 
 
+def _thermocompressor_faults(
+    valid: dict[str, Any], given: Mapping[str, Any], effects: int
+) -> Iterator[Fault]:
+    jet = valid.get("thermocompressor")
+    motive, discharge = saturation(jet, "motive_"), saturation(valid, "steam_")
+    if motive and discharge and motive <= discharge:
+        name = "motive_pressure" if "motive_pressure" in given["thermocompressor"] else "motive_temperature"
+        yield Fault(("thermocompressor", name), "Must be above that of the steam in the first effect.")
+    if (read(jet, "suction_effect") or 1) > effects:
+        yield Fault(("thermocompressor", "suction_effect"), f"Must be one of the effects 1 to {effects}.")
+
+
 def _mode_faults(effects: list[Mapping[str, Any]]) -> Iterator[Fault]:
-    """Of the three ways to ask, the data must make one."""
+    """The given temperatures and areas must make a balance, a design or a rating."""
     if any("temperature" in effect for effect in effects[:-1]):
         for index, effect in enumerate(effects):
             if "temperature" not in effect:
@@ -189,12 +281,15 @@ def _mode_faults(effects: list[Mapping[str, Any]]) -> Iterator[Fault]:
         yield Fault(("effects", len(effects) - 1, "temperature"), detail)
 
 
-def falling_faults(steam_temperature: float | None, temperatures: list[float | None]) -> Iterator[Fault]:
+def falling_faults(
+    steam_temperature: float | None, temperatures: list[float | None], posted: Sequence[Any] = ()
+) -> Iterator[Fault]:
     before, heater = steam_temperature, "the steam"
     for index, temperature in enumerate(temperatures):
         if temperature is None:
             continue
         if before is not None and temperature >= before:
             detail = f"Effect {index + 1} has no driving force: it must be cooler than {heater}."
-            yield Fault(("effects", index, "temperature"), detail)
+            by_pressure = index < len(posted) and read(posted[index], "pressure") is not None
+            yield Fault(("effects", index, "pressure" if by_pressure else "temperature"), detail)
         before, heater = temperature, f"effect {index + 1}"

@@ -91,6 +91,11 @@ class ExchangerSchema(RowSection):
         "Installed shells in series, with `area` and `costs.shells`. Default: as many as it needs.",
         validate=Range(1, limits.SHELLS),
     )
+    u = Quantity(
+        "htc",
+        "Overall coefficient, fouling included, in place of the `htc` of its two sides.",
+        validate=POSITIVE,
+    )
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         if "shells" in given and "area" not in given:

@@ -178,8 +178,12 @@ class _References:
 
 
 def missing_film_faults(document: Mapping[str, Any], network: Any, path: Path) -> Iterator[Fault]:
-    """Rating cannot do without the film coefficients of both sides."""
-    rated = [(where, item) for where, item in exchangers_in(network) if "area" in item and "duty" not in item]
+    """Rating cannot do without an overall coefficient, or the film coefficients of both sides."""
+    rated = [
+        (where, item)
+        for where, item in exchangers_in(network)
+        if "area" in item and item.keys().isdisjoint(("duty", "u"))
+    ]
     if not rated:
         return
     bare = {
@@ -191,7 +195,10 @@ def missing_film_faults(document: Mapping[str, Any], network: Any, path: Path) -
     for where, item in rated:
         for name in (item.get(kind) for kind in KINDS):
             if isinstance(name, str) and name in bare:
-                yield Fault((*path, *where, "area"), f"To rate it from its area, '{name}' needs an `htc`.")
+                yield Fault(
+                    (*path, *where, "area"),
+                    f"To rate it from its area, '{name}' needs an `htc`, or the exchanger a `u`.",
+                )
 
 
 def _has_films(side: Mapping[str, Any]) -> bool:

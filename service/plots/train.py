@@ -18,23 +18,32 @@ BLEED_Y, VAPOUR_Y, TOP, HEATING_Y, FOOT = (HEAD + depth for depth in (32, 62, 88
 FIRST_LEVEL, LEVEL = FOOT + 36, 13.0
 LINE = 10.5
 WEIGHT = 1.4
+JET_ROOM = 40.0  # on either side, for a thermocompressor
 
 
 def draw(study: Study, title: str, train: Record) -> Figure:
     effects, sheet = train["effects"], Sheet()
-    width = max(LEAST_WIDTH, LEFT + PITCH * len(effects) + RIGHT)
+    jet = train.get("thermocompressor")
+    width = max(LEAST_WIDTH, LEFT + PITCH * len(effects) + RIGHT + (2 * JET_ROOM if jet else 0))
     first = (width - PITCH * (len(effects) - 1)) / 2
     axes = [first + PITCH * index for index in range(len(effects))]
     _draw_steam(sheet, study, train, axes[0])
+    if jet:
+        _draw_thermocompressor(sheet, study, train, axes)
     for effect, x in zip(effects, axes, strict=True):
+        suction = jet["suction_flow"] if jet and jet["suction_effect"] == effect["number"] else 0.0
         _draw_effect(sheet, study, effect, x)
-        _draw_vapour(sheet, study, effect, x, is_last=effect is effects[-1])
+        _draw_vapour(sheet, study, effect, x, suction, is_last=effect is effects[-1])
     _draw_last_vapour(sheet, study, train, axes[-1], width)
     foot = _draw_liquor(sheet, study, train, axes, width)
     subtitle = (
         f"Flows in {study.unit('mass_flow')}, solids in % by mass. {train['feed_order'].title()} feed; "
         f"{number(train['evaporation'])} boiled off; steam economy {number(train['steam_economy'], 3)}."
     )
+    if flashed := sum(effect.get("flash_vapour_flow", 0.0) for effect in effects):
+        subtitle += f" Condensate flashes {number(flashed)}."
+    if train.get("heat_loss"):
+        subtitle += f" Heat loss {study.show(train['heat_loss'], 'power')}."
     return sheet.figure(width, foot + MARGIN, title, subtitle)
 
 
@@ -61,18 +70,36 @@ def _draw_effect(sheet: Sheet, study: Study, effect: Record, x: float) -> None:
 
 def _draw_steam(sheet: Sheet, study: Study, train: Record, x: float) -> None:
     sheet.arrow([(MARGIN, HEATING_Y), (x - HALF_WIDTH, HEATING_Y)], HOT, WEIGHT)
-    lines = ["Steam", number(train["steam_flow"]), study.show(train["steam_temperature"], "temperature")]
+    jet = train.get("thermocompressor")
+    temperature = jet["motive_temperature"] if jet else train["steam_temperature"]
+    lines = [
+        "Motive steam" if jet else "Steam",
+        number(train["steam_flow"]),
+        study.show(temperature, "temperature"),
+    ]
     _write(sheet, MARGIN, HEATING_Y - 3 * LINE + 2, lines, "left", HOT)
 
 
-def _draw_vapour(sheet: Sheet, study: Study, effect: Record, x: float, is_last: bool) -> None:
+def _draw_thermocompressor(sheet: Sheet, study: Study, train: Record, axes: list[float]) -> None:
+    jet, x, y = train["thermocompressor"], axes[0] - HALF_WIDTH - 32, VAPOUR_Y - 16
+    source = axes[jet["suction_effect"] - 1]
+    sheet.arrow([(source, VAPOUR_Y), (source - 10, y), (x - 6, y), (x - 6, HEATING_Y - 5)], HOT, WEIGHT)
+    sheet.text((x - 10, y + 4), f"Suction {number(jet['suction_flow'])}", "right", colour=HOT)
+    outline = [(-12, -6), (0, -2.5), (14, -7), (14, 7), (0, 2.5), (-12, 6)]
+    sheet.polygon([(x + dx, HEATING_Y + dy) for dx, dy in outline], "white", INK)
+    lines = [number(jet["discharge_flow"]), study.show(train["steam_temperature"], "temperature")]
+    _write(sheet, x + 28, HEATING_Y + 16, lines, "right", HOT)
+
+
+def _draw_vapour(sheet: Sheet, study: Study, effect: Record, x: float, suction: float, is_last: bool) -> None:
     sheet.line([(x, TOP), (x, VAPOUR_Y)], HOT, WEIGHT)
     sheet.text((x - 4, TOP - 11), number(effect["vapour_flow"]), "right", colour=HOT)
     if effect["bleed"]:
-        passed_on = max(0.0, round(effect["vapour_flow"] - effect["bleed"], 9))
         sheet.arrow([(x, VAPOUR_Y), (x, BLEED_Y)], GREEN, WEIGHT)
         lines = [f"Bleed {number(effect['bleed'])}", study.show(effect["bleed_duty"], "power")]
         _write(sheet, x, BLEED_Y - 2 * LINE + 3, lines, "center", GREEN)
+    if effect["bleed"] or suction:
+        passed_on = max(0.0, round(effect["vapour_flow"] - effect["bleed"] - suction, 9))
         sheet.text((x + 6, VAPOUR_Y - 7), number(passed_on), "left", colour=HOT)
     if not is_last:
         down = x + PITCH / 2 - 3
@@ -123,10 +150,16 @@ def _draw_liquor(sheet: Sheet, study: Study, train: Record, axes: list[float], w
         sheet.arrow([(outlet, FOOT), (outlet, product_y), (width - MARGIN, product_y)], COLD, WEIGHT)
     feed = [f"Feed {number(train['feed_flow'])}", f"{number(train['feed_solids'], 3)} %"]
     feed.append(study.show(train["feed_temperature"], "temperature"))
+    if train.get("preheat_duty"):
+        heated, duty = (
+            study.show(train["preheated_temperature"], "temperature"),
+            study.show(train["preheat_duty"], "power"),
+        )
+        feed.append(f"preheated to {heated} by {duty}")
     _write(sheet, MARGIN, feed_y + 9, feed, "left", COLD)
     product = [f"Product {number(train['product_flow'])}", f"{number(train['product_solids'], 3)} %"]
     _write(sheet, width - MARGIN, product_y + 11, product, "right", COLD)
-    return max(FIRST_LEVEL + LEVEL * len(levels), feed_y + 3 * LINE, product_y + 2 * LINE)
+    return max(FIRST_LEVEL + LEVEL * len(levels), feed_y + len(feed) * LINE, product_y + 2 * LINE)
 
 
 def _free_level(levels: list[list[tuple[float, float]]], start: float, end: float) -> float:

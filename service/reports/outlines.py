@@ -136,6 +136,12 @@ def evaporation(study: Study) -> Iterator[str]:
         f"{study.show(water, 'mass_flow')} of water with {study.show(result['steam_flow'], 'mass_flow')} of "
         f"steam ({study.show(result['steam_duty'], 'power')}), on {study.show(result['total_area'], 'area')}."
     )
+    if preheat := sum(train.get("preheat_duty", 0.0) for train in trains):
+        yield f"Preheating the feed takes {study.show(preheat, 'power')} more."
+    if result.get("power"):
+        make_up = study.show(sum(train["make_up_steam_flow"] for train in trains), "mass_flow")
+        power = study.show(result["power"], "power")
+        yield f"Recompression takes {power} of shaft power, and leaves {make_up} of steam to be supplied."
 
 
 def economics(study: Study) -> Iterator[str]:
@@ -218,6 +224,8 @@ EVAPORATION = (
     "Water and steam follow IAPWS-IF97. Heating steam and vapour give their heat as they condense.",
     "Rigorous balances boil the liquor above its vapour by the boiling point rise; linear balances use the "
     "rise for areas only.",
+    "Heat loss, condensate flashing and a thermocompressor count only where they are given. A compressor's "
+    "shaft power is priced as electricity.",
     "Unless a liquor is given it is cane juice (Hugot), and unless U is given it follows Dessin's "
     "correlation, halved.",
 )
@@ -227,8 +235,8 @@ LP = (
     "Heat passes from each temperature interval to the same or a colder one, at minimum utility cost under "
     "the rules on matches. Other heat flows may cost just as little.",
     "A match is a pair that exchanges heat. It may need more than one exchanger, and capital is not counted.",
-    "An evaporator train is one load at its first effect, and one condensing stream for each bleed and for "
-    "the last vapour if that is recovered.",
+    "An evaporator train is one load, which nothing colder than its steam may heat, and one condensing "
+    "stream for each bleed and for the last vapour if that is recovered.",
 )
 SUGAR_MILL = (
     "The mill follows Higa (1999): juice streams, pans, must and distillation loads are built from the cane "

@@ -65,9 +65,9 @@ def test_a_train_becomes_its_load_and_vapours():
     document["evaporators"][0]["htc"] = 5
     plant = expand(plant_of(document))
     assert [(s.name, s.kind, s.t_supply, s.t_target, s.htc) for s in plant.streams[6:]] == [
-        ("sugar load", "cold", 115, 115, 5),
+        ("sugar load", "cold", approx(116.3, abs=0.1), approx(116.3, abs=0.1), 5),
         ("sugar bleed 1", "hot", 115, 115, 5),
-        ("alcohol load", "cold", 115, 115, None),
+        ("alcohol load", "cold", approx(116.3, abs=0.1), approx(116.3, abs=0.1), None),
         ("alcohol last vapour", "hot", 115, 115, None),
     ]
     # Higa's table 7.6 has 300196 kW of loads and 248786 kW of vapour at this temperature.
@@ -76,10 +76,8 @@ def test_a_train_becomes_its_load_and_vapours():
     assert expand(plant) is plant
 
 
-def test_a_rise_that_eats_the_approach_is_flagged():
-    document = triple(feed_order="backward", liquor={"boiling_point_rise": [0, 30]})
-    notes = expand(plant_of({**document, "dt_min": 10})).assumptions
-    assert any("check what heats 'triple load'" in str(note) for note in notes)
+def test_a_train_brings_its_warnings():
+    notes = expand(plant_of({**triple(liquor={"boiling_point_rise": [0, 3]}), "dt_min": 10})).assumptions
     assert any("specific heat of cane juice" in str(note) for note in notes)
 
 
@@ -117,8 +115,3 @@ def test_the_steps_of_higas_table_7_18(step, steam):
     result = run("lp", higas_step(step))
     assert result["steam_flow"] * 1000 / 1500 == approx(steam, 5e-3)
     assert run("targeting", higas_step(step))["hot_utility"] == approx(result["hot_utility"])
-
-
-def test_a_load_that_its_own_bleed_could_heat_is_flagged():
-    document = {**triple(liquor={"boiling_point_rise": [0]}), "dt_min": 0}
-    assert any("check what heats 'triple load'" in note for note in run("targeting", document)["warnings"])

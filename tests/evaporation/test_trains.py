@@ -148,7 +148,7 @@ def at(*temperatures, **first):
         (mill_train(effects=at(80, 53, 40), liquid_level=0), "Effect 3 .* Dessin"),
         (mill_train(liquid_level=3), "Effect 5 .* rise from head"),
         (mill_train(product_solids=95), "Effect 5 .* cane juice correlations"),
-        (mill_train(product_solids=14.5), "Effect 1 .* flashing|Effect 1 .* bleed"),
+        (mill_train(product_solids=14.5), "'sugar' has too little to evaporate: flashing"),
         (mill_train(effects=at(20, u=2), compress_to=370, liquid_level=0), "Effect 1 .* `compress_to`"),
         (triple(effects=[{"u": 2}, {"u": 2, "temperature": 119}]), "Effect 1 .* no driving force left"),
         (triple(effects=[{"u": 2, "bleed": 3e4}, {"u": 2, "temperature": 60}]), "Effect 1 .* larger than"),

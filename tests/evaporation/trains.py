@@ -16,6 +16,19 @@ def mill_train(**changes):
     return {"units": document["units"], "evaporators": [document["evaporators"][0] | changes]}
 
 
+def plain(feed_temperature=100, **changes):
+    """Three effects whose balances can be worked by hand: 10 kg/s, cp of 4, no rise, 8 kg/s to boil off."""
+    train = {
+        "name": "T",
+        "feed": {"mass_flow": 10, "temperature": feed_temperature, "solids": 10},
+        "product_solids": 50,
+        "steam_temperature": 120,
+        "liquor": {"specific_heat": [4], "boiling_point_rise": [0]},
+        "effects": [{"temperature": temperature, "u": 2} for temperature in (100, 80, 60)],
+    }
+    return {"evaporators": [train | changes]}
+
+
 def solved(document):
     return run("evaporation", document)["evaporators"][0]
 

@@ -187,3 +187,19 @@ def test_one_hardware_serves_several_operations():
     assert changed.totals == size(plant_of(other)).totals != size(plant).totals
     idle = operate(plant, hardware, Operation({"E3": 0.0}, operation.fractions))
     assert idle.totals.hot_utility == approx(size(plant).totals.hot_utility + operation.duties["E3"])
+
+
+@pytest.mark.parametrize("shells", [{}, {"shells": {"correct_area": True}}])
+def test_an_overall_coefficient_takes_the_place_of_the_films(shells):
+    def evaluated(**given):
+        plant = pair(u=0.25, **given)
+        plant["costs"] = plant["costs"] | shells
+        del plant["streams"][0]["htc"]
+        plant["streams"][1]["fouling"] = 3
+        return run("evaluation", plant)["exchangers"][0]
+
+    sized = evaluated(duty=1000)
+    assert (sized["u"], sized["area"]) == approx((0.25, 1000 / (0.25 * sized["log_mean"] * sized["ft"])))
+    installed = {"shells": sized["shells"]} if shells else {}
+    assert evaluated(area=sized["area"], **installed)["duty"] == approx(1000)
+    assert evaluated(duty=1000, area=2 * sized["area"])["apparent_fouling"] == approx(4)

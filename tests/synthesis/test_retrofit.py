@@ -1,6 +1,7 @@
 import pytest
 
 from pinchworks.messages import Refusal
+from tests.networks.plants import pair
 from tests.support import example, faults, run
 from tests.synthesis.plants import random_plant
 
@@ -129,3 +130,12 @@ def test_an_infeasible_start_is_repaired_or_its_rule_is_named():
 def test_repiping_needs_installed_areas():
     document = example("hydrocracker-published-network", options={"repiping_cost": 1})
     assert "installed areas" in faults("synthesis", document)["/options/repiping_cost"]
+
+
+def test_a_retrofit_keeps_the_overall_coefficient_of_an_installed_exchanger():
+    document = pair(area=20, u=0.25)
+    result = run("synthesis", document, objective="cost", iterations=2000, seed=1)
+    (kept,) = (exchanger for exchanger in result["network"]["exchangers"] if exchanger["name"] == "E")
+    (sized,) = (exchanger for exchanger in result["exchangers"] if exchanger["name"] == "E")
+    assert kept["u"] == sized["u"] == 0.25
+    assert kept["area"] == pytest.approx(sized["duty"] / (0.25 * sized["log_mean"]), 1e-3)

@@ -236,13 +236,18 @@ class Encoding(IndexedPlant):
         record["change_penalty"] = record["unit_penalty"]
         if problem.objective == "cost":
             record["repiping_cost"] = problem.options.repiping_cost * (costs.annual_factor or 0.0)
-        modelled = size(replace(self.plant, network=start.network)).exchangers
-        for entry, sized, model in zip(record["original"], start.sized.exchangers, modelled, strict=False):
+        given = start.network.exchangers
+        by_films = replace(start.network, exchangers=tuple(replace(e, u=None) for e in given))
+        modelled = size(replace(self.plant, network=by_films)).exchangers
+        originals = zip(record["original"], given, start.sized.exchangers, modelled, strict=False)
+        for entry, exchanger, sized, model in originals:
             entry["side"] = hot, cold = self._numbers[sized.hot], self._numbers[sized.cold]
             entry["law"], entry["duty"], entry["shells"] = self.laws[hot, cold], sized.duty, sized.shells or 1
             if sized.area is not None or (sized.u is None and sized.approach <= 0):
-                entry["area"] = sized.installed_area or sized.area or 0.0
-                entry["capacity"] = max(entry["area"], sized.area or 0.0)
+                # The search knows only film coefficients, so a given `u` becomes an equivalent area.
+                scale = model.area / sized.area if exchanger.u and model.area and sized.area else 1.0
+                entry["area"] = scale * (sized.installed_area or sized.area or 0.0)
+                entry["capacity"] = max(entry["area"], scale * (sized.area or 0.0))
             elif sized.law is None or costs.laws[sized.law].per_area:
                 # With no film coefficients, all that is known is that it can do as much as today.
                 entry["area"] = entry["capacity"] = model.area or 0.0

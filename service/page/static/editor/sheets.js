@@ -14,7 +14,7 @@ import { view } from "./view.js";
 const SHEETS = [
   { sections: ["streams"] },
   { sections: ["utilities"] },
-  { sections: ["costs"] },
+  { sections: ["costs", "electricity"] },
   { sections: ["constraints"] },
   { sections: ["network"], analysis: "evaluation" },
   { sections: ["evaporators"], analysis: "evaporation" },
