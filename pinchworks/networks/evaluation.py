@@ -84,14 +84,19 @@ def evaluate(plant: Plant, control: Control | None = None) -> Evaluation:
     (True, 8.0, 40.0)
     """
     plant = expand(plant)
-    sized, ideal = size(plant, control), with_best_outlets(plant)
+    return diagnose(plant, size(plant, control))
+
+
+def diagnose(plant: Plant, sized: SizedNetwork) -> Evaluation:
+    """Compares a sized network with the targets of its expanded plant, and fills in each `cross_pinch`."""
+    ideal = with_best_outlets(plant)
     cascade, targets = heat_cascade(ideal), {stream.name: stream.duty for stream in ideal.streams}
     tolerance = max(cascade.noise, NEGLIGIBLE * sum(stream.duty for stream in sized.streams))
     profiles = [Profile(stream) for stream in plant.streams]
     first, *others = (
         OtherPinch(
             pinch.shifted,
-            _cross_pinch_heat([_cut(plant, p, pinch) for p in profiles], sized, targets, tolerance),
+            _cross_pinch_heat([cut_at(plant, p, pinch) for p in profiles], sized, targets, tolerance),
         )
         for pinch in cascade.pinches[:MAX_PINCHES]
     )
@@ -149,7 +154,7 @@ def _due_to(cause: Cause, blame: Sequence[CrossPinchHeat]) -> float:
     return sum(part.heat for part in blame if part.cause == cause)
 
 
-class _Cut(NamedTuple):
+class PinchCut(NamedTuple):
     """Where a stream passes the pinch, on its T-H profile."""
 
     profile: Profile
@@ -162,21 +167,21 @@ class _Cut(NamedTuple):
         return max(start - self.heat, 0.0) - max(end - self.heat, 0.0)
 
 
-def _cut(plant: Plant, profile: Profile, pinch: Pinch) -> _Cut:
-    """Latent heat at the pinch itself lies wholly on the side that the cascade puts it on."""
+def cut_at(plant: Plant, profile: Profile, pinch: Pinch) -> PinchCut:
+    """Where a stream passes a pinch. Latent heat there lies wholly on the side that the cascade gives it."""
     hot = profile.side.kind == "hot"
     temperature = pinch.shifted + (1 if hot else -1) * contribution(plant, profile.side)
     corners = [index for index, t in enumerate(profile.temperatures) if abs(t - temperature) <= AT_THE_PINCH]
     if not corners:
-        return _Cut(profile, profile.heat_before(temperature))
+        return PinchCut(profile, profile.heat_before(temperature))
     if hot != (pinch.isothermal_side == "above"):
-        return _Cut(profile, profile.heats[corners[0]])
+        return PinchCut(profile, profile.heats[corners[0]])
     is_unbounded = profile.ends_isothermal and corners[-1] == len(profile.htcs)
-    return _Cut(profile, math.inf if is_unbounded else profile.heats[corners[-1]])
+    return PinchCut(profile, math.inf if is_unbounded else profile.heats[corners[-1]])
 
 
 def _cross_pinch_heat(
-    cuts: Sequence[_Cut], network: SizedNetwork, targets: Mapping[str, float], tolerance: float
+    cuts: Sequence[PinchCut], network: SizedNetwork, targets: Mapping[str, float], tolerance: float
 ) -> list[CrossPinchHeat]:
     """Every part that is more than rounding, largest first. Together they are the excess hot utility."""
     duties = {sized.name: sized.duty for sized in network.exchangers}
@@ -190,7 +195,7 @@ def _cross_pinch_heat(
     return sorted((part for part in parts if abs(part.heat) > tolerance), key=lambda part: -part.heat)
 
 
-def _outside_exchangers(cut: _Cut, path: StreamPath[str], target: float) -> Iterator[CrossPinchHeat]:
+def _outside_exchangers(cut: PinchCut, path: StreamPath[str], target: float) -> Iterator[CrossPinchHeat]:
     name, mixing = cut.profile.side.name, 0.0
     for mixer in path.mixers:
         apart = sum(fraction * cut.surplus_above(mixer.start, end) for fraction, end in mixer.branch_ends)

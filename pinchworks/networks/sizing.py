@@ -113,7 +113,7 @@ def operate(
     soft = (outcome for outcome in streams if sides[outcome.name].soft_from is not None)
     soft_targets = [SoftTarget(outcome.name, outcome.t_outlet, outcome.exchanged) for outcome in soft]
     splits = sum(map(extra_branches, routes.values()))
-    laws, totals = _law_totals(plant.costs, exchangers), _totals(plant, exchangers, splits)
+    laws, totals = _law_totals(plant.costs, exchangers), totals_of(plant, exchangers, splits)
     return SizedNetwork(
         not violations,
         violations,
@@ -211,7 +211,8 @@ def _law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawT
     ]
 
 
-def _totals(plant: Plant, exchangers: Sequence[SizedExchanger], splits: int) -> Totals:
+def totals_of(plant: Plant, exchangers: Sequence[SizedExchanger], splits: int) -> Totals:
+    """The utilities, area and costs of these exchangers and of so many extra branches."""
     costs = plant.costs
     piping = costs.per_split * splits
     capital = total([*(sized.annual_capital_cost for sized in exchangers), costs.annualised(piping)])
