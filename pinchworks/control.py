@@ -2,13 +2,21 @@
 
 import math
 import time
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 POLL_SECONDS = 0.05  # between two questions to the caller, who may have to ask a server
 
 
 class Cancelled(Exception):
     """The work was stopped before it had anything worth keeping."""
+
+
+class Checkpoint(NamedTuple):
+    """The best answer of a run that was interrupted, and the seconds for which it had run."""
+
+    answer: Any
+    seconds: float
 
 
 class Control:
@@ -49,8 +57,46 @@ class Control:
         """Every note on the board, by key."""
         return {}
 
+    def checkpoint(self, build: Callable[[], Any]) -> None:
+        """The work has a new best answer. `build` makes it, or gives None if it proves no better.
 
-class Deadline(Control):
+        Building takes time, so a caller that saves answers builds only the newest, now and then.
+        """
+
+    def last_checkpoint(self) -> Checkpoint | None:
+        """What an interrupted run of the same work saved, for this run to go on from."""
+        return None
+
+
+class ForwardingControl(Control):
+    """Passes everything on to another `Control`. A subclass changes what it needs to."""
+
+    def __init__(self, control: Control) -> None:
+        self.control = control
+
+    def report(self, fraction: float, best_cost: float | None = None) -> None:
+        self.control.report(fraction, best_cost)
+
+    def should_stop(self) -> bool:
+        return self.control.should_stop()
+
+    def recruit(self, brief: dict[str, Any]) -> None:
+        self.control.recruit(brief)
+
+    def post(self, key: str, note: dict[str, Any]) -> None:
+        self.control.post(key, note)
+
+    def notes(self) -> dict[str, dict[str, Any]]:
+        return self.control.notes()
+
+    def checkpoint(self, build: Callable[[], Any]) -> None:
+        self.control.checkpoint(build)
+
+    def last_checkpoint(self) -> Checkpoint | None:
+        return self.control.last_checkpoint()
+
+
+class Deadline(ForwardingControl):
     """A time limit on some work, joined to the caller's `Control`. It can be passed on as a `Control`.
 
     Parameters
@@ -131,12 +177,3 @@ class Deadline(Control):
         if self.progress:
             first, last = self.progress
             self.control.report(first + fraction * (last - first), best_cost)
-
-    def recruit(self, brief: dict[str, Any]) -> None:
-        self.control.recruit(brief)
-
-    def post(self, key: str, note: dict[str, Any]) -> None:
-        self.control.post(key, note)
-
-    def notes(self) -> dict[str, dict[str, Any]]:
-        return self.control.notes()

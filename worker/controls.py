@@ -9,12 +9,15 @@ from typing import Any
 import orjson
 from redis import RedisError
 
-from pinchworks.control import Control
+from pinchworks.control import Checkpoint, Control
 from schemas.limits import RUN_TIME
 from schemas.problems import problem
+from worker.checkpoints import CheckpointWriter
+from worker.outcome import ListPlots, result_fields
 from worker.store.attempts import Assistant, Attempt
 from worker.store.connection import Queue
 from worker.store.messages import Message
+from worker.store.records import decompress
 
 SHUTDOWN_GRACE = 3.0  # s for a job to finish before it goes back to its queue
 
@@ -55,14 +58,20 @@ class SharedControl(Control):
 
 class JobControl(SharedControl):
     def __init__(
-        self, attempt: Attempt, stop_timeout: float, lease: float, send: Callable[[list[Message]], None]
+        self,
+        attempt: Attempt,
+        stop_timeout: float,
+        lease: float,
+        send: Callable[[list[Message]], None],
+        list_plots: ListPlots,
     ) -> None:
         super().__init__(attempt, stop_timeout)
         self._lease, self._send = lease, send
         self._started_at = time.monotonic()
         self._brief: dict[str, Any] | None = None  # until the store has it
-        self.fraction = 0.0
-        self.best_cost: float | None = None
+        self._checkpoints = CheckpointWriter(attempt)
+        self._list_plots = list_plots
+        self.fraction, self.best_cost = attempt.fraction, attempt.best_cost
         self.is_interrupted = False  # then what the engine returns is not the job's answer
         self.is_lost = False  # then the job is no longer this attempt's to end or give back
 
@@ -70,6 +79,23 @@ class JobControl(SharedControl):
         self.fraction = min(float(fraction), 1.0) if fraction > 0 else 0.0
         if best_cost is not None and math.isfinite(best_cost):
             self.best_cost = float(best_cost)
+        if not self.should_stop():
+            self._checkpoints.build_if_due()
+
+    def checkpoint(self, build: Callable[[], Any]) -> None:
+        def fields() -> dict[str, bytes] | None:
+            if not (result := build()):
+                return None
+            stored = result_fields(self.attempt, self.attempt.document(), result, self._list_plots)
+            return {**stored, "best_cost": orjson.dumps(self.best_cost)}
+
+        if not self.should_stop():
+            self._checkpoints.offer(fields)
+
+    def last_checkpoint(self) -> Checkpoint | None:
+        if (saved := self.attempt.checkpoint) is None:
+            return None
+        return Checkpoint(orjson.loads(decompress(saved)), self.attempt.seconds_spent)
 
     def recruit(self, brief: dict[str, Any]) -> None:
         self._brief = brief
@@ -79,6 +105,9 @@ class JobControl(SharedControl):
     def heartbeat(self, closing_for: float | None) -> None:
         if self.is_lost:
             return
+        self._checkpoints.save()
+        if closing_for is not None:
+            self._checkpoints.hurry()
         if closing_for is not None and closing_for > SHUTDOWN_GRACE and not self.should_stop():
             self.is_interrupted = True
             self.stop()
@@ -87,7 +116,9 @@ class JobControl(SharedControl):
         elif time.monotonic() - self._started_at > RUN_TIME:
             detail = f"The job was stopped at the limit of {RUN_TIME:g} s."
             self.attempt.finish("failed", error=orjson.dumps(problem("too-slow", detail)))
-        verdict = self.attempt.renew(self._lease, self.fraction, self.best_cost)
+        verdict = self.attempt.renew(
+            self._lease, self.fraction, self.best_cost, self._checkpoints.seconds_spent
+        )
         # A store that has lost its last writes gives this attempt's number out again.
         self.is_lost = verdict == "lost"
         if verdict != "go_on":

@@ -88,9 +88,8 @@ class Process:
             raise Ignore from None
         self._send(messages)
         listens = attempt.analysis in ANALYSES and ANALYSES[attempt.analysis].takes_control
-        return JobControl(
-            attempt, STOP_TIMEOUT if listens else STOP_TIMEOUT_WITHOUT_CONTROL, self._lease, self._send
-        )
+        stop_timeout = STOP_TIMEOUT if listens else STOP_TIMEOUT_WITHOUT_CONTROL
+        return JobControl(attempt, stop_timeout, self._lease, self._send, self._list_plots)
 
     def _run(self, control: JobControl) -> str | None:
         """The status with which the job ended; None if it was not this attempt that ended it."""

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.lp import require_feasible
@@ -14,6 +15,7 @@ from pinchworks.networks import Evaluation, evaluate, size
 from pinchworks.synthesis.annealing.encoding import Encoding, Solution, decode
 from pinchworks.synthesis.annealing.search import lead, warm_up
 from pinchworks.synthesis.candidates import Candidate, ranked, runners_up, with_names
+from pinchworks.synthesis.checkpoints import Checkpoints
 from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.synthesis.problem import MIN_SPLIT_FRACTION, Options, SynthesisProblem
 from pinchworks.synthesis.results import Change, Objective, SearchSummary, Start, Synthesis
@@ -120,13 +122,32 @@ def synthesize(
     problem = SynthesisProblem.of(plant, options, deadline.control)
     targets, notes = _targets(replace(plant, utilities=problem.plant.utilities))
     driver = Driver(problem, deadline)
-    best, *others = driver.find(targets)
+    complete = partial(_result, driver, targets, notes)
+    deadline.control = checkpoints = Checkpoints(deadline.control, problem, complete)
+    deadline.started -= checkpoints.seconds_spent
+    driver.seeds = checkpoints.seeds
+    found = driver.find(targets)
+    if checkpoints.resumed and (driver.seeds or deadline.should_stop()):
+        found = ranked(problem, [*found, *checkpoints.resumed])
+    return complete(found, [])
+
+
+def _result(
+    driver: "Driver",
+    targets: Targets | None,
+    notes: list[Message],
+    found: list[Candidate],
+    remarks: list[Message],
+) -> Synthesis:
+    """For these networks, best first. The notes and the remarks join its warnings."""
+    problem, options, deadline = driver.problem, driver.problem.options, driver.deadline
+    notes, (best, *others) = [*notes, *remarks], found
     evaluation = evaluate(replace(problem.plant, network=best.network))
     alternatives = runners_up(problem.objective, best, others)
     networks = (best.network, *(each.network for each in alternatives))
     used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
     added = [utility for utility in problem.added_utilities if utility.name in used]
-    notes += [NOT_REPEATABLE] if iterations and driver.is_cut_short else []
+    notes += [NOT_REPEATABLE] if options.iterations and driver.is_cut_short else []
     warnings = [*_warnings(problem, evaluation, added, best.changes or ()), *evaluation.warnings, *notes]
     start = problem.start
     return Synthesis(
@@ -161,11 +182,14 @@ class Driver:
         The workers, moves and evaluations of the annealing.
     is_cut_short : bool
         Whether the time limit came before the iterations were done.
+    seeds : list of Candidate
+        What an interrupted run had found, for annealing to go on from.
     """
 
     def __init__(self, problem: SynthesisProblem, deadline: Deadline) -> None:
         self.problem, self.deadline, self.iterations = problem, deadline, problem.options.iterations
         self.effort, self.is_cut_short = (1, 0, 0), False
+        self.seeds: list[Candidate] = []
 
     def find(self, targets: Targets | None) -> list[Candidate]:
         """Feasible networks, best first. Raises `Refusal` if there is none."""
@@ -214,6 +238,7 @@ class Driver:
     def _anneal(self, known: list[Candidate], designs: list[Network], progress: float) -> list[Candidate]:
         """The known networks, and those that annealing finds. `progress` is the fraction done before it."""
         problem, whole, before = self.problem, self.deadline, time.monotonic()
+        known, designs = [*known, *self.seeds], [*(each.network for each in self.seeds), *designs]
         warm_up()
         whole.started += time.monotonic() - before  # compiling is outside the time limit
         encoding = Encoding(problem)

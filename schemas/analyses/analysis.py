@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from marshmallow import fields
 
-from pinchworks.control import Control
+from pinchworks.control import Checkpoint, Control, ForwardingControl
 from pinchworks.messages import Refusal
+from pinchworks.model import Plant
 from pinchworks.model.expand import expand_fluids
 from schemas.fields import Items, Name, Text
 from schemas.plant.document import PlantSchema, Request
@@ -56,6 +57,21 @@ def usual_result_bytes(request: Request) -> int:
     return RESULT_BYTES + SEGMENT_BYTES * segments + ITEM_BYTES * items
 
 
+class _JsonCheckpoints(ForwardingControl):
+    """The engine's checkpoints are its own objects, and the caller's are results as JSON data."""
+
+    def __init__(self, control: Control, write: Function, restore: Function) -> None:
+        super().__init__(control)
+        self._write, self._restore = write, restore
+
+    def checkpoint(self, build: Callable[[], Any]) -> None:
+        self.control.checkpoint(lambda: (outcome := build()) and self._write(outcome))
+
+    def last_checkpoint(self) -> Checkpoint | None:
+        last = self.control.last_checkpoint()
+        return last and Checkpoint(self._restore(last.answer), last.seconds)
+
+
 @dataclass(frozen=True)
 class Analysis:
     """What the service needs to know of an analysis. A function that loads a solver is `Deferred`."""
@@ -72,6 +88,7 @@ class Analysis:
     result_bytes: Callable[[Request], int] = usual_result_bytes  # give another if the options add to it
     assistant: Function | None = None  # (plant, brief, control, **options), run by whoever answers `recruit`
     warm_up: Function | None = None  # () -> None: compiles ahead of the first long job
+    restore: Function | None = None  # (result) -> what the engine needs of a checkpoint to go on from it
 
     @cached_property
     def _reader(self) -> PlantSchema:
@@ -91,13 +108,26 @@ class Analysis:
         return self._reader.read(document)
 
     def run(self, request: Request, control: Control | None = None) -> dict[str, Any]:
-        """The result as JSON data. Raises `Refusal`, worded in the request's units, or `Cancelled`."""
-        extra = {"control": control or Control()} if self.takes_control else {}
+        """The result as JSON data, like every checkpoint that the control gets or gives.
+
+        Raises `Refusal`, worded in the request's units, or `Cancelled`.
+        """
         try:
             plant, fluids = expand_fluids(request.plant)
-            outcome = self.engine(plant, **request.options, **extra)
+            write = partial(self._write, request, plant, fluids)
+            control = _JsonCheckpoints(control or Control(), write, partial(self._restore, request))
+            outcome = self.engine(
+                plant, **request.options, **({"control": control} if self.takes_control else {})
+            )
         except Refusal as refusal:
             raise Refusal(refusal.message.render(request.units.show)) from None
+        return write(outcome)
+
+    def _restore(self, request: Request, result: dict[str, Any]) -> Any:
+        with using(request.units):
+            return self.restore and self.restore(result)
+
+    def _write(self, request: Request, plant: Plant, fluids: Any, outcome: Any) -> dict[str, Any]:
         with using(request.units):
             result = self._writer.dump(outcome) | _FLUIDS.dump(fluids._asdict())
         assumed = [note.render(request.units.show) for note in plant.assumptions]
@@ -112,4 +142,4 @@ class Analysis:
     def assist(self, request: Request, brief: dict[str, Any], control: Control) -> None:
         """Joins a run of the same request that has called `Control.recruit`."""
         if self.assistant:
-            self.assistant(request.plant, brief, control, **request.options)
+            self.assistant(expand_fluids(request.plant)[0], brief, control, **request.options)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any, get_args
 
 from marshmallow import ValidationError
@@ -184,6 +185,12 @@ class SynthesisResultSchema(EvaluationResultSchema):
     targets = Part(TargetsSchema, "What `targeting` gives for this plant.", allow_none=True)
 
 
+def _restore(result: dict[str, Any]) -> SimpleNamespace:
+    """As much of a `Synthesis` as a search needs to go on from it."""
+    changes = [SimpleNamespace(**change) for change in result["changes"] or ()]
+    return SimpleNamespace(network=NetworkSchema().load(result["network"]), changes=changes)
+
+
 @Deferred
 def _synthesize() -> Function:
     from pinchworks.synthesis.synthesize import synthesize
@@ -224,4 +231,5 @@ SYNTHESIS = Analysis(
     result_bytes=lambda request: RESULT_MULTIPLE * usual_result_bytes(request),
     assistant=_assist,
     warm_up=_warm_up,
+    restore=_restore,
 )

@@ -89,7 +89,7 @@ def test_a_late_attempt_can_write_nothing(connection):
 
 def test_an_attempt_that_the_store_forgot_leaves_its_successor_alone(connection):
     job_id = add(connection)
-    forgotten = JobControl(take(connection), stop_timeout=10, lease=600, send=print)
+    forgotten = JobControl(take(connection), stop_timeout=10, lease=600, send=print, list_plots=print)
     forgotten.attempt.requeue()
     connection.redis.hset(f"pinchworks:job:{job_id}", "attempts", 0)  # as after a power cut
     forgotten.heartbeat(None)

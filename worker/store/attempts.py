@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal
 
 import orjson
@@ -25,21 +26,29 @@ class Attempt:
     analysis: str
     request_id: str
     request: bytes  # as stored
+    checkpoint: bytes | None  # the best result that earlier attempts saved, as stored
+    seconds_spent: float  # by those attempts
+    fraction: float  # their progress
+    best_cost: float | None
 
     def document(self) -> Any:
         return orjson.loads(decompress(self.request))
 
     def renew(
-        self, lease: float, fraction: float, best_cost: float | None
+        self, lease: float, fraction: float, best_cost: float | None, seconds_spent: float = 0.0
     ) -> Literal["go_on", "cancel", "lost"]:
         """Extends the lease, stores the progress, and says whether to go on."""
-        progress = orjson.dumps(fraction), orjson.dumps(best_cost)
+        progress = map(orjson.dumps, (fraction, best_cost, round(seconds_spent, 3)))
         return self._call("renew", milliseconds(lease), *progress).decode()
 
     def finish(self, status: str, **fields: bytes) -> str | None:
         """The status with which the job ended, or None if it was no longer this attempt's to end."""
-        ended = self._call("finish", status, *(part for pair in fields.items() for part in pair))
+        ended = self._call("finish", status, *chain(*fields.items()))
         return ended and ended.decode()
+
+    def save_checkpoint(self, **fields: bytes) -> None:
+        """The fields of a result. They become the job's if it ends without one."""
+        self._call("save_checkpoint", *chain(*fields.items()))
 
     def requeue(self) -> None:
         self._call("requeue")
@@ -102,5 +111,7 @@ def register(connection: Connection, queues: Sequence[Queue], process: str, seco
 
 
 def _attempt(connection: Connection, job_id: str, number: int, fields: list[bytes]) -> Attempt:
-    version, analysis, request_id, request = fields
-    return Attempt(connection, job_id, number, version, analysis.decode(), request_id.decode(), request)
+    version, analysis, request_id, request, seconds, fraction, best_cost, checkpoint = fields
+    progress = float(seconds or 0), float(fraction or 0), orjson.loads(best_cost or "null")
+    names = analysis.decode(), request_id.decode()
+    return Attempt(connection, job_id, number, version, *names, request, checkpoint, *progress)

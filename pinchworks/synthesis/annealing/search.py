@@ -244,6 +244,8 @@ class Chain:
             self._report(found)
 
     def _report(self, found: Solution) -> None:
+        if found.is_feasible:
+            self.deadline.checkpoint(lambda: found)
         if found.is_feasible and self.encoding.problem.objective == "cost":
             lowest = self.deadline.best_cost
             self.deadline.best_cost = min(

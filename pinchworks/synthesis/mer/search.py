@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -109,6 +110,7 @@ class Search:
             apart = replace(self.initial.whole, groups=[[stream] for stream in self.problem.streams])
             self.found.append(self.evolution.make_feasible(self.draft(apart, Heuristics())))
         while self.attempts < attempts and not self._is_done() and not self.evolution.deadline.should_stop():
+            self.evolution.deadline.checkpoint(partial(to_network, self.problem, self.best.layout))
             self._attempt()
 
     def draft(self, plan: Plan, heuristics: Heuristics) -> Layout:

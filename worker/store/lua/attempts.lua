@@ -9,13 +9,22 @@ local function requeue(job, reason)
   count(1, 'requeued', reason)
   release(job)
   set_status(job, 'queued')
-  redis.call('HDEL', job.key, 'fraction', 'best_cost', 'started_at')
+  redis.call('HDEL', job.key, 'started_at')
+  local saved_cost = redis.call('HGET', key('checkpoint', job.id), 'best_cost')
+  if saved_cost then
+    redis.call('HSET', job.key, 'best_cost', saved_cost)
+  else  -- it starts again from the beginning
+    redis.call('HDEL', job.key, 'fraction', 'best_cost', 'seconds_spent')
+  end
   redis.call('ZADD', key('queue', job.queue), job.rank, job.id)
   withdraw(job.queue, priority_of(job))
 end
 
 local function attempt_fields(job)
-  return redis.call('HMGET', job.key, 'format', 'analysis', 'request_id', 'request')
+  local fields = redis.call(
+    'HMGET', job.key, 'format', 'analysis', 'request_id', 'request', 'seconds_spent', 'fraction', 'best_cost')
+  fields[#fields + 1] = redis.call('HGET', key('checkpoint', job.id), 'result')
+  return fields
 end
 
 -- Returns the job's status if the message is out of date; else the attempt, and the messages that follow.
@@ -31,18 +40,16 @@ function operations.claim(id, attempt, lease)
   return {attempt_fields(job), add_job_messages({}, job.queue, priority_of(job))}
 end
 
-function operations.renew(id, attempt, lease, fraction, best_cost)
+function operations.renew(id, attempt, lease, fraction, best_cost, seconds_spent)
   local job = held(id, attempt)
   if not job then return 'lost' end
   redis.call('ZADD', key('leases'), now + lease, id)
-  redis.call('HSET', job.key, 'fraction', fraction, 'best_cost', best_cost)
+  redis.call('HSET', job.key, 'fraction', fraction, 'best_cost', best_cost, 'seconds_spent', seconds_spent)
   return job.cancel_requested and 'cancel' or 'go_on'
 end
 
-local function write(job, ...)
-  if select('#', ...) > 0 then redis.call('HSET', job.key, ...) end
-  -- What is written may be compressed, which format 1 does not allow.
-  if job.format == '1' then redis.call('HSET', job.key, 'format', 2) end
+function operations.save_checkpoint(id, attempt, ...)
+  if held(id, attempt) then redis.call('HSET', key('checkpoint', id), ...) end
 end
 
 function operations.finish(id, attempt, status, ...)

@@ -13,6 +13,7 @@
 --   searches                hash    for each job that wants assistants, the number of its newest invitation
 --   assistants              zset    their tasks, by when they count as gone
 --   board:ID                hash    the notes that such a job and its assistants share
+--   checkpoint:ID           hash    the best result of a search so far, until the job ends
 --   webhooks                zset    records with a webhook to send, by when it is due
 --   reserved                string  the bytes set aside for results that are still to come
 --   metrics                 hash    counters
@@ -85,7 +86,22 @@ local function announce_end(kind, id, webhook_url)
   redis.call('PUBLISH', key('endings'), id)
 end
 
+local function write(job, ...)
+  if select('#', ...) > 0 then redis.call('HSET', job.key, ...) end
+  -- What is written may be compressed, which format 1 does not allow.
+  if job.format == '1' then redis.call('HSET', job.key, 'format', 2) end
+end
+
+-- A search that ends without a result of its own gets the best that it had saved.
+local function fall_back_on_checkpoint(job)
+  local checkpoint = key('checkpoint', job.id)
+  if redis.call('EXISTS', checkpoint) == 0 then return end
+  if redis.call('HEXISTS', job.key, 'result') == 0 then write(job, unpack(redis.call('HGETALL', checkpoint))) end
+  redis.call('DEL', checkpoint)
+end
+
 local function end_job(job, status)
+  fall_back_on_checkpoint(job)
   if job.status == 'running' then observe('run', job, job.started_at) end
   count(1, 'ended', job.analysis, status)
   release(job)
