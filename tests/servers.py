@@ -145,6 +145,11 @@ class Server(Command, Client):
             raise
         Client.__init__(self, url, self._environment.get("PINCHWORKS_API_KEYS", "").split(",")[0])
 
+    @property
+    def store_url(self):
+        """Of the embedded store."""
+        return self.events("store started")[-1]["url"]
+
 
 class StockRedis:
     """The machine's redis-server, or else the embedded kind, on a loopback port and apart from any server."""

@@ -14,7 +14,7 @@ from service.processes.disk import sync_journals
 from service.processes.embedded_store import embedded_store
 from service.processes.parts import address_of, api_part, listen, worker_parts
 from service.processes.supervisor import CannotStart, Supervisor
-from worker.logs import start_logging
+from worker.logs import log_detail, start_logging
 from worker.settings import PREFIX, Settings, is_loopback
 from worker.store.capacity import warn_of_risks
 from worker.store.connection import Connection, Queue
@@ -42,6 +42,7 @@ def serve(host: str, port: int, allow_no_keys: bool, data_dir: Path, processes: 
             supervisor.start(store.part)
             supervisor.run_until(lambda: _store_says(connection.redis.ping))
             sync_journals(data_dir)
+            log_detail("store started", url=store.settings.redis_url)
         else:
             _check_login(connection)
         supervisor.start(api_part(listener), *worker_parts(processes))

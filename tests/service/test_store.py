@@ -27,6 +27,7 @@ from worker.store.submissions import Submission, TooManyQueued, submit
 JOB = NewJob("targeting", b"{}", None, is_long=False, result_bytes=1000)
 SEARCH = replace(JOB, is_long=True)
 FORMAT_1 = json.loads((Path(__file__).parent / "fixtures" / "job-format-1.json").read_text())
+FORMAT_1_RESULT = json.loads(FORMAT_1["result"])
 
 
 def celery_list(queue, priority):
@@ -116,6 +117,44 @@ def test_a_cancel_outlives_the_worker(connection):
     take(connection, lease=0)
     Jobs(connection, "me").cancel([job_id])
     assert maintenance.recover_lost_jobs(connection) == {job_id: "cancelled"}
+
+
+def checkpointed(connection):
+    """A search that has saved a result, and whose worker then shut down."""
+    job_id = add(connection, job=SEARCH)
+    control = JobControl(take(connection, "search"), 10, 600, print, lambda *_: [("grid-diagram", "Grid")])
+    control.report(0.25, best_cost=90.0)
+    control.checkpoint(lambda: FORMAT_1_RESULT)
+    control.heartbeat(closing_for=0.0)
+    control.report(0.5, best_cost=90.0)
+    control.heartbeat(closing_for=0.0)
+    control.heartbeat(closing_for=600.0)
+    return job_id
+
+
+def test_the_next_attempt_gets_the_checkpoint_and_the_progress(connection):
+    job = Jobs(connection, "me").job(checkpointed(connection))
+    assert (job.status, job.fraction, job.best_cost, job.result) == ("queued", 0.5, 90, None)
+    control = JobControl(take(connection, "search"), 10, 600, print, print)
+    assert control.last_checkpoint().answer == FORMAT_1_RESULT and control.fraction == 0.5
+    control.attempt.finish("succeeded", result=b"1")
+    assert Jobs(connection, "me").job(job.id).result == b"1" and not connection.redis.keys("*checkpoint*")
+
+
+@pytest.mark.parametrize("ending", ["cancelled in the queue", "cancelled at its start", "lost too often"])
+def test_a_search_that_ends_without_a_result_gets_its_checkpoint(connection, ending):
+    job_id, jobs = checkpointed(connection), Jobs(connection, "me")
+    if ending == "cancelled in the queue":
+        jobs.cancel([job_id])
+    elif ending == "cancelled at its start":
+        take(connection, "search").finish("cancelled")
+    else:
+        while take(connection, "search", lease=0):
+            maintenance.recover_lost_jobs(connection)
+    job = jobs.job(job_id)
+    assert job.status == ("failed" if ending == "lost too often" else "cancelled")
+    assert json.loads(job.result) == FORMAT_1_RESULT and job.plots == [["grid-diagram", "Grid"]]
+    assert job.headline["values"]["hot_utility"] == 7.5 and not connection.redis.keys("*checkpoint*")
 
 
 def test_a_long_batch_keeps_its_order_and_lets_another_keys_batch_in(connection):
