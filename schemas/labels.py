@@ -23,8 +23,6 @@ _WORDS = {
     "npv": "NPV",
     "irr": "IRR",
     "co2": "CO2",
-    "t_target_min": "lowest target",
-    "t_target_max": "highest target",
     "fluid_streams": "streams by fluid",
     "fluid_utilities": "utilities by fluid",
     "t_hot_in": "hot in",
