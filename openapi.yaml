@@ -3781,6 +3781,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -4146,6 +4163,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -4323,6 +4357,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -4493,6 +4544,59 @@ components:
       - name
       - product_solids
       additionalProperties: false
+    EvaporatorChange:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The evaporator that changes.
+        feed:
+          description: What changes in the thin liquor.
+          $ref: '#/components/schemas/FeedChange'
+        product_solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Solids wanted in the product. In %.
+        steam_temperature:
+          type: number
+          description: At which the first effect's steam condenses. Nothing colder may heat the train. In `units.temperature`.
+        steam_pressure:
+          type: number
+          writeOnly: true
+          description: In the first effect's steam chest, in place of `steam_temperature`. In `units.pressure`.
+        effects:
+          type: array
+          minItems: 1
+          maxItems: 20
+          description: In the order of the vapour.
+          items:
+            $ref: '#/components/schemas/Effect'
+        compress_to:
+          type: number
+          description: Saturation temperature of the recompressed last vapour. In `units.temperature`.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient of its load, feed and vapours, as streams. In `units.htc`.
+        heat_loss_fraction:
+          type: number
+          minimum: 0
+          maximum: 0.5
+          description: The fraction of its duty that each effect loses. Default 0.
+        running:
+          type: boolean
+          description: False stops it in this case.
+        throughput:
+          type: number
+          minimum: 0.001
+          maximum: 1000
+          description: Multiplies its feed and bleeds.
+      required:
+      - name
+      additionalProperties: false
     Example:
       type: object
       properties:
@@ -4572,6 +4676,9 @@ components:
           type: number
           exclusiveMinimum: 0
           description: Overall coefficient, fouling included, in place of the `htc` of its two sides. In `units.htc`.
+        bypass:
+          type: boolean
+          description: 'With `area`: it may run at any duty up to its rating, and the cheapest is chosen.'
       required:
       - cold
       - hot
@@ -4611,6 +4718,25 @@ components:
       - change
       - cost
       - name
+    ExchangerOperation:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: An exchanger of the `network`.
+        duty:
+          type: number
+          minimum: 0
+          description: Its duty in this case; 0 if it is idle. In `units.power`.
+        u:
+          type: number
+          exclusiveMinimum: 0
+          description: Its overall coefficient in this case, fouling included. In `units.htc`.
+      required:
+      - name
+      additionalProperties: false
     Fault:
       type: object
       properties:
@@ -4655,6 +4781,22 @@ components:
       - mass_flow
       - solids
       - temperature
+      additionalProperties: false
+    FeedChange:
+      type: object
+      properties:
+        mass_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: Liquor fed. In `units.mass_flow`.
+        temperature:
+          type: number
+          description: As it enters. In `units.temperature`.
+        solids:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 100
+          description: Solids by mass (Brix). In %.
       additionalProperties: false
     Fermentation:
       type: object
@@ -5265,6 +5407,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -5689,6 +5848,55 @@ components:
       required:
       - cold_utility
       - hot_utility
+    OperatingCase:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique among the cases.
+        hours_per_year:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 8784
+          description: For how long the plant runs so. Cases without it divide the rest of `costs.hours_per_year`
+            equally. In h/y.
+        throughput:
+          type: number
+          minimum: 0.001
+          maximum: 1000
+          description: 'Multiplies every stream''s flow, after the changes: 0.7 is a turndown to 70 %.'
+        streams:
+          type: array
+          maxItems: 50000
+          description: Changes to streams, by name.
+          items:
+            $ref: '#/components/schemas/StreamChange'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Changes to utilities, by name.
+          items:
+            $ref: '#/components/schemas/UtilityChange'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Changes to evaporators, by name.
+          items:
+            $ref: '#/components/schemas/EvaporatorChange'
+        exchangers:
+          type: array
+          maxItems: 2000
+          description: How the `network` is run, by name.
+          items:
+            $ref: '#/components/schemas/ExchangerOperation'
+        electricity:
+          description: Changes to `electricity`.
+          $ref: '#/components/schemas/Electricity'
+      required:
+      - name
+      additionalProperties: false
     Pans:
       type: object
       properties:
@@ -6614,6 +6822,155 @@ components:
       required:
       - name
       additionalProperties: false
+    StreamChange:
+      type: object
+      properties:
+        t_target_min:
+          type: number
+          description: The lowest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        t_target_max:
+          type: number
+          description: The highest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        fluid:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: 'Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene
+            glycol, propylene glycol, or a thermal oil.'
+          examples:
+          - water
+          - air
+          - humid air
+          - flue gas
+          - ethylene glycol
+          - propylene glycol
+          - thermal oil
+          - Therminol 66
+          - Therminol 72
+          - Therminol VP-1
+          - Dowtherm J
+          - Dowtherm Q
+          - Syltherm 800
+          - ammonia
+          - CO2
+          - R134a
+        pressure:
+          type: number
+          description: Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam. In `units.pressure`.
+        humidity:
+          type: number
+          minimum: 0
+          maximum: 10.0
+          description: 'Of humid air: the water for each kg of dry air. In kg/kg.'
+        composition:
+          type: object
+          description: 'Of flue gas: mole fractions by formula, such as `CO2`, that add up to 1.'
+          format: fractions
+          examples:
+          - N2: 0.73
+            H2O: 0.16
+            CO2: 0.08
+            O2: 0.03
+          additionalProperties:
+            type: number
+            minimum: 0
+            description: A mole fraction.
+          maxProperties: 15
+        concentration:
+          type: number
+          minimum: 0
+          maximum: 60.0
+          description: 'Of a glycol in water: its part of the mass. In %.'
+        heat_capacity_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: Mass flow times specific heat. In `units.heat_capacity_flow`.
+        duty:
+          type: number
+          exclusiveMinimum: 0
+          description: Heat given or taken; always positive. In `units.power`.
+        mass_flow:
+          type: number
+          exclusiveMinimum: 0
+          description: With `specific_heat` or `fluid`. A stream's also serves its segments. In `units.mass_flow`.
+        specific_heat:
+          description: 'With `mass_flow`: a constant, or the coefficients of a polynomial in the document''s temperature,
+            lowest power first. In `units.specific_heat`.'
+          oneOf:
+          - type: number
+            exclusiveMinimum: 0
+          - type: array
+            minItems: 1
+            maxItems: 8
+            items:
+              type: number
+              description: A coefficient.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient. A segment's overrides its stream's. In `units.htc`.
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream that changes.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot stream gives heat. Needed only where the temperature does not change.
+        t_supply:
+          type: number
+          description: Inlet temperature. Needed unless there is a `quality_supply`. In `units.temperature`.
+        t_target:
+          type: number
+          description: Outlet temperature. Needed unless there are `segments` or a `quality_target`. In `units.temperature`.
+        segments:
+          type: array
+          minItems: 1
+          maxItems: 1000
+          description: Its parts, from the inlet on.
+          items:
+            $ref: '#/components/schemas/Segment'
+        fouling:
+          type: number
+          minimum: 0
+          description: Fouling resistance on this side. In the inverse of `units.htc`.
+        dt_contribution:
+          type: number
+          minimum: 0
+          description: 'Its contribution to the approach. Default: half of `dt_min`. In degrees of `units.temperature`.'
+        quality_supply:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: 'Of a `fluid` that arrives saturated, in place of `t_supply`: 0 for liquid, 1 for vapour.'
+        quality_target:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: 'Of a `fluid` that leaves saturated, in place of `t_target`: 0 for liquid, 1 for vapour.'
+        running:
+          type: boolean
+          description: False stops it in this case.
+        throughput:
+          type: number
+          minimum: 0.001
+          maximum: 1000
+          description: Multiplies its flow, as the case's own `throughput` does.
+        split_fractions:
+          type: array
+          maxItems: 2000
+          description: The fraction of each branch in the `network`, in the order in which they stand in its route.
+          items:
+            type: number
+            minimum: 0
+            maximum: 1
+            description: A branch's fraction; 0 closes it.
+      required:
+      - name
+      additionalProperties: false
     StreamOutcome:
       type: object
       properties:
@@ -6882,6 +7239,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -7055,6 +7429,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -7350,6 +7741,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -7585,6 +7993,23 @@ components:
           description: Evaporator trains.
           items:
             $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -8569,6 +8994,120 @@ components:
           description: Kilograms of CO2 emitted. Per `units.energy`.
       required:
       - kind
+      - name
+      additionalProperties: false
+    UtilityChange:
+      type: object
+      properties:
+        t_target_min:
+          type: number
+          description: The lowest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        t_target_max:
+          type: number
+          description: The highest outlet of a soft target, if that is not `t_target`. In `units.temperature`.
+        fluid:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: 'Gives the heat curve: water, a pure fluid such as CO2 or R134a, humid air, flue gas, ethylene
+            glycol, propylene glycol, or a thermal oil.'
+          examples:
+          - water
+          - air
+          - humid air
+          - flue gas
+          - ethylene glycol
+          - propylene glycol
+          - thermal oil
+          - Therminol 66
+          - Therminol 72
+          - Therminol VP-1
+          - Dowtherm J
+          - Dowtherm Q
+          - Syltherm 800
+          - ammonia
+          - CO2
+          - R134a
+        pressure:
+          type: number
+          description: Of the `fluid`; one atmosphere unless given. On a utility with no `fluid`, of steam. In `units.pressure`.
+        humidity:
+          type: number
+          minimum: 0
+          maximum: 10.0
+          description: 'Of humid air: the water for each kg of dry air. In kg/kg.'
+        composition:
+          type: object
+          description: 'Of flue gas: mole fractions by formula, such as `CO2`, that add up to 1.'
+          format: fractions
+          examples:
+          - N2: 0.73
+            H2O: 0.16
+            CO2: 0.08
+            O2: 0.03
+          additionalProperties:
+            type: number
+            minimum: 0
+            description: A mole fraction.
+          maxProperties: 15
+        concentration:
+          type: number
+          minimum: 0
+          maximum: 60.0
+          description: 'Of a glycol in water: its part of the mass. In %.'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility that changes.
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          description: A hot utility gives heat.
+        t_supply:
+          type: number
+          description: Inlet temperature. With a `pressure`, it is saturated unless given. In `units.temperature`.
+        t_target:
+          type: number
+          description: Outlet temperature. With a `pressure`, it is saturated unless given. In `units.temperature`.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient. In `units.htc`.
+        fouling:
+          type: number
+          minimum: 0
+          description: Fouling resistance on this side. In the inverse of `units.htc`.
+        dt_min:
+          type: number
+          minimum: 0
+          description: The whole approach of its exchangers. In degrees of `units.temperature`.
+        dt_contribution:
+          type: number
+          minimum: 0
+          description: Its contribution to the approach, in place of `dt_min`. In degrees of `units.temperature`.
+        price:
+          type: number
+          description: Price; negative for steam that is raised and sold. Per `units.energy`.
+        annual_price:
+          type: number
+          description: Price for a year. Per `units.power`.
+        price_per_tonne:
+          type: number
+          description: Price by mass. In `costs.currency`/t.
+        specific_enthalpy:
+          type: number
+          exclusiveMinimum: 0
+          description: Heat carried by unit mass, where there is no `fluid` or `pressure` to give it. In kJ/kg.
+        emission_factor:
+          type: number
+          description: Kilograms of CO2 emitted. Per `units.energy`.
+        running:
+          type: boolean
+          description: False makes it unavailable in this case.
+      required:
       - name
       additionalProperties: false
     UtilityDuty:

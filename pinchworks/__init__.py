@@ -22,10 +22,10 @@ __version__ = "1.1.0"
 __all__ = [
     "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
     "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "InvalidArgument", "InvalidDocument",
-    "Liquor", "MatchRule", "Network", "Plant", "Quote", "Refusal", "Segment", "Shells", "Split", "Stream",
-    "StreamRule", "StreamTable", "Study", "Thermocompressor", "Utility", "analyse", "build_plant", "compare",
-    "evaluate", "find_targets", "fluid_stream", "fluid_utility", "load_plant", "solve_evaporators",
-    "solve_lp", "steam_utility", "supertarget", "synthesize",
+    "Liquor", "MatchRule", "Network", "OperatingCase", "Plant", "Quote", "Refusal", "Segment", "Shells",
+    "Split", "Stream", "StreamRule", "StreamTable", "Study", "Thermocompressor", "Utility", "analyse",
+    "build_plant", "case_plants", "compare", "evaluate", "find_targets", "fluid_stream", "fluid_utility",
+    "load_plant", "one_case", "solve_evaporators", "solve_lp", "steam_utility", "supertarget", "synthesize",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
@@ -37,6 +37,7 @@ _EXPORTS = {
     "pinchworks.fluids": "Fluid fluid_stream fluid_utility steam_utility",
     "pinchworks.lp": "solve_lp",
     "pinchworks.messages": "InvalidArgument Refusal",
+    "pinchworks.model.cases": "case_plants one_case",
     "pinchworks.networks": "evaluate",
     "pinchworks.synthesis.synthesize": "synthesize",
     "pinchworks.targeting": "find_targets",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
         Liquor,
         MatchRule,
         Network,
+        OperatingCase,
         Plant,
         Quote,
         Segment,
@@ -79,6 +81,7 @@ if TYPE_CHECKING:
         Thermocompressor,
         Utility,
     )
+    from pinchworks.model.cases import case_plants, one_case
     from pinchworks.networks import evaluate
     from pinchworks.synthesis.synthesize import synthesize
     from pinchworks.targeting import find_targets

@@ -17,6 +17,9 @@ UTILITIES = 50
 SELECTORS = 1000  # in one list of tags or names
 RULES = 10_000  # of each kind
 COST_LAWS = 100
+OPERATING_CASES = 60
+CASE_SEGMENTS = 200_000  # the plant's segments times its operating cases
+LEAST_THROUGHPUT, MOST_THROUGHPUT = 0.001, 1000
 
 TARGETING_SEGMENTS = 200_000  # each adds about five rows to the result
 SUPERTARGETING_STREAMS = 10_000

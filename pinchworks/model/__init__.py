@@ -3,7 +3,7 @@
 from pinchworks.model.costs import Alternative, CostLaw, Costs, Electricity, Quote, Shells
 from pinchworks.model.evaporators import Effect, Evaporator, Feed, Liquor, Thermocompressor
 from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
-from pinchworks.model.plant import Plant
+from pinchworks.model.plant import OperatingCase, Plant
 from pinchworks.model.rules import Constraints, MatchRule, StreamRule
 from pinchworks.model.streams import Kind, Segment, Side, Stream, StreamTable, Utility
 
@@ -22,6 +22,7 @@ __all__ = [
     "Liquor",
     "MatchRule",
     "Network",
+    "OperatingCase",
     "Plant",
     "Quote",
     "Route",

@@ -14,6 +14,7 @@ from pinchworks.model.network import Network
 from pinchworks.model.streams import Side, Utility
 
 HOURS_IN_A_YEAR = 8760.0
+HOURS_IN_A_LEAP_YEAR = 8784
 
 
 @dataclass(frozen=True, slots=True)

@@ -184,3 +184,14 @@ def last_vapour_name(train: str) -> str:
 def vapour_tags(train: str) -> tuple[str, ...]:
     """The tags of a train's bleeds and last vapour."""
     return ("evaporator vapour", f"{train} vapour")
+
+
+def stream_tags(train: Evaporator) -> dict[str, tuple[str, ...]]:
+    """The tags of each stream that a train may become, by the stream's name."""
+    name, effects = train.name, enumerate(train.effects, 1)
+    vapours = [
+        bleed_name(name, number) for number, effect in effects if effect.bleed or effect.optimize_bleed
+    ]
+    vapours += [last_vapour_name(name)] * train.recover_last_vapour
+    feed = {feed_name(name): FEED_TAGS} if train.preheat_feed else {}
+    return {load_name(name): LOAD_TAGS, **feed, **dict.fromkeys(vapours, vapour_tags(name))}

@@ -11,6 +11,7 @@ from pinchworks.evaporation.trains import SolvedTrain, solve_evaporators
 from pinchworks.fluids.curves import FluidCurve, expand_stream, expand_utility
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Evaporator, Plant, Segment, Side, Stream
+from pinchworks.model.cases import in_case, naming_case
 from pinchworks.model.evaporators import (
     FEED_TAGS,
     LOAD_TAGS,
@@ -45,6 +46,7 @@ def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
         With no evaporators, and with their warnings among its `assumptions`. Expanding it changes nothing.
         It holds for this `dt_min` only, since that decides how far each load is shifted.
     """
+    require_plant(plant)
     plant = expand_fluids(plant)[0]
     if plant.dt_min is ASSUMED_DT_MIN:
         plant = replace(plant, dt_min=0.0, assumptions=(*plant.assumptions, NO_DT_MIN))
@@ -76,7 +78,9 @@ class FluidCurves(NamedTuple):
 
 def expand_fluids(plant: Plant) -> tuple[Plant, FluidCurves]:
     """The plant with ordinary segments in place of its fluids, and with their warnings; and their curves."""
-    require_plant(plant)
+    require_plant(plant, takes_cases=True)
+    if plant.operating_cases:
+        plant = _with_cases_expanded(plant)
     curves, given = FluidCurves([], []), () if isinstance(plant.streams, StreamTable) else plant.streams
     waiting = {
         index: utility
@@ -97,6 +101,16 @@ def expand_fluids(plant: Plant) -> tuple[Plant, FluidCurves]:
     plant = replace(plant, streams=tuple(streams), utilities=utilities, assumptions=notes)
     _check_sides(plant, curves.fluid_streams)
     return plant, curves
+
+
+def _with_cases_expanded(plant: Plant) -> Plant:
+    cases, notes = [], list(plant.assumptions)
+    for case in plant.operating_cases:
+        with naming_case(case.name):
+            changes = expand_fluids(Plant(case.streams, 0.0, case.utilities))[0]
+        cases.append(replace(case, streams=tuple(changes.streams), utilities=tuple(changes.utilities)))
+        notes += (in_case(case.name, note) for note in changes.assumptions)
+    return replace(plant, operating_cases=tuple(cases), assumptions=tuple(notes))
 
 
 def _check_sides(plant: Plant, curves: Sequence[FluidCurve]) -> None:

@@ -36,6 +36,8 @@ class Exchanger:
         The installed shells in series. Left out, it has as many as its temperatures need.
     u : float, optional
         The overall coefficient in kW/m2/K, fouling included, in place of that from the film coefficients.
+    bypass : bool
+        With an `area` and no `duty`: it may run at any duty up to its rating, and the cheapest is chosen.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Exchanger:
     area: float | None = None
     shells: int | None = None
     u: float | None = None
+    bypass: bool = False
 
 
 @dataclass(frozen=True, slots=True)

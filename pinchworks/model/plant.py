@@ -2,11 +2,11 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pinchworks.messages import InvalidArgument, Message
-from pinchworks.model.costs import Alternative, Costs, Electricity, Quote
+from pinchworks.model.costs import HOURS_IN_A_LEAP_YEAR, Alternative, Costs, Electricity, Quote
 from pinchworks.model.evaporators import Evaporator
 from pinchworks.model.network import Network
 from pinchworks.model.rules import Constraints
@@ -22,6 +22,54 @@ class _Zero(float):
 
 
 _NOT_GIVEN, ASSUMED_DT_MIN = _Zero(), _Zero()
+
+
+@dataclass(frozen=True, slots=True)
+class OperatingCase:
+    """One way in which a plant runs for a part of the year, such as a season, a product or a turndown.
+
+    Parameters
+    ----------
+    name : str
+    hours_per_year : float
+        The hours of all cases are the plant's year, and a utility's `annual_price` is for all of them.
+    throughput : float
+        Multiplies the flow of every stream and evaporator, and the duties that the network gives.
+    streams, utilities, evaporators : tuple
+        Each takes the place of the plant's own of the same name.
+    stopped : tuple of str
+        The streams, utilities and evaporators that do not run.
+    duties, coefficients : mapping
+        By exchanger, its duty in kW, which may be 0, and its overall coefficient in kW/m2/K.
+    split_fractions : mapping
+        By stream, the fraction of each branch in the order of its route. A fraction of 0 closes a branch.
+    electricity : Electricity, optional
+        In place of the plant's.
+
+    Examples
+    --------
+    >>> winter = OperatingCase("winter", 3000, streams=(Stream.linear("feed", 5, 120, 2),))
+    >>> winter.streams[0].duty
+    230
+    """
+
+    name: str
+    hours_per_year: float
+    throughput: float = 1.0
+    streams: tuple[Stream, ...] = ()
+    utilities: tuple[Utility, ...] = ()
+    evaporators: tuple[Evaporator, ...] = ()
+    stopped: tuple[str, ...] = ()
+    duties: Mapping[str, float] = field(default_factory=dict)
+    coefficients: Mapping[str, float] = field(default_factory=dict)
+    split_fractions: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    electricity: Electricity | None = None
+
+    def __post_init__(self) -> None:
+        if not (0 < self.hours_per_year <= HOURS_IN_A_LEAP_YEAR and 0 < self.throughput < math.inf):
+            raise InvalidArgument(
+                f"Case '{self.name}' needs a `throughput` above 0, and `hours_per_year` within a year."
+            )
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +101,10 @@ class Plant:
         The price of the power that compressors take.
     power : float
         What the compressors take, in kW, once `expand` has turned their equipment into streams.
+    operating_cases : tuple of OperatingCase
+        The ways in which it runs through the year. `case_plants` gives each as a plant of its own.
+    htc_flow_exponent : float
+        In a case, the streams' film coefficients follow the `throughput` to this power.
 
     Examples
     --------
@@ -79,6 +131,8 @@ class Plant:
     assumptions: tuple[Message, ...] = ()
     electricity: Electricity = field(default_factory=Electricity)
     power: float = 0.0
+    operating_cases: tuple[OperatingCase, ...] = ()
+    htc_flow_exponent: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 <= self.dt_min < math.inf:
@@ -107,10 +161,15 @@ class Plant:
         return not self.constraints.forbidding(hot, cold)
 
 
-def require_plant(plant: object) -> None:
-    """Raises `InvalidArgument` for anything but a `Plant`, such as the document that it is built from."""
+def require_plant(plant: object, *, takes_cases: bool = False) -> None:
+    """Raises `InvalidArgument` for anything but a `Plant`, and for operating cases that would be ignored."""
     if not isinstance(plant, Plant):
         raise InvalidArgument(
             f"This function takes a `Plant`, not a {type(plant).__name__}. Run a plant document with"
             " `pinchworks.analyse`, or convert it with `pinchworks.build_plant`."
+        )
+    if plant.operating_cases and not takes_cases:
+        raise InvalidArgument(
+            "This function takes one operating case at a time. Run all of them with `pinchworks.analyse`, or"
+            " get their plants from `pinchworks.case_plants` or `pinchworks.one_case`."
         )

@@ -42,6 +42,8 @@ def size(plant: Plant, control: Control | None = None) -> SizedNetwork:
     plant = expand(plant)
     if plant.network is None:
         raise Refusal("There is no `network` to evaluate.")
+    if names := [e.name for e in plant.network.exchangers if e.bypass and e.duty is None]:
+        raise Refusal(f"Give the `duty` at which the bypass holds {listed(names)}.")
     return operate(plant, plant.network.hardware, plant.network.operation, control)
 
 

@@ -1,7 +1,7 @@
 """One row of the table of analyses, and how it is run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,6 +10,7 @@ from marshmallow import fields
 from pinchworks.control import Checkpoint, Control, ForwardingControl
 from pinchworks.messages import Refusal
 from pinchworks.model import Plant
+from pinchworks.model.cases import one_case
 from pinchworks.model.expand import expand_fluids
 from schemas.fields import Items, Name, Text
 from schemas.plant.document import PlantSchema, Request
@@ -54,7 +55,7 @@ def usual_result_bytes(request: Request) -> int:
     items = len(plant.alternatives) + sum(len(train.effects) for train in plant.evaporators)
     items += sum(len(network.exchangers) for network in networks)
     segments = sum(map(segment_count, plant.streams))
-    return RESULT_BYTES + SEGMENT_BYTES * segments + ITEM_BYTES * items
+    return (RESULT_BYTES + SEGMENT_BYTES * segments + ITEM_BYTES * items) * (1 + len(plant.operating_cases))
 
 
 class _JsonCheckpoints(ForwardingControl):
@@ -89,6 +90,7 @@ class Analysis:
     assistant: Function | None = None  # (plant, brief, control, **options), run by whoever answers `recruit`
     warm_up: Function | None = None  # () -> None: compiles ahead of the first long job
     restore: Function | None = None  # (result) -> what the engine needs of a checkpoint to go on from it
+    case_engine: Function | None = None  # as `engine`, for operating cases; without it one case is run
 
     @cached_property
     def _reader(self) -> PlantSchema:
@@ -100,12 +102,14 @@ class Analysis:
 
     def load_engine(self) -> None:
         """Imports the engine now, so that the first job does not wait for it."""
-        if isinstance(self.engine, Deferred):
-            self.engine.load()
+        for engine in (self.engine, self.case_engine):
+            if isinstance(engine, Deferred):
+                engine.load()
 
     def read(self, document: Any) -> Request:
         """Raises `InvalidDocument` with every fault."""
-        return self._reader.read(document)
+        request = self._reader.read(document)
+        return request if self.case_engine else replace(request, plant=one_case(request.plant))
 
     def run(self, request: Request, control: Control | None = None) -> dict[str, Any]:
         """The result as JSON data, like every checkpoint that the control gets or gives.
@@ -116,9 +120,8 @@ class Analysis:
             plant, fluids = expand_fluids(request.plant)
             write = partial(self._write, request, plant, fluids)
             control = _JsonCheckpoints(control or Control(), write, partial(self._restore, request))
-            outcome = self.engine(
-                plant, **request.options, **({"control": control} if self.takes_control else {})
-            )
+            engine = self.case_engine if self.case_engine and plant.operating_cases else self.engine
+            outcome = engine(plant, **request.options, **({"control": control} if self.takes_control else {}))
         except Refusal as refusal:
             raise Refusal(refusal.message.render(request.units.show)) from None
         return write(outcome)

@@ -18,6 +18,7 @@ from schemas.analyses.evaluation import ViolationSchema, limit_zones
 from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Text
+from schemas.plant.cases import has_case_hours
 from schemas.plant.directory import objects_at
 from schemas.plant.document import PlantSchema, Request, StreamPlantSchema, missing_hours_faults
 from schemas.plant.network_references import missing_film_faults, options_in
@@ -62,7 +63,11 @@ class EconomicsRequestSchema(StreamPlantSchema):
 
     def read(self, document: Any) -> Request:
         request = super().read(document)
-        if not request.plant.alternatives or "hours_per_year" in document.get("costs", ()):
+        if (
+            not request.plant.alternatives
+            or "hours_per_year" in document.get("costs", ())
+            or has_case_hours(document)
+        ):
             return request
         note = Message(
             f"`costs.hours_per_year` is not given; energy saved assumes {HOURS_IN_A_YEAR:g} hours."

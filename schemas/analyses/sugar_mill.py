@@ -46,6 +46,8 @@ class SugarMillRequestSchema(PlantSchema):
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         yield from super().faults(valid, given)
+        if given.get("operating_cases"):
+            yield Fault(("operating_cases",), "The mill model takes none: its cases are its `sugar_shares`.")
         kinds = [utility.get("kind") for _, utility in objects_at(given, "utilities")]
         taken = TAKEN_NAMES | {name for name, kind in ((STEAM, "hot"), (WATER, "cold")) if kind not in kinds}
         for name, entry in Directory(given).by_name.items():

@@ -6,7 +6,7 @@ from typing import Any
 from marshmallow.validate import Range
 
 from pinchworks.model import CostLaw, Costs, Electricity, Shells
-from pinchworks.model.costs import capital_recovery_factor
+from pinchworks.model.costs import HOURS_IN_A_LEAP_YEAR, capital_recovery_factor
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
@@ -57,7 +57,7 @@ class CostsSchema(Section):
     hours_per_year = Number(
         "Running time. Analyses that minimise or compare costs need it; the others assume 8760 and warn.",
         unit="h/y",
-        validate=Range(0, 8784, min_inclusive=False),
+        validate=Range(0, HOURS_IN_A_LEAP_YEAR, min_inclusive=False),
     )
     annual_factor = Number("The fraction of the capital charged each year.", validate=POSITIVE)
     interest_rate = Number("A year, as a fraction: 0.1 is 10 %. With `years`.", validate=Range(0, 1))

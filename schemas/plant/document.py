@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from marshmallow import ValidationError
-from marshmallow.validate import Length
+from marshmallow.validate import Length, Range
 
-from pinchworks.messages import Message
+from pinchworks.messages import Message, Refusal
 from pinchworks.model import Costs, Plant
+from pinchworks.model.cases import case_plants, one_case
 from pinchworks.model.costs import HOURS_IN_A_YEAR
 from schemas import limits
 from schemas.base import Section
-from schemas.faults import Fault, InvalidDocument, faults_in, limited_hints
-from schemas.fields import NOT_NEGATIVE, Items, Name, Part, Quantity, Text
+from schemas.faults import Fault, InvalidDocument, did_you_mean, faults_in, limited_hints
+from schemas.fields import NOT_NEGATIVE, Items, Name, Number, Part, Quantity, Text
 from schemas.plant.alternatives import AlternativeSchema, QuoteSchema, alternative_faults
+from schemas.plant.cases import OperatingCases, has_case_hours, hours_warnings
 from schemas.plant.constraints import ConstraintsSchema, unmatched_selector_faults
 from schemas.plant.costs import CostsSchema, ElectricitySchema
 from schemas.plant.directory import OBJECT, Directory, list_at, objects_at
@@ -53,6 +55,12 @@ class PlantSchema(Section):
     constraints = Part(ConstraintsSchema, "Design rules, for `lp`, `evaluation` and `synthesis`.")
     network = Part(NetworkSchema, "A network to evaluate, or to start a synthesis from.")
     evaporators = Items(EvaporatorSchema, "Evaporator trains.", most=limits.EVAPORATORS)
+    operating_cases = OperatingCases("The ways in which the plant runs through the year, as changes to it.")
+    operating_case = Name("Runs this one of the `operating_cases` alone, as if it lasted all year.")
+    htc_flow_exponent = Number(
+        "In the operating cases, film coefficients follow their stream's flow to this power. Default 0.",
+        validate=Range(0, 1),
+    )
     baseline = Part(AlternativeSchema, "What `economics` compares against.")
     alternatives = Items(AlternativeSchema, "What `economics` compares.", most=limits.ALTERNATIVES)
     quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.", most=limits.QUOTES)
@@ -66,10 +74,14 @@ class PlantSchema(Section):
         except ValidationError as error:
             raise InvalidDocument(faults_in(error.messages)) from None
         notes = [*request.plant.assumptions, *mixed_unit_warnings(self, document)]
+        notes += hours_warnings(document, request.plant.operating_cases)
         if _lacks_hours(document):
             hours = f"{HOURS_IN_A_YEAR:g} hours"
             notes.append(Message(f"`costs.hours_per_year` is not given; annual costs assume {hours}."))
-        return replace(request, plant=replace(request.plant, assumptions=tuple(notes))) if notes else request
+        plant = replace(request.plant, assumptions=tuple(notes)) if notes else request.plant
+        if "operating_case" in document:
+            plant = one_case(plant, document["operating_case"])
+        return replace(request, plant=plant)
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         directory = Directory(given)
@@ -77,16 +89,43 @@ class PlantSchema(Section):
         yield from unmatched_selector_faults(given, directory)
         yield from network_faults(given, directory)
         yield from alternative_faults(given, directory)
+        names = [str(case.get("name")) for _, case in objects_at(given, "operating_cases")]
+        if (name := valid.get("operating_case")) and name not in names:
+            detail = f"'{name}' is not the name of one of the `operating_cases`.{did_you_mean(name, names)}"
+            yield Fault(("operating_case",), detail)
 
     def build(self, data: dict[str, Any]) -> Request:
         self._limit_segments(sum(map(segment_count, data.get("streams", ()))))
         sections = {
-            key: value for key, value in data.items() if key not in ("description", "units", "options")
+            key: value
+            for key, value in data.items()
+            if key not in ("description", "units", "options", "operating_case")
         }
-        hours = data.get("costs", Costs()).hours_per_year
+        costs, cases = data.get("costs", Costs()), data.get("operating_cases", ())
+        hours = sum(case.hours_per_year for case in cases) or costs.hours_per_year
+        if cases:
+            sections["costs"] = replace(costs, hours_per_year=hours)
         sections["utilities"] = tuple(build_utility(utility, hours) for utility in data.get("utilities", ()))
         sections["assumptions"] = tuple(steam_warnings(data.get("utilities", ())))
-        return Request(Plant(**{"dt_min": 0.0, **sections}), data.get("options", {}), current_units())
+        plant = Plant(**{"dt_min": 0.0, **sections})
+        if cases:
+            self._check_cases(plant)
+        return Request(plant, data.get("options", {}), current_units())
+
+    def _check_cases(self, plant: Plant) -> None:
+        own = {stream.name: segment_count(stream) for stream in plant.streams}
+        counts = [
+            sum(own.values()) + sum(segment_count(stream) - own[stream.name] for stream in case.streams)
+            for case in plant.operating_cases
+        ]
+        self._limit_segments(max(counts))
+        if sum(counts) > limits.CASE_SEGMENTS:
+            detail = f"The limit is {limits.CASE_SEGMENTS} segments, counted in every case."
+            raise ValidationError(detail, "operating_cases")
+        try:
+            case_plants(plant)
+        except Refusal as refusal:
+            raise ValidationError(str(refusal), "operating_cases") from None
 
     def _check_size(self, streams: Sequence[Any]) -> None:
         """Of the streams as posted, so that a plant that is too large is refused unread."""
@@ -137,7 +176,7 @@ def _has_own_approaches(given: Mapping[str, Any]) -> bool:
 
 def _lacks_hours(given: Mapping[str, Any]) -> bool:
     costs = given.get("costs")
-    has_hours = isinstance(costs, Mapping) and "hours_per_year" in costs
+    has_hours = (isinstance(costs, Mapping) and "hours_per_year" in costs) or has_case_hours(given)
     priced = [given.get("electricity"), *list_at(given, "utilities")]
     return not has_hours and any(isinstance(item, OBJECT) and is_priced_by_use(item) for item in priced)
 

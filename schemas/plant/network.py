@@ -12,7 +12,7 @@ from pinchworks.tolerances import FRACTION_TOLERANCE
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
-from schemas.fields import POSITIVE, ByName, Count, Items, Name, Number, Quantity
+from schemas.fields import POSITIVE, ByName, Count, Flag, Items, Name, Number, Quantity
 from schemas.plant.network_references import size_fault
 from schemas.rows import RowSection
 
@@ -96,14 +96,17 @@ class ExchangerSchema(RowSection):
         "Overall coefficient, fouling included, in place of the `htc` of its two sides.",
         validate=POSITIVE,
     )
+    bypass = Flag("With `area`: it may run at any duty up to its rating, and the cheapest is chosen.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        if valid.get("bypass") and "area" not in given and "shells" not in given:
+            yield Fault(("area",), "Missing: a `bypass` needs the installed `area`.")
         if "shells" in given and "area" not in given:
             yield Fault(("area",), "Missing: installed `shells` need the installed `area`.")
 
     @post_dump
     def _ready_to_post(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
-        return {key: value for key, value in data.items() if value is not None}
+        return {key: value for key, value in data.items() if value is not None and value is not False}
 
 
 class NetworkSchema(Section):

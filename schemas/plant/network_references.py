@@ -1,6 +1,7 @@
 """Whether the exchangers, routes and streams of a network, as posted, fit together."""
 
 from collections.abc import Iterator, Mapping
+from itertools import count
 from typing import Any
 
 from schemas import limits
@@ -48,6 +49,24 @@ def _steps(route: Any, path: Path) -> Iterator[tuple[Path, str | None]]:
             yield (*path, index), None
 
 
+def fraction_groups(route: Any) -> list[list[int]]:
+    """For each split of a route as posted, the places of its branches among all those of the route."""
+    groups: list[list[int]] = []
+    places = count()
+
+    def walk(steps: Any) -> None:
+        for step in steps if _is_list(steps) else ():
+            if branches := [branch for _, branch in objects_at(step, "branches")]:
+                groups.append(group := [])
+                for branch in branches:
+                    group.append(next(places))
+                    walk(branch.get("route"))
+
+    if not size_fault(route):
+        walk(route)
+    return groups
+
+
 def options_in(document: Mapping[str, Any]) -> Iterator[tuple[Path, Mapping[str, Any]]]:
     """The baseline and the alternatives."""
     if isinstance(document.get("baseline"), Mapping):
@@ -69,13 +88,20 @@ def network_faults(document: Mapping[str, Any], directory: Directory) -> Iterato
     for path, holder in (((), document), *options_in(document)):
         network = holder.get("network")
         if isinstance(network, Mapping):
-            for fault in _References(network, directory).faults(has_shells):
+            for fault in _References(network, directory, _duties_by_case(holder)).faults(has_shells):
                 yield Fault((*path, "network", *fault.path), fault.detail)
 
 
+def _duties_by_case(holder: Mapping[str, Any]) -> set[str]:
+    """The exchangers whose duty an operating case gives."""
+    cases = [case for _, case in objects_at(holder, "operating_cases")][: limits.OPERATING_CASES]
+    changes = (change for case in cases for _, change in exchangers_in(case))
+    return {change["name"] for change in changes if "duty" in change and isinstance(change.get("name"), str)}
+
+
 class _References:
-    def __init__(self, network: Mapping[str, Any], directory: Directory) -> None:
-        self.sides = directory.by_name
+    def __init__(self, network: Mapping[str, Any], directory: Directory, by_case: set[str]) -> None:
+        self.sides, self.by_case = directory.by_name, by_case
         self.exchangers = exchangers_in(network)
         self.by_name = {
             item["name"]: item for _, item in self.exchangers if isinstance(item.get("name"), str)
@@ -127,7 +153,7 @@ class _References:
         streams = [side.name for side in sides if not side.is_utility]
         if not streams:
             yield Fault(path, "Both sides are utilities; one must be a process stream.")
-        elif "duty" in item or "area" in item:
+        elif "duty" in item or "area" in item or str(item.get("name")) in self.by_case:
             return
         elif len(streams) == 2:
             yield Fault((*path, "duty"), "Missing: an exchanger between two streams needs `duty` or `area`.")

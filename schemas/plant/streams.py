@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import repeat
 from typing import Any
@@ -220,13 +221,20 @@ class Streams(Items):
         super().__init__(StreamSchema, description, most=limits.STREAMS)
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
-        token = _spent.set(Counter())
-        try:
+        with counting_segments():
             return super()._deserialize(value, attr, data, **kwargs)
-        except _OverLimit as error:
-            raise ValidationError(str(error)) from None
-        finally:
-            _spent.reset(token)
+
+
+@contextmanager
+def counting_segments() -> Iterator[None]:
+    """The limits on polynomials, fluids and segments hold for all streams that are read within this."""
+    token = _spent.set(Counter())
+    try:
+        yield
+    except _OverLimit as error:
+        raise ValidationError(str(error)) from None
+    finally:
+        _spent.reset(token)
 
 
 def segment_count(stream: Stream) -> int:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections import defaultdict
 from collections.abc import Mapping
 from operator import attrgetter
 from typing import Any
@@ -11,13 +12,14 @@ from numpy.polynomial import Polynomial
 
 from pinchworks.fluids.curves import expand_utility
 from pinchworks.messages import ENGINE_UNITS, Dimension, InvalidArgument
-from pinchworks.model import Costs, Evaporator, Plant, Stream, StreamTable, Utility
+from pinchworks.model import Costs, Evaporator, OperatingCase, Plant, Stream, StreamTable, Utility
 from pinchworks.model.costs import capital_recovery_factor
 from pinchworks.model.fluids import FluidUtility
 from pinchworks.model.plant import ASSUMED_DT_MIN
 from pinchworks.tolerances import SAME_TEMPERATURE
 from schemas.fields import Quantity
 from schemas.limits import LARGEST_NUMBER
+from schemas.plant.cases import changed
 from schemas.plant.costs import CostLawSchema
 from schemas.plant.fluids import TARGET_LIMITS
 from schemas.plant.streams import SpecificHeat
@@ -95,7 +97,12 @@ def _rounded(value: float) -> float:
 
 def document_of(plant: Plant) -> dict[str, Any]:
     """The document that describes a `Plant`, in the engine's units. The two use the same field names."""
-    document = _written(dataclasses.replace(plant, assumptions=(), utilities=()))
+    document = _written(dataclasses.replace(plant, assumptions=(), utilities=(), operating_cases=()))
+    if plant.operating_cases:
+        year = sum(case.hours_per_year for case in plant.operating_cases)
+        plant = dataclasses.replace(plant, costs=dataclasses.replace(plant.costs, hours_per_year=year))
+        document.setdefault("costs", {})["hours_per_year"] = year
+        document["operating_cases"] = [_case(plant, case) for case in plant.operating_cases]
     if plant.utilities:
         document["utilities"] = [_utility(utility, plant.costs.hours_per_year) for utility in plant.utilities]
         if any("price_per_tonne" in utility for utility in document["utilities"]):
@@ -103,6 +110,47 @@ def document_of(plant: Plant) -> dict[str, Any]:
     if plant.dt_min == 0 and type(plant.dt_min) is not type(ASSUMED_DT_MIN):
         document["dt_min"] = 0.0  # given outright, although it equals the default
     return {"units": {name: unit for name, unit in ENGINE_UNITS.items() if name in CHOICES}, **document}
+
+
+def _case(plant: Plant, case: OperatingCase) -> dict[str, Any]:
+    section: dict[str, Any] = {"name": case.name, "hours_per_year": case.hours_per_year}
+    section |= {"throughput": case.throughput} if case.throughput != 1 else {}
+    section |= {"electricity": _written(case.electricity)} if case.electricity else {}
+    changes: dict[str, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
+    for key in ("streams", "utilities", "evaporators"):
+        own = {part.name: part for part in getattr(plant, key)}
+        for part in getattr(case, key):
+            changes[key][part.name] = _change(own.get(part.name, part), part, plant.costs.hours_per_year)
+        changes[key] |= {name: {"running": False} for name in case.stopped if name in own}
+    for key, field, values in (
+        ("streams", "split_fractions", case.split_fractions),
+        ("exchangers", "duty", case.duties),
+        ("exchangers", "u", case.coefficients),
+    ):
+        for name, value in values.items():
+            changes[key][name][field] = _written(value)
+    lists = {key: [{"name": name, **item} for name, item in items.items()] for key, items in changes.items()}
+    return section | {key: items for key, items in lists.items() if items}
+
+
+def _change(own: Any, part: Any, hours_per_year: float) -> dict[str, Any]:
+    """What a case must say to turn the plant's own stream, utility or evaporator into this one."""
+    before, after = (
+        _utility(p, hours_per_year) if isinstance(p, Utility) else _written(p) for p in (own, part)
+    )
+    change = {
+        key: value for key, value in after.items() if key in ("htc", "duty") or value != before.get(key)
+    }
+    if isinstance(part, Stream) and "segments" in before:
+        change = {key: change[key] for key in change.keys() - {"duty", "t_target"}}
+        change["segments"] = _written(part.segments)
+    if "fouling" in before:
+        change["fouling"] = part.fouling
+    if lost := sorted(changed(before, change).keys() - after.keys() - change.keys()):
+        raise InvalidArgument(
+            f"In a plant document, a case cannot take `{lost[0]}` away from '{part.name}'. Give it a value."
+        )
+    return change
 
 
 def _written(value: Any) -> Any:
