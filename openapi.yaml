@@ -3396,6 +3396,9 @@ components:
           description: Limits on the layout of each stream.
           items:
             $ref: '#/components/schemas/StreamRule'
+        separate_zones:
+          type: boolean
+          description: Streams of different zones may share no exchanger. Default false.
       additionalProperties: false
     CostLaw:
       type: object
@@ -4524,6 +4527,11 @@ components:
           type: number
           exclusiveMinimum: 0
           description: Film coefficient of its load, feed and vapours, as streams. In `units.htc`.
+        zone:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The process of the site that it belongs to.
         preheat_feed:
           type: boolean
           description: Heat the feed to its boiling point outside the train, as the cold stream 'NAME feed'.
@@ -4581,6 +4589,11 @@ components:
           type: number
           exclusiveMinimum: 0
           description: Film coefficient of its load, feed and vapours, as streams. In `units.htc`.
+        zone:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The process of the site that it belongs to.
         heat_loss_fraction:
           type: number
           minimum: 0
@@ -6809,6 +6822,11 @@ components:
             minLength: 1
             maxLength: 200
             description: A tag.
+        zone:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The process of the site that it belongs to.
         quality_supply:
           type: number
           minimum: 0
@@ -6941,6 +6959,11 @@ components:
           type: number
           minimum: 0
           description: 'Its contribution to the approach. Default: half of `dt_min`. In degrees of `units.temperature`.'
+        zone:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The process of the site that it belongs to.
         quality_supply:
           type: number
           minimum: 0
@@ -8934,7 +8957,8 @@ components:
           enum:
           - hot
           - cold
-          description: A hot utility gives heat.
+          - both
+          description: A hot utility gives heat. `both` is a main or loop that can be raised as well as used.
         t_supply:
           type: number
           description: Inlet temperature. With a `pressure`, it is saturated unless given. In `units.temperature`.
@@ -9065,7 +9089,8 @@ components:
           enum:
           - hot
           - cold
-          description: A hot utility gives heat.
+          - both
+          description: A hot utility gives heat. `both` is a main or loop that can be raised as well as used.
         t_supply:
           type: number
           description: Inlet temperature. With a `pressure`, it is saturated unless given. In `units.temperature`.

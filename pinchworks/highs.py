@@ -164,10 +164,15 @@ class Solver:
         _accepted(self._highs.addCols(count, zeros, zeros, zeros + math.inf, len(matrix[2]), *matrix))
         return np.arange(first, first + count)
 
-    def add_dense_rows(self, rows: Floats, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Rows with a coefficient for every column."""
+    def add_dense_rows(
+        self, rows: Floats, lower: ArrayLike, upper: ArrayLike, columns: Indices | None = None
+    ) -> None:
+        """Rows with a coefficient for each of these columns, or else for every column."""
         count, width = rows.shape
-        starts, columns = np.arange(count) * width, np.tile(np.arange(width), count)
+        starts, columns = (
+            np.arange(count) * width,
+            np.tile(np.arange(width) if columns is None else columns, count),
+        )
         bounds = _spread(lower, count), _spread(upper, count)
         _accepted(self._highs.addRows(count, *bounds, rows.size, starts, columns, rows.ravel()))
         self._row_count += count

@@ -111,6 +111,29 @@ def compression(
     return max(work, 0.0), outlet
 
 
+def expansion(inlet: float, enthalpy: float, outlet: float, efficiency: float) -> float:
+    """The enthalpy in kJ/kg after a section of a turbine, between two pressures in MPa.
+
+        h out = h in - efficiency x (h in - h(outlet pressure, inlet entropy))
+
+    Examples
+    --------
+    Çengel and Boles, example 10-8, expand 70 bar and 500 degC to 0.05 bar, and find 2073.0:
+
+    >>> round(expansion(7.0, 3411.3, 0.005, efficiency=1.0))
+    2073
+    """
+    isentropic = seuif97.ps2h(outlet, entropy(saturation_temperature(inlet), enthalpy))
+    if isentropic <= 0.0:
+        raise Refusal("Steam cannot be expanded to ", Amount(1e3 * outlet, "pressure"), ".")
+    return enthalpy - efficiency * (enthalpy - isentropic)
+
+
+def temperature_at(pressure: float, enthalpy: float) -> float:
+    """The temperature in degC of water or steam, at a pressure in MPa and an enthalpy in kJ/kg."""
+    return seuif97.ph2t(pressure, enthalpy)
+
+
 def changes_phase(specific_enthalpy: float, glide: float) -> bool:
     """Whether a kg carries more heat, in kJ, than it could by a change of temperature alone."""
     return specific_enthalpy > MOST_SPECIFIC_HEAT * abs(glide)

@@ -50,7 +50,7 @@ class MinimumCost:
             )
         self.trains = self._add_trains()
         self._add_slacks()
-        self.objectives, self.cost_and_heating = model.objectives(settle_ties), model.cost_and_heating()
+        self.objectives, self.cost_and_heating = self._objectives(settle_ties), model.cost_and_heating()
         rows = [*self.cost_and_heating, *self.objectives[:-1]]
         self._limits = np.array([model.program.add_row(model.load_columns, row) for row in rows])
         self.arcs = ArcSolver(model, deadline)
@@ -59,6 +59,10 @@ class MinimumCost:
         self.values = self._converge()
         self.duties = problem.duties.copy()
         self.duties[model.free_sides] = np.maximum(self.values[model.duty_columns], 0.0)
+
+    def _objectives(self, settle_ties: bool) -> list[Floats]:
+        """A model that builds on this one adds its own columns and rows here."""
+        return self.model.objectives(settle_ties)
 
     def _add_trains(self) -> list[TrainRows]:
         problem, trains = self.problem, []

@@ -16,7 +16,7 @@ from pinchworks.highs import Floats, Indices, Mask
 from pinchworks.lp.bleeds import FreeTrain
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Plant, Side, Utility
-from pinchworks.model.expand import expand, with_loads_placed
+from pinchworks.model.expand import expand, expand_fluids, with_loads_placed
 from pinchworks.model.policy import (
     SoftTarget,
     UtilityPrices,
@@ -67,6 +67,7 @@ class Problem:
     """
 
     def __init__(self, plant: Plant, max_mild_corners: int = MAX_MILD_CORNERS) -> None:
+        plant = expand_fluids(plant)[0]
         fixed = [train for train in plant.evaporators if not any(e.optimize_bleed for e in train.effects)]
         self.fixed_trains = {train.name: solve_train(train) for train in fixed}
         self.free_trains = [FreeTrain(t) for t in plant.evaporators if t.name not in self.fixed_trains]
@@ -274,13 +275,15 @@ def _spaced(ascending: Floats, count: int) -> Floats:
 class Rule(NamedTuple):
     """One rule of the plant. Each can be left out, to learn what it costs or what it conflicts with."""
 
-    kind: Literal["forbidden", "required", "only_for", "area"]
+    kind: Literal["forbidden", "required", "only_for", "area", "zones"]
     place: int  # in its list in the plant; for an area, of its train among the free ones
     effect: int = 0
 
     def described(self, problem: Problem) -> Message:
         if self.kind == "only_for":
             return Message(f"`only_for` of '{problem.plant.utilities[self.place].name}'")
+        if self.kind == "zones":
+            return Message("the separation of zones (/constraints/separate_zones)")
         if self.kind == "area":
             train = problem.free_trains[self.place].train
             return Message(f"the installed area of effect {self.effect + 1} of evaporator '{train.name}'")
@@ -296,6 +299,7 @@ def rules_of(problem: Problem, respect_areas: bool = False) -> list[Rule]:
     return [
         *(Rule("forbidden", place) for place in range(len(constraints.forbidden_matches))),
         *(Rule("required", place) for place in range(len(constraints.required_matches))),
+        *[Rule("zones", 0)] * constraints.separate_zones,
         *(Rule("only_for", place) for place, utility in enumerate(utilities) if utility.only_for is not None),
         *(
             Rule("area", place, index)
@@ -328,7 +332,7 @@ class Pairing:
             places[rule.kind].append(rule.place)
         restricted = np.flatnonzero(problem.is_utility)[places["only_for"]].tolist()
         forbidden = (constraints.forbidden_matches[place] for place in places["forbidden"])
-        self.allowed = problem.index.allowed_matches(forbidden, restricted)
+        self.allowed = problem.index.allowed_matches(forbidden, restricted, separate_zones="zones" in places)
         self.is_unrestricted = problem.is_hot.copy()
         self.is_unrestricted[restricted] = False
         required = [constraints.required_matches[place] for place in places["required"]]

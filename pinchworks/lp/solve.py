@@ -140,10 +140,10 @@ def solve_lp(
     control = control or Control()
     search_deadline = Deadline(control, time_limit, progress=(0.0, 1.0))
     problem = Problem(plant)
-    free, best = _minimum_costs(problem, respect_areas, Deadline(control, max(time_limit, MIN_LP_SECONDS)))
+    free, best = minimum_costs(problem, respect_areas, Deadline(control, max(time_limit, MIN_LP_SECONDS)))
     if objective != "matches":  # a search reports by its time limit
         control.report(0.8)
-    trains, marginals, fixed = _exact_trains(best, respect_areas), best.marginals(), best.with_outlets()
+    trains, marginals, fixed = exact_trains(best, respect_areas), best.marginals(), best.with_outlets()
     flows, bound, is_proven = best.flows(), None, best.is_converged
     warnings = [*problem.known.assumptions, *problem.warnings(), *_remarks(plant, objective, respect_areas)]
     if objective == "matches":
@@ -158,10 +158,10 @@ def solve_lp(
     for flow in flows:
         duties[flow.hot] += flow.heat
         duties[flow.cold] += flow.heat
-    loads, powered = _loads(fixed, duties), _with_power(best)
+    loads, powered = loads_of(fixed, duties), _with_power(best)
     totals = _totals(loads, powered)
     free_target = (
-        totals if free is best else _totals(_loads(free.with_outlets(), free.duties), _with_power(free))
+        totals if free is best else _totals(loads_of(free.with_outlets(), free.duties), _with_power(free))
     )
     warnings += (*fixed.prices.warnings([load.duty for load in loads]), *_extra_heating(free))
     warnings += glide_warnings(expand(plant, trains), fixed.prices, [load.duty for load in loads])
@@ -169,7 +169,7 @@ def solve_lp(
     steam_flows = [
         load.mass_flow for load in loads if load.kind == "hot" and load.duty and load.name not in others
     ]
-    matches, by_interval = _matches(problem, flows)
+    matches, by_interval = matches_of(problem, flows)
     return Optimum(
         totals.hot_utility,
         totals.cold_utility,
@@ -196,11 +196,11 @@ def solve_lp(
 def require_feasible(plant: Plant, control: Control, seconds: float) -> None:
     """Raises `Refusal`, with the utility or the rules at fault, if it can prove that no network exists."""
     with suppress(TooLarge, OutOfTime):  # which prove nothing
-        _minimum_costs(Problem(plant), False, Deadline(control, seconds))
+        minimum_costs(Problem(plant), False, Deadline(control, seconds))
     require_parallel_utilities(expand(plant), control)
 
 
-def _minimum_costs(
+def minimum_costs(
     problem: Problem, respect_areas: bool, deadline: Deadline
 ) -> tuple[MinimumCost, MinimumCost]:
     """Without the rules, and with them."""
@@ -210,12 +210,12 @@ def _minimum_costs(
     rules = rules_of(problem, respect_areas)
     best = MinimumCost(problem, rules, deadline) if rules else free
     if not best.is_feasible:
-        _exact_trains(free, respect_areas=False)  # a train that cannot work at all is no fault of the rules
+        exact_trains(free, respect_areas=False)  # a train that cannot work at all is no fault of the rules
         raise rule_refusal(problem, rules, deadline)
     return free, best
 
 
-def _exact_trains(best: MinimumCost, respect_areas: bool) -> list[SolvedTrain]:
+def exact_trains(best: MinimumCost, respect_areas: bool) -> list[SolvedTrain]:
     """The results come from the exact evaporator model, at the chosen bleeds."""
     problem, solved = best.problem, []
     loads = {side.name: duty * problem.unit for side, duty in zip(problem.sides, best.duties, strict=True)}
@@ -273,7 +273,7 @@ def _extra_heating(free: MinimumCost) -> Iterator[Message]:
         yield extra_heating_warning(extra * problem.unit)
 
 
-def _matches(problem: Problem, flows: Sequence[Flow]) -> tuple[list[Match], list[list[Match]]]:
+def matches_of(problem: Problem, flows: Sequence[Flow]) -> tuple[list[Match], list[list[Match]]]:
     """In all and by interval, in the order of the plant's streams."""
     names = [side.name for side in problem.sides]
     totals: dict[tuple[str, str], float] = defaultdict(float)
@@ -288,7 +288,8 @@ def _matches(problem: Problem, flows: Sequence[Flow]) -> tuple[list[Match], list
     return as_matches(totals), [as_matches(part) for part in parts]
 
 
-def _loads(problem: Problem, duties: np.ndarray) -> list[UtilityLoad]:
+def loads_of(problem: Problem, duties: np.ndarray) -> list[UtilityLoad]:
+    """From the duties by side, in the model's unit."""
     in_kw = (np.where(duties > NOISE, duties, 0.0)[problem.is_utility] * problem.unit).tolist()
     loads = map(UtilityLoad.of, problem.prices.utilities, in_kw)
     given = len(problem.plant.utilities)

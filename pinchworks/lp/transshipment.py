@@ -195,21 +195,19 @@ class Transshipment:
     def cost_and_heating(self) -> Floats:
         """Two objectives, of order one."""
         prices = self.problem.prices
-        money = self.costs(prices.scaled, is_money=True) + self._power_costs() / (
-            np.abs(prices.price).max() or 1.0
-        )
+        plant = self.problem.known
+        power_price = plant.electricity.annual_cost(1.0, plant.costs.hours_per_year) or 0.0
+        money = self.costs(prices.scaled, is_money=True)
+        money += self.powers() * power_price / (np.abs(prices.price).max() or 1.0)
         return np.array([money, self.costs(prices.is_hot.astype(float))])
 
-    def _power_costs(self) -> Floats:
-        """By load column, for the compressors whose flow follows the bleeds."""
-        plant, costs = self.problem.known, np.zeros(len(self.load_columns))
-        powers = {
-            name: power for free in self.problem.free_trains for name, power in free.power_by_stream().items()
-        }
+    def powers(self) -> Floats:
+        """By load column, the power for a unit of heat of the compressors whose flow follows the bleeds."""
+        problem, powers = self.problem, np.zeros(len(self.load_columns))
+        by_name = {name: kw for free in problem.free_trains for name, kw in free.power_by_stream().items()}
         for side, column in self.duty_column.items():
-            power = powers.get(self.problem.sides[side].name, 0.0)
-            costs[column] = plant.electricity.annual_cost(power, plant.costs.hours_per_year) or 0.0
-        return costs
+            powers[column] = by_name.get(problem.sides[side].name, 0.0)
+        return powers
 
     def objectives(self, settle_ties: bool) -> list[Floats]:
         """Each is to be minimised among the optima of those before it."""

@@ -113,6 +113,8 @@ class Evaporator:
     heat_loss_fraction : float
         The fraction of its duty that each effect loses to the surroundings.
     thermocompressor : Thermocompressor, optional
+    zone : str, optional
+        The process of a site that it belongs to.
 
     Examples
     --------
@@ -137,6 +139,7 @@ class Evaporator:
     flash_condensate: bool = False
     heat_loss_fraction: float = 0.0
     thermocompressor: Thermocompressor | None = None
+    zone: str | None = None
 
     @property
     def live_steam_temperature(self) -> float:

@@ -77,7 +77,7 @@ class FluidCurves(NamedTuple):
 
 
 def expand_fluids(plant: Plant) -> tuple[Plant, FluidCurves]:
-    """The plant with ordinary segments in place of its fluids, and with their warnings; and their curves."""
+    """The plant with ordinary segments in place of its fluids, and its mains' generation; and the curves."""
     require_plant(plant, takes_cases=True)
     if plant.operating_cases:
         plant = _with_cases_expanded(plant)
@@ -88,7 +88,7 @@ def expand_fluids(plant: Plant) -> tuple[Plant, FluidCurves]:
         if isinstance(utility, FluidUtility) and not utility.is_expanded
     }
     if not waiting and FluidStream not in map(type, given):
-        return plant, curves
+        return _with_generation(plant), curves
     streams, utilities = list(plant.streams), list(plant.utilities)
     for index, stream in enumerate(streams):
         if isinstance(stream, FluidStream):
@@ -98,7 +98,7 @@ def expand_fluids(plant: Plant) -> tuple[Plant, FluidCurves]:
         utilities[index], curve = expand_utility(utility)
         curves.fluid_utilities.append(curve)
     notes = (*plant.assumptions, *(note for part in curves for curve in part for note in curve.warnings))
-    plant = replace(plant, streams=tuple(streams), utilities=utilities, assumptions=notes)
+    plant = _with_generation(replace(plant, streams=tuple(streams), utilities=utilities, assumptions=notes))
     _check_sides(plant, curves.fluid_streams)
     return plant, curves
 
@@ -111,6 +111,12 @@ def _with_cases_expanded(plant: Plant) -> Plant:
         cases.append(replace(case, streams=tuple(changes.streams), utilities=tuple(changes.utilities)))
         notes += (in_case(case.name, note) for note in changes.assumptions)
     return replace(plant, operating_cases=tuple(cases), assumptions=tuple(notes))
+
+
+def _with_generation(plant: Plant) -> Plant:
+    raised = {utility.raises for utility in plant.utilities}
+    added = [main.generation() for main in plant.utilities if main.can_be_raised and main.name not in raised]
+    return replace(plant, utilities=(*plant.utilities, *added)) if added else plant
 
 
 def _check_sides(plant: Plant, curves: Sequence[FluidCurve]) -> None:
@@ -141,6 +147,7 @@ def load_stream(train: Evaporator, duty: float, driving_force: float) -> Stream:
         (Segment(temperature, duty),),
         htc=train.htc,
         tags=LOAD_TAGS,
+        zone=train.zone,
         min_heating_temperature=steam_temperature,
     )
 
@@ -148,7 +155,9 @@ def load_stream(train: Evaporator, duty: float, driving_force: float) -> Stream:
 def vapour_stream(train: Evaporator, name: str, temperature: float, duty: float) -> Stream:
     """A bleed or the last vapour, as an isothermal stream."""
     segments = (Segment(temperature, duty),)
-    return Stream(name, "hot", temperature, segments, htc=train.htc, tags=vapour_tags(train.name))
+    return Stream(
+        name, "hot", temperature, segments, htc=train.htc, tags=vapour_tags(train.name), zone=train.zone
+    )
 
 
 def feed_streams(train: Evaporator, temperatures: Sequence[float]) -> Iterator[Stream]:
@@ -157,7 +166,13 @@ def feed_streams(train: Evaporator, temperatures: Sequence[float]) -> Iterator[S
     if train.preheat_feed and duty:
         segments = (Segment(boiling, duty),)
         yield Stream(
-            feed_name(train.name), "cold", train.feed.temperature, segments, train.htc, tags=FEED_TAGS
+            feed_name(train.name),
+            "cold",
+            train.feed.temperature,
+            segments,
+            train.htc,
+            tags=FEED_TAGS,
+            zone=train.zone,
         )
 
 

@@ -158,7 +158,7 @@ class Plant:
             return False
         if isinstance(cold, Utility) and isinstance(hot, Stream) and not cold.serves(hot):
             return False
-        return not self.constraints.forbidding(hot, cold)
+        return not (self.constraints.forbidding(hot, cold) or self.constraints.separates(hot, cold))
 
 
 def require_plant(plant: object, *, takes_cases: bool = False) -> None:

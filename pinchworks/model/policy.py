@@ -89,7 +89,8 @@ def with_cooling_allowance(plant: Plant, utility: Utility, shortfall: float) -> 
 
 def default_utilities(plant: Plant) -> tuple[Utility, ...]:
     """An unpriced utility for each kind that the plant lacks, just hot or cold enough for every stream."""
-    missing = [kind for kind in KINDS if all(utility.kind != kind for utility in plant.utilities)]
+    # A main that is raised is no cooling of last resort.
+    missing = [kind for kind in KINDS if all(given.kind != kind or given.raises for given in plant.utilities)]
     if not missing:
         return ()
     shifted = [
@@ -199,7 +200,7 @@ class UtilityPrices:
                     )
                 )
         used = [self.utilities[level] for level in range(self._given) if duties[level]]
-        if pair := _gainful_pair(used):
+        if pair := gainful_pair(used):
             yield Message(
                 f"'{pair[1].name}' earns more than the hotter '{pair[0].name}' costs, so at these prices it"
                 " pays to recover less heat. Check both prices."
@@ -231,7 +232,7 @@ def _filled_in(prices: list[float | None]) -> list[float]:
     return filled
 
 
-def _gainful_pair(utilities: Sequence[Utility]) -> tuple[Utility, Utility] | None:
+def gainful_pair(utilities: Sequence[Utility]) -> tuple[Utility, Utility] | None:
     """A hot and a colder cold utility between which heat could be passed for the money alone."""
     for hot in (utility for utility in utilities if utility.kind == "hot"):
         for cold in (utility for utility in utilities if utility.kind == "cold"):

@@ -63,6 +63,9 @@ class StreamRule:
 class Constraints:
     """The match rules and stream rules of a plant.
 
+    With `separate_zones`, two streams may share an exchanger only if they are in the same zone. Those with no
+    zone count as one.
+
     Examples
     --------
     >>> rules = Constraints(stream_rules=(StreamRule(max_series=4), StreamRule(("feed",), max_series=2)))
@@ -73,6 +76,7 @@ class Constraints:
     forbidden_matches: tuple[MatchRule, ...] = ()
     required_matches: tuple[MatchRule, ...] = ()
     stream_rules: tuple[StreamRule, ...] = ()
+    separate_zones: bool = False
 
     @cached_property
     def _forbidden(self) -> dict[tuple[str, str], MatchRule]:
@@ -92,9 +96,18 @@ class Constraints:
         pairs = ((one, other) for one in (hot.name, *hot.tags) for other in (cold.name, *cold.tags))
         return next(filter(None, map(self._forbidden.get, pairs)), None)
 
+    def separates(self, hot: Side, cold: Side) -> bool:
+        """Whether these two are kept apart by their zones."""
+        are_streams = isinstance(hot, Stream) and isinstance(cold, Stream)
+        return self.separate_zones and are_streams and _zone(hot) != _zone(cold)
+
     def limits_for(self, stream: Stream) -> StreamRule:
         """The tightest of each limit among the rules that pick the stream."""
         return _tightest([self._limits[key] for key in (None, *stream.selectors) if key in self._limits])
+
+
+def _zone(side: Side) -> str:
+    return getattr(side, "zone", None) or ""
 
 
 def _tightest(rules: Sequence[StreamRule]) -> StreamRule:
@@ -127,13 +140,16 @@ class SideIndex:
         return np.where(self.is_hot, self.selected(rule.hot), self.selected(rule.cold))
 
     def allowed_matches(
-        self, forbidden: Iterable[MatchRule], restricted: Iterable[int] | None = None
+        self, forbidden: Iterable[MatchRule], restricted: Iterable[int] | None = None, *, separate_zones: bool
     ) -> np.ndarray:
         """By hot and cold side, whether the two may share an exchanger, approaches aside.
 
         `restricted` are the positions of the utilities whose `only_for` is applied: all, unless given.
         """
         allowed = np.outer(self.is_hot, ~self.is_hot) & ~np.outer(self.is_utility, self.is_utility)
+        if separate_zones:
+            zones = np.unique([*map(_zone, self.sides)], return_inverse=True)[1]
+            allowed &= np.equal.outer(zones, zones) | np.logical_or.outer(self.is_utility, self.is_utility)
         colds: dict[str, list[int]] = defaultdict(list)
         for rule in forbidden:
             colds[rule.hot] += self._positions[rule.cold]

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -65,6 +65,8 @@ class Stream:
         there and the end of its last segment.
     min_heating_temperature : float, optional
         For an evaporator's load, in degC: nothing colder may heat it. `expand` sets it.
+    zone : str, optional
+        The process of a site that it belongs to.
 
     Examples
     --------
@@ -85,6 +87,7 @@ class Stream:
     tags: tuple[str, ...] = ()
     soft_from: float | None = None
     min_heating_temperature: float | None = None
+    zone: str | None = None
 
     @classmethod
     def linear(
@@ -146,6 +149,11 @@ class Utility:
         must get this far, and its flow follows.
     is_priced_by_mass : bool
         Whether its bill follows its flow. `annual_price` then holds for a return at `t_target`.
+    can_be_raised : bool
+        Of a hot utility: it is a main or loop that the streams can raise as well as use. `expand` adds its
+        `generation` to the utilities.
+    raises : str, optional
+        Of such a generation, the name of its main.
 
     Examples
     --------
@@ -169,6 +177,8 @@ class Utility:
     segments: tuple[Segment, ...] = ()
     soft_from: float | None = None
     is_priced_by_mass: bool = False
+    can_be_raised: bool = False
+    raises: str | None = None
 
     def __post_init__(self) -> None:
         require_choice(f"The `kind` of utility '{self.name}'", self.kind, KINDS)
@@ -177,6 +187,8 @@ class Utility:
         if not 0 <= (self.t_supply - self.t_target) * (1 if self.kind == "hot" else -1) < math.inf:
             change = "warmer" if self.kind == "hot" else "colder"
             raise InvalidArgument(f"Utility '{self.name}' is {self.kind}, so it cannot return {change}.")
+        if self.can_be_raised and (self.kind != "hot" or self.soft_from is not None):
+            raise InvalidArgument(f"Give the main '{self.name}' as a hot utility with a fixed return.")
 
     def annual_cost(self, duty: float) -> float | None:
         """What a duty in kW costs in a year; None if there is no price."""
@@ -189,8 +201,29 @@ class Utility:
     def serves(self, stream: Stream) -> bool:
         return self.only_for is None or not stream.selectors.isdisjoint(self.only_for)
 
+    def generation(self) -> "Utility":
+        """The cold utility that raises this hot one: its profile backwards, credited at its price.
+
+        >>> raised = Utility("loop", "hot", 130, 70, annual_price=80, can_be_raised=True).generation()
+        >>> raised.name, raised.t_supply, raised.t_target, raised.annual_price
+        ('loop generation', 70, 130, -80)
+        """
+        starts = (self.t_supply, *(segment.t_target for segment in self.segments))
+        segments = [replace(part, t_target=start) for part, start in zip(self.segments, starts, strict=False)]
+        own = {field.name: getattr(self, field.name) for field in fields(Utility)}
+        own.update(name=generation_name(self.name), kind="cold", tags=(self.name, *self.tags))
+        own.update(t_supply=self.t_target, t_target=self.t_supply, segments=tuple(segments[::-1]))
+        own.update({key: own[key] and -own[key] for key in ("annual_price", "emission_factor")})
+        own.update(soft_from=None, can_be_raised=False, raises=self.name)
+        return Utility(**own)
+
 
 Side = Stream | Utility
+
+
+def generation_name(main: str) -> str:
+    """The name of the cold utility that raises a main."""
+    return f"{main} generation"
 
 
 def target_range(

@@ -136,6 +136,9 @@ def match_violations(
                 f"but matches of '{rule.hot}' with '{rule.cold}' are forbidden."
             )
             yield Violation("forbidden_match", duty, "duty of the forbidden match", detail, sized.name)
+        elif constraints.separates(hot, cold):
+            detail = Message(f"{sized.name} joins {sized.hot} and {sized.cold}, which are in separate zones.")
+            yield Violation("forbidden_match", duty, "duty of the forbidden match", detail, sized.name)
         for utility, stream in ((hot, cold), (cold, hot)):
             if isinstance(utility, Utility) and isinstance(stream, Stream) and not utility.serves(stream):
                 detail = Message(

@@ -129,7 +129,9 @@ class IndexedPlant:
         self.duties = [stream.duty for stream in plant.streams]
         self.total_duty = sum(self.duties)
         index = SideIndex(self.sides)
-        allowed = index.allowed_matches(plant.constraints.forbidden_matches)
+        allowed = index.allowed_matches(
+            plant.constraints.forbidden_matches, separate_zones=plant.constraints.separate_zones
+        )
         self.allowed = allowed | allowed.T
         self.approaches = required_approaches(plant, self.sides)
         self.requirements = [self._requirement(rule, index) for rule in plant.constraints.required_matches]

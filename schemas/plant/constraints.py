@@ -9,7 +9,7 @@ from pinchworks.model import Constraints, MatchRule, StreamRule
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
-from schemas.fields import NOT_NEGATIVE, Count, Items, Name, Quantity
+from schemas.fields import NOT_NEGATIVE, Count, Flag, Items, Name, Quantity
 from schemas.plant.directory import Directory, objects_at, selectors_at
 
 
@@ -42,6 +42,7 @@ class ConstraintsSchema(Section):
     forbidden_matches = Items(ForbiddenMatchSchema, "Pairs that may share no exchanger.", most=limits.RULES)
     required_matches = Items(RequiredMatchSchema, "Pairs that must share one.", most=limits.RULES)
     stream_rules = Items(StreamRuleSchema, "Limits on the layout of each stream.", most=limits.RULES)
+    separate_zones = Flag("Streams of different zones may share no exchanger. Default false.")
 
 
 def unmatched_selector_faults(document: Mapping[str, Any], directory: Directory) -> Iterator[Fault]:

@@ -14,6 +14,7 @@ from pinchworks.model.evaporators import (
     load_name,
     vapour_tags,
 )
+from pinchworks.model.streams import generation_name
 from schemas import limits
 from schemas.faults import Fault, Path, did_you_mean
 
@@ -60,6 +61,8 @@ class Entry(NamedTuple):
 def _kind(item: Mapping[str, Any]) -> str | None:
     if item.get("kind") in ("hot", "cold"):
         return item["kind"]
+    if item.get("kind") == "both":
+        return "hot"
     start, end = item.get("t_supply"), item.get("t_target")
     if "quality_supply" in item:
         start, end = item["quality_supply"], item.get("quality_target")
@@ -87,13 +90,20 @@ def _train_entries(document: Mapping[str, Any]) -> Iterator[tuple[Entry, bool]]:
             yield Entry(path, last_vapour_name(name), "hot", False, vapour_tags(name)), True
 
 
+def _generation_entries(document: Mapping[str, Any]) -> Iterator[Entry]:
+    for path, main in islice(objects_at(document, "utilities"), limits.UTILITIES):
+        if main.get("kind") == "both" and isinstance(name := main.get("name"), str):
+            tags = (name, *(tag for _, tag in selectors_at(main, "tags")))
+            yield Entry(path, generation_name(name), "cold", True, tags)
+
+
 class Directory:
     """Its entries are made only when they are asked for: most large plants have no rules and no network."""
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         self._document = document
         trains = list(_train_entries(document))
-        self._flowing = [entry for entry, flows in trains if flows]
+        self._flowing = [*(entry for entry, flows in trains if flows), *_generation_entries(document)]
         # Rules may name a bleed that is still to be chosen; a network may not.
         self._reserved = [entry for entry, flows in trains if not flows]
 

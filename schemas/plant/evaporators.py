@@ -22,6 +22,7 @@ from schemas.fields import (
     Count,
     Flag,
     Items,
+    Name,
     Number,
     Part,
     Quantity,
@@ -199,6 +200,7 @@ class EvaporatorSchema(Section):
     isentropic_efficiency = Number("Of the compressor. Default 0.75.", validate=Range(0.1, 1))
     liquor = Part(LiquorSchema, "Default: cane juice.")
     htc = Quantity("htc", "Film coefficient of its load, feed and vapours, as streams.", validate=POSITIVE)
+    zone = Name("The process of the site that it belongs to.")
     preheat_feed = Flag(
         "Heat the feed to its boiling point outside the train, as the cold stream 'NAME feed'."
     )

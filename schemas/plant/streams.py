@@ -46,6 +46,7 @@ COLUMN_FIELDS = {
     "fouling",
     "dt_contribution",
     "tags",
+    "zone",
 }
 
 
@@ -127,6 +128,7 @@ class StreamSchema(HeatSchema, FluidFields):
         validate=NOT_NEGATIVE,
     )
     tags = Items(Name("A tag."), "Labels by which rules and cost laws can select it.", most=limits.SELECTORS)
+    zone = Name("The process of the site that it belongs to.")
     quality_supply = Number(
         "Of a `fluid` that arrives saturated, in place of `t_supply`: 0 for liquid, 1 for vapour.",
         validate=from_zero_to(1),
@@ -169,7 +171,9 @@ class StreamSchema(HeatSchema, FluidFields):
         common = data.get("htc"), data.get("fouling", 0.0), data.get("dt_contribution"), data.get("tags", ())
         if "fluid" in data:
             _spend("streams by fluid", 1, limits.FLUID_STREAMS)
-            return FluidStream(data["name"], "hot", math.nan, (), *common, flow=flow_of(data))
+            return FluidStream(
+                data["name"], "hot", math.nan, (), *common, zone=data.get("zone"), flow=flow_of(data)
+            )
         parts = data.get("segments", (data,))
         start, t_target = data["t_supply"], parts[-1]["t_target"]
         kind: Kind = data.get("kind", "hot" if start > t_target else "cold")
@@ -182,7 +186,9 @@ class StreamSchema(HeatSchema, FluidFields):
                 part = _extended(path, part, start, end)
             segments += _segments(path, part, start)
             start = part["t_target"]
-        return Stream(data["name"], kind, data["t_supply"], tuple(segments), *common, soft_from)
+        return Stream(
+            data["name"], kind, data["t_supply"], tuple(segments), *common, soft_from, zone=data.get("zone")
+        )
 
     def cases(self, columns: Columns) -> Sequence[Hashable] | None:
         """With one segment whose heat is stated once, only the kind and the change of temperature matter."""
@@ -201,7 +207,7 @@ class StreamSchema(HeatSchema, FluidFields):
         }
         [duties] = _stated_duties(numbers, numbers["t_supply"]).values()
         is_hot = (numbers["t_supply"] > numbers["t_target"]).tolist()
-        return list(
+        streams = list(
             map(
                 Stream,
                 columns["name"],
@@ -214,6 +220,9 @@ class StreamSchema(HeatSchema, FluidFields):
                 columns.get("tags", repeat(())),
             )
         )
+        for stream, zone in zip(streams, columns.get("zone", ()), strict=False):
+            stream.zone = zone
+        return streams
 
 
 class Streams(Items):

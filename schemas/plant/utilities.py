@@ -32,7 +32,11 @@ class UtilitySchema(Section, FluidFields):
     """Loads as a dict: a price per year needs the plant's hours, so `build_utility` finishes it."""
 
     name = Name("Unique among streams and utilities.", required=True)
-    kind = Choice(("hot", "cold"), "A hot utility gives heat.", required=True)
+    kind = Choice(
+        ("hot", "cold", "both"),
+        "A hot utility gives heat. `both` is a main or loop that can be raised as well as used.",
+        required=True,
+    )
     t_supply = Quantity("temperature", "Inlet temperature. With a `pressure`, it is saturated unless given.")
     t_target = Quantity("temperature", "Outlet temperature. With a `pressure`, it is saturated unless given.")
     htc = Quantity("htc", "Film coefficient.", validate=POSITIVE)
@@ -72,11 +76,15 @@ class UtilitySchema(Section, FluidFields):
                 yield Fault((key,), "Missing: give both temperatures, or the `pressure` of steam.")
         if "specific_enthalpy" in given and _is_by_fluid(given):
             yield Fault(("specific_enthalpy",), "This follows from `fluid` or `pressure`, so leave it out.")
+        for key in TARGET_LIMITS:
+            if key in given and valid.get("kind") == "both":
+                yield Fault((key,), "A main that is raised as well as used has one return temperature.")
         if {"kind", "t_supply", "t_target"} <= valid.keys():
-            yield from _temperature_faults(valid, given)
+            yield from _temperature_faults(_as_used(valid), given)
 
     def build(self, data: dict[str, Any]) -> Any:
         """Water needs no slow library, so its faults can be found with the others."""
+        data = _as_used(data)
         if _is_by_fluid(data) and flow_of(data).fluid.substance == WATER:
             try:
                 expand_utility(FluidUtility(data["name"], data["kind"], 0.0, 0.0, flow=flow_of(data)))
@@ -84,6 +92,16 @@ class UtilitySchema(Section, FluidFields):
                 field = "pressure" if "pressure" in data else "fluid"
                 raise_faults([Fault((field,), refusal.message.render(current_units().show))])
         return data
+
+
+def _as_used(utility: dict[str, Any]) -> dict[str, Any]:
+    """A main of both kinds as the hot utility that it is in use. Its two ends may come in either order."""
+    if utility["kind"] != "both":
+        return utility
+    used = {**utility, "kind": "hot", "can_be_raised": True}
+    if {"t_supply", "t_target"} <= used.keys():
+        used["t_target"], used["t_supply"] = sorted((used["t_supply"], used["t_target"]))
+    return used
 
 
 def _is_by_fluid(utility: Mapping[str, Any]) -> bool:
