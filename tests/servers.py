@@ -167,7 +167,9 @@ class StockRedis:
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(self._command, cwd=self._folder, stdout=subprocess.DEVNULL)
+        # Like Python it then ignores SIGXFSZ, so a write past a limit on its files fails as on a full disk.
+        options = {"cwd": self._folder, "stdout": subprocess.DEVNULL, "restore_signals": False}
+        self.process = subprocess.Popen(self._command, **options)
 
         def answers():
             with suppress(redis.RedisError):

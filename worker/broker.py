@@ -5,6 +5,7 @@ messages are due (see store/lua/messages.lua), and a task starts by claiming its
 is lost, late or doubled does no harm.
 """
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -75,6 +76,9 @@ def task_name(analysis: str, *, is_assistant: bool = False) -> str:
 
 def create_celery(redis_url: str) -> Celery:
     """An application that can send tasks; worker/app.py adds what it takes to run them."""
+    # Celery would prefer these to our settings, but the messages must be in the Redis that has the jobs.
+    for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
+        os.environ.pop(f"CELERY_{name}", None)
     parts = parse_url(redis_url)
     app = Celery("pinchworks", broker=_broker_url(parts), fixups=[])
     app.conf.update(

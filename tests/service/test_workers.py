@@ -30,6 +30,8 @@ class Receiver(BaseHTTPRequestHandler):
         name, *statuses = self.path.strip("/").split("/")
         calls = self.server.calls[name]
         calls.append((self.headers, self.rfile.read(int(self.headers.get("Content-Length", 0)))))
+        if name == "slow":
+            self.wfile.write(b"HTTP/1.1 102 Processing\r\n\r\nHTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n")
         self.send_response(int(statuses[min(len(calls), len(statuses)) - 1]))
         self.send_header("Location", "/redirected/200")
         self.end_headers()
@@ -152,6 +154,12 @@ def test_a_webhook_is_signed_retried_and_not_redirected(rig, receiver):
     assert headers["Pinchworks-Signature"] == f"sha256={signed.hexdigest()}"
     told = {"event": "job.ended", "id": job["id"], "status": "succeeded", "labels": {"unit": "crude"}}
     assert told.items() <= json.loads(body).items()
+
+
+def test_a_webhook_that_answers_102_and_then_204_is_delivered(rig, receiver):
+    job = rig.submit("targeting", PLANT, params={"webhook_url": f"http://{receiver.address}/slow/204"})
+    eventually(lambda: rig.job(job)["webhook"]["attempts"])
+    assert (rig.job(job)["webhook"]["status"], len(receiver.calls["slow"])) == ("delivered", 1)
 
 
 def test_a_batch_has_one_webhook(rig, receiver):
