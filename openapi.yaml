@@ -2546,6 +2546,28 @@ paths:
           - big5
           - euc-kr
         required: false
+      - in: query
+        name: answer
+        description: The answer to a question, or the role or unit for an id of the reading. May be repeated.
+        schema:
+          type: array
+          maxItems: 1000
+          items:
+            type: string
+            description: ID:CHOICE
+            pattern: ^[^:]+:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: cells
+        description: Whether the reading also holds the cells, and the roles to choose from.
+        schema:
+          type: string
+          enum:
+          - 'true'
+          - 'false'
+        required: false
       requestBody:
         description: CSV, TSV or XLSX; the format is told from the bytes.
         required: true
@@ -2730,6 +2752,25 @@ components:
       - name
       - t_supply
       - t_target
+    Adjustment:
+      type: object
+      properties:
+        exchanger:
+          type: string
+          description: Its tag.
+        quantity:
+          type: string
+          description: Such as `duty`, `hot_inlet` or `cold_heat_capacity_flow`.
+        given:
+          type: number
+          description: As in the list.
+        reconciled:
+          type: number
+          description: As in the plant.
+        unit:
+          type: string
+          description: Of both figures.
+      additionalProperties: false
     AlcoholLine:
       type: object
       properties:
@@ -3343,6 +3384,35 @@ components:
       required:
       - name
       - unit
+    ColumnReading:
+      type: object
+      properties:
+        row:
+          type: integer
+          description: From 1. In a transposed table a row's role has a `column`, and a column's has a `row`.
+        column:
+          type: string
+          description: Its letters.
+        id:
+          type: string
+          description: For `answer`, with a role.
+        heading:
+          type: string
+          description: As in the file.
+        role:
+          type: string
+          description: Such as `t_supply`, `duty` or `left_out`.
+        unit:
+          type:
+          - string
+          - 'null'
+          description: As in the file, or as assumed.
+        unit_id:
+          type:
+          - string
+          - 'null'
+          description: For `answer`, with a unit; null for a column of text.
+      additionalProperties: false
     Compressor:
       type: object
       properties:
@@ -5000,9 +5070,13 @@ components:
           items:
             type: string
             description: A warning.
+        reading:
+          description: The role of each table, column and row. A plant document has none.
+          $ref: '#/components/schemas/Reading'
       required:
       - plant
       - warnings
+      additionalProperties: false
     Interval:
       type: object
       properties:
@@ -6079,6 +6153,15 @@ components:
           description: Every fault of a request that is not valid.
           items:
             $ref: '#/components/schemas/Fault'
+        questions:
+          type: array
+          description: 'Of an import: what the file leaves open. Each is also in `errors`.'
+          items:
+            $ref: '#/components/schemas/Question'
+        reading:
+          type: object
+          description: 'Of an import: its `reading`, as far as it got.'
+          additionalProperties: {}
       required:
       - detail
       - status
@@ -6115,6 +6198,26 @@ components:
       required:
       - best_cost
       - fraction
+    Question:
+      type: object
+      properties:
+        id:
+          type: string
+          description: To answer it, send the request again with `answer=ID:CHOICE`.
+        detail:
+          type: string
+          description: What the file leaves open, and where.
+        choices:
+          type: array
+          description: The possible answers.
+          items:
+            type: string
+            description: A choice.
+      required:
+      - choices
+      - detail
+      - id
+      additionalProperties: false
     Quote:
       type: object
       properties:
@@ -6129,6 +6232,32 @@ components:
       required:
       - area
       - cost
+      additionalProperties: false
+    Reading:
+      type: object
+      properties:
+        sheets:
+          type: array
+          description: Every sheet that is not hidden.
+          items:
+            $ref: '#/components/schemas/SheetReading'
+        decimal_mark:
+          type: string
+          enum:
+          - point
+          - comma
+          description: The mark that figures were read with.
+        adjustments:
+          type: array
+          description: The figures of an exchanger list that reconciliation moved.
+          items:
+            $ref: '#/components/schemas/Adjustment'
+        choices:
+          type: array
+          description: 'With `cells=true`: for each role of a table, those of its columns and rows.'
+          items:
+            type: object
+            additionalProperties: {}
       additionalProperties: false
     Reason:
       type: object
@@ -6220,6 +6349,24 @@ components:
       - annual_saving
       - investment
       - payback_years
+    RowReading:
+      type: object
+      properties:
+        row:
+          type: integer
+          description: From 1. In a transposed table a row's role has a `column`, and a column's has a `row`.
+        column:
+          type: string
+          description: Its letters.
+        id:
+          type: string
+          description: For `answer`.
+        role:
+          type:
+          - string
+          - 'null'
+          description: Such as `hot_stream`, `segment`, `total` or `left_out`; null if not yet read.
+      additionalProperties: false
     RunnerUp:
       type: object
       properties:
@@ -6382,6 +6529,55 @@ components:
       - npv
       - parameter
       - payback_years
+    SettingReading:
+      type: object
+      properties:
+        row:
+          type: integer
+          description: From 1. In a transposed table a row's role has a `column`, and a column's has a `row`.
+        column:
+          type: string
+          description: Its letters.
+        role:
+          type: string
+          description: Such as `dt_min`.
+      additionalProperties: false
+    SheetReading:
+      type: object
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: Null for a text file.
+        tables:
+          type: array
+          description: The tables on it.
+          items:
+            $ref: '#/components/schemas/TableReading'
+        settings:
+          type: array
+          description: The cells that give a setting.
+          items:
+            $ref: '#/components/schemas/SettingReading'
+        other_rows:
+          type: array
+          description: The rows that are in no table.
+          items:
+            $ref: '#/components/schemas/RowReading'
+        cells:
+          type: array
+          description: 'With `cells=true`: its first 1,000 rows and 60 columns.'
+          items:
+            type: array
+            description: A row.
+            items:
+              type: string
+              description: A cell.
+        row_count:
+          type: integer
+          description: 'With `cells=true`: how many rows it has.'
+      additionalProperties: false
     Shells:
       type: object
       properties:
@@ -7947,6 +8143,35 @@ components:
       - utilities
       - violations
       - warnings
+    TableReading:
+      type: object
+      properties:
+        id:
+          type: string
+          description: For `answer`.
+        role:
+          type: string
+          enum:
+          - streams
+          - utilities
+          - exchangers
+          - cost_laws
+          - left_out
+          description: What the table holds.
+        transposed:
+          type: boolean
+          description: Whether each stream is a column.
+        columns:
+          type: array
+          description: Its columns.
+          items:
+            $ref: '#/components/schemas/ColumnReading'
+        rows:
+          type: array
+          description: Its rows, with those of its header.
+          items:
+            $ref: '#/components/schemas/RowReading'
+      additionalProperties: false
     TargetingJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'

@@ -33,8 +33,17 @@ class CellFault(Fault):
     column: str | None = None
 
 
+class Question(CellFault):
+    """Something that a file leaves open. Reading it again with one of the `choices` for `id` goes on."""
+
+    id: str
+    choices: tuple[str, ...]
+
+
 class InvalidDocument(Exception):
     """A document has faults. Each of `faults` has a JSON `pointer` to its place and a `detail`."""
+
+    reading: dict[str, Any] | None = None  # how far an imported table was understood
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(faults)
@@ -42,6 +51,10 @@ class InvalidDocument(Exception):
 
     def __str__(self) -> str:
         return "; ".join(f"{fault.pointer}: {fault.detail}" for fault in self.faults)
+
+    @property
+    def questions(self) -> list[Question]:
+        return [fault for fault in self.faults if isinstance(fault, Question)]
 
 
 def faults_in(messages: Any, path: Path = ()) -> Iterator[Fault]:

@@ -93,12 +93,20 @@ class FaultSchema(Schema):
     detail = Text("What is wrong there.", required=True)
 
 
+class QuestionSchema(Schema):
+    id = Text("To answer it, send the request again with `answer=ID:CHOICE`.", required=True)
+    detail = Text("What the file leaves open, and where.", required=True)
+    choices = Items(Text("A choice."), "The possible answers.", required=True)
+
+
 class ProblemSchema(Schema):
     type = Text("The kind of problem, for programs: `urn:pinchworks:problem:` and a word.", required=True)
     title = Text("The kind of problem, for people.", required=True)
     status = Count("The HTTP status that goes with it.", required=True)
     detail = Text("What happened this time.", required=True)
     errors = Items(FaultSchema, "Every fault of a request that is not valid.")
+    questions = Items(QuestionSchema, "Of an import: what the file leaves open. Each is also in `errors`.")
+    reading = fields.Dict(metadata={"description": "Of an import: its `reading`, as far as it got."})
 
 
 class ProgressSchema(Output):

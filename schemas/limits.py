@@ -69,3 +69,4 @@ IMPORT_LOOSE_TEXTS = 50_000  # cells of text that are in no table
 IMPORT_TABLES = 200
 IMPORT_COLUMNS = 60  # that are read, under one header
 IMPORT_FILES = 10
+IMPORT_ANSWERS = 1000

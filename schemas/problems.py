@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from schemas.faults import CellFault, Fault
+from schemas.faults import CellFault, Fault, Question
 from schemas.limits import FAULTS_LISTED
 
 KINDS = {
@@ -57,4 +57,12 @@ def invalid_problem(faults: Sequence[Fault], *, in_parameters: bool = False) -> 
         detail += f" `errors` lists the first {FAULTS_LISTED} faults; there are more."
     elif len(faults) > 1:
         detail += f" `errors` lists all {len(faults)} faults."
-    return problem("invalid", detail, errors=errors)
+    questions = [
+        {"id": fault.id, "detail": fault.detail, "choices": list(fault.choices)}
+        for fault in faults[:FAULTS_LISTED]
+        if isinstance(fault, Question)
+    ]
+    if not questions:
+        return problem("invalid", detail, errors=errors)
+    detail += " Send the request again with `answer=ID:CHOICE` for each of `questions`."
+    return problem("invalid", detail, errors=errors, questions=questions)

@@ -4,19 +4,21 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pinchworks.model import Kind
 from schemas import limits
 from schemas.faults import Fault, InvalidDocument
 from schemas.plant.document import PlantSchema
 from schemas.tables.cells import Place, excerpt
+from schemas.tables.exchangers import read_network
 from schemas.tables.findings import Findings, refusal
-from schemas.tables.layout import NAMES, PRICES, Setting, Table
+from schemas.tables.headings import NAMES, PRICES
 from schemas.tables.measures import Amount, Measures, in_units
-from schemas.tables.rows import Entry, Row, data_rows
-from schemas.tables.streams import read_streams
-from schemas.tables.vocabulary import class_of, squeezed
+from schemas.tables.reading import Setting, Table
+from schemas.tables.rows import Entry, Row, read_rows
+from schemas.tables.streams import STREAM_ROLES, read_streams
+from schemas.tables.vocabulary import class_of, squeezed, utility_named
 from schemas.units import HOUR, Units
 
 _PLANT = PlantSchema()
@@ -28,17 +30,25 @@ _OWN_DT_MIN = "The file gives no `dt_min`; each row's own contribution stands fo
 GAPS = {_NO_STREAMS: "streams", _NO_DT_MIN: "dt_min", _OWN_DT_MIN: "dt_min"}
 
 
-def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -> dict[str, Any]:
-    """The document. Its faults are in `measures.findings`."""
+class Assembled(NamedTuple):
+    plant: dict[str, Any]
+    rows: list[Row]  # with their roles
+    adjustments: list[dict[str, Any]]  # what the reconciliation of an exchanger list moved
+    measures: Measures  # with the faults and warnings
+
+
+def assemble(tables: list[Table], settings: list[Setting], measures: Measures, is_whole: bool) -> Assembled:
+    """The document that these tables make. `is_whole` says that no other table of the file is in question."""
     findings = measures.findings
     for table in tables:
-        for column in table.columns:
-            if column.heading.unit and not (column.heading.role or "dt_").startswith("dt_"):
-                measures.stated.setdefault(column.heading.unit.dimension, column.heading.unit)
-    rows = [row for table in tables for row in data_rows(table, measures)]
-    streams = read_streams([row for row in rows if row.table.subject != "laws" and not row.said.is_utility])
-    utilities = read_utilities([row for row in rows if row.said.is_utility])
-    law_rows = [row for row in rows if row.table.subject == "laws"]
+        measures.take_headers(table)
+    rows = [row for table in tables for row in read_rows(table, measures)]
+    streams = read_streams([row for row in rows if row.role in STREAM_ROLES])
+    utilities = read_utilities([row for row in rows if row.role.endswith("utility")])
+    _settle_names(streams, utilities)
+    listed = [row for row in rows if row.role == "exchanger"]
+    network = read_network(listed, streams, utilities) if listed and is_whole else None
+    law_rows = [row for row in rows if row.role == "cost_law"]
     for what, count, most in (
         ("streams", len(streams), limits.STREAMS),
         ("utilities", len(utilities), limits.UTILITIES),
@@ -47,7 +57,6 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -
         if count > most:
             raise refusal(f"The file has {count} {what}; the limit is {most}.")
     laws, is_yearly = read_laws(law_rows, utilities)
-    _settle_names(streams, utilities)
     given = _read_settings(settings, rows, measures)
     chosen = measures.document_units()
     sections = {
@@ -56,6 +65,7 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -
         "utilities": [entry.fields for entry in utilities],
         "costs": _costs(given, laws, is_yearly, measures),
         "constraints": _constraints(streams + utilities),
+        "network": network and network.section,
     }
     sections = {key: value for key, value in sections.items() if value not in (None, [], {})}
     plant = ({"units": chosen} if chosen else {}) | in_units(sections, Units(chosen))
@@ -63,10 +73,11 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures) -
         _PLANT.read(plant)
     except InvalidDocument as invalid:
         entries = {"streams": streams, "utilities": utilities, "laws": laws}
+        entries["exchangers"] = network.exchangers if network else []
         for fault in invalid.faults:
             findings.refuse(_place_of(fault, entries, given), fault.detail)
     _note_gaps(plant, findings)
-    return plant
+    return Assembled(plant, rows, network.adjustments(Units(chosen)) if network else [], measures)
 
 
 def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
@@ -82,6 +93,9 @@ def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
         zone = row.zone
         first = first_of.setdefault((zone, name), row)
         may_repeat = row.table.is_from("openpinch") or row.table.is_from("openhens")
+        may_repeat |= bool(row.told) or any(column.heading.is_loose for column in row.table.having(*NAMES))
+        if name.isdigit() and first.table is not row.table:  # two tables that each count from 1
+            name = ""
         if name and first is not row and not may_repeat:
             row.findings.refuse(
                 row.place(*NAMES),
@@ -100,10 +114,13 @@ def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
 
 
 def _read_settings(settings: list[Setting], rows: list[Row], measures: Measures) -> dict[str, Amount]:
-    found = [
-        (str(heading.role), measures.read(cell, heading, place, place)) for place, heading, cell in settings
+    usual = {setting.heading.role for setting in settings if not setting.heading.is_loose}
+    settings = [each for each in settings if not (each.heading.is_loose and each.heading.role in usual)]
+    found = [(str(setting.heading.role), measures.read_setting(setting)) for setting in settings]
+    of_streams = [row for row in rows if "dt_min" in row.columns and row.table.role == "streams"]
+    found += [
+        ("dt_min", row.amount("dt_min")) for row in of_streams if row.role.endswith(("stream", "utility"))
     ]
-    found += [("dt_min", row.amount("dt_min")) for row in rows if row.table.subject == "streams"]
     given: dict[str, Amount] = {}
     for role, amount in found:
         if amount and not math.isclose(amount.value, (first := given.setdefault(role, amount)).value):
@@ -155,19 +172,20 @@ def _pairs(entries: list[Entry], role: str, kinds: dict[str, str | None]) -> Ite
 
 def _place_of(fault: Fault, entries: dict[str, list[Entry]], given: dict[str, Amount]) -> Place | None:
     """The cell that a fault of the document came from."""
-    path: tuple[Any, ...] = fault.path[1:] if fault.path[:1] == ("costs",) else fault.path
+    path: tuple[Any, ...] = fault.path[1:] if fault.path[:1] in (("costs",), ("network",)) else fault.path
     if path and path[0] in given:
         return given[path[0]].place
     if len(path) < 2 or path[0] not in entries:
         return None
     rows, path = entries[path[0]][path[1]].rows, path[2:]
-    row, path = (rows[path[1]], path[2:]) if path[:1] == ("segments",) and path[1:] else (rows[0], path)
+    is_segment = path[:1] == ("segments",) and path[1:]
+    row, path = (rows[min(path[1], len(rows) - 1)], path[2:]) if is_segment else (rows[0], path)
     return row.place(*(NAMES if path[:1] == ("name",) else path[:1]))
 
 
 def _note_gaps(plant: dict[str, Any], findings: Findings) -> None:
     sides = plant.get("streams", []) + plant.get("utilities", [])
-    if not sides and not findings.faults:
+    if not sides and not findings.open_count:
         findings.refuse(None, "The table has a header but no streams. Add a row for each stream.")
     elif "streams" not in plant:
         findings.warn(_NO_STREAMS)
@@ -191,7 +209,7 @@ def read_utilities(rows: list[Row]) -> list[Entry]:
 
 def _entries(row: Row) -> list[Entry]:
     start, end = row.required("t_supply", "inlet temperature"), row.amount("t_target")
-    price, rest = _price(row), row.film() | _extras(row)
+    price, rest = _price(row), row.film() | _extras(row) | row.copied()
     if start is None or row.unread:
         return []
     if end is None:
@@ -201,17 +219,19 @@ def _entries(row: Row) -> list[Entry]:
     span = [start.value, (end or start).value]
     if any(row.text(role).strip("0.,") for role in ("duty", "heat_capacity_flow")):
         row.findings.warn("A utility's duty is a result, so the heat given here was not read.", row.place())
-    if row.said.is_both:
+    if row.said.is_both and row.told in (None, "utility"):
         row.findings.warn(
             "A utility of both kinds became a hot one and a cold one, named '... (raised)', at no price. "
             "Give that a negative price if what is raised is sold.",
             row.place(),
         )
+        row.role = "utility"
         raised = _entry(row, f"{row.name} (raised)", "cold", sorted(span), dict.fromkeys(price, 0.0) | rest)
         return [_entry(row, row.name, "hot", sorted(span, reverse=True), price | rest), raised]
     kind = _kind(row, *span)
     if kind is None:
         return []
+    row.role = f"{kind}_utility"
     ordered = sorted(span, reverse=kind == "hot")
     if ordered != span and row.table.is_from("openpinch"):
         row.findings.warn("The temperatures were swapped to fit the kind, as OpenPinch does.", row.place())
@@ -228,14 +248,13 @@ def _kind(row: Row, start: float, end: float) -> Kind | None:
         return row.said.kind or ("hot" if start > end else "cold")
     name = squeezed(row.name)
     is_steam = re.search("steam|vapor", name) and not re.search("rais|gen|gera|prod|evapor", name)
-    kind = row.section.kind or ("hot" if is_steam else None)
+    named = utility_named(row.name)
+    kind = row.section.kind or ("hot" if is_steam else named[0] if named else None)
     if kind:
         row.findings.warn(f"Read as a {kind} utility, by its name or the heading above it.", row.place())
     else:
-        row.findings.refuse(
-            row.place("kind", "t_supply"),
-            "This utility may be hot or cold. Write which in a column headed Kind.",
-        )
+        detail = "This utility may be hot or cold. Which is it?"
+        row.ask_role(row.place("kind", "t_supply"), detail, "hot_utility", "cold_utility")
     return kind
 
 
@@ -255,7 +274,7 @@ def _extras(row: Row) -> dict[str, Any]:
     for role, worth in (("specific_enthalpy", 1.0), ("emission_factor", HOUR)):
         if amount := row.amount(role):
             extras[role] = amount.value * worth
-    if row.table.subject == "utilities" and (approach := row.amount("dt_min")):
+    if row.table.role == "utilities" and (approach := row.amount("dt_min")):
         extras["dt_min"] = approach.value
     return extras | ({"tags": tags} if (tags := row.words("tags")) else {})
 

@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 from schemas.tables.unit_names import Unit, parse_unit
 
@@ -14,6 +15,13 @@ class Unreadable(NamedTuple):
     """A cell that holds neither text nor a number."""
 
     problem: str
+
+
+class Formatted(float):
+    """A number whose format changes what it says: it is shown times `scale`, with `suffix` after it."""
+
+    scale: float = 1.0
+    suffix: str = ""
 
 
 Cell = str | float | Unreadable  # an empty cell is ""
@@ -30,10 +38,38 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     merged_from: dict[tuple[int, int], int] = field(default_factory=dict)  # cell -> the row with its value
     json_keys: tuple[str, ...] = ()  # where the rows below the first are the objects of a JSON list
+    hidden_columns: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()
+    first_row: int | None = None  # of a transposed block: the sheet's row that became its first column
+    prefix: str = ""  # of the ids of its rows and columns, where a file has several sheets
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if row < len(self.rows) else ()
         return cells[column] if column < len(cells) else ""
+
+    def transposed(self, rows: range) -> "Sheet":
+        block = zip_longest(*self.rows[rows.start : rows.stop], fillvalue="")
+        return replace(
+            self,
+            rows=[list(cells) for cells in block],
+            separator=None,
+            hidden_rows=self.hidden_columns,
+            merged_from={},
+            struck=frozenset((column, row - rows.start) for row, column in self.struck if row in rows),
+            first_row=rows.start,
+        )
+
+    def position(self, row: int | None, column: int | None) -> dict[str, Any]:
+        """The `row` from 1 and the `column` in letters, as the user sees them; either may be lacking."""
+        if self.first_row is not None:
+            row, column = None if column is None else self.first_row + column, row
+        found: dict[str, Any] = {} if row is None else {"row": row + 1}
+        return found if column is None else found | {"column": column_letters(column)}
+
+    def address(self, row: int | None, column: int | None) -> str:
+        """As in B7, B or 7."""
+        position = self.position(row, column)
+        return f"{position.get('column', '')}{position.get('row', '')}"
 
 
 class Place(NamedTuple):
@@ -46,11 +82,8 @@ class Place(NamedTuple):
         if self.sheet.json_keys:
             return "/".join(["", *map(str, self.path)])
         words = [f"sheet '{self.sheet.name}'"] if self.sheet.name else []
-        words.append(f"row {self.row + 1}")
-        if self.column is not None:
-            heading = f" ({excerpt(self.heading)})" if self.heading else ""
-            words.append(f"column {column_letters(self.column)}{heading}")
-        return ", ".join(words)
+        words += [f"{axis} {at}" for axis, at in self.sheet.position(self.row, self.column).items()]
+        return ", ".join(words) + (f" ({excerpt(self.heading)})" if self.heading else "")
 
     @property
     def path(self) -> tuple[str | int, ...]:
@@ -88,6 +121,13 @@ _FIGURE = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
     r"(?P<minus>-)?(?(open)\)) ?(?P<unit>.*)"
 )
+_TIMES_TEN = re.compile(r"(?<=\d) ?[x×·*] ?10(?:\^(-?\d+)|(⁻?[⁰¹²³⁴-⁹]+))")
+# Marks before a figure that is rough, and those after one that has a footnote. 10³ is not 10 with a note.
+_REMARKED = re.compile(
+    r"(?:[~≈]|ca\.|approx\.?)? ?(?P<figure>.*?[\dA-Za-z])"
+    r"(?: ?(?:⁽?[*†‡§ᵃ-ᵉ]+⁾?|\^?\[\w{1,2}\]|\([a-z*\d]\)|\(est\w*\.?\)"
+    r"|(?<![a-z])(?<!^10)⁽?[¹²³⁴-⁹][⁰¹²³⁴-⁹,]*[⁾)]?))*"
+)
 _DIGITS = {
     mark: re.compile(
         rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}](?P<part>[0-9]*))?"
@@ -96,18 +136,23 @@ _DIGITS = {
 }
 
 
-class Reading(NamedTuple):
+class Number(NamedTuple):
     value: float
     step: float  # the worth of its last digit
 
 
 class Figure(NamedTuple):
-    readings: dict[str, Reading]  # by each decimal mark that makes sense of it
+    numbers: dict[str, Number]  # by each decimal mark that makes sense of it
     unit: Unit | None = None
+    has_remark: bool = False  # such as the mark of a footnote
+
+    def under(self, mark: str) -> Number:
+        """Its number under this decimal mark, or else under the other."""
+        return self.numbers.get(mark) or next(iter(self.numbers.values()))
 
     @property
     def is_ambiguous(self) -> bool:
-        return len({reading.value for reading in self.readings.values()}) > 1
+        return len({number.value for number in self.numbers.values()}) > 1
 
 
 def is_blank(cell: Cell) -> bool:
@@ -120,15 +165,21 @@ def figure_in(cell: Cell) -> Figure | None:
             return None
         digits, _, exponent = f"{cell:.12g}".partition("e")
         step = float(f"1e{int(exponent or 0) - len(digits.partition('.')[2])}")
-        return Figure(dict.fromkeys(".,", Reading(cell, step)))
+        return Figure(dict.fromkeys(".,", Number(cell, step)))
     return _parse(cell) if isinstance(cell, str) and 0 < len(cell) < 80 else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _parse(text: str) -> Figure | None:
     if plain := _PLAIN.fullmatch(text):
-        reading = Reading(float(text), 10.0 ** -len(plain[1] or ""))
-        return Figure(dict.fromkeys("." if plain[1] else ".,", reading))
+        number = Number(float(text), 10.0 ** -len(plain[1] or ""))
+        return Figure(dict.fromkeys("." if plain[1] else ".,", number))
+    text = _TIMES_TEN.sub(lambda power: "e" + unicodedata.normalize("NFKC", power[1] or power[2]), text)
+    if not text[0].isalpha() or text.startswith(("ca.", "approx")):
+        remarked = _REMARKED.fullmatch(text)
+        if remarked and remarked["figure"] != text:
+            figure = _parse(remarked["figure"])
+            return figure and figure._replace(has_remark=True)
     if not text.isascii():
         # Superscripts stay as they are: 10³ is not 103.
         wide = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
@@ -144,7 +195,7 @@ def _parse(text: str) -> Figure | None:
     negations = [found["open"], found["minus"], found["sign"] == "-"]
     if sum(map(bool, negations)) > 1:
         return None
-    readings = {}
+    numbers = {}
     for mark, pattern in _DIGITS.items():
         if digits := pattern.fullmatch(found["digits"]):
             whole, part = re.sub("[^0-9]", "", digits["whole"]), digits["part"] or ""
@@ -152,5 +203,5 @@ def _parse(text: str) -> Figure | None:
             value = float(f"{'-' * any(negations)}{whole}{part}e{exponent}")
             is_grouped = whole != digits["whole"]
             if math.isfinite(value) and not (is_grouped and found["exponent"]):
-                readings[mark] = Reading(value, float(f"1e{min(exponent, 300)}"))
-    return Figure(readings, unit) if readings else None
+                numbers[mark] = Number(value, float(f"1e{min(exponent, 300)}"))
+    return Figure(numbers, unit) if numbers else None

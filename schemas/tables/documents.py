@@ -1,9 +1,11 @@
-"""JSON files: a plant document passes through, and OpenPinch's becomes sheets."""
+"""Documents: a plant in JSON or YAML passes through, and OpenPinch's JSON becomes sheets."""
 
 import json
-from typing import Any
+import re
+from typing import Any, ClassVar
 
 import orjson
+import yaml
 
 from schemas import limits
 from schemas.analyses import ANALYSES
@@ -12,7 +14,19 @@ from schemas.plant.directory import objects_at
 from schemas.plant.document import PlantSchema
 from schemas.tables.cells import Cell, Sheet, Unreadable, excerpt
 from schemas.tables.findings import Findings, listed, refusal
+from schemas.tables.unit_names import parse_unit
+from schemas.units import CHOICES
 
+_COMMENT = r"//[^\n]*|#[^\n]*|/\*(?:(?!\*/).)*(?:\*/|\Z)"
+_JSON = re.compile(rf"""(?>\s|{_COMMENT})*+(\{{\s*(["'}}/#]|\w+\s*:|$)|\[\s*[\[{{\]])""", re.DOTALL)
+_NOT_JSON = re.compile(rf'("(?:[^"\\\n]|\\.)*+"?)|{_COMMENT}', re.DOTALL)
+_LAST_COMMA = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)|,(?=\s*+[\]}])')
+# A field with a list or a mapping under it. "ΔTmin: 10" above a table is not enough.
+_YAML = re.compile(
+    r"^[a-z_]+: *+(?:[\[{]|(?:#.*+)?\r?\n(?: *+(?:#.*+)?\r?\n)*+(?: *+-\s++(?:\{|\w++:)| ++\w++:\s))",
+    re.MULTILINE,
+)
+_YAML_START = re.compile(r"(?>\s|#.*|---|%YAML.*)*+[a-z_]+:\s")
 # OpenPinch's fields, with the unit that it reads a bare number in.
 _SHARED = {"t_supply": "degC", "t_target": "degC", "dt_cont": "degC", "htc": "kW/m2/K", "active": ""}
 _FIELDS = {
@@ -28,16 +42,111 @@ _LAW = {
 }
 
 
-def parse_json(text: str) -> dict[str, Any]:
+def document_in(text: str, findings: Findings) -> dict[str, Any] | None:
+    """The document that a text holds, not yet checked; None for a table.
+
+    JSON may have comments and trailing commas, and either form may spell its units as people do. A saved
+    answer of an import stands for its plant.
+    """
+    if _JSON.match(text):
+        document = _parse_json(text)
+    elif _YAML_START.match(text) and _YAML.search(text):
+        document = _parse_yaml(text)
+    else:
+        return None
+    if not isinstance(document, dict):
+        raise refusal('A plant document must be one object, as in {"streams": [...]}.')
+    if isinstance(document.get("plant"), dict) and document.keys() <= {"plant", "warnings", "reading"}:
+        earlier = document.get("warnings")
+        for warning in earlier if isinstance(earlier, list) else ():
+            findings.warn(str(warning).encode(errors="replace").decode())
+        document = document["plant"]
+    if isinstance(units := document.get("units"), dict):
+        document["units"] = {key: _unit_name(key, spelling) for key, spelling in units.items()}
+    return document
+
+
+def _unit_name(quantity: str, spelling: Any) -> Any:
+    """What a document calls a unit. One that is not known stays, for the schema to refuse."""
+    names = CHOICES.get(quantity, {})
+    if not isinstance(spelling, str) or spelling in names:
+        return spelling
+    unit = parse_unit(spelling)
+    same = (
+        name
+        for name in names
+        if name.casefold() == spelling.casefold() or (unit and unit.is_like(parse_unit(name)))
+    )
+    return next(same, spelling)
+
+
+def _parse_json(text: str) -> Any:
+    def blanked(found: re.Match[str]) -> str:  # so that an error's line and column stay right
+        return found[1] or re.sub(r"[^\n]", " ", found[0])
+
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        try:
+            return json.loads(text, object_pairs_hook=_without_repeats)
+        except json.JSONDecodeError:
+            plain = _LAST_COMMA.sub(blanked, _NOT_JSON.sub(blanked, text))
+            return json.loads(plain, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
+        if error.msg.startswith("Expecting property name") and re.match(r"['\w]", error.doc[error.pos :][:1]):
+            return _parse_yaml(error.doc.replace("\t", " "))  # which takes bare keys and single quotes
         raise refusal(f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}.") from None
     except (RecursionError, ValueError):
         raise refusal("The JSON is nested too deeply, or has a number that is too long.") from None
-    if not isinstance(document, dict):
-        raise refusal('A JSON file must be one object, as in {"streams": [...]}.')
-    return document
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads scalars as JSON does: 1e3 is a number, and NO, 010 and 2024-05-01 are text."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        _without_repeats([(str(key.value), None) for key, _ in node.value if key.value != "<<"])
+        return {str(key): value for key, value in super().construct_mapping(node, deep).items()}
+
+
+for _tag, _pattern in {
+    "null": "~|null|",
+    "bool": "true|false|True|False",
+    "int": "[-+]?(?:0|[1-9][0-9]{0,99})",
+    "float": r"[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
+    "merge": "<<",
+}.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
+
+
+def _parse_yaml(text: str) -> Any:
+    try:
+        _check_yaml_size(text)
+        # Through JSON, so that what an alias shares is copied, and what JSON cannot hold is refused.
+        return json.loads(json.dumps(yaml.load(text, _Loader)))
+    except yaml.MarkedYAMLError as error:
+        where = f" at line {mark.line + 1}, column {mark.column + 1}" if (mark := error.problem_mark) else ""
+        raise refusal(f"Not valid YAML{where}: {excerpt(str(error.problem))}.") from None
+    except (yaml.YAMLError, RecursionError, TypeError, ValueError, KeyError, AttributeError):
+        raise refusal("The YAML is nested too deeply, or holds something that a plant cannot.") from None
+
+
+def _check_yaml_size(text: str) -> None:
+    """Aliases of aliases can make a few lines stand for more values than memory holds."""
+    sizes: dict[str | None, int] = {}
+    opened: list[tuple[str | None, int]] = []
+    count = 0
+    for event in yaml.parse(text, _Loader) if "*" in text else ():
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, count))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = count - before
+        elif isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = 1 + len(event.value)
+            count += sizes[event.anchor]
+        count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if count > limits.BODY_BYTES:
+            raise refusal("The YAML's aliases make it larger than a plant document may be.")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,11 +1,11 @@
-"""The faults and warnings of one import."""
+"""The faults, questions and warnings of one import, and the user's answers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 
-from schemas.faults import CellFault, Fault, InvalidDocument
+from schemas.faults import CellFault, Fault, InvalidDocument, Question
 from schemas.limits import FAULTS_LISTED
-from schemas.tables.cells import Place, Sheet, column_letters
+from schemas.tables.cells import Place, excerpt
 
 MOST_WARNINGS = 200
 MOST_NAMED = 12  # in one sentence
@@ -22,21 +22,62 @@ def listed(words: Iterable[object]) -> str:
     return ", ".join(every[:MOST_NAMED]) + rest
 
 
-class Findings:
-    def __init__(self) -> None:
-        self.faults: dict[tuple[Place | None, str], None] = {}
-        self.notes: dict[str, list[Place]] = {}
+def quoted(names: Iterable[object]) -> str:
+    return listed(f"'{excerpt(str(name))}'" for name in names)
 
-    def copy(self) -> "Findings":
-        other = Findings()
-        other.faults = dict(self.faults)
-        other.notes = {text: list(places) for text, places in self.notes.items()}
+
+class Findings:
+    def __init__(self, answers: Mapping[str, str] | None = None) -> None:
+        self.faults: dict[tuple[Place | None, str], None] = {}
+        self.questions: dict[str, tuple[Place | None, str, tuple[str, ...]]] = {}
+        self.notes: dict[str, list[Place]] = {}
+        self.answers = answers or {}
+        self.used: set[str] = set()  # the ids of the answers that were looked at
+
+    def fresh(self) -> "Findings":
+        """Empty findings with the same answers, for a reading that may be discarded."""
+        other = Findings(self.answers)
+        other.used = self.used
         return other
+
+    def add(self, other: "Findings") -> "Findings":
+        self.faults |= other.faults
+        self.questions = other.questions | self.questions
+        for text, places in other.notes.items():
+            self.notes.setdefault(text, []).extend(places)
+        return self
+
+    @property
+    def open_count(self) -> int:
+        return len(self.faults) + len(self.questions)
 
     def refuse(self, place: Place | None, detail: str) -> None:
         self.faults[place, detail] = None
-        if len(self.faults) > FAULTS_LISTED:
+        if self.open_count > FAULTS_LISTED:
             self.raise_faults()
+
+    def told(self, ids: Iterable[str], choices: Iterable[str] | None = None) -> str | None:
+        """The user's answer under the first of these ids that has one, asked for or not."""
+        key = next((key for key in ids if key in self.answers), None)
+        if key is None:
+            return None
+        self.used.add(key)
+        answer = self.answers[key]
+        if choices is None or answer in (choices := tuple(choices)):
+            return answer
+        spelled = {choice.casefold(): choice for choice in choices}.get(answer.casefold().replace(" ", "_"))
+        if spelled is None:
+            self.refuse(None, f"The answer to `{excerpt(key)}` must be one of: {', '.join(choices)}.")
+        return spelled
+
+    def ask(self, key: str, place: Place | None, detail: str, choices: Iterable[str]) -> str | None:
+        """The user's answer; without one the question is put, and the import will not go through."""
+        choices = tuple(dict.fromkeys(choices))
+        if (answer := self.told([key], choices)) is None:
+            self.questions.setdefault(key, (place, detail, choices))
+        if self.open_count > FAULTS_LISTED:
+            self.raise_faults()
+        return answer
 
     def warn(self, text: str, place: Place | None = None) -> None:
         """Warnings of one text become one sentence that lists their rows."""
@@ -51,35 +92,40 @@ class Findings:
         return sentences + ([f"{rest} more warnings are not listed."] if rest else [])
 
     def raise_faults(self) -> None:
-        if not self.faults:
+        if not self.open_count:
             return
-        ordered = sorted(self.faults, key=lambda fault: _reading_order(fault[0]))
-        raise InvalidDocument(_fault(*fault) for fault in ordered)
+        faults = [(place, _fault(place, detail, CellFault)) for place, detail in self.faults]
+        for key, (place, detail, choices) in self.questions.items():
+            question = _fault(place, detail, Question)
+            if isinstance(question, Question):
+                question.id, question.choices = key, choices
+            faults.append((place, question))
+        raise InvalidDocument(fault for _, fault in sorted(faults, key=lambda pair: _reading_order(pair[0])))
 
 
 def _reading_order(place: Place | None) -> tuple[str, int, int]:
     return (place.sheet.name or "", place.row, place.column or 0) if place else ("", -1, 0)
 
 
-def _fault(place: Place | None, detail: str) -> Fault:
+def _fault(place: Place | None, detail: str, kind: type[CellFault]) -> Fault:
     if place is None or place.sheet.json_keys:
-        return Fault(place.path if place else (), detail)
-    fault = CellFault((), f"{_capital(str(place))}: {detail}")
-    fault.sheet, fault.row = place.sheet.name, place.row + 1
-    fault.column = None if place.column is None else column_letters(place.column)
+        return (Question if kind is Question else Fault)(place.path if place else (), detail)
+    fault = kind((), f"{_capital(str(place))}: {detail}")
+    position = place.sheet.position(place.row, place.column)
+    fault.sheet, fault.row, fault.column = place.sheet.name, position.get("row"), position.get("column")
     return fault
 
 
 def _rows(places: list[Place]) -> str:
     if len(set(places)) == 1 or places[0].sheet.json_keys:
         return listed(places)
-    by_sheet: dict[Sheet, set[int]] = {}
-    for place in places:
-        by_sheet.setdefault(place.sheet, set()).add(place.row + 1)
+    lines: dict[tuple[str | None, str], list[object]] = {}
+    for sheet, row in sorted({(place.sheet, place.row): None for place in places}, key=lambda line: line[1]):
+        for axis, at in sheet.position(row, None).items():
+            lines.setdefault((sheet.name, axis), []).append(at)
     return "; ".join(
-        (f"sheet '{sheet.name}', " if sheet.name else "")
-        + f"row{'s' * (len(rows) > 1)} {listed(sorted(rows))}"
-        for sheet, rows in by_sheet.items()
+        (f"sheet '{name}', " if name else "") + f"{axis}{'s' * (len(found) > 1)} {listed(found)}"
+        for (name, axis), found in lines.items()
     )
 
 

@@ -1,20 +1,33 @@
-"""The rows of process streams: their heat, their segments and whether they are hot or cold."""
+"""The rows of process streams: their heat, their parents and segments, and whether they are hot or cold."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pinchworks.model import Kind
 from schemas.plant.streams import HEAT_AGREEMENT
 from schemas.tables.cells import excerpt, figure_in
-from schemas.tables.layout import PRICES, Table
+from schemas.tables.headings import NAMES, PRICES
 from schemas.tables.measures import Amount
-from schemas.tables.rows import Entry, Row
-from schemas.tables.vocabulary import sounds_like_utility, squeezed
+from schemas.tables.reading import LEFT_OUT, Table
+from schemas.tables.rows import MOST_ROUNDING, Entry, Row
+from schemas.tables.vocabulary import concepts_in, squeezed
 
-MOST_ROUNDING = 0.03  # two duties further apart than this share are refused, however few their digits
-HEAT_ROLES = ("duty", "heat_capacity_flow", "specific_heat", "mass_flow")
+STREAM_ROLES = ("stream", "hot_stream", "cold_stream", "segment", "parent")
+HEAT_ROLES = ("duty", "heat_capacity_flow", "specific_heat", "mass_flow", "enthalpy_target")
+NARROW_SPAN = (
+    1.0  # K; tables write a change of phase so, and where in it the latent heat lies does not matter
+)
+# The sign of a hot and of a cold stream's heat, in each way of writing it.
+_CONVENTIONS: tuple[dict[Kind, int], ...] = (
+    {"hot": 1, "cold": 1},
+    {"hot": -1, "cold": 1},
+    {"hot": 1, "cold": -1},
+    {"hot": -1, "cold": -1},
+)
+_OF_WHOLE_STREAMS = ("fouling", "dt_contribution")
 
 
 class Statement(NamedTuple):
@@ -35,9 +48,133 @@ class Statement(NamedTuple):
     def sign(self) -> float:
         return math.prod(math.copysign(1, factor.value) for factor in self.factors)
 
+    @property
+    def role(self) -> str:
+        return next(reversed(self.fields))
 
-def statements(row: Row, span: float) -> list[Statement]:
-    """In the order of preference, where they agree exactly."""
+    def rounds_from(self, other: "Statement") -> bool:
+        """Whether it may have been worked out from the other, and then rounded."""
+        return abs(other.duty - self.duty) <= self.rounding * self.duty * (1 + 1e-9)
+
+
+def _duty(power: float, *factors: Amount) -> Statement:
+    return Statement(abs(power), {"duty": abs(power)}, factors)
+
+
+@dataclass(eq=False)
+class Piece:
+    """One row's stretch of a stream."""
+
+    row: Row
+    name: str
+    start: Amount
+    end: Amount
+    statements: list[Statement]  # in the order of preference, where they agree exactly
+    latent: Statement | None  # heat beside the sensible heat
+    film: dict[str, float]
+    kind: Kind | None
+    heat: Statement | None = None  # the statement that counts
+    latent_at: float | None = None  # the temperature of the change of phase
+    parent: "Piece | None" = None
+    copied: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def span(self) -> float:
+        return abs(self.end.value - self.start.value)
+
+    @property
+    def signed(self) -> Statement:
+        """The statement whose sign may tell hot from cold."""
+        return self.statements[-1]
+
+
+def read_streams(rows: list[Row]) -> list[Entry]:
+    """Completes the roles of the rows of streams, and builds the streams that those roles make."""
+    by_table: dict[Table, list[Piece | None]] = {}
+    spellings: dict[str, str] = {}
+    for row in rows:
+        if row.zone:
+            row.zone = spellings.setdefault(squeezed(row.zone) or row.zone, row.zone)
+        by_table.setdefault(row.table, []).append(_piece(row))
+    chains: list[list[Piece]] = []
+    for found in by_table.values():
+        _find_parents(found)
+        _choose_heats([piece for piece in found if piece and piece.row.role in STREAM_ROLES[:-1]])
+        own = _chains(found)
+        _settle_signs([piece for chain in own for piece in chain if piece.statements])
+        _check_direction([chain[0] for chain in own])
+        chains += own
+    # A heading says nothing of kinds where a row under it belies it.
+    mixed = {c[0].row.table for c in chains if c[0].row.section.kind not in (None, c[0].kind) and c[0].kind}
+    zones = {chain[0].row.zone for chain in chains}
+    if len(zones - {""}) > 1:
+        rows[0].findings.warn("Zones became tags. All zones are one plant, so heat may pass between them.")
+    return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain, mixed)]
+
+
+def _piece(row: Row) -> Piece | None:
+    start, end = _ends(row)
+    span = abs(end.value - start.value) if start and end else 1.0
+    found, latent = _statements(row, span)
+    film = row.film()
+    if start is None or end is None or row.unread - {"htc", "fouling", "dt_contribution"}:
+        return None
+    if any(row.text(role).strip("0.,") for role in PRICES if row.has(role)):
+        row.findings.warn("Only utilities have a price; this stream's was not read.", row.place())
+    kind: Kind | None = None if not span else "hot" if start.value > end.value else "cold"
+    if kind and row.said.kind not in (None, kind):
+        row.findings.refuse(
+            row.place("kind"),
+            f"It is called {row.said.kind}, but its temperature {'falls' if kind == 'hot' else 'rises'}. "
+            "Correct the kind, or swap the temperatures.",
+        )
+    kind = kind or row.said.kind
+    if "enthalpy_target" in row.columns and (change := _enthalpy_change(row)) and change.duty:
+        by_enthalpy: Kind = "cold" if change.sign > 0 else "hot"
+        if kind not in (None, by_enthalpy):
+            detail = f"The enthalpy {'rises' if change.sign > 0 else 'falls'}, but the stream is {kind}."
+            row.findings.refuse(row.place("enthalpy_target"), f"{detail} Check which end is the inlet.")
+        kind = kind or by_enthalpy
+        found.append(_duty(change.duty, *(f._replace(value=abs(f.value)) for f in change.factors)))
+    return Piece(row, row.name, start, end, found, latent, film, kind, copied=row.copied())
+
+
+def _ends(row: Row) -> tuple[Amount | None, Amount | None]:
+    if "t_low" not in row.columns:
+        return row.required("t_supply", "inlet temperature"), row.required("t_target", "outlet temperature")
+    low, high = row.required("t_low", "lower temperature"), row.required("t_high", "upper temperature")
+    if row.said.kind is None:
+        detail = "Nothing says which temperature is the inlet. Is the stream hot or cold?"
+        row.ask_role(row.place("kind"), detail, "hot_stream", "cold_stream")
+        return None, None
+    return (high, low) if row.said.kind == "hot" else (low, high)
+
+
+def flow_times(row: Row, per_amount: Amount, prefix: str = "") -> tuple[Amount, ...] | None:
+    """The factors that turn a figure for each kilogram or mole into one for each second."""
+    flow = row.amount(f"{prefix}mass_flow")
+    if flow is None:
+        return None
+    by_volume = flow.unit.dimension == "volume_flow"
+    density = row.amount("density") if by_volume else None
+    is_molar = per_amount.unit.dimension.startswith("molar")
+    if is_molar == (flow.unit.dimension == "molar_flow") and by_volume == bool(density):
+        return (flow, density, per_amount) if density else (flow, per_amount)
+    if not any(map(row.has, ("duty", f"{prefix}heat_capacity_flow"))):
+        problem = "is by volume, so it needs a column of density" if by_volume and not is_molar else (
+            f"and '{excerpt(per_amount.place.heading)}' must both be by mass, or both by moles"
+        )  # fmt: skip
+        row.findings.refuse(flow.place, f"This flow {problem}.")
+        row.unread.add("mass_flow")
+    return None
+
+
+def _product(factors: tuple[Amount, ...]) -> float:
+    return math.prod(factor.value for factor in factors)
+
+
+def _statements(row: Row, span: float) -> tuple[list[Statement], Statement | None]:
+    """The ways in which a row gives its heat, and a latent heat that it gives beside them."""
     found = []
     # Where the temperature does not change, sheets fill CP with anything: 0, a dash, #DIV/0!.
     if span and (flow := row.amount("heat_capacity_flow")):
@@ -46,45 +183,211 @@ def statements(row: Row, span: float) -> list[Statement]:
         span
         and row.has("mass_flow")
         and (heat := row.amount("specific_heat"))
-        and (mass := row.amount("mass_flow"))
+        and (factors := flow_times(row, heat))
     ):
-        fields = {"mass_flow": abs(mass.value), "specific_heat": abs(heat.value)}
-        found.append(Statement(abs(mass.value * heat.value) * span, fields, (mass, heat)))
+        rate = abs(_product(factors))
+        is_by_mass = factors[0].unit.dimension == "mass_flow"
+        fields = {"mass_flow": abs(factors[0].value), "specific_heat": abs(heat.value)}
+        found.append(Statement(rate * span, fields if is_by_mass else {"heat_capacity_flow": rate}, factors))
+    latent = None
+    if (power := row.amount("latent_duty")) and power.value:
+        latent = _duty(power.value, power)
+    elif (
+        row.has("mass_flow")
+        and (each := row.amount("specific_enthalpy"))
+        and each.value
+        and (factors := flow_times(row, each))
+    ):
+        latent = _duty(_product(factors), *factors)
     if duty := row.amount("duty"):
-        found.append(Statement(abs(duty.value), {"duty": abs(duty.value)}, (duty,)))
-    elif (latent := row.amount("specific_enthalpy")) and latent.value and (mass := row.amount("mass_flow")):
-        power = abs(mass.value * latent.value)
-        found.append(Statement(power, {"duty": power}, (mass, latent)))
-    return found
+        found.append(_duty(duty.value, duty))
+    is_whole = latent and concepts_in(latent.factors[-1].place.heading).has("change") > concepts_in(
+        latent.factors[-1].place.heading
+    ).has("latent")
+    if latent and not any(statement.duty for statement in found):
+        return [latent], None
+    return found, None if is_whole else latent
 
 
-def choose_heat(row: Row, found: list[Statement], start: Amount, end: Amount) -> Statement | None:
-    """The most exact of the statements, if they differ by no more than their rounding."""
-    span = abs(end.value - start.value)
-    if not found or (not span and not found[0].duty and _has_sensible_heat(row)):
-        row.findings.refuse(row.place(*HEAT_ROLES), _no_heat(row, span))
+def _enthalpy_change(row: Row) -> Statement | None:
+    first, last = row.amount("enthalpy_supply"), row.amount("enthalpy_target")
+    if first is None or last is None:
         return None
-    if all(math.isclose(other.duty, found[0].duty, rel_tol=1e-9) for other in found):
-        return found[0]
-    best = min(reversed(found), key=lambda statement: statement.rounding)
-    for other in found:
-        rounding = best.rounding + other.rounding + (start.step + end.step) / 2 / span
-        if abs(other.duty - best.duty) > max(HEAT_AGREEMENT, min(rounding, MOST_ROUNDING)) * best.duty:
-            first, second = (best, other) if found.index(best) < found.index(other) else (other, best)
-            row.findings.refuse(
-                second.factors[-1].place,
-                f"This gives {second.duty:.6g} kW, but '{first.factors[-1].place.heading}' gives "
-                f"{first.duty:.6g} kW. Mend or empty one of them, and check their units.",
+    change = last._replace(value=last.value - first.value, step=last.step + first.step)
+    factors = (change,) if last.unit.dimension == "power" else flow_times(row, change)
+    return _duty(_product(factors), *factors) if factors else None
+
+
+def _find_parents(pieces: list[Piece | None]) -> None:
+    """A row that spans the next ones is their parent; one that spans those before it is their total."""
+    for step, role in ((1, "parent"), (-1, "total")):
+        for at, piece in enumerate(pieces):
+            if not piece or not piece.span or piece.parent or piece.row.role not in STREAM_ROLES:
+                continue
+            is_told = piece.row.told == "parent" and step == 1
+            parts = _spanned(pieces, at, step) if is_told or not piece.row.told else []
+            if is_told and not parts:
+                piece.row.findings.refuse(
+                    piece.row.place(), "The rows below do not span this one's temperatures."
+                )
+            elif is_told or (len(parts) > 1 and _is_parent(piece, parts, role)):
+                piece.row.role = role
+                reason = "the parent of the rows below" if step == 1 else "the total of the rows above"
+                piece.row.findings.warn(f"Read as {reason}, which span its temperatures.", piece.row.place())
+                for part in parts if step == 1 else ():
+                    part.parent = piece
+
+
+def _spanned(pieces: list[Piece | None], at: int, step: int) -> list[Piece]:
+    """The rows next to this one that run, one after the other, from its inlet to its outlet."""
+    whole = pieces[at]
+    assert whole is not None
+    reached, goal = (whole.start.value, whole.end.value)[::step]
+    parts: list[Piece] = []
+    while (
+        0 <= (at := at + step) < len(pieces) and (part := pieces[at]) and part.row.role in STREAM_ROLES[:-1]
+    ):
+        first, last = (part.start.value, part.end.value)[::step]
+        is_beyond = not min(reached, goal) <= last <= max(reached, goal)
+        if first != reached or is_beyond or (reached == goal and not _is_named_after(part, whole)):
+            break
+        parts.append(part)
+        reached = last
+    return parts if reached == goal else []
+
+
+def _is_named_after(part: Piece, whole: Piece) -> bool:
+    """As H1a and H1.2 are after H1, but not H12."""
+    rest = part.name.removeprefix(whole.name)
+    is_other_number = whole.name[-1:].isdigit() and rest[:1].isdigit()
+    is_suffix = re.fullmatch(r"(?i)\W*(?:[a-z]|(?:seg\w*|part\w*|zone|trecho)\W*\w{1,2})\W*", part.name)
+    return not part.name or bool(is_suffix) or (rest != part.name and not is_other_number)
+
+
+def _is_parent(whole: Piece, parts: list[Piece], role: str) -> bool:
+    if not any(statement.duty for statement in whole.statements):
+        return True
+    own = min(whole.statements, key=lambda statement: statement.rounding)
+    others = [min(p.statements, key=lambda statement: statement.rounding) for p in parts if p.statements]
+    rounding = sum(each.rounding * each.duty for each in (own, *others) if each.duty)
+    gap = abs(own.duty - sum(each.duty for each in others))
+    adds_up = gap <= max(min(rounding, MOST_ROUNDING * own.duty), HEAT_AGREEMENT * own.duty)
+    is_named_so = all(_is_named_after(part, whole) for part in parts)
+    if adds_up != is_named_so:
+        heat = "and its heat is their sum" if adds_up else "but its heat is not their sum"
+        detail = f"This row spans the rows {'below' if role == 'parent' else 'above'} it, {heat}."
+        whole.row.ask_role(
+            whole.row.place(*NAMES), f"{detail} Is it their {role}, or a stream?", role, "stream"
+        )
+    return adds_up and is_named_so
+
+
+def _choose_heats(pieces: list[Piece]) -> None:
+    """Where columns give the heat twice, the one that was worked out and rounded gives way."""
+    sources: Counter[str] = Counter()
+    for piece in pieces:
+        _take_latent(piece)
+        for one in piece.statements if len(piece.statements) > 1 else ():
+            others = [other for other in piece.statements if other is not one]
+            sources[one.role] += all(
+                other.rounds_from(one) and not one.rounds_from(other) for other in others
             )
-            return None
+    for piece in pieces:
+        row, found = piece.row, piece.statements
+        if not found or (not piece.span and not found[0].duty and _has_sensible_heat(row)):
+            row.findings.refuse(row.place(*HEAT_ROLES), _no_heat(row, piece.span))
+        elif all(math.isclose(other.duty, found[0].duty, rel_tol=1e-9) for other in found):
+            piece.heat = found[0]
+        else:
+            piece.heat = _best_of(piece, sources)
+        if piece.heat and not piece.heat.duty:
+            row.leave_out(LEFT_OUT, "Left out, having no duty.")
+            piece.heat = None
+
+
+def _best_of(piece: Piece, sources: Counter[str]) -> Statement | None:
+    row, found = piece.row, piece.statements
+    by_role = {statement.role: statement for statement in found}
+    key = row.table.id_of("heat")
+
+    def merit(one: Statement) -> tuple[bool, int, float]:
+        is_source = all(other.rounds_from(one) for other in found if other is not one)
+        # Figures of as many digits are as good as each other, and then the earlier statement is kept.
+        digits = min(
+            math.floor(math.log10(abs(f.value / f.step) + 0.5)) if f.value and f.step else -1
+            for f in one.factors
+        )
+        return is_source, sources[one.role] * is_source, digits
+
+    best = max(found, key=merit)
+    of_span = (piece.start.step + piece.end.step) / 2 / piece.span if piece.span > NARROW_SPAN else 0.0
+    for other in found:
+        gap = abs(other.duty - best.duty) / (best.duty or other.duty or 1.0)
+        if gap <= HEAT_AGREEMENT or other.rounds_from(best):
+            continue
+        # Beyond a little, rounded temperatures excuse a gap only between figures that are given with care.
+        rounding = best.rounding + other.rounding + of_span
+        if gap > (rounding if best.rounding < MOST_ROUNDING else min(rounding, MOST_ROUNDING)):
+            first, second = (best, other) if found.index(best) < found.index(other) else (other, best)
+            detail = (
+                f"This gives {second.duty:.6g} kW, but '{first.factors[-1].place.heading}' gives "
+                f"{first.duty:.6g} kW. Check their units. Which holds, wherever they differ?"
+            )
+            answer = row.findings.told([key]) or row.findings.ask(
+                key, second.factors[-1].place, detail, by_role
+            )
+            if answer and answer not in by_role:
+                row.findings.refuse(
+                    second.factors[-1].place, f"The answer to `{key}` must be one of: {', '.join(by_role)}."
+                )
+            row.findings.warn(f"The columns of heat differ; `{answer}` was kept, as answered.", row.place())
+            return by_role.get(answer or "")
     heading = best.factors[-1].place.heading
     row.findings.warn(f"The columns of heat agree only to rounding; '{heading}' was kept.", row.place())
     return best
 
 
+def _take_latent(piece: Piece) -> None:
+    """Settles whether a latent heat adds to a row's other heat, and at which temperature."""
+    row, latent = piece.row, piece.latent
+    if latent is None:
+        return
+    piece.latent = None
+    sensible = [each for each in piece.statements if each.role != "duty"]
+    for duty in [each for each in piece.statements if each.role == "duty"]:
+        is_sensible = "sensi" in squeezed(duty.factors[-1].place.heading)
+        if is_sensible and piece.span:
+            sensible.append(duty)
+        elif not sensible or not math.isclose(
+            duty.duty, sensible[0].duty + latent.duty, rel_tol=MOST_ROUNDING
+        ):
+            # The duty is the row's whole heat, and no more is known of its parts.
+            is_latent = math.isclose(duty.duty, latent.duty, rel_tol=MOST_ROUNDING)
+            piece.statements = [duty] if is_latent else piece.statements
+            return
+    ends = sorted((piece.start.value, piece.end.value))
+    level = row.amount("t_saturation")
+    if level and not ends[0] <= level.value <= ends[1]:
+        row.findings.warn(
+            "The latent heat was not read: the stream does not reach its boiling point.", row.place()
+        )
+        return
+    detail = "The row has a latent heat beside its sensible heat. Where does it change phase?"
+    choices = ("at_supply", "at_target", "throughout", "nowhere")
+    where = None if level else "throughout" if piece.span <= NARROW_SPAN else (
+        row.findings.ask(row.ids("latent")[0], latent.factors[-1].place, detail, choices)
+    )  # fmt: skip
+    piece.statements = sensible
+    if where == "throughout":
+        piece.statements = [_duty(sensible[0].duty + latent.duty, *latent.factors)]
+    elif where != "nowhere":
+        piece.latent = latent
+        piece.latent_at = level.value if level else (piece.start if where == "at_supply" else piece.end).value
+
+
 def _has_sensible_heat(row: Row) -> bool:
     figures = (figure_in(row.cell(column)) for column in row.columns.get("heat_capacity_flow", ()))
-    return any(reading.value for figure in figures if figure for reading in figure.readings.values())
+    return any(number.value for figure in figures if figure for number in figure.numbers.values())
 
 
 def _no_heat(row: Row, span: float) -> str:
@@ -97,96 +400,28 @@ def _no_heat(row: Row, span: float) -> str:
     )
 
 
-# The sign of a hot and of a cold stream's heat, in each way of writing it.
-_CONVENTIONS: tuple[dict[Kind, int], ...] = (
-    {"hot": 1, "cold": 1},
-    {"hot": -1, "cold": 1},
-    {"hot": 1, "cold": -1},
-    {"hot": -1, "cold": -1},
-)
-_OF_WHOLE_STREAMS = ("fouling", "dt_contribution")
-
-
-@dataclass
-class Piece:
-    """One row's stretch of a stream."""
-
-    row: Row
-    name: str
-    start: float
-    end: float
-    heat: Statement
-    signed: Statement  # the one whose sign may tell hot from cold
-    film: dict[str, float]
-    kind: Kind | None
-
-
-def read_streams(rows: list[Row]) -> list[Entry]:
-    by_table: dict[Table, list[Piece | None]] = {}
-    spellings: dict[str, str] = {}
-    for row in rows:
-        row.zone = spellings.setdefault(squeezed(row.zone) or row.zone, row.zone)
-        by_table.setdefault(row.table, []).append(_piece(row))
-    chains: list[list[Piece]] = []
-    for found in by_table.values():
-        own = _chains(found)
-        _settle_signs([piece for chain in own for piece in chain])
-        _check_direction([chain[0] for chain in own])
-        chains += own
-    # A heading says nothing of kinds where a row under it belies it.
-    mixed = {c[0].row.table for c in chains if c[0].row.section.kind not in (None, c[0].kind) and c[0].kind}
-    zones = {chain[0].row.zone for chain in chains}
-    if len(zones - {""}) > 1:
-        rows[0].findings.warn("Zones became tags. All zones are one plant, so heat may pass between them.")
-    return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain, mixed)]
-
-
-def _piece(row: Row) -> Piece | None:
-    start, end = row.required("t_supply", "inlet temperature"), row.required("t_target", "outlet temperature")
-    found = statements(row, abs(end.value - start.value) if start and end else 1.0)
-    film = row.film()
-    if start is None or end is None or row.unread - {"htc", "fouling", "dt_contribution"}:
-        return None
-    heat = choose_heat(row, found, start, end)
-    if heat is None:
-        return None
-    if not heat.duty:
-        row.findings.warn("Left out, having no duty.", row.place())
-        return None
-    if any(row.has(role) and row.text(role).strip("0.,") for role in PRICES):
-        row.findings.warn("Only utilities have a price; this stream's was not read.", row.place())
-    kind: Kind | None = None if start.value == end.value else "hot" if start.value > end.value else "cold"
-    if kind and row.said.kind not in (None, kind):
-        row.findings.refuse(
-            row.place("kind"),
-            f"It is called {row.said.kind}, but its temperature {'falls' if kind == 'hot' else 'rises'}. "
-            "Mend the kind, or swap the temperatures.",
-        )
-    if sounds_like_utility(row.name):
-        row.findings.warn(
-            "Named like a utility, but read as a process stream, so its heat counts as free to recover. "
-            "If it is bought, write hot utility or cold utility in a column headed Kind.",
-            row.place(),
-        )
-    return Piece(row, row.name, start.value, end.value, heat, found[-1], film, kind or row.said.kind)
-
-
 def _chains(pieces: list[Piece | None]) -> list[list[Piece]]:
-    """Consecutive rows of one name, each starting where the last ended, are one stream."""
+    """The parts of a parent are one stream, and so are rows of one name that follow on from each other."""
     chains: list[list[Piece]] = []
     last: Piece | None = None
     kind: Kind | None = None
     for piece in pieces:
-        if piece is None:
+        if piece is None or piece.heat is None:
             last = None
             continue
         if last and piece.row.table.is_from("openpinch"):
             piece.row.zone = piece.row.zone or last.row.zone
+        if parent := piece.parent:
+            piece.name, piece.row.zone = parent.name or piece.name, piece.row.zone or parent.row.zone
+            piece.film, piece.kind = parent.film | piece.film, piece.kind or parent.kind
         if last and _continues(last, kind, piece):
-            piece.name = last.name
+            piece.name, piece.row.role = last.name, "segment"
             chains[-1].append(piece)
             kind = kind or piece.kind
         else:
+            if piece.row.told == "segment" and not parent:
+                detail = "A segment must start where the row above ends, and go on in the same direction."
+                piece.row.findings.refuse(piece.row.place("t_supply"), detail)
             chains.append([piece])
             kind = piece.kind
         last = piece
@@ -199,19 +434,21 @@ def _chains(pieces: list[Piece | None]) -> list[list[Piece]]:
 
 def _continues(last: Piece, kind: Kind | None, piece: Piece) -> bool:
     row = piece.row
+    follows = piece.start.value == last.end.value and not (kind and piece.kind and kind != piece.kind)
+    if piece.parent or row.told:
+        return follows and (piece.parent is last.parent if piece.parent else row.told == "segment")
     if not last.name or piece.name not in ("", last.name) or row.zone not in ("", last.row.zone):
         return False
     if row.table.is_from("openhens"):
         return False
-    turns = kind and piece.kind and kind != piece.kind
-    if piece.start != last.end or turns:
-        if piece.name and not row.table.is_from("openpinch"):
-            problem = "turns back" if piece.start == last.end else "does not start where the last one ends"
-            row.findings.refuse(
-                row.place("t_target" if piece.start == last.end else "t_supply"),
-                f"This row of '{excerpt(piece.name)}' {problem}, so it is not the next segment. "
-                "Mend the temperature, or give the row a name of its own.",
-            )
+    if not follows:
+        is_guessed = any(column.heading.is_loose for column in row.table.having(*NAMES))
+        if piece.name and not row.table.is_from("openpinch") and not is_guessed:
+            turns = piece.start.value == last.end.value
+            problem = "turns back" if turns else "does not start where the last one ends"
+            detail = f"This row of '{excerpt(piece.name)}' {problem}, so it is not the next segment."
+            place = row.place("t_target" if turns else "t_supply")
+            row.ask_role(place, f"{detail} Is it a stream of its own?", "stream", LEFT_OUT)
             piece.name = ""
         return False
     if any(piece.film.get(role) not in (None, last.film.get(role)) for role in _OF_WHOLE_STREAMS):
@@ -268,52 +505,59 @@ def _settle_kind(chain: list[Piece], mixed: set[Table]) -> bool:
         first.kind = "cold" if first.signed.sign > 0 else "hot"
         row.findings.warn(f"Read as {first.kind}, by the sign of its duty, as OpenPinch does.", row.place())
     elif first.kind is None:
-        row.findings.refuse(
-            row.place("kind", "t_target"),
-            "The temperature does not change, so it may be hot or cold. Write which in a column headed Kind.",
-        )
+        detail = "The temperature does not change, so it may be hot or cold. Which is it?"
+        row.ask_role(row.place("kind", "t_target"), detail, "hot_stream", "cold_stream")
+    if row.role:
+        row.role = "segment" if first.parent else f"{first.kind}_stream"
     return first.kind is not None
 
 
 def _check_direction(pieces: list[Piece]) -> None:
-    """Te and Ts are entrada and saída, but may be end and start. Kinds, or names like H1, tell which."""
     if not pieces or any(piece.row.said.kind for piece in pieces):
         return
     lettered = {(p.name[0].upper(), p.kind) for p in pieces if re.fullmatch(r"[HhCc][-_ ]?\d+", p.name)}
-    is_reversed = lettered == {("H", "cold"), ("C", "hot")}
-    row = pieces[0].row
-    inlet, outlet = row.columns["t_supply"][0], row.columns["t_target"][0]
-    labels = {squeezed(column.heading.label) for column in row.table.columns}
-    looks_english = (
-        outlet.number < inlet.number and labels & {"name", "stream"} and ("H", "hot") not in lettered
-    )
-    place = row.table.place(row.table.header_row, inlet)
-    if {"te", "ts"} <= labels and (is_reversed or looks_english):
-        row.findings.refuse(
-            place, "This may be the inlet (entrada) or the end. Head the two columns Tin and Tout."
+    if lettered == {("H", "cold"), ("C", "hot")}:
+        table = pieces[0].row.table
+        place = table.place(table.header_row, table.having("t_supply")[0])
+        pieces[0].row.findings.warn(
+            "Every H is heated and every C cooled; check that this is the inlet.", place
         )
-    elif is_reversed:
-        row.findings.warn("Every H is heated and every C cooled; check that this is the inlet.", place)
+
+
+def _segments(piece: Piece) -> list[dict[str, float]]:
+    """One, or up to three around a change of phase."""
+    assert piece.heat is not None
+    start, end, level, fields = piece.start.value, piece.end.value, piece.latent_at, piece.heat.fields
+    if piece.latent is None or level is None:
+        return [{"t_target": end, **fields}]
+    if "duty" in fields:
+        fields = {"heat_capacity_flow": piece.heat.duty / piece.span}
+    before, after = {"t_target": level, **fields}, {"t_target": end, **fields}
+    return (
+        [before] * (level != start) + [{"t_target": level, **piece.latent.fields}] + [after] * (level != end)
+    )
 
 
 def _entry(chain: list[Piece], tags_zones: bool) -> Entry:
     first = chain[0]
     fields: dict[str, Any] = {"name": first.name}
-    if first.start == chain[-1].end:
+    if first.start.value == chain[-1].end.value:
         fields["kind"] = first.kind
-    fields["t_supply"] = first.start
-    if len(chain) == 1:
-        fields |= {"t_target": first.end, **first.heat.fields, **first.film}
+    fields["t_supply"] = first.start.value
+    parts = [(piece, segment) for piece in chain for segment in _segments(piece)]
+    if len(parts) == 1:
+        fields |= parts[0][1] | first.film
     else:
         htcs = {piece.film.get("htc") for piece in chain}
         fields["segments"] = [
-            {"t_target": piece.end, **piece.heat.fields}
-            | ({"htc": piece.film["htc"]} if len(htcs) > 1 and "htc" in piece.film else {})
-            for piece in chain
+            segment | ({"htc": piece.film["htc"]} if len(htcs) > 1 and "htc" in piece.film else {})
+            for piece, segment in parts
         ]
         fields |= {role: value for role, value in first.film.items() if role != "htc" or len(htcs) == 1}
-    tags = [word for piece in chain for word in piece.row.words("tags")]
-    tags += [first.row.zone] if tags_zones and first.row.zone else []
-    if tags:
-        fields["tags"] = list(dict.fromkeys(tags))
-    return Entry(fields, [piece.row for piece in chain], first.kind)
+    for piece in [first.parent, *chain] if first.parent else chain:
+        fields |= piece.copied
+        if tags := piece.row.words("tags"):
+            fields["tags"] = list(dict.fromkeys([*fields.get("tags", ()), *tags]))
+    if tags_zones and first.row.zone:
+        fields["tags"] = list(dict.fromkeys([*fields.get("tags", ()), first.row.zone]))
+    return Entry(fields, [piece.row for piece, _ in parts], first.kind)

@@ -5,12 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from schemas import limits
-from schemas.tables.cells import Cell, Sheet
+from schemas.tables.cells import Cell, Sheet, figure_in
 from schemas.tables.findings import Findings, refusal
 from schemas.tables.headings import heading_in
+from schemas.tables.pasted import spaced_rows
 
 ENCODINGS = (
     "utf-8", "utf-16-le", "utf-16-be", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256",
@@ -30,7 +32,7 @@ _USUAL_LETTERS = re.compile("[°º][CFK]|m²|Δ[HT]|(?<=[a-z])[áâãçéêíó�
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3\xce][\x80-\xbf]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 SPACES = " "
-_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_SEPARATORS = ("\t", ";", ",", "|")
 _SAMPLE = 50_000  # characters in which to look for the header
 
 
@@ -72,7 +74,7 @@ def _guess_encoding(data: bytes, findings: Findings) -> str:
     return "utf-8"
 
 
-def split_text(text: str, name: str | None) -> Sheet:
+def split_text(text: str, name: str | None, findings: Findings) -> Sheet:
     # A sheet that was formatted to its end is saved with a million rows of separators.
     last_line_end = re.compile(r"[\r\n]").search(text, len(text.rstrip(" \t\r\n,;")))
     text = text[: last_line_end.start()] if last_line_end else text
@@ -81,14 +83,14 @@ def split_text(text: str, name: str | None) -> Sheet:
     declared = re.match(r'"?sep=([^\w"\r\n])"?[;,\t]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _header_score(text, mark))
+    separator = declared[1] if declared else _separator_of(text[:_SAMPLE])
     too_large = refusal(f"The file has more than the limit of {limits.IMPORT_CELLS} cells.")
     if text.count(separator) > limits.IMPORT_CELLS:
         raise too_large
     rows: list[list[Cell]] = []
     width = 0
     try:
-        for row in _rows(text, separator):
+        for row in spaced_rows(text, findings) if separator == SPACES else _rows(text, separator):
             if separator != SPACES and any(_swallows_a_row(cell, separator) for cell in row):
                 raise csv.Error
             rows.append([cell.strip() for cell in row])
@@ -97,7 +99,7 @@ def split_text(text: str, name: str | None) -> Sheet:
                 raise too_large
     except csv.Error:
         raise refusal(
-            f"Row {len(rows) + 1} has a quotation mark that is not closed, or an overlong cell. Mend it."
+            f"Row {len(rows) + 1} has a quotation mark that is not closed, or an overlong cell. Correct it."
         ) from None
     return Sheet(name, rows, separator)
 
@@ -111,20 +113,28 @@ def _swallows_a_row(cell: str, separator: str) -> bool:
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    if separator == SPACES:
-        # A unit in brackets stays with its heading.
-        word = re.compile(r'"[^"]*"|\S+(?: [(\[][^()\[\]]{0,40}[)\]])?')
-        return ([cell.strip('"') for cell in word.findall(line)] for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _header_score(text: str, separator: str) -> tuple[int, bool]:
-    """The most headings known in one row. Spaces only count where no true separator finds any."""
-    best = 0
-    try:
-        for row in islice(_rows(text[:_SAMPLE], separator), 200):
-            best = max(best, sum(heading_in(cell.strip()).role is not None for cell in row[:100]))
-    except csv.Error:
-        pass
-    return (min(best, 2) if separator == SPACES else best), separator != SPACES and separator in text
+def _separator_of(sample: str) -> str:
+    """The one that gives rows of figures under known headings. Spaces only count where no other does."""
+    scores = {mark: _score(_rows(sample, mark)) for mark in _SEPARATORS if mark in sample}
+    if not scores:
+        return SPACES
+    best = max(scores, key=lambda mark: scores[mark])
+    has_figures, known, count = scores[best]
+    by_spaces = _score(line.split() for line in sample.splitlines())[2]
+    return best if (known >= 2 and (has_figures or known > 2)) or 2 * count >= by_spaces else SPACES
+
+
+def _score(rows: Iterator[list[str]]) -> tuple[bool, int, int]:
+    """Whether any row has several figures, the most headings known in one row, and the rows with figures."""
+    known = count = 0
+    with suppress(csv.Error):
+        for row in islice(rows, 200):
+            cells = [cell.strip() for cell in row[:100]]
+            if sum(bool(figure_in(cell)) for cell in cells) >= 2:
+                count += 1
+            else:
+                known = max(known, sum(heading_in(cell).role is not None for cell in cells))
+    return count > 0, known, count

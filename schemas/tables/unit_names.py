@@ -1,9 +1,10 @@
 """Units as people write them: kW/m²·K, kcal/(h.m2.ºC), W m-2 K-1, $/kW-y, 10^6 Btu/h."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from schemas.units import BTU, HOUR, KCAL, POUND, POWER, READING_AT_ZERO_CELSIUS, SQUARE_FOOT
@@ -18,25 +19,38 @@ class Unit:
     area: float = 1.0  # the size of the unit of area in it
     currency: str | None = None
     doubt: str | None = None  # a warning to give wherever it is used
+    text: str = field(default="", compare=False)  # as it was written
+
+    def is_like(self, other: "Unit | None") -> bool:
+        """Whether a figure means the same in both."""
+        is_same_kind = other and (self.dimension, self.zero) == (other.dimension, other.zero)
+        return bool(other and is_same_kind and math.isclose(self.worth, other.worth))
 
 
-# An atom's bases: Energy, Second, Mass, Kelvin, Area, Year, Currency. "P", power, is E/S.
+# An atom's bases: Energy, Second, Mass, Kelvin, Area, Volume, Number of moles, Year, Currency.
+# "P", power, is E/S.
 _ATOMS: dict[str, tuple[str, float]] = {
     spelling: (base, worth)
     for base, spellings in {
         "P": {name.lower(): worth for name, worth in POWER.items() if "/" not in name}
-        | {"kwth kilowatt kilowatts": 1.0, "mwth": 1e3, "btuh": BTU / HOUR, "watt watts": 1e-3},
+        | {"kwth kwt kilowatt kilowatts": 1.0, "mwth mwt megawatt megawatts": 1e3, "watt watts": 1e-3}
+        | {"btuh": BTU / HOUR, "mmbtuh": 1e6 * BTU / HOUR},
         "E": {
             "j": 1e-3, "kj": 1.0, "mj": 1e3, "gj": 1e6, "kwh": HOUR, "mwh": 1e3 * HOUR,
             "cal": KCAL / 1e3, "kcal": KCAL, "mcal": 1e3 * KCAL, "gcal mmkcal": 1e6 * KCAL,
-            "btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU,
+            "btu btus": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU,
         },
-        "S": {"s sec seg": 1.0, "min": 60.0, "h hr hrs hour hours hora horas": HOUR, "d day dia": 24 * HOUR},
+        "S": {
+            "s sec seg": 1.0, "min": 60.0, "h hr hrs hour hours hora horas heure std": HOUR,
+            "d day dia jour": 24 * HOUR,
+        },
         "M": {"g": 1e-3, "kg": 1.0, "t ton tonne tonnes": 1e3, "lb lbs lbm": POUND, "klb": 1e3 * POUND},
         "K": {"c k": 1.0, "f": 5 / 9},
         "A": {"m2": 1.0, "ft2": SQUARE_FOOT},
-        "Y": {"y yr year years a ano anos": 1.0},
-        "C": {"$ us$ r$ € £ usd brl eur gbp": 1.0, "k$ k€": 1e3},
+        "V": {"m3": 1.0, "l": 1e-3, "ft3": SQUARE_FOOT**1.5},
+        "N": {"kmol kgmol kgmole": 1.0, "mol": 1e-3, "lbmol": POUND},
+        "Y": {"y yr year years a an ano anos jahr": 1.0},
+        "C": {"¤ $ us$ r$ € £ usd brl eur gbp": 1.0, "k$ k€": 1e3},
     }.items()
     for names, worth in spellings.items()
     for spelling in names.split()
@@ -50,37 +64,70 @@ _DIMENSIONS = {
         "per_energy": ("C", "E"), "per_power": ("CS", "E"), "per_power_year": ("CS", "EY"),
         "per_mass": ("C", "M"), "money": ("C", ""), "per_year": ("C", "Y"),
         "per_area": ("C", "A"), "per_area_year": ("C", "AY"),
-        "time": ("S", ""), "time_a_year": ("S", "Y"), "years": ("Y", ""),
+        "time": ("S", ""), "time_a_year": ("S", "Y"), "years": ("Y", ""), "area": ("A", ""),
+        "molar_flow": ("N", "S"), "molar_heat": ("E", "NK"), "molar_enthalpy": ("E", "N"),
+        "volume_flow": ("V", "S"), "density": ("M", "V"),
     }.items()
 }  # fmt: skip
 _ZEROS = {"c": 0.0, "k": READING_AT_ZERO_CELSIUS["K"], "f": READING_AT_ZERO_CELSIUS["degF"]}
 _ATOM = re.compile("|".join(map(re.escape, sorted(_ATOMS, key=len, reverse=True))) + "|/")
-_SCALE = re.compile(r"[x×*]? ?(?:10\^|1e\+?)(\d)[ x×*]*")
+_SCALE = re.compile(r"[x×*]? ?(?:10\^|10\*\*|1e\+?)(\d)[ x×*]*")
+_FACTORS = [
+    (re.compile(rf"^[x×*]? ?(?:{words})(?: (?:of|de|d'))?(?![a-z\d])"), f"10^{power}")
+    for words, power in (
+        (r"millions?|millionen|millon(?:es)?|milh[oõ]es|mio\.?|mm|1[ .,]?000[ .,]?000", 6),
+        (r"thousands?|milhares|miles|milliers|tausend|mil|1[ .,]?000", 3),
+    )
+]
 _SPELLINGS = [
     (re.compile(pattern), plain)
     for pattern, plain in (
-        (r"^(in|em) ", ""),
+        (r"currency units", "¤"),
+        (r"sq\.? ?(m|ft)", r"\g<1>2"),
         (r"celsius|centigrade", "c"),
         (r"kelvin", "k"),
         (r"fahrenheit", "f"),
-        (r"(delta_?)?(degrees?|deg\.?|graus?|°|(?<![a-z])o|(?<=kg)o)[ _]?(?=[ckf]\b)", " "),
-        (r"(?<![a-z])(per|por)(?![a-z])", "/"),
-        (r"(m|ft)(\^|\*\*)?-?2", r"\g<1>2"),
+        (
+            r"(delta_?)?(degrees?|degres?|deg\.?|graus?|grados?|grad|°|(?<![a-z])o|(?<=kg)o)[ _]?(?=[ckf]\b)",
+            " ",
+        ),
+        (r"(?<![a-z])(per|por|par|pro)(?![a-z])", "/"),
+        (r"(m|ft) ?(\^|\*\*)?-?([23])", r"\1\3"),
         (r"\^?-1", " "),
         (r"co2e?", ""),
         (r"[-()\[\]{}.·⋅∙*×_, ]+", " "),
     )
 ]
+_RUN_TOGETHER = re.compile(r"^(kg|lb|kw|mw|kj|kcal|btu)(?=(?:s|h|hr|k|kg|kgk|m2k)$)", re.IGNORECASE)
 _DOUBTS = {"ton": "'ton' was read as the metric tonne."}
 
 
 @lru_cache(maxsize=1024)
-def parse_unit(text: str) -> Unit | None:
-    """Nothing for what is not surely one unit, such as MBtu, whose M is a thousand or a million."""
+def parse_unit(text: str, is_expected: bool = False) -> Unit | None:
+    """Nothing for what is not surely one unit, such as MBtu, whose M is a thousand or a million.
+
+    Where a unit `is_expected`, as at the end of "massflow_kgs", it may have lost its slashes.
+    """
     if len(text) > 48:
         return None
+    unit = _parse(text) or (_parse(_RUN_TOGETHER.sub(r"\1/", text)) if is_expected else None)
+    return unit and replace(unit, text=text.strip("[] "))
+
+
+def factor_in(text: str) -> float | None:
+    """The worth of a factor that stands alone, such as "× 1000" or "in millions"."""
+    scaled = parse_unit(f"{text.strip('()[] ')} kW")
+    is_bare = re.fullmatch(r"[\d., ]*|mm|mil", text.strip("()[] "), re.IGNORECASE)
+    return (
+        scaled.worth if scaled and scaled.dimension == "power" and scaled.worth > 1 and not is_bare else None
+    )
+
+
+def _parse(text: str) -> Unit | None:
     text = re.sub("10(?=[³⁴-⁹])", "10^", re.sub("[º˚⁰]", "°", text))
     plain = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").strip(" ()[]")
+    if re.match(r"(?:in )?m btu", plain):  # a thousand or a million
+        return None
     if plain == "%":
         return Unit("share", 0.01)
     first, *others = [_parse_one(part) for part in re.split(" or | ou ", plain)]
@@ -92,6 +139,9 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def _parse_one(text: str) -> Unit | None:
+    text = re.sub("^(?:in|e[mn]) ", "", text)
+    for words, power in _FACTORS:
+        text = words.sub(power, text)
     scale = _SCALE.match(text)
     text = text[scale.end() :] if scale else text
     for pattern, plain in _SPELLINGS:
@@ -121,7 +171,7 @@ def _product(atoms: list[tuple[str, int]]) -> Unit | None:
             degree, zero = size, _ZEROS[atom]
         elif base == "A":
             area = size
-        elif base == "C":
+        elif base == "C" and atom != "¤":
             currency = atom.removeprefix("k").upper()
     dimension = _DIMENSIONS.get((frozenset(+powers), frozenset(-powers)))
     if dimension is None or any(abs(power) > 1 for power in powers.values()):

@@ -1,98 +1,193 @@
-"""What English and Portuguese tables call their columns, settings and kinds of row."""
+"""The words of stream tables in English, Portuguese, Spanish, French and German, and what they say of rows.
+
+A label is reduced to the concepts that its words stand for, so that "Température d'entrée",
+"Eintrittstemperatur" and "Inlet temperture" are all {temperature, in}.
+"""
 
 import re
 import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
 from pinchworks.model import Kind
 
-_T = "(?:temperatur[ae]s?|temp|t)"
-_DT = "(?:delta|d)t"
-_IN = (
-    "supply|sup|source|inlet|input|in|initial|ini|start|from"
-    "|inicial|entrada|ent|suprimento|fornecimento|origem"
-)
-_OUT = (
-    "target|targ|tar|tgt|outlet|output|out|final|fin|end|exit|return"
-    "|saida|sai|alvo|destino|objetivo|meta|retorno"
-)
-_STREAM = "(?:process|hot|cold)?streams?|correntes?(?:quentes?|frias?|processo)?"
-
-
-def _temperature(words: str, letters: str) -> str:
-    symbol = f"{_T}(?:{words}|[{letters}])"
-    return f"(?:stream)?(?:{symbol}|(?:{words}){_T}?)(?:{symbol}|ts|to)?"
-
-
-# Matched against `squeezed` labels, in this order. Most roles are the plant document's fields.
-_ROLES = {
-    "t_either": f"{_T}[so]",  # Ts is supply or saída; To is original or outlet
-    "t_level": f"(?:saturation|sat)?{_T}(?:saturacao|sat)?",  # a utility's one temperature
-    "t_supply": _temperature(_IN, "ie01"),
-    "t_target": _temperature(_OUT, "tfd2"),
-    "name": f"(?:{_STREAM}|utility)?names?|nome(?:corrente|utilidade)?",
-    "stream": _STREAM,
-    "utility": "(?:is)?utilit(?:y|ies)|utilidades?",
-    "label": f"(?:{_STREAM})?(?:id|tag|label|code)|identificacao|identificador|codigo|sigla",
-    "description": f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluid|fluido|fluxo|hot|cold",
-    "number": f"(?:{_STREAM})?(?:number|no|nr|num|n°?)|(?:numero|no|n°?)(?:corrente)?|item",
-    "zone": "subsystem|(?:process)?zone|process|zona|setor|subsistema",
-    "kind": f"(?:{_STREAM}|utility)?(?:kind|type)|tipo(?:corrente|utilidade)?|designation|category|categoria"
-    "|class|classe|classificacao|natureza|hot(?:or)?cold|hc|quente(?:ou)?fri[ao]|qf",
-    "active": "active|include|included|enabled|ativ[ao]|incluir",
-    "tags": "tags|etiquetas",
-    "cp": "cp|c|heatcapacity(?:cp)?|capacidade(?:calorifica|termica)(?:cp)?",
-    "heat_capacity_flow": "(?:m|mx|mdot|f|w)cp?|(?:heatcapacity(?:flow|rate|flowrate)|flowheatcapacity"
-    "|(?:taxa|fluxo|vazao)capacidade(?:calorifica|termica)?|capacityrate)(?:[mf]?cp)?|heatcapacity[mf]cp"
-    "|capacidade(?:calorifica|termica)[mf]cp",
-    "specific_heat": "(?:specificheat(?:capacity)?|calorespecifico)(?:cp)?",
-    "duty": "(?:(?:heat|thermal)?(?:duty|load)|heat(?:flow|rate|flowrate)?|enthalpy(?:change|flow)?|power"
-    "|carga(?:termica)?|calor(?:trocado)?|(?:variacao)?entalpia|potencia(?:termica)?|(?:taxa|fluxo)calor)"
-    "(?:q|deltah|dh)?|q|qdot|(?:delta|d)[hq]",
-    "mass_flow": "(?:(?:mass)?flow(?:rate)?|massrate|vazao(?:massica|massa)?|fluxomassico)[mfw]?|m|mdot|f|w",
-    "specific_enthalpy": "latentheat|calorlatente|specificenthalpy|entalpiaespecifica|λ",
-    "htc": "h|htc|α|(?:(?:film)?heattransfer|film)coeff?(?:icient)?(?:h|htc)?"
-    "|coef(?:iciente)?(?:pelicula|filme|conveccao|convectivo|transf(?:erencia)?calor|trocatermica)h?",
-    "fouling": "fouling(?:factor|resistance)?|rf|(?:fator|resistencia)?incrustacao",
-    "dt_contribution": f"(?:{_DT}|t)(?:min)?cont(?:r|rib|ribution)?|contribution|contribuicao(?:{_DT})?"
-    f"|{_DT}min2",
-    "dt_min": f"{_DT}min(?:imo|imum)?|min(?:imum)?(?:{_DT}|(?:temperature)?approach(?:{_T})?)(?:{_DT}min)?"
-    "|hrat|emat|leastapproach|(?:diferenca|aproximacao)minima(?:temperatura)?",
-    "annual_price": "annual(?:price|cost)|(?:preco|custo)anual",
-    "price_per_tonne": "(?:price|cost)pertonne|(?:preco|custo)portonelada",
-    "price": "(?:stream|utility|unit)?(?:price|cost)|(?:preco|custo)(?:unitario)?",
-    "emission_factor": "(?:co2)?emissionfactor|fatoremissao",
-    "forbidden": "forbiddenmatch(?:es)?|trocasproibidas",
-    "required": "(?:compulsory|required)match(?:es)?|trocasobrigatorias",
-    "fixed": "hxunitcost|fixed(?:cost)?|custofixo",
-    "per_area": "(?:hx)?areacoeff(?:icient)?|(?:cost)?perarea|custoporarea",
-    "exponent": "(?:hx)?(?:area)?exponent|expoente",
-    "when": "when|quando",
-    "hours_per_year": "(?:operating|running)?hours(?:per|a)year|(?:annual)?(?:operating|running)hours"
-    "|horas(?:operacao)?(?:por)?ano|horasoperacao",
-    "interest_rate": "(?:interest|discount)rate|taxa(?:juros|desconto)",
-    "years": "years|(?:plant|project)life(?:time)?|vidautil",
-    "annual_factor": "annual(?:i[sz]ation)?factor|fatoranualizacao",
+# Each concept, or several joined by "+", with its words: in lower case and without accents.
+_CONCEPTS = {
+    "": "de da do das dos del of the la le les el l d du des der die im en em na at for and e y et und per s "
+    "side lado cote seite seitig value valor valeur wert data dados datos donnees daten table tabela tabla "
+    "tableau tabelle list lista liste actual measured used assumed chosen selected adopted adotado "
+    "transfer transferred exchanged exchange trocado trocada intercambiado echange echangee transferencia "
+    "transferido ubertragene available existing present site plant external disponiveis disponibles "
+    "verfugbare vorhandene externas externes needed absolute installed instalada installee",
+    "temperature": "t θ temp temps temperature temperatures temperatura temperaturas temperatur",
+    "in": "in inlet input supply sup source initial ini init start starting begin from entering entry "
+    "entrance upstream before original inicial inicio entrada ent suministro origen origem fornecimento "
+    "suprimento entree initiale depart alimentation debut ein eintritt eingang anfang vorlauf zulauf einlass",
+    "out": "out outlet output target targ tgt final fin end ending exit leaving return after downstream "
+    "desired finish destination salida sal saida sai objetivo destino alvo meta retorno llegada sortie "
+    "finale cible arrivee retour visee aus austritt ausgang ziel rucklauf ablauf auslass ende soll",
+    "low": "low lower lowest inferior basse untere",
+    "high": "high higher highest upper superior haute obere",
+    "min": "min minimum minimal minimo minima minimale mindest least smallest",
+    "max": "max maximum maximo maxima maximale",
+    "hot": "hot sources quente quentes caliente calientes chaud chaude chauds chaudes heiss heisse "
+    "heisser heisses warm warmer warmes",
+    "cold": "cold sinks frio fria frios frias froid froide froids froides kalt kalte kalter kaltes",
+    "heating": "heating aquecimento calentamiento calefaccion chauffage heiz heizung",
+    "cooling": "cooling resfriamento enfriamiento refrigeracion refroidissement kuhl kuhlung",
+    "shell": "shell casco carcasa coraza calandre mantel primary",
+    "tube": "tube tubes tubo tubos rohr secondary",
+    "shells": "shells cascos carcasas calandres",
+    "temperature+hot": "th tq",
+    "temperature+cold": "tc",
+    "temperature+in": "ti te",
+    "temperature+out": "tt",
+    "temperature+hot+in": "thi th1 tqe tqi",
+    "temperature+hot+out": "tho th2 tqs",
+    "temperature+cold+in": "tci tc1 tfe",
+    "temperature+cold+out": "tco tc2 tfs",
+    "heat": "heat thermal calor termica termico calorifica calorifico chaleur thermique calorifique warme "
+    "waerme thermische energy energia energie sensible sensivel",
+    "duty": "duty duties load loads carga cargas charge power potencia puissance leistung last bedarf q qdot "
+    "demand requirement required",
+    "capacity": "capacity capacidade capacidad capacite kapazitat kapazitaet cp",
+    "capacity+flow": "mcp fcp wcp",
+    "flow": "flow flowrate rate throughput vazao taxa caudal gasto debit durchsatz durchfluss menge",
+    "flux": "flux flujo fluxo strom strome",  # a stream, or a flow
+    "mass": "mass massa massica massico masico masica massique masse massen m mdot",
+    "volume": "volume volumetric volumetrica volumetrico volumique volumen vol molar mole molaire",
+    "density": "density densidade densidad densite dichte rho ρ",
+    "specific": "specific spec especifico especifica specifique spezifische spez",
+    "latent": "latent latente vaporisation vaporization vaporizacao vaporizacion evaporation evaporacao "
+    "condensation condensacao condensacion verdampfung kondensation vap hvap hfg lambda λ",
+    "saturation": "saturation sat saturacao saturacion sattigung boiling boil dew bubble ebulicao ebullicion "
+    "ebullition siede condensing",
+    "enthalpy": "enthalpy entalpia enthalpie h",
+    "change": "change delta difference diff variacao variacion variation anderung differenz diferenca "
+    "diferencia ecart",
+    "change+temperature": "dt",
+    "change+enthalpy": "dh",
+    "approach": "approach aproximacao aproximacion acercamiento approche pincement gradigkeit driving force",
+    "pinch": "pinch",
+    "contribution": "contribution cont contrib contribuicao contribucion beitrag",
+    "coefficient": "coefficient coeff coef coeficiente koeffizient htc film pelicula convection convective "
+    "conveccao conveccion ubergang alpha",
+    "overall": "overall global globale general durchgang u",
+    "fouling": "fouling incrustacao ensuciamiento encrassement verschmutzung",
+    "area": "area surface superficie flache flaeche",
+    "price": "price prices cost costs preco custo precio coste costo prix cout preis kosten",
+    "name": "name names nome nombre nom bezeichnung denominacion libelle",
+    "stream": "stream streams corrente correntes corriente corrientes courant courants stoffstrom",
+    "fluid": "fluid fluido fluide medium service servico product producto produto produit",
+    "process": "process processo proceso procede prozess",
+    "utility": "utility utilities utilidade utilidades utilidad utilite utilites servicios auxiliares "
+    "auxiliar betriebsmittel hilfsstoffe hilfsenergie hilfsmedien",
+    "exchanger": "exchanger exchangers hx hex hen trocador trocadores permutador intercambiador "
+    "intercambiadores echangeur echangeurs tauscher ubertrager equipment equipamento equipo appareil apparat",
+    "label": "id tag label code codigo repere kennung ref",
+    "number": "number no nr num numero nummer n n° item",
+    "description": "description descricao descripcion beschreibung",
+    "kind": "kind type tipo typ art nature naturaleza",
+    "active": "active use include included consider considered enable enabled select running scope study "
+    "status on off ativo ativa usar incluir activo activa actif utiliser inclure aktiv verwenden",
+    "excluded": "exclude excluded ignore ignored skip omit disable disabled inactive excluir ignorar exclure",
+    "case": "case period season scenario mode caso periodo cenario escenario estacao cas periode saison fall",
+    "comment": "comment comments note notes remark remarks obs observacao observacoes observaciones "
+    "comentario comentarios nota notas commentaire remarque bemerkung kommentar anmerkung",
+    "total": "total totals totais totales totale totaux subtotal sum soma suma somme somatorio summe gesamt "
+    "zwischensumme insgesamt σ ∑ grand sub all todas todos toutes alle combined geral net",
+    "average": "average mean media promedio moyenne mittelwert",
+    "interval": "interval intervals intervalo intervalos intervalle intervall cascade cascata cascada "
+    "kaskade surplus deficit cumulative acumulado composite composta compuesta",
+    "shifted": "shifted shift adjusted corrected modified deslocada deslocadas ajustada ajustadas corrigida "
+    "corrigidas desplazada desplazadas corregida decalee decalees corrigee verschobene verschoben",
+    "other": "pressure pressao presion pression druck p wall ambient design loss losses drop pump quality "
+    "velocity viscosity conductivity",
 }
-_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))
+_WORDS = {
+    word: frozenset(concepts.split("+")) - {""}
+    for concepts, words in _CONCEPTS.items()
+    for word in words.split()
+}
+SHORTEST_MISSPELT = 5  # letters; shorter words are too like each other to be corrected
+LETTERS_PER_ERROR = 9
+_CORRECTABLE = [word for word in _WORDS if len(word) >= SHORTEST_MISSPELT]
 _FILLERS = frozenset(("de", "da", "do", "das", "dos", "of", "the", "na"))
+# Text recognition leaves Cyrillic letters in Latin words.
+_LOOKALIKES = str.maketrans("аеіорсухт", "aeiopcyxt")
+
+
+def _words(text: str) -> list[str]:
+    # Saving in a code page turns Δ into a question mark, and a PDF repeats it to make it bold.
+    text = re.sub(r"[Δδ∆△]+|\?(?=[HhTtQq])", " delta ", text[:200].replace("º", "°"))
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return [word for word in re.split(r"[^\w°∑]+|_", letters.casefold()) if word]
 
 
 @lru_cache(maxsize=4096)
 def squeezed(text: str) -> str:
     """Lower-case letters and digits alone, without accents; Δ is spelled out."""
-    # Saving in a code page turns Δ into a question mark.
-    text = re.sub(r"[Δδ∆△]|\?(?=[HhTtQq])", "delta", text[:200].replace("º", "°"))
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return "".join(word for word in re.split(r"[^\w°]+|_", letters.casefold()) if word not in _FILLERS)
+    return "".join(word for word in _words(text) if word not in _FILLERS)
 
 
-def role_of(label: str) -> str | None:
-    found = _ROLE.fullmatch(squeezed(label))
-    role = found.lastgroup if found else None
-    # A star or a prime marks a shifted temperature.
-    return None if role and role.startswith("t_") and re.search(r"[*'′’]\s*$", label) else role
+class Concepts(NamedTuple):
+    known: frozenset[str]
+    unknown: int  # how many words stand for none
+
+    def has(self, concepts: str) -> bool:
+        """Whether it has any of these, which spaces separate."""
+        return not self.known.isdisjoint(concepts.split())
+
+    def only(self, concepts: str) -> bool:
+        return not self.unknown and self.known <= set(concepts.split())
+
+
+@lru_cache(maxsize=4096)
+def concepts_in(text: str) -> Concepts:
+    text = re.sub(r"(?i)\bwarme(?= (?:seite|str[oö]me))", "warm", text)  # without its umlaut, Wärme is heat
+    found = [_concepts_of(word.translate(_LOOKALIKES)) for word in _words(text)[:12]]
+    return Concepts(frozenset().union(*filter(None, found)), found.count(None))
+
+
+@lru_cache(maxsize=4096)
+def _concepts_of(word: str) -> frozenset[str] | None:
+    if word in _WORDS or len(word) > 40:
+        return _WORDS.get(word)
+    if (parts := _compound(word, 3)) is not None or not word.isalpha():
+        return parts
+    if (corrected := _corrected(word)) is not None:
+        return corrected
+    for cut in range(4, len(word) - 4):  # a compound with one part misspelt
+        for sound, other in ((word[:cut], word[cut:]), (word[cut:], word[:cut])):
+            if sound in _WORDS and (corrected := _corrected(other)) is not None:
+                return _WORDS[sound] | corrected
+    return None
+
+
+def _compound(word: str, most_parts: int) -> frozenset[str] | None:
+    """Words run together, as in Tinlet, massflow and Wärmekapazitätsstrom."""
+    if word in _WORDS:
+        return _WORDS[word]
+    for cut in range(len(word) - 1, 0, -1) if most_parts > 1 else ():
+        first, rest = word[:cut], word[cut:]
+        if first in _WORDS and (_WORDS[first] or cut > 3):
+            for tail in (rest, rest.removeprefix("s")):
+                last = _compound(tail, most_parts - 1 if cut > 1 else 1)
+                if last or (last is not None and len(tail) > 3):
+                    return _WORDS[first] | last
+    return None
+
+
+def _corrected(word: str) -> frozenset[str] | None:
+    if len(word) < SHORTEST_MISSPELT - 1:
+        return None
+    errors = 1 + len(word) // LETTERS_PER_ERROR
+    near = process.extract(word, _CORRECTABLE, scorer=OSA.distance, score_cutoff=errors)
+    meanings = {_WORDS[match] for match, distance, _ in near if distance == near[0][1]}
+    return meanings.pop() if len(meanings) == 1 else None
 
 
 class Class(NamedTuple):
@@ -101,46 +196,147 @@ class Class(NamedTuple):
     kind: Kind | None = None
     is_utility: bool = False
     is_both: bool = False  # a utility that is both used and raised
+    is_unsure: bool = False  # it speaks of utilities among other things
 
 
-_HOT, _COLD = "(?:hot|quentes?)", "(?:cold|fri[ao]s?)"
-_UTILITY = "(?:utilit(?:y|ies)|utilidades?)"
-_CLASSES = [
-    (re.compile(pattern), meaning)
-    for pattern, meaning in (
-        (f"(?:correntes?)?{_HOT}(?:streams?)?|h|q|hs|(?:heat)?source|condensing|condensacao", Class("hot")),
-        (f"(?:correntes?)?{_COLD}(?:streams?)?|c|f|cs|(?:heat)?sink|boiling|evaporating", Class("cold")),
-        (f"{_HOT}{_UTILITY}|{_UTILITY}{_HOT}|heating{_UTILITY}|hu|uq", Class("hot", True)),
-        (f"{_COLD}{_UTILITY}|{_UTILITY}{_COLD}|cooling{_UTILITY}|cu|uf", Class("cold", True)),
-        (f"(?:dados|tabela)?{_UTILITY}(?:data|table|streams?)?", Class(None, True)),
-        ("both|ambos|ambas", Class(None, True, True)),
-        ("process|processo|(?:process)?streams?(?:data|table)?|correntes?(?:processo)?", Class()),
+_ABBREVIATIONS = {
+    word: meaning
+    for words, meaning in (
+        ("h q w hs source heatsource condensing condensacao", Class("hot")),
+        ("c f k cs sink heatsink boiling evaporating", Class("cold")),
+        ("hu uq", Class("hot", True)),
+        ("cu uf", Class("cold", True)),
+        ("u ut", Class(None, True)),
+        ("both ambos ambas", Class(None, True, True)),
+        ("p", Class()),
     )
-]
-_BOUGHT = re.compile(
-    r"(?:(?:v?hp|mp|lp|(?:high|medium|low)pressure|live|exhaust)?steam|[hml]ps|(?:cooling|chilled)water|cw"
-    r"|hotoil|vapor(?:escape|vivo|(?:alta|media|baixa)(?:pressao)?)|agua(?:resfriamento|torre|gelada))"
-    r"(?:\d+(?:barg?)?)?"
-)
-_SUMMARY = re.compile(
-    r"(grand |sub-? ?)?(totals?|totais|sum|soma|somat[oó]rio|σ|∑|net|average|mean|m[eé]dia)(?![^\W\d_])"
-)
-YES = frozenset(("yes", "y", "true", "sim", "s", "verdadeiro", "x", "1", "on"))
-NO = frozenset(("no", "n", "false", "nao", "falso", "0", "off"))
+    for word in words.split()
+}
+_OF_CLASSES = "hot cold stream flux fluid process utility heat"
 
 
+@lru_cache(maxsize=1024)
 def class_of(text: str) -> Class | None:
-    word = squeezed(text)
-    return next((meaning for pattern, meaning in _CLASSES if pattern.fullmatch(word)), None)
+    if short := _ABBREVIATIONS.get(squeezed(text)):
+        return short
+    said = concepts_in(text)
+    is_utility = said.has("utility") and not said.has("process")
+    if not said.has(_OF_CLASSES) or not said.only(_OF_CLASSES + " heating cooling active" * is_utility):
+        return None
+    is_hot, is_cold = said.has("hot heating"), said.has("cold cooling")
+    return Class(None if is_hot == is_cold else "hot" if is_hot else "cold", is_utility)
 
 
-def sounds_like_utility(name: str) -> bool:
-    word = squeezed(name)
-    return bool(_BOUGHT.fullmatch(word) or ((said := class_of(word)) and said.is_utility and said.kind))
+def class_of_heading(text: str) -> Class | None:
+    """As `class_of`, for a line above rows, which may have a number and more words."""
+    text = re.sub(r"^\W*(?:(?:[Tt]ab\w+ )?\d[\d.]*|[A-Za-z][.)])\W+|\(.*\)", "", text)
+    if len(text) <= 2 or (sure := class_of(text)):
+        return sure if len(text) > 2 else None
+    said = concepts_in(text)
+    if said.has("process stream") and not said.has("comment"):
+        is_hot, is_cold = said.has("hot"), said.has("cold")
+        return Class(None if is_hot == is_cold else "hot" if is_hot else "cold")
+    is_denied = re.search(r"\b(no|not|without|excl\w*|se[mn]|sin|sans|ohne)\b", text.casefold())
+    if said.has("utility") and said.unknown <= 2 and not is_denied and not said.has("comment"):
+        return Class(None, True, is_unsure=True)
+    return None
 
 
-def after_summary_word(text: str) -> str | None:
-    """What follows "Total" or the like; nothing if the text does not start so."""
-    folded = text.casefold()
-    found = _SUMMARY.match(folded)
-    return squeezed(folded[found.end() :]) if found else None
+def is_result_title(text: str) -> bool:
+    """Whether it may head a design or a result, and not more streams."""
+    words = (
+        "match|result|ergebnis|network|rede|reseau|propos|solution|option|alternativ|before|after|previous"
+    )
+    return (
+        bool(re.search(words, squeezed(text))) or concepts_in(text).has("exchanger") or mentions_unused(text)
+    )
+
+
+def is_working_title(text: str) -> bool:
+    """Whether it heads a step of the calculation, such as the problem table, and not the plant's data."""
+    is_named = re.search("problemtable|tabelaproblema|tablaproblema|problemtabelle", squeezed(text))
+    return bool(is_named) or concepts_in(text).has("interval shifted")
+
+
+_GRADE = r"(?:v?[hmli]p|[abm]p|[hmn]d|(?:very)?(?:high|medium|low)(?:pressure)?|live|exhaust|saturated|sat)"
+_LEVEL = r"(?:\d+(?:bar[ag]?|psi[ag]?|k|°?c)?)?"
+# The names of utilities, by their kind and by whether a process stream is seldom called so.
+_UTILITY_NAMES: dict[tuple[Kind, bool], str] = {
+    ("hot", True): rf"{_GRADE}?(?:steam|dampf){_GRADE}?|v?[hml]ps|[hml]pstm|hu|uq|heizdampf|furnace"
+    rf"|firedheater|fuel(?:gas|oil)|vap(?:or|eur)(?:{_GRADE}|escape|vivo|(?:alta|media|baixa|baja)(?:pres\w+)?)",
+    ("cold", True): r"cooling(?:tower)?water|coolingtower|towerwater|c\.?w|cu|uf|refrigerant|refrigeration"
+    r"|agua(?:resfriamento|torre|enfriamiento|refrigeracion|refrigeracao)|eaurefroidissement|ku?e?hlwasser",
+    ("hot", False): r"(?:hot|thermal)oil|oleotermico|aceitetermico|huilethermique|thermool|vapor|vapeur"
+    r"|fluegas|fuel|naturalgas|gasnatural|boiler|heater|forno|horno|four|ofen|hotwater|[hml]p|stm?|ut?"
+    r"|q[hq](?:min)?|heating|caldeira|caldera|chaudiere|kessel",
+    ("cold", False): r"(?:chilled|sea|river|cold|tempered)?water|agua(?:gelada)?|eau(?:glacee)?|wasser|brine"
+    r"|(?:cooling|ambient)?air|aircool(?:er|ing)|finfan|ar|aire|luft|glycol|bfw|boilerfeedwater|chw|tower"
+    rf"|{_GRADE}?steam(?:gen|raising)\w*|q[cf](?:min)?|cooler|cooling|chiller|torre|ut?",
+}
+_UTILITY_PATTERNS = {key: re.compile(f"{_LEVEL}(?:{names}){_LEVEL}") for key, names in _UTILITY_NAMES.items()}
+_ANY_UTILITY = re.compile("|".join(pattern.pattern for pattern in _UTILITY_PATTERNS.values()) + "|.*util.*")
+
+
+def utility_named(name: str, likely: Kind | None = None) -> tuple[Kind, bool] | None:
+    """The kind of utility that goes by this name, and whether little else does. `likely` settles a tie."""
+    word = squeezed(name.partition("(")[0])
+    if not _ANY_UTILITY.fullmatch(word):
+        return None
+    if (said := class_of(name.rstrip("0123456789 -"))) and said.is_utility and said.kind:
+        return said.kind, True
+    found = [key for key, pattern in _UTILITY_PATTERNS.items() if pattern.fullmatch(word)]
+    return max(found, key=lambda key: key[0] == likely, default=None)
+
+
+_SUMMARY = re.compile(
+    r"tota|s[ou]m|gesamt|σ|∑|\b(?:net|all|alle|tod[ao]s|toutes|overall|global|combined|average|mean|m[eé]dia"
+    r"|promedio|moyenne|mittelwert)\b"
+)
+_SUMMED = (
+    "total average overall hot cold heating cooling stream flux process heat duty capacity flow enthalpy"
+)
+_RESULT = re.compile(
+    r"q[hcqf](?:min)?|.*(?:pinch|pincement|recover|recupera|ruckgewinn|saving).*|(?:hot|cold)utilitytarget"
+)
+
+
+def summary_named(label: str) -> bool | None:
+    """Whether a label such as "Total hot" only names a sum; False for "Total condenser"; None for others."""
+    if not _SUMMARY.search(label.casefold()):
+        return None
+    said = concepts_in(re.sub(r"\(.*\)|\b[kM]W\b", "", label))
+    return said.only(_SUMMED + " change") if said.has("total average overall") else None
+
+
+def is_result_named(label: str) -> bool:
+    """Whether a label is that of a result that was typed under the table, such as QHmin."""
+    return bool(_RESULT.fullmatch(squeezed(re.sub(r"\(.*\)", "", label)))) or concepts_in(label).has("min")
+
+
+_YES = "yes y true sim s si oui o ja j verdadeiro verdadero vrai wahr x ✓ ✔ 1 on active include included use"
+_NO = "no n false nao non nein falso faux falsch ✗ ✘ 0 off inactive exclude excluded"
+_SWITCHES = dict.fromkeys([*_YES.split(), "running", "inservice"], True) | dict.fromkeys(_NO.split(), False)
+_UNUSED = re.compile(
+    r"not(?:in)?(?:used?|included|service|running)|outservice|donotuse|ignored?|excluded?|removed|deleted"
+    r"|obsolete|decommissioned|stopped|shutdown|standby|foraoperacao|fueraservicio|horsservice|ausserbetrieb"
+)
+
+
+def is_said_unused(text: str) -> bool:
+    return bool(_UNUSED.fullmatch(squeezed(text)))
+
+
+_UNUSED_AMONG_WORDS = re.compile(
+    r"(?i)\b(?:not (?:in )?(?:used?|included|service|considered)|out of (?:service|scope)|do not use|obsolete"
+    r"|decommissioned|n[aã]o (?:usad|inclu[ií]d|considerad)[ao]s?|nicht (?:verwendet|in betrieb))\b"
+)
+
+
+def mentions_unused(text: str) -> bool:
+    """As a remark, a heading or the end of a name may."""
+    return is_said_unused(text) or bool(_UNUSED_AMONG_WORDS.search(text[:300]))
+
+
+def switch_in(text: str) -> bool | None:
+    """What a cell such as Y, non or off says."""
+    return False if is_said_unused(text) else _SWITCHES.get(squeezed(text) or text)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from schemas import limits
-from schemas.tables.cells import Sheet, Unreadable, excerpt
+from schemas.tables.cells import Formatted, Sheet, Unreadable, excerpt
 from schemas.tables.findings import refusal
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -38,7 +38,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
     return [_sheet(**sheet) for sheet in answer["sheets"]]
 
 
-def _sheet(name: str, rows: list[list[Any]], is_hidden: bool, hidden_rows: list[int], merged: Any) -> Sheet:
+def _sheet(name: str, rows: list[list[Any]], is_hidden: bool, merged: Any = (), marks: Any = None) -> Sheet:
     if len(rows) > limits.IMPORT_ROWS:
         raise refusal(f"Sheet '{excerpt(name)}' has more than the limit of {limits.IMPORT_ROWS} rows.")
     cells = [[Unreadable(*cell) if isinstance(cell, list) else cell for cell in row] for row in rows]
@@ -48,5 +48,15 @@ def _sheet(name: str, rows: list[list[Any]], is_hidden: bool, hidden_rows: list[
         for row in range(top + 1, min(bottom + 1, len(rows)))
     )
     # Ranges that overlap, as only a damaged file's do, could cover more cells than there are.
-    merged_from = dict(islice(covered, limits.IMPORT_CELLS))
-    return Sheet(excerpt(name), cells, None, is_hidden, frozenset(hidden_rows), merged_from)
+    sheet = Sheet(
+        excerpt(name), cells, None, is_hidden, merged_from=dict(islice(covered, limits.IMPORT_CELLS))
+    )
+    if marks is None:
+        return sheet
+    sheet.hidden_rows, sheet.hidden_columns = frozenset(marks["rows"]), frozenset(marks["columns"])
+    sheet.struck = frozenset(map(tuple, marks["struck"]))
+    for row, column, scale, suffix in marks["formats"]:
+        if isinstance(value := sheet.cell(row, column), float):
+            cells[row][column] = shown = Formatted(value)
+            shown.scale, shown.suffix = scale, suffix
+    return sheet

@@ -48,7 +48,8 @@ def handle_errors(app: Flask) -> None:
 
 
 def _invalid(error: InvalidDocument) -> Response:
-    return problem_response(invalid_problem(error.faults, in_parameters=isinstance(error, InvalidParameters)))
+    body = invalid_problem(error.faults, in_parameters=isinstance(error, InvalidParameters))
+    return problem_response(body | ({"reading": error.reading} if error.reading else {}))
 
 
 def _unknown_format(error: UnknownFormat) -> Response:

@@ -17,7 +17,7 @@ from schemas.overlay import overlay
 from schemas.plant.document import PlantSchema
 from service.client.conversion import as_json, document_of
 from service.client.errors import ClientError
-from service.client.loading import Source, merge, read_source
+from service.client.loading import Source, merge, read_sources
 from service.client.runs import LocalRun, Progress, RemoteRun, Run, Server, follow
 from service.study import Study
 
@@ -39,6 +39,7 @@ def load_plant(
     decimal_mark: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    answers: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
     """Reads a plant from stream tables and plant documents, and merges them into one document.
 
@@ -57,6 +58,9 @@ def load_plant(
         The sheet to read from a workbook.
     encoding : str, optional
         Of a text file, if it is not detected correctly.
+    answers : dict, optional
+        A choice for the id of each question that a table raises. It also says what any column or row is, as
+        in ``{"column-B": "t_supply", "unit-D": "MW", "row-7": "left_out"}``.
 
     Returns
     -------
@@ -66,7 +70,8 @@ def load_plant(
     Raises
     ------
     ClientError
-        If a source cannot be read, or the sources contradict each other.
+        If a source cannot be read, or the sources contradict each other. Its `questions` are those that
+        `answers` can settle.
 
     Examples
     --------
@@ -74,9 +79,7 @@ def load_plant(
     >>> plant["dt_min"], [stream["name"] for stream in plant["streams"]]
     (20, ['C1', 'H2', 'C3', 'H4'])
     """
-    sources = [
-        read_source(each, decimal_mark=decimal_mark, sheet=sheet, encoding=encoding) for each in (path, *more)
-    ]
+    sources = read_sources((path, *more), answers, decimal_mark=decimal_mark, sheet=sheet, encoding=encoding)
     document, assumed = merge(sources, _widest_schema(sources), dt_min)
     for sentence in assumed:
         warnings.warn(sentence, stacklevel=2)

@@ -1,15 +1,18 @@
 """The client's errors, and how a document's faults are shown to the user."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from schemas.faults import Fault, InvalidDocument
+from schemas.faults import Fault, InvalidDocument, Question
 
 FAULTS_SHOWN = 5
 
 
 class ClientError(Exception):
     """A file cannot be used, or a server cannot be reached or turns the request down."""
+
+    questions: Sequence[Question] = ()
+    """What a table leaves open: each has an `id`, a `detail` and `choices`."""
 
 
 def describe_faults(invalid: InvalidDocument, document: Any = None) -> str:
@@ -20,9 +23,11 @@ def describe_faults(invalid: InvalidDocument, document: Any = None) -> str:
 
 
 def _describe(fault: Fault, document: Any) -> str:
-    name = _nearest_name(fault, document)
+    name, detail = _nearest_name(fault, document), fault.detail
+    if isinstance(fault, Question):
+        detail += f" Give `answers` for '{fault.id}': {', '.join(fault.choices)}."
     place = f"{fault.pointer} ({name})" if name else fault.pointer
-    return f"{place}: {fault.detail}" if place else fault.detail
+    return f"{place}: {detail}" if place else detail
 
 
 def _nearest_name(fault: Fault, place: Any) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 from marshmallow import Schema
@@ -19,9 +19,10 @@ from schemas.overlay import overlay
 from schemas.plant.units import UnitsSchema, units_of
 from schemas.tables import import_plant
 from schemas.tables.assembly import GAPS
-from schemas.tables.documents import is_openpinch, parse_json
+from schemas.tables.documents import document_in, is_openpinch
 from schemas.tables.findings import Findings
 from schemas.tables.text import decode
+from schemas.tables.workbook import SIGNATURES
 from schemas.units import Units
 from service.client.conversion import Conversion, as_json
 from service.client.errors import ClientError, describe_faults
@@ -30,8 +31,6 @@ from service.text import harmless
 JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
 JOINED_BY_FIELD = ("costs", "constraints", "options")
 FIRST_WINS = ("name", "description")
-# White space, byte-order marks and the other half of UTF-16 characters.
-BEFORE_JSON = b" \t\r\n\xef\xbb\xbf\xff\xfe\x00"
 RESULT_FIELDS = {"units", "currency", "warnings"}
 FRAME = "DataFrame"  # what messages call one
 
@@ -152,21 +151,66 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
             yield f"{source.name}: replaces an earlier file's {', '.join(replaced)}."
 
 
-def read_source(given: Any, **table_options: str | None) -> Source:
-    """Reads a file, a data frame or a dict. A document is not checked here, since it may be only a part."""
-    if isinstance(given, str | PathLike):
-        return _read_file(given, **table_options)
+class _Table(NamedTuple):
+    name: str  # without its folder: warnings go into reports, which are handed on
+    data: bytes
+    shown: str  # in errors
+    title: str = ""
+
+
+def read_sources(
+    given: Sequence[Any], answers: Mapping[str, str] | None = None, **options: str | None
+) -> list[Source]:
+    """Reads files, data frames and dicts. A document is not checked here, since it may be only a part.
+
+    With several tables, an id in `answers` is the first one's unless it starts with a file's name.
+    """
+    found = [_open(each, options.get("encoding")) for each in given]
+    tables, answers = [each for each in found if isinstance(each, _Table)], dict(answers or {})
+    if len(tables) > 1 and any(_lists_exchangers(table, options) for table in tables):
+        # A list of exchangers is laid on the streams and utilities of the other tables.
+        sources = [each for each in found if isinstance(each, Source)]
+        sources.insert(found.index(tables[0]), _import(tables, answers, options))
+        return sources
+    prefixes = [f"{table.name}." if len(tables) > 1 else "" for table in tables]
+    own = {
+        prefix: {
+            key.removeprefix(prefix): answers.pop(key) for key in list(answers) if key.startswith(prefix)
+        }
+        for prefix in prefixes
+    }
+    read = (
+        _import([table], own[prefix] | (answers if table is tables[0] else {}), options, prefix)
+        for table, prefix in zip(tables, prefixes, strict=True)
+    )
+    return [next(read) if isinstance(each, _Table) else each for each in found]
+
+
+def _open(given: Any, encoding: str | None) -> Source | _Table:
     if isinstance(given, Mapping):
         return _document_source("dict", as_json(given))
     if hasattr(given, "itertuples"):
-        return _read_frame(given, table_options.get("decimal_mark"))
-    raise InvalidArgument(
-        f"A plant is read from a path, a pandas DataFrame or a dict, not from a {type(given).__name__}."
-    )
+        return _Table(FRAME, _as_workbook(given), f"{FRAME} (its headings count as row 1)")
+    if not isinstance(given, str | PathLike):
+        raise InvalidArgument(
+            f"A plant is read from a path, a pandas DataFrame or a dict, not from a {type(given).__name__}."
+        )
+    path, findings = Path(given), Findings()
+    try:
+        data = path.read_bytes()
+        is_workbook = data.startswith(SIGNATURES)
+        document = None if is_workbook else document_in(decode(data, encoding, Findings()), findings)
+    except OSError as error:
+        raise ClientError(f"Cannot read {given}: {error.strerror}.") from None
+    except InvalidDocument as invalid:
+        raise ClientError(f"{given}: {describe_faults(invalid)}") from None
+    if document is None or is_openpinch(document):
+        return _Table(path.name, data, str(given), harmless(path.stem)[:NAME_LENGTH].strip())
+    return replace(_document_source(path.name, document), warnings=tuple(findings.warnings()))
 
 
-def _read_frame(frame: Any, decimal_mark: str | None) -> Source:
-    """By way of a workbook, in which numbers stay numbers and text stays text."""
+def _as_workbook(frame: Any) -> bytes:
+    """In a workbook, numbers stay numbers and text stays text."""
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     elif frame.index.inferred_type == "string":
@@ -182,43 +226,40 @@ def _read_frame(frame: Any, decimal_mark: str | None) -> Source:
                     sheet.write_number(row, column, float(value))
                 elif value is not None:
                     sheet.write_string(row, column, str(value))
-    in_sheet = f"Sheet '{FRAME}', "  # how the importer starts its messages
-    try:
-        imported = import_plant(file.getvalue(), decimal_mark=decimal_mark)
-    except InvalidDocument as invalid:
-        faults = describe_faults(invalid).replace(in_sheet, "")
-        raise ClientError(f"{FRAME} (its headings count as row 1): {faults}") from None
-    assumed = tuple(text.removeprefix(in_sheet) for text in imported.warnings)
-    return Source(FRAME, {"units": {}, **imported.plant}, assumed)
+    return file.getvalue()
 
 
-def _read_file(path: str | PathLike[str], **table_options: str | None) -> Source:
-    name = Path(path).name  # warnings go into reports, which are handed on
+def _lists_exchangers(table: _Table, options: dict[str, Any]) -> bool:
     try:
-        data = Path(path).read_bytes()
-        document = _document_in(data, table_options.get("encoding"))
-        if document is None:
-            imported = import_plant(data, **table_options)
-            title = harmless(Path(path).stem)[:NAME_LENGTH].strip() if "streams" in imported.plant else ""
-            # The importer has determined a table's units, even where they are the defaults.
-            return Source(name, {"units": {}, **imported.plant}, tuple(imported.warnings), title)
-    except OSError as error:
-        raise ClientError(f"Cannot read {path}: {error.strerror}.") from None
+        reading = import_plant(table.data, **options).reading
     except InvalidDocument as invalid:
-        raise ClientError(f"{path}: {describe_faults(invalid)}") from None
-    return _document_source(name, document)
+        reading = invalid.reading
+    sheets = reading["sheets"] if reading else ()
+    return any(each["role"] == "exchangers" for sheet in sheets for each in sheet["tables"])
+
+
+def _import(
+    tables: list[_Table], answers: dict[str, str], options: dict[str, Any], prefix: str = ""
+) -> Source:
+    names, in_frame = [table.name for table in tables], f"Sheet '{FRAME}', "
+    options = options | ({"sheet": None} if names == [FRAME] else {})
+    try:
+        imported = import_plant(*(table.data for table in tables), answers=answers, names=names, **options)
+    except InvalidDocument as invalid:
+        for question in invalid.questions:
+            question.id = prefix + question.id
+        faults = describe_faults(invalid).replace(in_frame, "")
+        error = ClientError(f"{', '.join(table.shown for table in tables)}: {faults}")
+        error.questions = invalid.questions
+        raise error from None
+    assumed = tuple(text.removeprefix(in_frame) for text in imported.warnings)
+    title = tables[0].title if "streams" in imported.plant else ""
+    # The importer has determined a table's units, even where they are the defaults.
+    return Source(", ".join(names), {"units": {}, **imported.plant}, assumed, title)
 
 
 def _document_source(name: str, document: dict[str, Any]) -> Source:
     return Source(name, _network_in(name, document) if document.keys() >= RESULT_FIELDS else document)
-
-
-def _document_in(data: bytes, encoding: str | None) -> dict[str, Any] | None:
-    """None for what the importer reads."""
-    if not data.lstrip(BEFORE_JSON).startswith(b"{"):
-        return None
-    document = parse_json(decode(data, encoding, Findings()))
-    return None if is_openpinch(document) else document
 
 
 def _network_in(name: str, result: dict[str, Any]) -> dict[str, Any]:

@@ -37,6 +37,13 @@ def _read_options(ctx: click.Context, parameter: click.Parameter, pairs: tuple[s
     return options
 
 
+def _read_answers(ctx: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    answers = dict(pair.partition(":")[::2] for pair in pairs)
+    if not all(answers) or not all(answers.values()):
+        raise click.BadParameter("Give it as ID:CHOICE, such as column-D:duty.")
+    return answers
+
+
 def _value_of(text: str) -> Any:
     """JSON, or JSON values with commas between them, or else a word."""
     for attempt in (text, f"[{text}]") if text else ():
@@ -54,6 +61,14 @@ def _value_of(text: str) -> Any:
 @click.option("--sheet", metavar="NAME", help="The sheet to read, if several have streams.")
 @click.option("--decimal-mark", type=click.Choice(["point", "comma"]), help="If a table leaves it open.")
 @click.option("--encoding", metavar="NAME", help="Of a text table, if it is misread.")
+@click.option(
+    "--answer",
+    "answers",
+    multiple=True,
+    metavar="ID:CHOICE",
+    callback=_read_answers,
+    help="Answers a question about a table, or says what a column or row is: column-D:duty. May be repeated.",
+)
 @click.option(
     "--objective",
     metavar="NAME",
@@ -84,7 +99,7 @@ def command(
     seed: int | None,
     **arguments: Any,
 ) -> None:
-    """Run an analysis on plant documents (JSON) or stream tables (CSV, TSV, XLSX).
+    """Run an analysis on plant documents (JSON, YAML) or stream tables (CSV, TSV, XLSX).
 
     ANALYSIS is targeting, supertargeting, evaluation, synthesis, lp, evaporation, economics or sugar-mill.
     Several files are merged into one plant. Ctrl-C stops a search and keeps its best.

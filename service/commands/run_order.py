@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 import sys
 from collections.abc import Callable
 from contextlib import closing
@@ -14,15 +15,16 @@ import click
 
 from pinchworks.control import Cancelled
 from pinchworks.messages import Refusal
-from schemas.faults import Fault, InvalidDocument
+from schemas.faults import Fault, InvalidDocument, Question
 from service.client.analyses import analyse, analysis_named
 from service.client.errors import ClientError, describe_faults
-from service.client.loading import merge, read_source
+from service.client.loading import Source, merge, read_sources
 from service.commands.run_progress import ProgressBar
 from service.reports import Study, html_report, summary_text, workbook
+from service.text import harmless
 
 INTERRUPTED = 130  # what a shell reports for Ctrl-C
-TABLE_OPTION = re.compile("`(decimal_mark|sheet|encoding)`")
+TABLE_OPTION = re.compile("`(decimal_mark|sheet|encoding)`|`answers` for '(.+?)':")
 
 
 class Failure(click.ClickException):
@@ -44,6 +46,7 @@ class Order:
     decimal_mark: str | None
     sheet: str | None
     encoding: str | None
+    answers: dict[str, str]
     options: dict[str, Any]
     as_json: bool
     report: Path | None
@@ -88,10 +91,27 @@ class Order:
         for obstacle in obstacles:
             click.echo(f"Warning: {obstacle} The other file will be written.", err=True)
 
+    def _sources(self) -> list[Source]:
+        """At a terminal, asks what the tables leave open."""
+        settings = {"decimal_mark": self.decimal_mark, "sheet": self.sheet, "encoding": self.encoding}
+        typed: dict[str, str] = {}
+        while True:
+            try:
+                sources = read_sources(self.files, self.answers | typed, **settings)
+                break
+            except ClientError as error:
+                asked = [question for question in error.questions if question.id not in typed]
+                if not (asked and sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+                    raise
+                typed[asked[0].id] = _ask(asked[0])
+        if typed:
+            flags = " ".join(f"--answer {shlex.quote(':'.join(pair))}" for pair in typed.items())
+            click.echo(harmless(f"To run this again without questions, add: {flags}"), err=True)
+        return sources
+
     def _study(self) -> Study:
         schema = analysis_named(self.analysis).request_schema()
-        settings = {"decimal_mark": self.decimal_mark, "sheet": self.sheet, "encoding": self.encoding}
-        document, assumed = merge([read_source(name, **settings) for name in self.files], schema, self.dt_min)
+        document, assumed = merge(self._sources(), schema, self.dt_min)
         with closing(ProgressBar(sys.stderr, self.quiet)) as bar:
             try:
                 study = analyse(
@@ -109,7 +129,18 @@ class Order:
         return study
 
 
+def _ask(question: Question) -> str:
+    click.echo(harmless(question.detail), err=True)
+    for number, choice in enumerate(question.choices, 1):
+        click.echo(harmless(f"  {number}. {choice}"), err=True)
+    return question.choices[
+        click.prompt("Number", type=click.IntRange(1, len(question.choices)), err=True) - 1
+    ]
+
+
 def _as_flag(option: re.Match[str]) -> str:
+    if option[2]:
+        return f"--answer {shlex.quote(f'{option[2]}:CHOICE')} with one of:"
     return "--" + option[1].replace("_", "-")
 
 

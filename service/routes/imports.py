@@ -26,8 +26,10 @@ def import_table() -> Response:
     options = read_query(ImportQuery())
     body = read_body(limits.IMPORT_BYTES)
     files = _uploads(body) if request.mimetype == "multipart/form-data" else [body]
+    answers, cells = options.pop("answer", None), options.pop("cells", None) == "true"
     with _slots:
-        return json_response(import_plant(*files, **options)._asdict())
+        imported = import_plant(*files, answers=answers, cells=cells, **options)
+        return json_response(imported._asdict() | ({"reading": imported.reading} if imported.reading else {}))
 
 
 @blueprint.get("/template.xlsx")

@@ -42,8 +42,7 @@ def test_from_a_file_to_a_report_and_back_to_it_later(visit, server):
 def test_pasted_cells_that_are_ambiguous_are_asked_about(user):
     user.wait_until_started()
     user.paste(user.page.locator("body"), "Name\tTin (°F)\tTout (°F)\tDuty (kW)\nfeed\t60\t180\t1.200\n")
-    expect(user.page.get_by_role("alert")).to_contain_text("Row 2")
-    user.page.get_by_label("Decimal mark").select_option("comma")
+    user.page.get_by_label("This may be 1.2 or 1200").select_option("comma")
     user.button("Read it again").click()
     expect(user.figure("Minimum hot utility")).to_have_text("1,200 kW")
     expect(user.field("ΔTmin")).to_have_value("18")

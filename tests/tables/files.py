@@ -9,6 +9,8 @@ import xlsxwriter
 
 from schemas.faults import InvalidDocument
 from schemas.tables import import_plant
+from schemas.units import POWER
+from tests.support import run
 
 FIXTURES = Path(__file__).with_name("fixtures")
 FIRST_TEMPLATE = (FIXTURES / "template-1.0.xlsx").read_bytes()
@@ -39,7 +41,7 @@ def refused(content, **options):
     with pytest.raises(InvalidDocument) as caught:
         read(content, **options)
     return {
-        f"{fault.column or ''}{fault.row}" if hasattr(fault, "row") else fault.pointer: fault.detail
+        f"{fault.column or ''}{fault.row}" if getattr(fault, "row", None) else fault.pointer: fault.detail
         for fault in caught.value.faults
     }
 
@@ -65,3 +67,26 @@ def repacked(data, part, change):
         for name in source.namelist():
             target.writestr(name, change(source.read(name)) if name == part else source.read(name))
     return output.getvalue()
+
+
+def outcomes(content, answers=None):
+    """Every plant that some answers to the questions lead to, with those answers."""
+    try:
+        yield read(content, answers=answers), answers or {}
+    except InvalidDocument as invalid:
+        for question in invalid.questions[:1] if len(answers or {}) < 4 else ():
+            for choice in question.choices:
+                yield from outcomes(content, {**(answers or {}), question.id: choice})
+
+
+def asked(content, **options):
+    """The choices by the id of each question."""
+    with pytest.raises(InvalidDocument) as caught:
+        read(content, **options)
+    return {question.id: question.choices for question in caught.value.questions}
+
+
+def targets(plant):
+    """The minimum hot and cold utility in kW."""
+    found = run("targeting", {key: plant[key] for key in ("units", "dt_min", "streams") if key in plant})
+    return tuple(found[key] * POWER[found["units"]["power"]] for key in ("hot_utility", "cold_utility"))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tables.files import read, refused, streams, warned
+from tests.tables.files import outcomes, read, refused, streams, targets, warned
 
 DUTIES = "Stream,Ts,Tt,Duty (kW)\n"
 
@@ -16,8 +16,8 @@ DUTIES = "Stream,Ts,Tt,Duty (kW)\n"
         ("Stream;Ts;Tt;Q\nA;150,5;60.5;1.200", "D2", "1.2 or 1200"),
         (DUTIES + "A,150,60,12,5", "E2", "5 cells"),
         ("Stream,Ts,Tt,CP,h\nA,150,60,12,5,\nB,20,90,3,", "F2", "6 cells"),
-        ("Stream,Ts,Tt,m (kg/s),Cp\nA,150,60,2,4.18", "E1", "specific heat or"),
-        ("Stream,Ts,Tt,Cp\nA,150,60,4.18", "D1", "specific heat or"),
+        ("Stream,Ts,Tt,m (kg/s),Cp\nA,150,60,2,4.18", "E1", "a specific heat"),
+        ("Stream,Ts,Tt,Cp\nA,150,60,4.18", "D1", "a specific heat"),
         ("Stream,Ts,Tt,Cp (kJ/kg.K)\nA,150,60,4.18", "D1", "mass flow"),
         ("Stream,Ts,Tt,Q (MBtu/h)\nA,150,60,4", "D1", "'MBtu/h' is not a unit"),
         ("Stream,Ts,Tt,Q\n,,,therm/h\nA,150,60,4", "D1", "'therm/h' is not a unit"),
@@ -27,17 +27,15 @@ DUTIES = "Stream,Ts,Tt,Duty (kW)\n"
         ("Stream,Ts (°F),Tt (°F),Duty\nA,150,60,4", "D1", "unit is not clear"),
         ("Stream,Ts,Tt,Duty (Btu/h)\nA,150,60,4", "B1", "unit is not clear"),
         ("Stream,Ts,Tt,Flow,Cp (kJ/kg/K)\nA,150,60,36000,4", "D1", "unit is not clear"),
-        (DUTIES + "A,150,60,5\nB,20,90,4\n,150,20,9", "A4", "summary"),
-        ("Stream,Ts,Tt,Duty,Unit\nA,150,60,4,MW", "E2", "column of their own"),
+        ("Stream,Unit,Ts,Tt,Duty\nA,MW,150,60,4", "B2", "not beside"),
         ("Stream,Ts,Tt,CP,h\nA,150,60,4,800", "E1", "unit is not clear"),
         ("Utility,Ts,Tt,Price\nCW,20,30,5", "D1", "unit is not clear"),
-        ("Stream,Ts,Te,CP\nOil,150,60,2", "C1", "or the end"),
-        ("Corrente,Ts,Te,CP\nH1,150,60,2\nC1,20,90,3", "C1", "or the end"),
+        ("Stream,Ts,Te,CP\nOil,150,60,2", "B1", "Te the end"),
         ("Stream,Tin,Ts,Tout,CP\nA,150,100,60,2", "C1", "inlet or the outlet"),
-        ("Stream,Ts*,Tt*,CP\nA,150,60,2", "1", "'Ts*'"),
-        ("Stream,Ts,Tt,Notes\nA,150,60,2", "1", "No column gives the heat"),
+        ("Stream,Ts*,Tt*,CP\nA,150,60,2", "B1", "inlet temperature"),
+        ("Stream,Ts,Tt,Notes\nA,150,60,2", "D1", "headed as the heat"),
         ("Stream,Ts,Tt,Q (kW),Q (MW)\nA,150,60,2540,3", "E2", "Differs from"),
-        ("Stream,Ts,Tt,CP,Q\nA,160,60,2,210", "E2", "210 kW"),
+        ("Stream,Ts,Tt,CP,Q\nA,160,60,2.0,220", "E2", "220 kW"),
         ("Stream,Kind,Ts,Tt,CP\nA,cold,150,60,2", "B2", "falls"),
         (DUTIES + "A,100,100,50", "C2", "hot or cold"),
         ("Stream,Kind,Ts,Tt,CP\nA,hot,100,100,50", "E2", "needs a duty"),
@@ -52,7 +50,7 @@ DUTIES = "Stream,Ts,Tt,Duty (kW)\n"
         (DUTIES + "A,150,60,5\n# B,20,90,4", "A3", "commented out"),
         (DUTIES + "A,150,60,5\nB;20;90;4", "B3", "missing"),
         (DUTIES + "A,150,60,5\nB,tbd,tbd,", "B3", "not a number"),
-        (DUTIES + "A,150,60,5\nSteam,200,199,", "D3", "hot utility"),
+        (DUTIES + "A,150,60,5\nProduct,200,199,", "D3", "hot utility"),
         ("dt_min,10\n" + DUTIES + "A,150,60,5\ndt_min,20", "B4", "differs"),
         ("Stream,Ts,Tt,CP,ΔTmin\nA,150,60,5,10\nB,20,90,4,20", "E3", "ΔTcont"),
         ("Utility,Ts,Tt,Price\nCW,20,30,5 $/MWh\nOil,300,250,9 €/MWh", "D3", "one currency"),
@@ -131,7 +129,8 @@ def test_headings_tell_kinds_and_utilities():
 
 
 @pytest.mark.parametrize(
-    "total", ["Total,,,9", "TOTAL:,,,12", "Soma,-,-,9", ",,,9", ",,,1", "Total,170,150,9", ",170,150,9"]
+    "total",
+    ["Total,,,9", "TOTAL:,,,12", "Soma,-,-,9", ",,,9", ",,,1", "Total,170,150,9", ",170,150,9", ",150,20,9"],
 )
 def test_totals_are_left_out(total):
     text = DUTIES + f"A,150,60,5\nB,20,90,4\n{total}"
@@ -206,30 +205,32 @@ def test_prices_and_cost_laws_keep_their_worth():
 
 
 @pytest.mark.parametrize(
-    ("header", "cell"),
+    ("header", "power"),
     [
-        ("Stream,Ts,Tt,Q\n,,,x1000\n,°C,°C,kcal/h", "D2"),
-        ("Stream,Ts,Tt,Q (kcal/h)\n,,,(×10⁶)", "D2"),
-        (",,,× 1000\nStream,Ts,Tt,Q (kcal/h)", "D1"),
-        ("Stream,Temperature,,Q (kcal/h)\n,In,Out,thousands", "D2"),
+        ("Stream,Ts,Tt,Q\n,,,x1000\n,°C,°C,kcal/h", 3),
+        ("Stream,Ts,Tt,Q (kcal/h)\n,,,(×10⁶)", 6),
+        (",,,× 1000\nStream,Ts,Tt,Q (kcal/h)", 3),
+        ("Stream,Temperature,,Q (kcal/h)\n,In,Out,thousands", 3),
+        ("Duties in thousands\nStream,Ts,Tt,Q (kcal/h)", 3),
+        ("Duties (x 1000)\nStream,Ts,Tt,Q (kcal/h)", 3),
     ],
 )
-def test_a_factor_apart_from_its_unit_is_refused(header, cell):
-    assert "apart from its unit" in refused(f"{header}\nA,20,80,15")[cell]
+def test_a_factor_apart_from_its_unit_is_asked_about(header, power):
+    heating = [targets(found.plant | {"dt_min": 10})[0] for found, _ in outcomes(f"{header}\nA,20,80,1000")]
+    assert heating == pytest.approx([1.163 * 10**power, 1.163])
 
 
 def test_a_factor_in_a_title_is_not_lost_silently():
     table = "\nStream,Ts,Tt,Q{}\nA,20,80,15"
-    for title in ("Duties in thousands", "Duties (x 1000)"):
-        assert "not applied" in warned(title + table.format(" (kcal/h)"))
-    assert "not applied" not in warned("Boilers 2 x 1000" + table.format(" (kcal/h)"))
+    assert streams("Boilers 2 x 1000" + table.format(" (kcal/h)"))[0]["duty"] == 15
     assert read("Cargas em 10^6 kcal/h" + table.format("")).plant["units"] == {"power": "Gcal/h"}
     assert "units" not in read("Beside a 10 MW boiler" + table.format("")).plant
 
 
-def test_a_stream_named_like_a_utility_is_warned_of():
+def test_a_stream_named_like_a_utility_is_asked_about():
     rows = "LP steam,160,159,50\nÁgua de resfriamento,20,30,9\nHot utility,300,290,5\nFlash steam,99,60,7"
-    assert "Rows 2, 3, 4: Named like a utility" in warned(DUTIES + rows)
+    counts = {answers["bought"]: len(found.plant["streams"]) for found, answers in outcomes(DUTIES + rows)}
+    assert counts == {"utilities": 1, "streams": 4}
 
 
 @pytest.mark.parametrize(
@@ -246,5 +247,5 @@ def test_utilities_under_one_heading_of_temperature(table, span):
 
 def test_messages_say_what_was_found():
     assert "1.200 is 1200" in warned("Stream;Ts;Tt;Q\nA;20,5;80;1.200")
-    assert "'Duty summer (kW)'" in refused("Stream,Ts,Tt,Duty summer (kW)\nA,20,80,15")["1"]
-    assert "density" in refused("Stream,Ts,Tt,Flow (m³/h),Cp (kJ/kg/K)\nA,20,80,15,4")["D1"]
+    assert "only column of heat" in warned("Stream,Ts,Tt,Winter (kW)\nA,20,80,15")
+    assert "density" in refused("Stream,Ts,Tt,Flow (m³/h),Cp (kJ/kg/K)\nA,20,80,15,4")["D2"]

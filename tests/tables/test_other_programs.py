@@ -189,7 +189,7 @@ def test_our_own_documents_pass_through(path):
     ("text", "pointer", "words"),
     [
         ('{"streams": [{"name": "A", "t_supply": 5, "duty": 1}]}', "/streams/0/t_target", "Missing"),
-        ('{"dt_min": 5,}', "", "line 1"),
+        ('{"dt_min": 5,,}', "", "line 1"),
         ('{"dt_min": 5, "dt_min": 6}', "", "twice"),
         ('{"options": {"seed": NaN}}', "", "number"),
         ("[" * 100_000, "", "too deeply"),

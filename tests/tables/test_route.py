@@ -12,10 +12,21 @@ PASTED = "\r\n".join("\t".join(map(str, row)) for row in [HEADER, *ROWS]).encode
 )
 def test_the_format_is_told_from_the_bytes(server, content_type):
     reply = server.post("/v1/imports", data=PASTED, headers={"Content-Type": content_type})
-    assert reply.json() == {
-        "plant": PLANT,
-        "warnings": ["The file gives no `dt_min`; add it before an analysis."],
-    }
+    assert reply.json()["plant"] == PLANT
+    assert reply.json()["warnings"] == ["The file gives no `dt_min`; add it before an analysis."]
+
+
+def test_a_question_is_answered_in_the_query_and_the_answer_opens_as_its_plant(server):
+    data = b"Stream,Ts,Tt,m (kg/s),Cp\nA,150,60,2,4.18"
+    refusal = server.post("/v1/imports", data=data)
+    [question] = refusal.json()["questions"]
+    assert (refusal.status_code, question["id"]) == (422, "column-E")
+    assert "specific_heat" in question["choices"]
+    reply = server.post("/v1/imports?answer=column-E:specific_heat", data=data)
+    [table] = reply.json()["reading"]["sheets"][0]["tables"]
+    assert [column["role"] for column in table["columns"]][-2:] == ["mass_flow", "specific_heat"]
+    assert [row["role"] for row in table["rows"]] == ["header", "hot_stream"]
+    assert server.post("/v1/imports", data=reply.content).json()["plant"] == reply.json()["plant"]
 
 
 def test_a_form_with_a_workbook_and_a_table_of_utilities(server):

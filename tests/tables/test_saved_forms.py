@@ -118,7 +118,7 @@ def test_units(text, dimension, worth):
     assert (unit.dimension, unit.worth) == (dimension, pytest.approx(worth))
 
 
-@pytest.mark.parametrize("text", ["MBtu/h", "m3/h", "Ts", "kW/K/K", "x1000", "°C or °F", "10^3 K"])
+@pytest.mark.parametrize("text", ["MBtu/h", "Nm3/h", "Ts", "kW/K/K", "x1000", "°C or °F", "10^3 K"])
 def test_what_is_not_surely_a_unit(text):
     assert parse_unit(text) is None
 

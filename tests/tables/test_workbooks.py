@@ -8,6 +8,7 @@ from tests.tables.files import (
     HEADER,
     PLANT,
     ROWS,
+    outcomes,
     read,
     refused,
     repacked,
@@ -46,14 +47,14 @@ def test_a_hot_and_a_cold_sheet_are_one_plant():
     assert read(workbook({"Hot streams": TABLE[:2], "Cold streams": TABLE[::2]})).plant == PLANT
 
 
-def test_hidden_rows_are_read_and_hidden_sheets_are_not():
+def test_hidden_rows_are_asked_about_and_hidden_sheets_are_not_read():
     def hide(book, sheet):
         sheet.set_row(2, options={"hidden": True})
         book.worksheets()[1].hide()
 
-    imported = read(workbook({"Now": TABLE, "Old": TABLE[:2]}, hide))
-    assert imported.plant == PLANT
-    assert "row 3: Hidden" in str(imported.warnings) and "not read: 'Old'" in str(imported.warnings)
+    whole, shown = (found for found, _ in outcomes(workbook({"Now": TABLE, "Old": TABLE[:2]}, hide)))
+    assert (whole.plant, shown.plant["streams"]) == (PLANT, PLANT["streams"][:1])
+    assert "being hidden" in str(shown.warnings) and "not read: 'Old'" in str(shown.warnings)
 
 
 def test_cells_without_a_usable_value():

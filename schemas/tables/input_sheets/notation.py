@@ -31,7 +31,7 @@ from schemas.plant.network import Step
 from schemas.plant.streams import SpecificHeat
 from schemas.tables.cells import excerpt, figure_in, text_of
 from schemas.tables.input_sheets.layout import TITLE_PREFIX, InputColumn
-from schemas.tables.vocabulary import NO, YES, class_of, squeezed
+from schemas.tables.vocabulary import class_of, squeezed, switch_in
 from schemas.units import Units
 
 NOTHING, DEFAULTS, BYPASS = "none", "defaults", "bypass"
@@ -130,10 +130,9 @@ def text_in(cell: str | float) -> str:
 
 
 def flag_in(cell: str | float) -> bool:
-    word = squeezed(text_of(cell))
-    if word not in YES and word not in NO:
+    if (said := switch_in(text_of(cell))) is None:
         raise Unread("Must be yes or no.")
-    return word in YES
+    return said
 
 
 @dataclass(frozen=True)
@@ -209,7 +208,7 @@ class CellReader:
             convert, figure = self.converter(self.column, parts[2]), figure_in(parts[1])
         if figure is None or figure.unit:
             raise Unread(f"'{excerpt(text_of(cell))}' is not a number.")
-        values = {mark: reading.value for mark, reading in figure.readings.items()}
+        values = {mark: reading.value for mark, reading in figure.numbers.items()}
         if self.mark in values:
             return convert(values[self.mark])
         if figure.is_ambiguous:

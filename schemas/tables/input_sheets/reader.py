@@ -41,7 +41,7 @@ from schemas.tables.input_sheets.layout import (
 )
 from schemas.tables.input_sheets.notation import DEFAULTS, CellReader, Unread
 from schemas.tables.unit_names import Unit
-from schemas.tables.vocabulary import after_summary_word, squeezed
+from schemas.tables.vocabulary import squeezed, summary_named
 from schemas.units import Units, using
 
 _SUPPLY, _TARGET = ("t_supply",), ("t_target",)
@@ -478,7 +478,7 @@ def _is_left_blank(column: InputColumn, cell: Cell) -> bool:
 
 def _is_total(table: InputTable, values: Row) -> bool:
     """Such a row has a label like Total, and figures, but no temperatures."""
-    if _SUPPLY not in table.by_path or table.parent or after_summary_word(values.get(NAME, "")) is None:
+    if _SUPPLY not in table.by_path or table.parent or summary_named(values.get(NAME, "")) is None:
         return False
     return all(path == NAME or isinstance(value, float) for path, value in values.items()) and not (
         {_SUPPLY, _TARGET, SEGMENT} & values.keys()

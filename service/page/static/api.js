@@ -8,10 +8,12 @@ const ROOT = new URL("..", import.meta.url).pathname.slice(0, -1);
 const underRoot = (path) => (path.startsWith(`${ROOT}/v1/`) ? path : ROOT + path);
 
 export class Problem extends Error {
-  constructor(status, { detail, errors = [] }) {
+  constructor(status, { detail, errors = [], questions = [], reading }) {
     super(detail ?? `The server answered ${status}.`);
     this.status = status;
     this.faults = errors;
+    this.questions = questions;
+    this.reading = reading;
     this.isTemporary = TEMPORARY.includes(status);
   }
 }

@@ -2,24 +2,11 @@
 
 import { getJson } from "./api.js";
 import { html } from "./dom.js";
-import { typeset } from "./format.js";
-import { labelOf } from "./labels.js";
+import { prose, typeset } from "./format.js";
 import { isObject } from "./plant.js";
 
 export const USUAL_DT_MIN = { K: 10, degF: 18 };
 const MOST_NOTES = 12;
-
-// The importer's settings, which its refusals name when a file leaves one open.
-const SETTINGS = {
-  decimal_mark: () =>
-    html(
-      "select",
-      { name: "decimal_mark", required: true },
-      ["", "point", "comma"].map((mark) => html("option", {}, mark)),
-    ),
-  sheet: () => html("input", { name: "sheet", required: true }),
-  encoding: () => html("input", { name: "encoding", required: true }),
-};
 
 /** A plant document that the importer finds faults in is opened as it is, so that they can be corrected here. */
 async function faultyDocument(blobs, error) {
@@ -40,13 +27,13 @@ function needsDtMin({ dt_min, streams = [], utilities = [] }) {
   return dt_min === undefined && ![...streams, ...utilities].every(hasItsOwn);
 }
 
-export async function plantIn(blobs, name, settings) {
+export async function plantIn(blobs, name, { encoding, ...answers }) {
   const body = new FormData();
   blobs.forEach((blob) => body.append("file", blob));
-  const path = `/v1/imports?${new URLSearchParams(settings)}`;
-  const { plant, warnings } = await getJson(path, { method: "POST", body }).catch((error) =>
-    faultyDocument(blobs, error),
-  );
+  const query = new URLSearchParams({ cells: true, ...(encoding && { encoding }) });
+  Object.entries(answers).forEach((pair) => query.append("answer", pair.join(":")));
+  const reply = getJson(`/v1/imports?${query}`, { method: "POST", body });
+  const { plant, warnings, reading } = await reply.catch((error) => faultyDocument(blobs, error));
   // Only of a table does the importer warn that the field is lacking; a document is left as it is.
   const gap = warnings.findLastIndex((text) => text.includes("`dt_min`"));
   const isFilled = gap >= 0 && needsDtMin(plant);
@@ -62,20 +49,30 @@ export async function plantIn(blobs, name, settings) {
     warnings[gap] =
       `The table gives no ΔTmin, so it is set to ${plant.dt_min} ${typeset(degree)}. Change it beside the curves.`;
   }
-  return { plant: { name, ...plant }, warnings };
+  return { plant: { name, ...plant }, warnings, reading };
 }
 
-/** Asks for the settings that these sentences name, if any. */
-export function settingsForm(sentences, onGiven) {
-  const named = Object.keys(SETTINGS).filter((name) =>
-    sentences.some((text) => text.includes(`\`${name}\``)),
+/** Asks what the importer's refusal leaves open, if anything. */
+export function questionsForm(error, onGiven) {
+  const option = (choice) => html("option", { value: choice }, choiceTitle(choice, error.reading));
+  const fields = (error.questions ?? []).map(({ id, detail, choices }) =>
+    html(
+      "label",
+      { class: "question" },
+      html("span", {}, prose(detail)),
+      html("select", { name: id }, ["", ...choices].map(option)),
+    ),
   );
+  if (error.faults?.some(({ detail }) => detail.includes("`encoding`")))
+    fields.push(html("label", { class: "question" }, "Encoding", html("input", { name: "encoding" })));
   const onsubmit = (event) => {
     event.preventDefault();
-    onGiven(Object.fromEntries(new FormData(event.target)));
+    onGiven(Object.fromEntries([...new FormData(event.target)].filter(([, choice]) => choice)));
   };
-  const fields = named.map((name) => html("label", {}, `${labelOf(name)} `, SETTINGS[name]()));
-  return (
-    named.length > 0 && html("form", { class: "row", onsubmit }, fields, html("button", {}, "Read it again"))
-  );
+  return fields.length > 0 && html("form", { onsubmit }, fields, html("button", {}, "Read it again"));
+}
+
+function choiceTitle(choice, reading) {
+  const roles = reading?.choices?.flatMap(({ columns, rows }) => [...columns, ...rows]) ?? [];
+  return roles.find(({ role }) => role === choice)?.title ?? choice.replaceAll("_", " ");
 }

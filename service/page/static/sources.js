@@ -3,14 +3,15 @@
 import { getJson, request } from "./api.js";
 import { button, byId, fill, html, save } from "./dom.js";
 import { showFirstSheet } from "./editor/sheets.js";
-import { USUAL_DT_MIN, plantIn, settingsForm } from "./importing.js";
+import { USUAL_DT_MIN, plantIn, questionsForm } from "./importing.js";
 import { clearNotice, guarded, notify, sentencesOf } from "./notices.js";
 import { isObject, openPlant, state } from "./plant.js";
+import { placeInReading, showReading } from "./reading.js";
 import { analyses, fieldsOf } from "./spec.js";
 
 const OWN_SECTIONS = { network: "evaluation", alternatives: "economics" };
 
-let reading = null; // a slow file must not replace a plant that was opened after it
+let latest = null; // a slow file must not replace a plant that was opened after it
 
 export function showSources(isShown) {
   byId("sources").hidden = !isShown;
@@ -18,8 +19,9 @@ export function showSources(isShown) {
 }
 
 export function open(plant, analysis) {
-  reading = null;
+  latest = null;
   clearNotice();
+  showReading();
   openPlant(plant, analysis);
   showFirstSheet();
   showSources(false);
@@ -37,24 +39,26 @@ function analysisFor(plant, candidates) {
   return preferred.filter((name) => candidates.includes(name)).find(takes) ?? candidates[0];
 }
 
-async function read(blobs, name, heading, settings = {}) {
-  const turn = (reading = {});
+async function read(blobs, name, heading, answers = {}) {
+  const turn = (latest = {});
+  const readAgain = (more) => read(blobs, name, heading, { ...answers, ...more });
+  const place = placeInReading();
   notify("busy", `Reading ${name}…`, []);
   try {
-    const { plant, warnings } = await plantIn(blobs, name, settings);
-    if (turn !== reading) return;
+    const { plant, warnings, reading } = await plantIn(blobs, name, answers);
+    if (turn !== latest) return;
     open(plant, analysisFor(plant, [...analyses.keys()]));
     byId("cells").value = "";
     if (warnings.length) notify("warning", "Please check what was assumed in reading the table:", warnings);
+    showReading(reading, [], readAgain, place);
   } catch (error) {
-    if (turn !== reading) return;
-    const sentences = sentencesOf(error);
-    notify(
-      "error",
-      heading,
-      sentences,
-      settingsForm(sentences, (more) => read(blobs, name, heading, { ...settings, ...more })),
-    );
+    if (turn !== latest) return;
+    const asked = new Set(error.questions?.map(({ detail }) => detail));
+    const faults = sentencesOf(error).filter((text) => !asked.has(text));
+    const form = questionsForm(error, readAgain);
+    if (faults.length) notify("error", heading, faults, form);
+    else notify("warning", "The table can be read in more than one way.", [], form);
+    showReading(error.reading, error.faults, readAgain, place);
   }
 }
 
@@ -116,6 +120,7 @@ export function startSources() {
     showSources(byId("sources").hidden || !state.plant);
     scrollTo(0, 0);
   };
+  byId("close-reading").onclick = () => showReading();
   byId("start-empty").onclick = () =>
     open({ name: "New plant", dt_min: USUAL_DT_MIN.K, streams: [{}] }, "targeting");
   byId("template").onclick = guarded("The template could not be downloaded.", async () => {

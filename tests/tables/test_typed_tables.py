@@ -1,0 +1,17 @@
+"""Tables as engineers type them give the right targets, at once or after a question."""
+
+import json
+
+import pytest
+
+from tests.tables.files import FIXTURES, outcomes, targets
+
+EXPECTED = json.loads((FIXTURES / "typed-expected.json").read_text())
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_typed_table(name):
+    wanted, found = EXPECTED[name], list(outcomes((FIXTURES / "typed" / name).read_bytes()))
+    may_ask = wanted.get("may_ask") or "may_refuse_naming" in wanted
+    right = pytest.approx((wanted["hot_utility"], wanted["cold_utility"]), rel=1e-3, abs=0.01)
+    assert any(targets(each.plant) == right for each, answers in found if may_ask or not answers)
