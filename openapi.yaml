@@ -7874,7 +7874,8 @@ components:
           - utility_cost
           - cost
           description: '`energy`: maximum energy recovery, then the fewest exchangers. `utility_cost`: minimum utility
-            cost, then the fewest exchangers. `cost`: minimum total annual cost. Default: `cost` if there are `costs.laws`.'
+            cost, then the fewest exchangers. `cost`: minimum total annual cost. Default: `cost` if there are `costs.laws`,
+            else `utility_cost` if a utility has a price, else `energy`.'
         time_limit:
           type: number
           exclusiveMinimum: 0

@@ -53,7 +53,7 @@ def cases() -> Iterator[tuple[str, Document]]:
 def measured(plant: Plant, time_limit: float) -> str:
     """Seconds, exchangers, and heating over the thermodynamic target."""
     started = time.perf_counter()
-    best = design_mer_networks(plant, Deadline(Control(), time_limit))[0]
+    best = design_mer_networks(plant, Deadline(Control(), time_limit)).networks[0]
     seconds = time.perf_counter() - started
     heaters = {utility.name for utility in plant.utilities if utility.kind == "hot"}
     heating = sum(exchanger.duty or 0.0 for exchanger in best.exchangers if exchanger.hot in heaters)

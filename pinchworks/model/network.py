@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from pinchworks.messages import InvalidArgument
+from pinchworks.tolerances import FRACTION_TOLERANCE
 
 Id = TypeVar("Id", str, int)  # an exchanger's name or number
 NewId = TypeVar("NewId", str, int)
@@ -240,6 +241,12 @@ def splits_on(route: RouteOf[Id]) -> Iterator[Split[Id]]:
 def extra_branches(route: RouteOf[Id]) -> int:
     """How many branches the splits of a route add to a single pipe."""
     return sum(len(split.branches) - 1 for split in splits_on(route))
+
+
+def small_branches(route: RouteOf[Id], minimum: float) -> Iterator[Branch[Id]]:
+    """The branches that take less than this fraction of their split's flow."""
+    branches = (branch for split in splits_on(route) for branch in split.branches)
+    return (branch for branch in branches if branch.fraction < minimum - FRACTION_TOLERANCE / 2)
 
 
 class RouteShape(NamedTuple):

@@ -20,6 +20,8 @@ from pinchworks.tolerances import SAME_TEMPERATURE
 COOLING_ALLOWANCE = 0.2
 # A required match with no `min_duty` carries this fraction of the duty of the smallest stream that it picks.
 TOKEN_DUTY = 1e-3
+# A default utility lies at least so many K beyond the shifted streams, so that it works at a dt_min of 0.
+MIN_DEFAULT_MARGIN = 0.5
 
 
 def default_contribution(dt_min: float) -> float:
@@ -98,7 +100,7 @@ def default_utilities(plant: Plant) -> tuple[Utility, ...]:
         for stream in plant.streams
         for temperature in (stream.t_supply, stream.t_target)
     ]
-    margin = default_contribution(plant.dt_min)
+    margin = max(default_contribution(plant.dt_min), MIN_DEFAULT_MARGIN)
     temperatures = {"hot": max(shifted) + margin, "cold": min(shifted) - margin}
     taken = {selector for side in plant.sides().values() for selector in side.selectors}
     defaults = []

@@ -31,6 +31,9 @@ DEFAULT_SECONDS = 60.0
 LONGEST_SECONDS = 3600.0  # where only `iterations` is given
 MIN_SPLIT_FRACTION = 0.05  # the default; a smaller branch is hard to control
 NO_LIMIT = 10**6
+# Weights on a utility's load, against 1 for the most expensive: to settle a tie, and for its price where the
+# minimum hot utility comes first.
+TIE_WEIGHT, PRICE_AFTER_HEATING = 1e-3, 0.25
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,12 @@ class Options:
 
 def _is_at_least(value: object, minimum: float) -> bool:
     return isinstance(value, Real) and minimum <= float(value) < math.inf
+
+
+def heating_weights(plant: Plant) -> list[float]:
+    """By utility, 1 for a kW of heating. Cooling follows from the heating, unless a target is soft."""
+    cooling = TIE_WEIGHT if any(stream.soft_from is not None for stream in plant.streams) else 0.0
+    return [1.0 if utility.kind == "hot" else cooling for utility in plant.utilities]
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,10 +165,9 @@ class IndexedPlant:
     @cached_property
     def possible(self) -> np.ndarray:
         """By hot and cold side, whether both the rules and their temperatures allow an exchanger."""
-        # Every exchanger on a utility takes it all the way to its return temperature.
-        best = np.array(
-            [side.t_target if isinstance(side, Utility) else side.t_supply for side in self.sides]
-        )
+        # Every exchanger on a utility takes it at least to the nearest return temperature that it allows.
+        returns = (profile.temperature(profile.required) for profile in map(Profile, self.plant.utilities))
+        best = np.array([*(stream.t_supply for stream in self.plant.streams), *returns])
         is_apart = np.subtract.outer(best, best) >= self.approaches - SAME_TEMPERATURE
         return self.allowed & is_apart & np.array(self.is_hot)[:, None]
 
@@ -210,7 +218,7 @@ class SynthesisProblem:
     def of(cls, plant: Plant, options: Options, control: Control) -> "SynthesisProblem":
         """Raises `Refusal` if the options do not suit the plant, or it is too large or cannot be priced."""
         plant = expand(plant)
-        objective = options.objective or ("cost" if plant.costs.laws else "energy")
+        objective = options.objective or _default_objective(plant)
         _require_suitable(options, plant, objective)
         cascade = heat_cascade(plant)
         added = default_utilities(plant) if objective != "cost" else ()
@@ -236,13 +244,20 @@ class SynthesisProblem:
     def utility_weights(self) -> list[float]:
         """By utility, what a kW adds to the sum that `energy` and `utility_cost` minimise first.
 
-        For `energy` it is 1 on a hot utility and 0 on a cold one. For `utility_cost` it is the price, as a
-        fraction of the highest.
+        For `energy` it is `heating_weights`. For `utility_cost` it is the price as a fraction of the highest,
+        with small additions that settle ties as `UtilityPrices` does for the targets.
         """
         prices = UtilityPrices(self.plant.utilities, len(self.added_utilities))
-        if self.objective == "energy" or not prices.scaled.any():
-            return [float(is_hot) for is_hot in prices.is_hot]
-        return list(map(float, prices.scaled + prices.minimises_heating * prices.is_hot))
+        if self.objective != "utility_cost" or not prices.scaled.any():
+            return heating_weights(self.plant)
+        if prices.minimises_heating:
+            weights = prices.is_hot + PRICE_AFTER_HEATING * prices.scaled
+        else:
+            weights = prices.scaled + TIE_WEIGHT * prices.is_hot
+        for order in prices.order.values():
+            for position, level in enumerate(order):
+                weights[level] += TIE_WEIGHT * (prices.price[order[:position]] == prices.price[level]).sum()
+        return list(map(float, weights))
 
     @property
     def start_names(self) -> list[str]:
@@ -253,6 +268,12 @@ class SynthesisProblem:
     def rules_out_start(self) -> bool:
         """Whether the starting network mixes branches in a way that the answer may not."""
         return bool(self.options.isothermal_mixing and self.start and not self.start.mixes_isothermally)
+
+
+def _default_objective(plant: Plant) -> Objective:
+    if plant.costs.laws:
+        return "cost"
+    return "utility_cost" if any(u.annual_price is not None for u in plant.utilities) else "energy"
 
 
 def _require_suitable(options: Options, plant: Plant, objective: Objective) -> None:

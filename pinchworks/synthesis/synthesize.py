@@ -7,19 +7,22 @@ from functools import partial
 
 from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.lp import require_feasible
-from pinchworks.messages import Amount, Message, Refusal, listed
+from pinchworks.messages import MAX_LISTED, Amount, Message, Refusal, listed
 from pinchworks.model import Network, Plant, Utility
 from pinchworks.model.expand import require_plant
+from pinchworks.model.policy import extra_heating_warning
 from pinchworks.model.rules import LAYOUT_LIMITS
 from pinchworks.networks import Evaluation, evaluate, size
 from pinchworks.synthesis.annealing.encoding import Encoding, Solution, decode
 from pinchworks.synthesis.annealing.search import lead, warm_up
 from pinchworks.synthesis.candidates import Candidate, ranked, runners_up, with_names
 from pinchworks.synthesis.checkpoints import Checkpoints
-from pinchworks.synthesis.mer.search import design_mer_networks
+from pinchworks.synthesis.mer.problem import Goal
+from pinchworks.synthesis.mer.search import MerNetworks, design_mer_networks
 from pinchworks.synthesis.problem import MIN_SPLIT_FRACTION, Options, SynthesisProblem
-from pinchworks.synthesis.results import Change, Objective, SearchSummary, Start, Synthesis
+from pinchworks.synthesis.results import Merit, Objective, RunnerUp, SearchSummary, Start, Synthesis
 from pinchworks.synthesis.retrofit import duty_changes
+from pinchworks.synthesis.simplification import Simplifier
 from pinchworks.targeting import Targets, find_targets, require_utilities
 
 MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design method counts for, against `iterations`
@@ -28,9 +31,11 @@ UNIT_REDUCTION_SECONDS = 0.15  # for each stream, to seek fewer exchangers once 
 SMALL_PLANT = 10  # streams; up to here the unit target for maximum energy recovery is seldom beaten
 # The time that is kept back to evaluate what was found: for each stream, and at most as a fraction of all.
 EVALUATION_SECONDS, MAX_EVALUATION_FRACTION = 0.004, 0.2
+# Simplifying takes at most so many seconds, of which so many may fall after the time limit.
+SIMPLIFYING_SECONDS, OVERTIME = 1.0, 0.25
 
 MAX_REASONS = 3
-NOTABLE_OVERSHOOT = 0.5  # K
+NOTABLE_BILL = 1e-3  # the fraction by which the cost of utilities may pass the target's without a warning
 NOT_REPEATABLE = Message(
     "The time limit came before the `iterations` were done, so this result may not repeat."
 )
@@ -53,7 +58,8 @@ def synthesize(
     """Designs a heat exchanger network under the plant's rules, or improves or retrofits `plant.network`.
 
     The `energy` objective seeks maximum energy recovery (MER) with the fewest exchangers, by the pinch design
-    method (Linnhoff and Hindmarsh, 1983). The `cost` objective uses simulated annealing to minimise::
+    method (Linnhoff and Hindmarsh, 1983). `utility_cost` does the same at the utility loads of minimum cost.
+    The `cost` objective uses simulated annealing to minimise::
 
         total annual cost = annual_factor * sum(exchanger costs) + sum(utility price * duty)
 
@@ -63,7 +69,8 @@ def synthesize(
     ----------
     plant : Plant
     objective : {"energy", "utility_cost", "cost"}, optional
-        The default is "cost" if the plant has cost laws, and otherwise "energy".
+        The default is "cost" if the plant has cost laws, else "utility_cost" if a utility has a price, and
+        otherwise "energy".
     time_limit : float, optional
         In seconds. The default is 60, or an hour if `iterations` is given.
     seed : int
@@ -126,7 +133,7 @@ def synthesize(
     deadline.control = checkpoints = Checkpoints(deadline.control, problem, complete)
     deadline.started -= checkpoints.seconds_spent
     driver.seeds = checkpoints.seeds
-    found = driver.find(targets)
+    found = driver.find()
     if checkpoints.resumed and (driver.seeds or deadline.should_stop()):
         found = ranked(problem, [*found, *checkpoints.resumed])
     return complete(found, [])
@@ -141,14 +148,14 @@ def _result(
 ) -> Synthesis:
     """For these networks, best first. The notes and the remarks join its warnings."""
     problem, options, deadline = driver.problem, driver.problem.options, driver.deadline
-    notes, (best, *others) = [*notes, *remarks], found
+    notes, (best, alternatives) = [*notes, *remarks], driver.choose(found, is_final=not remarks)
     evaluation = evaluate(replace(problem.plant, network=best.network))
-    alternatives = runners_up(problem.objective, best, others)
     networks = (best.network, *(each.network for each in alternatives))
     used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
     added = [utility for utility in problem.added_utilities if utility.name in used]
     notes += [NOT_REPEATABLE] if options.iterations and driver.is_cut_short else []
-    warnings = [*_warnings(problem, evaluation, added, best.changes or ()), *evaluation.warnings, *notes]
+    warnings = [*_warnings_about_utilities(problem, evaluation, targets), *_warnings(problem, best, added)]
+    warnings += (*evaluation.warnings, *notes)
     start = problem.start
     return Synthesis(
         **{**vars(evaluation), "warnings": warnings},
@@ -190,47 +197,69 @@ class Driver:
         self.problem, self.deadline, self.iterations = problem, deadline, problem.options.iterations
         self.effort, self.is_cut_short = (1, 0, 0), False
         self.seeds: list[Candidate] = []
+        self.trusts_series = False  # a search with no splits has run to its end
 
-    def find(self, targets: Targets | None) -> list[Candidate]:
+    def find(self) -> list[Candidate]:
         """Feasible networks, best first. Raises `Refusal` if there is none."""
         problem, deadline, start = self.problem, self.deadline, self.problem.start
         if problem.objective == "cost" or problem.options.max_changes is not None:
             given = [Candidate.of(problem, start.network)] if start and not problem.rules_out_start else []
             return self._anneal(given, [], 0.0)
-        designs = self._design()
-        self.is_cut_short = deadline.left <= 0
+        design = self._design()
+        designs = design.networks if design else []
+        self.is_cut_short, self.trusts_series = (
+            deadline.left <= 0,
+            bool(design and design.has_searched_series),
+        )
         if start:
             return self._anneal([Candidate.of(problem, start.network)], designs, DESIGN_FRACTION)
-        known = ranked(problem, [Candidate.of(problem, design) for design in designs])
+        known = ranked(problem, [Candidate.of(problem, network) for network in designs])
         if known and deadline.should_stop():
             return known
-        if (
-            known
-            and targets
-            and problem.objective == "energy"
-            and known[0].sized.totals.hot_utility <= targets.hot_utility + problem.same_utility
-        ):
-            streams, units = len(problem.plant.streams), targets.min_exchangers
-            if len(known[0].network.exchangers) <= (
-                units.at_min_energy if streams <= SMALL_PLANT else units.overall
-            ):
+        if known and design and known[0].weighted_utility <= design.target + problem.same_utility:
+            streams = len(problem.plant.streams)
+            fewest = design.unit_target if streams <= SMALL_PLANT else design.overall_target
+            if len(known[0].network.exchangers) <= fewest and not known[0].small_branches:
                 return known
             if not self.iterations:
                 deadline.seconds = min(deadline.seconds, deadline.elapsed + UNIT_REDUCTION_SECONDS * streams)
         return self._anneal(known, designs, DESIGN_FRACTION)
 
-    def _design(self) -> list[Network]:
+    def choose(self, found: Sequence[Candidate], is_final: bool) -> tuple[Candidate, list[RunnerUp]]:
+        """The best of these ranked candidates and its runners-up, each of them simplified."""
+        problem, whole = self.problem, self.deadline
+        seconds = whole.left if self.iterations else min(max(whole.left, 0.0) + OVERTIME, SIMPLIFYING_SECONDS)
+        simplifier = Simplifier(
+            problem, Deadline(Control(), seconds if is_final and not whole.is_cancelled() else 0)
+        )
+
+        def rivals(candidates: Sequence[Candidate]) -> list[tuple[Merit, Candidate]]:
+            return runners_up(problem.objective, candidates[0], candidates[1:], self.trusts_series)
+
+        shortlist = [simplifier.simplified(found[0]), *found[1:]]
+        shortlist[1:] = (simplifier.simplified(each) for _, each in rivals(shortlist))
+        shortlist = ranked(problem, shortlist)
+        others = (
+            (merit, each) for merit, each in rivals(shortlist) if not each.traces or shortlist[0].traces
+        )
+        return shortlist[0], [RunnerUp(m, c.splits, c.sized.totals, c.retrofit, c.network) for m, c in others]
+
+    def _design(self) -> MerNetworks | None:
         plant, whole = self.problem.plant, self.deadline
         deadline = Deadline(whole.control, DESIGN_FRACTION * whole.left, progress=(0.0, DESIGN_FRACTION))
         attempts = self.iterations and max(1, self.iterations // MOVES_PER_ATTEMPT)
         try:
             return design_mer_networks(
-                plant, Deadline(whole) if attempts else deadline, self.problem.options.seed, attempts
+                plant,
+                Deadline(whole) if attempts else deadline,
+                self.problem.options.seed,
+                attempts,
+                Goal.of(self.problem),
             )
         except Refusal:
             # Annealing can only do better under limits on a stream's layout, or from a starting network.
             if plant.constraints.stream_rules or self.problem.start:
-                return []
+                return None
             # Where it finds a proof, the transshipment model names every rule that takes part.
             require_feasible(plant, Deadline(whole.control), max(0.0, whole.left))
             raise
@@ -297,35 +326,66 @@ def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:
         )
 
 
-def _warnings(
-    problem: SynthesisProblem, evaluation: Evaluation, added: Sequence[Utility], changes: Sequence[Change]
-) -> Iterator[Message]:
+def _warnings(problem: SynthesisProblem, best: Candidate, added: Sequence[Utility]) -> Iterator[Message]:
     for utility in added:
         yield Message(
             f"No {utility.kind} utility is given, so a default one is supplied: '{utility.name}' at ",
             Amount(utility.t_supply, "temperature"),
             ". To post the network again, add `added_utilities` to `utilities`.",
         )
+    yield from _warnings_about_start(problem)
+    is_repiped = any(change.change == "repiped" for change in best.changes or ())
+    if problem.is_retrofit and is_repiped and not problem.options.repiping_cost:
+        yield Message("Exchangers are repiped at no cost here; give `repiping_cost` to weigh that.")
+    yield from _warnings_about_branches(problem, best)
+
+
+def _warnings_about_utilities(
+    problem: SynthesisProblem, evaluation: Evaluation, targets: Targets | None
+) -> Iterator[Message]:
+    """Where a design for minimum utilities takes more heating than the target, or has a higher bill."""
+    if problem.objective == "cost":
+        return
     excess = evaluation.diagnosis.excess_heating
     if problem.objective == "energy" and excess > problem.same_utility:
         yield Message(
             "The lowest hot utility found under the rules is ", Amount(excess, "power"), " above the target."
         )
-    yield from _warnings_about_start(problem)
-    is_repiped = any(change.change == "repiped" for change in changes)
-    if problem.is_retrofit and is_repiped and not problem.options.repiping_cost:
-        yield Message("Exchangers are repiped at no cost here; give `repiping_cost` to weigh that.")
-    if names := list(_overshooting(evaluation)):
-        yield Message(
-            f"In {listed(names)} a branch passes its stream's target before it remixes. "
-            "Check that the fluid can stand that; a cost search with `isothermal_mixing` avoids it."
+    loads = [
+        [u for u in each.utilities if u.annual_cost is not None] for each in (evaluation, targets) if each
+    ]
+    bill, *least = (sum(u.annual_cost or 0.0 for u in priced) for priced in loads)
+    highest = max((abs(utility.annual_price or 0.0) for utility in problem.plant.utilities), default=0.0)
+    if least and bill - least[0] > max(NOTABLE_BILL * abs(least[0]), highest * problem.same_utility):
+        advice = (
+            "`objective: utility_cost` seeks the lowest bill."
+            if problem.objective == "energy"
+            else "No cheaper network was found; rules, or the glide of a utility, can rule the targets out."
         )
+        yield Message(
+            f"The utilities cost {bill:,.0f} a year, against {least[0]:,.0f} at the targets. {advice}"
+        )
+    elif problem.objective == "utility_cost" and excess > problem.same_utility:
+        yield extra_heating_warning(excess)
 
 
-def _overshooting(evaluation: Evaluation) -> Iterator[str]:
-    targets = {stream.name: stream.t_target for stream in evaluation.streams}
-    for each in evaluation.exchangers:
-        too_cold = targets.get(each.hot, each.t_hot_out) - each.t_hot_out
-        too_hot = each.t_cold_out - targets.get(each.cold, each.t_cold_out)
-        if max(too_cold, too_hot) > NOTABLE_OVERSHOOT:
-            yield each.name
+def _warnings_about_branches(problem: SynthesisProblem, best: Candidate) -> Iterator[Message]:
+    for stream, exchanger, temperature in best.overshoots[:MAX_LISTED]:
+        yield Message(
+            f"{exchanger} takes a branch of '{stream.name}' to ",
+            Amount(temperature, "temperature"),
+            ", past its target of ",
+            Amount(stream.t_target, "temperature"),
+            ". Check that the fluid can stand that.",
+        )
+    if others := [each.exchanger for each in best.overshoots[MAX_LISTED:]]:
+        yield Message(f"A branch also passes its stream's target in {listed(others)}.")
+    if best.small_branches:
+        stream_name, fraction = min(best.small_branches, key=lambda branch: branch[1])
+        count, minimum = len(best.small_branches), problem.options.min_split_fraction
+        yield Message(
+            f"A branch of '{stream_name}' takes {100 * fraction:.2g} % of the flow, which is under"
+            f" `min_split_fraction` ({100 * minimum:g} %)"
+            + (f"; {count} branches are, in all" if count > 1 else "")
+            + ". No network as good was found without that."
+        )

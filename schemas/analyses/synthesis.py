@@ -31,7 +31,8 @@ class SynthesisOptionsSchema(Section):
         OBJECTIVES,
         "`energy`: maximum energy recovery, then the fewest exchangers. `utility_cost`: minimum utility "
         "cost, then the fewest exchangers. `cost`: minimum total annual cost. "
-        "Default: `cost` if there are `costs.laws`.",
+        "Default: `cost` if there are `costs.laws`, else `utility_cost` if a utility has a price, "
+        "else `energy`.",
     )
     time_limit = Number(
         "How long to search. Default 60; with `iterations`, the most that is allowed.",

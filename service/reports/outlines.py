@@ -97,6 +97,10 @@ def synthesis(study: Study) -> Iterator[str]:
     if retrofit and None not in (retrofit["investment"], retrofit["annual_saving"]):
         yield from _returns(study, retrofit)
     yield from evaluation(study)
+    yield f"It has {counted(result['splits'], 'stream split') if result['splits'] else 'no stream splits'}."
+    bill = result["totals"]["annual_operating_cost"]
+    if result["search"]["objective"] == "utility_cost" and bill is not None:
+        yield f"Its utilities cost {study.money(bill, '/y')}."
 
 
 def lp(study: Study) -> Iterator[str]:

@@ -76,8 +76,8 @@ def test_the_start_is_no_runner_up_for_its_other_matches():
     start = Candidate.of(problem, problem.start.network)
     best = replace(start, network=plant_of({**PLANT, "network": one_match("C3", duty=5)}).network)
     assert runners_up("cost", best, [start]) == []
-    (other,) = runners_up("cost", best, [replace(start, changes=None)])
-    assert other.merit == "other_matches"
+    ((merit, _),) = runners_up("cost", best, [replace(start, changes=None)])
+    assert merit == "other_matches"
 
 
 def test_a_required_match_that_a_layout_limit_prevents_names_the_limit():

@@ -122,7 +122,7 @@ def test_a_stream_takes_two_utilities_where_that_pays():
 def test_isothermal_mixing_ends_the_branches_at_one_temperature():
     plant = small_plant(stream("H", 200, 100, 20), stream("A", 90, 180, 12), stream("B", 95, 170, 920 / 75))
     free, even = search(plant), search(plant, isothermal_mixing=True)
-    assert any("passes its stream's target" in warning for warning in free["warnings"])
+    assert any("past its target" in warning for warning in free["warnings"])
     assert [each["t_hot_out"] for each in even["exchangers"]] == pytest.approx([100, 100])
     assert cost(even) > cost(free)
 

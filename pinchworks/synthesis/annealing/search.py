@@ -34,6 +34,7 @@ from pinchworks.synthesis.annealing.kernel.records import (
     Record,
     blank,
 )
+from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.synthesis.problem import Options, SynthesisProblem
 
@@ -347,7 +348,8 @@ def _start_from_mer_design(chain: Chain) -> list[Network]:
             Deadline(deadline.control, math.inf if deadline.iterations else min(MAX_DESIGN_SECONDS, seconds)),
             problem.options.seed,
             attempts=1 if deadline.iterations else None,
-        )
+            goal=Goal.of(problem)._replace(weights=None),
+        ).networks
     except Refusal:
         return []  # the search may yet succeed where the pinch design method did not
     chain.offer_designs(networks)

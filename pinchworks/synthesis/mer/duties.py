@@ -30,8 +30,9 @@ from pinchworks.synthesis.mer.layout import (
 from pinchworks.synthesis.mer.problem import ExtendedProfile, MerProblem, internal_pinches
 from pinchworks.synthesis.problem import Requirement
 
-# Costs, against 1 for as much heating as an average stream's duty.
-VIOLATION_COST = 300.0
+# Costs, against 1 for moving an average stream's duty by the problem's `weight_step`.
+VIOLATION_COST = 300.0  # against the largest weight
+SMALL_BRANCH_COST = 2e-3  # for a branch with no flow on an average stream; 0 at the minimum split fraction
 TIE_BREAK_COST = 1e-4  # pushes small exchangers towards nothing, or load towards cheap utilities
 FRACTION_CHANGE_COST = 1e-6  # keeps fractions still unless moving them helps
 
@@ -61,12 +62,13 @@ class Scope(NamedTuple):
 
 
 class LpResult(NamedTuple):
-    """The layout after one LP, with the hot utility and infeasibility that the LP predicts for it."""
+    """The layout after one LP, with the objective and infeasibility that the LP predicts for it."""
 
     layout: Layout
-    heating: float
+    objective: float
     infeasibility: float  # as the LP sees it
     at_step_limit: bool  # a fraction went as far as the step limit allowed
+    is_widening: bool  # a branch did so on its way up to the minimum split fraction
 
 
 class DutyProgram:
@@ -81,13 +83,21 @@ class DutyProgram:
         A branch's flow may grow or shrink by the factor 1 + `step_limit`.
     by_price : bool
         Whether ties go to cheaper utilities. Otherwise they go against small exchangers.
+    max_shift : float
+        The most by which any duty may change, in kW.
     """
 
     def __init__(
-        self, problem: MerProblem, layout: Layout, scope: Scope, step_limit: float, by_price: bool
+        self,
+        problem: MerProblem,
+        layout: Layout,
+        scope: Scope,
+        step_limit: float,
+        by_price: bool,
+        max_shift: float = math.inf,
     ) -> None:
         self.problem, self.layout, self.scope = problem, layout, scope
-        self.step_limit, self.by_price = step_limit, by_price
+        self.step_limit, self.by_price, self.max_shift = step_limit, by_price, max_shift
         self.unit = problem.total_duty / len(problem.streams)
         self.columns = [0.0, 0.0, 0.0, 0.0, 1.0, 1.0]  # cost, lower and upper bound of each in turn
         self.rows: list[float] = []  # length, lower and upper bound likewise
@@ -95,13 +105,14 @@ class DutyProgram:
         self.values: list[float] = []
         self.slacks: list[int] = []
         self.flows: list[int] = []  # a branch's relative growth; the next column is its shrinkage
+        self.small: list[int] = []  # those of them whose branch is under the minimum split fraction
         self.ends: dict[tuple[int, int], tuple[Point, Point]] = {}
         self.duties: dict[int, int] = {}  # the column of each exchanger that may change
         self.scales: dict[int, float] = {}
         for stream in scope.streams:
             end, _ = self._add_route(stream, layout.routes[stream], INLET, 1.0, None)
             unserved = self._slack(max(1.0, problem.duties[stream] / self.unit))
-            self._row((end[0], unserved), (1.0, 1.0), 1.0, 1.0)
+            self._row((end[0], unserved), (1.0, 1.0), problem.profiles[stream].nearest, 1.0)
         for number in self.duties:
             self._add_approaches(number)
         for requirement in problem.requirements:
@@ -112,7 +123,7 @@ class DutyProgram:
         return len(self.columns) // 3 - 1
 
     def _slack(self, weight: float = 1.0) -> int:
-        self.slacks.append(self._column(VIOLATION_COST * weight, 0.0, math.inf))
+        self.slacks.append(self._column(VIOLATION_COST * weight / self.problem.weight_step, 0.0, math.inf))
         return self.slacks[-1]
 
     def _row(
@@ -131,9 +142,12 @@ class DutyProgram:
             )
         else:
             tie_break = min(scale, self.unit) / (duty / scale + SMALL_LOAD)
-        cost = (scale * problem.is_utility(hot) + TIE_BREAK_COST * tie_break) / self.unit
+        weight = problem.weights.get(max(hot, cold), 0.0) / problem.weight_step
+        cost = (scale * weight + TIE_BREAK_COST * tie_break) / self.unit
         free = all(side in self.scope.streams or problem.is_utility(side) for side in (hot, cold))
-        self.duties[number] = self._column(cost, *((0.0, 1.0) if free else (duty / scale, duty / scale)))
+        shift = self.max_shift if free else 0.0
+        lower, upper = max(duty - shift, 0.0), min(duty + shift, max(scale, duty))
+        self.duties[number] = self._column(cost, lower / scale, upper / scale)
 
     def _add_route(
         self, stream: int, route: Route, at: Point, flow_fraction: float, flow: int | None
@@ -177,9 +191,23 @@ class DutyProgram:
             self.flows.append(own)
             columns += own, own + 1
             values += fraction, -fraction
+            self._add_min_fraction(stream, fraction, own, flow)
             inside += self._add_route(stream, branch.route, at, flow_fraction * fraction, own)[1]
         self._row(columns, values, 0.0, 0.0)
         return inside
+
+    def _add_min_fraction(self, stream: int, fraction: float, own: int, flow: int | None) -> None:
+        """The branch's flow against its split's. Only the objective is worth missing the minimum for."""
+        minimum = self.problem.min_split_fraction
+        if not self.step_limit or fraction >= minimum * (1 + self.step_limit) ** 2:
+            return
+        cost = SMALL_BRANCH_COST * self.problem.duties[stream] / self.unit
+        columns, values = [own, own + 1, self._column(cost, 0.0, math.inf)], [fraction, -fraction, minimum]
+        if flow is not None:
+            columns += flow, flow + 1
+            values += -minimum, minimum
+        self._row(columns, values, minimum - fraction)
+        self.small += [own] * (fraction < minimum)
 
     def _ends(self, number: int, side: int) -> tuple[Point, Point]:
         if self.problem.is_utility(side):
@@ -266,9 +294,10 @@ class DutyProgram:
         moves = np.append(flows, flows + 1)
         return LpResult(
             layout.without([number for number, load in loads.items() if load < IDLE]),
-            sum(duty for hot, _, duty in matches.values() if self.problem.is_utility(hot)),
+            self.problem.objective(matches.values()),
             float(values[self.slacks].sum()),
             bool((values[moves] > 0.999 * upper[moves]).any()),
+            bool((values[self.small] > 0.999 * self.step_limit).any()),
         )
 
     def _routes(self, growths: Floats) -> tuple[Route, ...]:
@@ -293,7 +322,7 @@ class DutyProgram:
 class Cutoff(NamedTuple):
     """What a changed design may not exceed."""
 
-    heating: float = math.inf
+    objective: float = math.inf
     infeasibility: float = 0.0
 
 
@@ -324,7 +353,7 @@ def optimise_duties(
     by_price: bool = False,
     deadline: Deadline | None = None,
 ) -> Design | None:
-    """The layout at its minimum infeasibility and then its minimum hot utility.
+    """The layout at its minimum infeasibility, then its minimum objective, and then with few small branches.
 
     Limits on the shape of a route are left to the caller.
 
@@ -333,7 +362,7 @@ def optimise_duties(
     problem : MerProblem
     layout : Layout
     target : float
-        The hot utility, in kW, at which a feasible design is good enough.
+        The objective, in kW, at which a feasible design is good enough.
     cutoff : Cutoff
         If no design passes it, the result is None.
     centre : iterable of int, optional
@@ -343,18 +372,23 @@ def optimise_duties(
     deadline : Deadline, optional
         It stops only the LP of a large layout.
     """
-    scope, unit = scope_around(problem, layout, centre), problem.total_duty / len(problem.streams)
+    scope, unit = (
+        scope_around(problem, layout, centre),
+        problem.weight_step * problem.total_duty / len(problem.streams),
+    )
     control = deadline if len(layout.matches) > QUICK_EXCHANGERS else None
     best: Design | None = None
-    least, last = (cutoff.infeasibility, cutoff.heating), math.inf
+    least, last = (cutoff.infeasibility, max(cutoff.objective, target), math.inf), math.inf
     for _ in range(ROUNDS):
         outcome = DutyProgram(problem, layout, scope, step_limit, by_price).solve(control)
         if outcome is None:
             break
         lost_exchanger, layout = len(outcome.layout.matches) < len(layout.matches), outcome.layout
         predicted = outcome.infeasibility if outcome.infeasibility > ROUNDING else 0.0
-        over = max(0.0, outcome.heating - cutoff.heating) / unit + max(0.0, predicted - cutoff.infeasibility)
-        merit = outcome.heating / unit + predicted
+        over = max(0.0, outcome.objective - cutoff.objective) / unit + max(
+            0.0, predicted - cutoff.infeasibility
+        )
+        merit = outcome.objective / unit + predicted
         gain, last = last - merit, merit
         if over > 0:
             if lost_exchanger or (outcome.at_step_limit and gain > MIN_PROGRESS * over):
@@ -362,10 +396,12 @@ def optimise_duties(
             break
         design = evaluate_layout(problem, layout)
         infeasibility = sum(violation.size for violation in design.violations if not violation.is_structural)
-        if (infeasibility, design.heating) <= least:
-            best, least = design, (infeasibility, design.heating)
+        if (found := (infeasibility, max(design.objective, target), design.small_branches)) <= least:
+            best, least = design, found
+        if outcome.is_widening and design.small_branches:
+            continue
         exact = infeasibility <= predicted * (1 + MODEL_ERROR)
-        if exact and not infeasibility and design.heating <= target:
+        if exact and not infeasibility and design.objective <= target:
             break
         if not lost_exchanger and not (outcome.at_step_limit and gain > MIN_GAIN):
             if exact:

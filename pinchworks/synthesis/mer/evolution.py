@@ -31,7 +31,7 @@ NEAR_MISS, NEAR_MISS_PATIENCE = 20, 3  # a relaxation within so many prices gets
 RELAXATION_TRIALS = 12  # exchangers tried for the one that a relaxation takes out
 SAME_INFEASIBILITY = 1e-5
 
-Rank = tuple[float, float, int, int]
+Rank = tuple[float, float, int, int, int]
 
 
 @dataclass(slots=True)
@@ -42,7 +42,7 @@ class Evolution:
     ----------
     problem : MerProblem
     target : float
-        The minimum hot utility, in kW.
+        The minimum of the objective, in kW.
     random : numpy.random.Generator
     deadline : Deadline
     min_saving : float
@@ -57,36 +57,37 @@ class Evolution:
 
     @property
     def price(self) -> float:
-        """The hot utility, in kW, that one exchanger must save."""
+        """By how much, in kW, one exchanger must lower the objective."""
         return self.min_saving * self.problem.total_duty
 
     def is_on_target(self, design: Design) -> bool:
-        """Whether the design is feasible at the minimum hot utility."""
-        return not design.violations and design.heating <= self.target
+        """Whether the design is feasible, with the objective at its minimum."""
+        return not design.violations and design.objective <= self.target
 
     def rank(self, design: Design) -> Rank:
-        """A sort key: by infeasibility, then hot utility above the target, exchangers and splits."""
+        """A sort key: by infeasibility, excess over the target, small branches, exchangers and splits."""
         infeasibility = round(design.infeasibility, 4) + bool(design.violations)
-        cost = (design.heating - self.target) / self.price + design.count
+        cost = (design.objective - self.target) / self.price + design.count
         return (
             infeasibility,
             0.0 if self.is_on_target(design) else round(cost, 1),
+            design.small_branches,
             design.count,
             design.splits,
         )
 
-    def max_heating(self, design: Design, exchangers: float = 1e-4) -> float:
-        """The heating that a change may come to, if it saves so many exchangers."""
-        return self.target if design.heating <= self.target else design.heating + exchangers * self.price
+    def max_objective(self, design: Design, exchangers: float = 1e-4) -> float:
+        """The objective that a change may come to, if it saves so many exchangers."""
+        return self.target if design.objective <= self.target else design.objective + exchangers * self.price
 
     def _optimise(self, layout: Layout, target: float, *limits: Any, **options: Any) -> Design | None:
         return optimise_duties(self.problem, layout, target, *limits, deadline=self.deadline, **options)
 
     def make_feasible(self, layout: Layout) -> Design:
-        """The layout within the streams' limits and at its minimum hot utility, as far as can be."""
+        """The layout within the streams' limits and at its minimum objective, as far as can be."""
         problem = self.problem
         design = evaluate_layout(problem, within_limits(problem, layout))
-        if not self.is_on_target(design):
+        if design.small_branches or not self.is_on_target(design):
             optimised = self._optimise(design.layout, self.target)
             design = min(design, optimised or design, key=self.rank)
         trial: Design | None = design
@@ -102,16 +103,20 @@ class Evolution:
         """Lets the LP drive many small exchangers to nothing at once."""
         for step_limit in STEP_LIMITS:
             while not design.violations:
-                count, max_heating = design.count, self.max_heating(design)
+                count, max_objective = design.count, self.max_objective(design)
                 smaller = self._optimise(
-                    design.layout, max_heating, Cutoff(max_heating), step_limit=step_limit
+                    design.layout, max_objective, Cutoff(max_objective), step_limit=step_limit
                 )
-                design = smaller if smaller and smaller.count < count else design
+                design = smaller if smaller and self._is_simpler(smaller, design) else design
                 if self.deadline.should_stop():
                     return design
                 if design.count == count:
                     break
         return design
+
+    @staticmethod
+    def _is_simpler(design: Design, before: Design) -> bool:
+        return design.count < before.count and design.small_branches <= before.small_branches
 
     def _smaller(
         self, design: Design, tried: set[int], near: Collection[int] | None
@@ -136,7 +141,8 @@ class Evolution:
             for layout, sides in self._smaller(design, tried, near):
                 if self.deadline.should_stop():
                     return design
-                if smaller := self._optimise(layout, self.target, Cutoff(self.max_heating(design, 1)), sides):
+                smaller = self._optimise(layout, self.target, Cutoff(self.max_objective(design, 1)), sides)
+                if smaller and self._is_simpler(smaller, design):
                     design = smaller
                     break
             else:
@@ -156,7 +162,7 @@ class Evolution:
                 else self._add_exchangers(moves)
             )
             max_splits = max(design.splits, best.splits + EXTRA_SPLITS)
-            if moved is None or self.rank(moved) > (*self.rank(design)[:3], max_splits):
+            if moved is None or self.rank(moved) > (*self.rank(design)[:-1], max_splits):
                 continue
             design, moves = moved, MoveGenerator(self.problem, moved, self.random)
             if self.rank(design) < self.rank(best):
@@ -164,44 +170,47 @@ class Evolution:
         return best
 
     def relax_energy(self, design: Design, steps: int) -> Design | None:
-        """Energy relaxation: removes an exchanger at a cost in hot utility, then tries to recover that."""
+        """Energy relaxation: removes an exchanger at a cost in utilities, then tries to recover that."""
         problem, relaxed = self.problem, None
         removable = self.random.permutation(on_loops(problem, design.layout, with_paths=True))
         for number in removable[:RELAXATION_TRIALS].tolist():
-            cutoff, sides = Cutoff(relaxed.heating if relaxed else np.inf), design.layout.matches[number][:2]
+            cutoff, sides = (
+                Cutoff(relaxed.objective if relaxed else np.inf),
+                design.layout.matches[number][:2],
+            )
             relaxed = self._optimise(removed(design.layout, number), self.target, cutoff, sides) or relaxed
             if self.deadline.should_stop():
                 break
         idle = 0
         while relaxed and not self.is_on_target(relaxed):
-            near = relaxed.heating < self.target + NEAR_MISS * self.price
+            near = relaxed.objective < self.target + NEAR_MISS * self.price
             if idle >= steps * (NEAR_MISS_PATIENCE if near else 1) or self.deadline.should_stop():
                 return None
             idle += 1
             moved = self._replace_exchanger(
-                MoveGenerator(problem, relaxed, self.random), self.max_heating(relaxed), design.count - 1
+                MoveGenerator(problem, relaxed, self.random), self.max_objective(relaxed), design.count - 1
             )
             if moved and not moved.violations and moved.count < design.count:
-                idle, relaxed = 0 if moved.heating < relaxed.heating - self.price else idle, moved
+                idle, relaxed = 0 if moved.objective < relaxed.objective - self.price else idle, moved
         return relaxed
 
     def _replace_exchanger(
-        self, moves: MoveGenerator, max_heating: float, most: int | None = None
+        self, moves: MoveGenerator, max_objective: float, most: int | None = None
     ) -> Design | None:
         """One exchanger gives way to another, or a stream is rearranged."""
         layout, streams = moves.with_replacement()
         if layout is moves.design.layout:
             return None
-        moved = self._optimise(layout, self.target, Cutoff(max_heating), streams)
+        moved = self._optimise(layout, self.target, Cutoff(max_objective), streams)
         if moved is None or moved.count > (most or moves.design.count) + 1:
             return None
         if moved.violations:
-            return self._trimmed(moved, Cutoff(max_heating), streams)
+            return self._trimmed(moved, Cutoff(max_objective), streams)
         if most is None:
             return self.break_loops(moved, streams[:2])
         if moved.count > most:
             for layout, sides in self._smaller(moved, set(), streams[:2]):
-                if smaller := self._optimise(layout, self.target, Cutoff(max_heating), sides):
+                if smaller := self._optimise(layout, self.target, Cutoff(max_objective), sides):
                     return smaller
         return moved
 
@@ -214,12 +223,12 @@ class Evolution:
         cutoff = (
             Cutoff(infeasibility=design.infeasibility + SAME_INFEASIBILITY)
             if design.violations
-            else Cutoff(self.max_heating(design))
+            else Cutoff(self.max_objective(design))
         )
         centre = None if design.violations else streams
         moved = self._optimise(layout, self.target, cutoff, centre)
         moved = moved and self._trimmed(moved, cutoff, centre)
-        if moved and moved.count > design.count and moved.heating < design.heating - self.price / 2:
+        if moved and moved.count > design.count and moved.objective < design.objective - self.price / 2:
             return self.break_loops(moved, streams[:1])
         return moved
 
@@ -233,19 +242,24 @@ class Evolution:
         return self._optimise(layout, self.target, cutoff, centre)
 
     def use_cheaper_utilities(self, design: Design) -> Design:
-        """Moves heaters and coolers, and then load, to cheaper utilities, where that costs no heating."""
-        problem, max_heating = self.problem, self.max_heating(design)
+        """Moves heaters and coolers, and then load, to cheaper utilities, where the objective allows."""
+        problem, max_objective = self.problem, self.max_objective(design)
         if len(problem.utilities) < 3 or len(set(problem.prices.values())) < 2:
             return design
         for number in sorted(design.layout.matches, key=lambda number: -design.layout.matches[number].duty):
             if number in design.layout.matches:
-                design = next(self._on_cheaper_utilities(design, number, max_heating), design)
+                design = next(self._on_cheaper_utilities(design, number, max_objective), design)
         shifted = not self.deadline.should_stop() and self._optimise(
-            design.layout, max_heating, Cutoff(max_heating), by_price=True
+            design.layout, max_objective, Cutoff(max_objective), by_price=True
         )
-        return shifted if shifted and shifted.utility_cost < design.utility_cost else design
+        return shifted if shifted and self._is_cheaper(shifted, design) else design
 
-    def _on_cheaper_utilities(self, design: Design, number: int, max_heating: float) -> Iterator[Design]:
+    def _is_cheaper(self, design: Design, before: Design) -> bool:
+        is_as_good = design.objective <= self.max_objective(before) and not design.violations
+        is_as_good &= design.small_branches <= before.small_branches
+        return is_as_good and design.utility_cost < before.utility_cost
+
+    def _on_cheaper_utilities(self, design: Design, number: int, max_objective: float) -> Iterator[Design]:
         problem, match = self.problem, design.layout.matches[number]
         stream, present = sorted(match[:2])
         for utility in problem.utilities_for(stream) if problem.is_utility(present) else ():
@@ -257,6 +271,6 @@ class Evolution:
             if problem.serves(utility, stream, design.spans[number, stream]):
                 trial = evaluate_layout(problem, layout)
             elif not self.deadline.should_stop():
-                trial = self._optimise(layout, max_heating, Cutoff(max_heating), [stream], by_price=True)
-            if trial and not trial.violations and trial.utility_cost < design.utility_cost:
+                trial = self._optimise(layout, max_objective, Cutoff(max_objective), [stream], by_price=True)
+            if trial and self._is_cheaper(trial, design):
                 yield trial

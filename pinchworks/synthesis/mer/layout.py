@@ -3,7 +3,7 @@
 The evaluation here only guides the search. What the search returns is checked by `pinchworks.networks`.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from pinchworks.model.network import (
     renamed,
     shape_of,
     simplified,
+    small_branches,
     without,
 )
 from pinchworks.model.rules import LAYOUT_LIMITS
@@ -71,14 +72,25 @@ def spans_of(problem: MerProblem, layout: Layout) -> Spans:
     return spans
 
 
-def to_network(problem: MerProblem, layout: Layout) -> Network:
-    """The layout as a network, with its exchangers named along the streams."""
+def to_network(problem: MerProblem, layout: Layout, given: Sequence[str] = ()) -> Network:
+    """The layout as a network. Its exchangers are named along the streams, unless names are given."""
     order = dict.fromkeys(number for route in layout.routes for number in exchangers_on(route))
-    names, sides = {number: f"E{place}" for place, number in enumerate(order, 1)}, list(problem.plant.sides())
+    names = {number: given[number] if given else f"E{place}" for place, number in enumerate(order, 1)}
+    sides = [side.name for side in problem.sides]
     matches = ((name, *layout.matches[number]) for number, name in names.items())
     return Network(
         tuple(Exchanger(name, sides[hot], sides[cold], float(duty)) for name, hot, cold, duty in matches),
         {sides[stream]: renamed(route, names) for stream, route in enumerate(layout.routes)},
+    )
+
+
+def from_network(problem: MerProblem, network: Network) -> Layout:
+    """The layout of a network that has every duty. An exchanger's number is its place in the network."""
+    sides = {side.name: number for number, side in enumerate(problem.sides)}
+    numbers = {exchanger.name: number for number, exchanger in enumerate(network.exchangers)}
+    return Layout(
+        {numbers[e.name]: Match(sides[e.hot], sides[e.cold], e.duty or 0.0) for e in network.exchangers},
+        tuple(renamed(network.routes.get(stream.name, ()), numbers) for stream in problem.plant.streams),
     )
 
 
@@ -99,7 +111,8 @@ class Design:
     layout: Layout
     spans: Spans
     violations: list[Violation]
-    heating: float  # the hot utility, in kW
+    objective: float  # the weighted utility loads, in kW
+    small_branches: int  # with less than the minimum split fraction
     splits: int  # branches beyond the first, over all splits
     utility_cost: float  # for a year
 
@@ -122,11 +135,13 @@ def evaluate_layout(problem: MerProblem, layout: Layout) -> Design:
         *_stream_violations(problem, layout, spans),
         *_approach_violations(problem, layout, spans),
     ]
-    heating = sum(match.duty for match in layout.matches.values() if problem.is_utility(match.hot))
+    objective = problem.objective(layout.matches.values())
+    small = sum(1 for route in layout.routes for _ in small_branches(route, problem.min_split_fraction))
+    splits = sum(map(extra_branches, layout.routes))
     utility_cost = sum(
         problem.prices.get(max(hot, cold), 0.0) * duty for hot, cold, duty in layout.matches.values()
     )
-    return Design(layout, spans, violations, heating, sum(map(extra_branches, layout.routes)), utility_cost)
+    return Design(layout, spans, violations, objective, small, splits, utility_cost)
 
 
 def unmet(requirement: Requirement) -> Message:
@@ -159,9 +174,10 @@ def _requirement_violations(problem: MerProblem, layout: Layout) -> Iterator[Vio
 def _stream_violations(problem: MerProblem, layout: Layout, spans: Spans) -> Iterator[Violation]:
     for stream, route in enumerate(layout.routes):
         numbers = list(exchangers_on(route))
-        missing = abs(1 - sum(layout.matches[number].duty for number in numbers) / problem.duties[stream])
-        furthest = problem.profiles[stream].furthest
-        missing = max([missing, *(spans[number, stream][1] - furthest for number in numbers)])
+        end = sum(layout.matches[number].duty for number in numbers) / problem.duties[stream]
+        profile = problem.profiles[stream]
+        overshoots = (spans[number, stream][1] - profile.furthest for number in numbers)
+        missing = max(profile.nearest - end, end - 1, *overshoots)
         if missing > DESIGN_BALANCE_TOLERANCE:
             yield Violation(missing, (stream,), unserved(problem, stream))
         if problem.has_limits:

@@ -70,7 +70,9 @@ def decompose_into_branches(problem: MerProblem, table: ProblemTable, loads: lis
     groups: dict[int, list[int]] = {}
     for number, load in enumerate(placed):
         groups.setdefault(load.owner, []).append(number)
-    utilities = {number: owner for owner in problem.utilities for number in groups.pop(owner, [])}
+    utilities = {
+        number: owner for owner in (*problem.utilities, problem.unused) for number in groups.pop(owner, [])
+    }
     return Plan(table, [load.piece for load in placed], tuple(routes), list(groups.values()), utilities)
 
 
@@ -173,11 +175,11 @@ def groups_of(problem: MerProblem) -> dict[int, int]:
 
 
 class LoadDistribution:
-    """The LP, solved for the minimum hot utility with every stream cut at the given boundaries.
+    """The LP, solved for the minimum objective with every stream cut at the given boundaries.
 
     Attributes
     ----------
-    heating : float
+    objective : float
         That minimum, in kW. It is infinite if the rules and utilities allow no network or the LP was stopped.
     """
 
@@ -195,16 +197,17 @@ class LoadDistribution:
         )
         self.lows, self.highs = table.heat[self.streams, self.firsts], table.heat[self.streams, self.lasts]
         self.heats = (self.highs - self.lows) / self.unit
-        self.is_heater = np.isin(self.owners, [u for u in problem.utilities if problem.is_hot[u]])
+        weights = np.array([problem.weights.get(owner, 0.0) for owner in range(problem.unused + 1)])
+        costs, priced = self.heats * weights[self.owners], weights[self.owners] != 0
         program = Program()
-        self.fractions = program.add_columns(len(self.sections), cost=self.heats * self.is_heater)
+        self.fractions = program.add_columns(len(self.sections), cost=costs)
         self.uncovered = [self._cover(program, stream, boundaries) for stream in problem.streams]
         self.shortfalls = [self._require(program, requirement) for requirement in problem.requirements]
         self.cascades = [self._cascade(program, owner) for owner in sorted(set(self.groups.values()))]
-        self.heating_row = program.add_row(self.fractions[self.is_heater], self.heats[self.is_heater])
+        self.objective_row = program.add_row(self.fractions[priced], costs[priced])
         self.solver = Solver(program, primal_feasibility_tolerance=PRECISION, dual_feasibility_tolerance=1e-9)
         self.minimum = self.solver.solve(control=control)
-        self.heating = self.minimum.objective * self.unit if self.minimum.stop == "optimal" else np.inf
+        self.objective = self.minimum.objective * self.unit if self.minimum.stop == "optimal" else np.inf
 
     def _cells(self, stream: int, boundaries: Indices) -> tuple[Indices, Indices]:
         heat = self.table.heat[stream]
@@ -221,6 +224,12 @@ class LoadDistribution:
         else:
             owners = [owner for owner in sorted(set(self.groups.values())) if problem.allowed[owner, stream]]
         sections = [Section(stream, owner, *cell) for owner in owners for cell in cells]
+        if stream in problem.soft:
+            heat, unused = self.table.heat[stream], problem.unused
+            spans = {cell: problem.span_of(stream, *heat[list(cell)]) for cell in cells}
+            sections += [
+                Section(stream, unused, *c) for c in cells if problem.serves(unused, stream, spans[c])
+            ]
         for utility in problem.utilities_for(stream):
             sections += self._utility_sections(
                 stream, utility, cells[::-1] if problem.is_hot[stream] else cells
@@ -311,7 +320,7 @@ class LoadDistribution:
         return Refusal("No network can serve this plant: ", reason, ".")
 
     def plan(self, random: np.random.Generator) -> Plan:
-        """One of the many plans at minimum hot utility, chosen to keep each owner's cells together."""
+        """One of the many plans at the minimum, chosen to keep each owner's cells together."""
         solution = self._grouped_solution(random)
         fractions = (solution if solution.stop == "optimal" else self.minimum).values[self.fractions]
         loads: list[list[Load]] = [[] for _ in self.problem.streams]
@@ -326,21 +335,20 @@ class LoadDistribution:
         problem = self.problem
         duties = np.array(problem.duties)[self.streams]
         height = (self.lows + self.highs) / (2 * duties)
-        preference, slope = random.random((2, len(problem.streams), len(problem.sides)))[
+        preference, slope = random.random((2, len(problem.streams), problem.unused + 1))[
             :, self.streams, self.owners
         ]
-        slope = np.where(
-            self.owners < len(problem.streams), slope - 0.5, (1 + slope) * np.where(self.is_heater, -1, 1)
-        )
+        to_outlet = np.where(np.array(problem.is_hot)[self.streams], 1, -1)
+        slope = np.where(self.owners < len(problem.streams), slope - 0.5, (1 + slope) * to_outlet)
         self.solver.set_costs(self.fractions, self.heats * (preference + END_PREFERENCE * slope * height))
-        self.solver.set_row_bounds(np.array([self.heating_row]), -np.inf, self.minimum.objective)
+        self.solver.set_row_bounds(np.array([self.objective_row]), -np.inf, self.minimum.objective)
         return self.solver.solve(control=self.control)
 
 
 def distribute_loads(problem: MerProblem, target: float, deadline: Deadline) -> LoadDistribution:
     """The distribution with the coarsest cells that reaches the minimum: those need the fewest exchangers.
 
-    `target` is the minimum hot utility with no rules, in kW. Raises `Refusal` if no network can exist.
+    `target` is the minimum objective with no rules, in kW. Raises `Refusal` if no network can exist.
     """
     limits = _utility_limits(problem)
     table = problem_table(problem, limits)
@@ -354,31 +362,33 @@ def distribute_loads(problem: MerProblem, target: float, deadline: Deadline) -> 
         return np.union1d(keys, np.linspace(0, count - 1, min(cells + 1, count)).round().astype(np.intp))
 
     coarse = LoadDistribution(problem, table, boundaries(CELL_COUNTS[0]))
-    if coarse.heating <= target:
+    if coarse.objective <= target:
         return coarse
     owners = len(set(groups_of(problem).values())) / 2 + len(problem.utilities)
     sections = np.count_nonzero(np.diff(table.heat)) * owners
-    control = deadline if sections > QUICK_SECTIONS and coarse.heating < np.inf else None
+    control = deadline if sections > QUICK_SECTIONS and coarse.objective < np.inf else None
     if control and deadline.should_stop():
         return coarse
     fine = LoadDistribution(problem, table, boundaries(int(count * MAX_SECTIONS / sections)), control)
-    if min(coarse.heating, fine.heating) == np.inf:
+    if min(coarse.objective, fine.objective) == np.inf:
         raise fine.refusal()
-    minimum = fine.heating + PRECISION * problem.total_duty
-    if coarse.heating <= minimum:
+    minimum = fine.objective + PRECISION * problem.total_duty
+    if coarse.objective <= minimum:
         return coarse
     keys = np.union1d(keys, np.add.outer(fine.pinches(), [-1, 0, 1]))
     intermediate = (
         LoadDistribution(problem, table, boundaries(cells), control) for cells in CELL_COUNTS if cells < count
     )
-    return next((distribution for distribution in intermediate if distribution.heating <= minimum), fine)
+    return next((distribution for distribution in intermediate if distribution.objective <= minimum), fine)
 
 
 def _utility_limits(problem: MerProblem) -> Floats:
-    """The shifted temperatures of each stream that the corners of each utility can just serve."""
+    """The shifted temperatures that each utility's corners can just serve, and where soft targets begin."""
     levels: list[float] = []
     for stream in problem.streams:
         sign = 1 if problem.is_hot[stream] else -1
+        if (soft_from := problem.sides[stream].soft_from) is not None:
+            levels.append(soft_from - sign * problem.contributions[stream])
         for utility in problem.utilities_for(stream):
             shift = sign * (problem.approach(stream, utility) - problem.contributions[stream])
             levels += (temperature + shift for temperature in problem.profiles[utility].temperatures)

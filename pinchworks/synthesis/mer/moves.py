@@ -11,6 +11,7 @@ from pinchworks.model.network import (
     rewritten,
     shape_of,
     simplified,
+    small_branches,
     split_of,
     without,
 )
@@ -23,7 +24,7 @@ NEW_BRANCH = 0.3  # of the flow, to start from
 OUTLET_SPAN = (0.99, 1.0)  # what an idle heater or cooler must be able to serve
 
 # The chances of the choices in `with_replacement`, in `with_new_exchangers`, and in `rearranged`.
-REARRANGE, SAME_STREAMS = 0.45, 0.6
+REARRANGE, SAME_STREAMS, AT_SMALL = 0.45, 0.6, 0.6
 AT_VIOLATION, AT_UTILITY, ONLY_REARRANGE, NEARBY, REMOVE_ONE = 0.8, 0.6, 0.15, 0.8, 0.3
 OPEN_SPLIT, SWAP, ALL_PARALLEL = 0.4, 0.3, 0.3
 MAX_REPLACEMENTS, MAX_ADDITIONS = 5, 7  # new exchangers in one move
@@ -66,7 +67,9 @@ def on_loops(problem: MerProblem, layout: Layout, with_paths: bool) -> list[int]
         )
         for number, (hot, cold, _) in layout.matches.items()
     }
-    return sorted(MatchGraph(ends).on_loops())
+    for stream in problem.soft:  # its outlet can take up a change of duty, as a utility would
+        ends[-1 - stream] = stream, cold_node if problem.is_hot[stream] else hot_node
+    return sorted(number for number in MatchGraph(ends).on_loops() if number >= 0)
 
 
 def _least_needed(problem: MerProblem, layout: Layout, route: Route) -> int:
@@ -195,6 +198,10 @@ class MoveGenerator:
         self.problem, self.design, self.random = problem, design, random
         self.slots = [slot for stream in problem.streams for slot in self._slots(stream)]
         self.slots += [Slot(u, "after", None, problem.sides[u].t_target) for u in problem.utilities]
+        small = (
+            b for route in design.layout.routes for b in small_branches(route, problem.min_split_fraction)
+        )
+        self.small = [number for branch in small for number in exchangers_on(branch.route)]
         self.sides = np.array([slot.side for slot in self.slots])
         shifts = np.array(problem.contributions)[self.sides]
         # Hot levels count up and cold ones down, so that the sum of two is a match's spare approach.
@@ -215,7 +222,9 @@ class MoveGenerator:
     def with_replacement(self) -> tuple[Layout, list[int]]:
         """A few exchangers offered in place of one, or a stream rearranged; and the streams touched."""
         layout = self.design.layout
-        number = self._pick(list(layout.matches))
+        number = self._pick(
+            self.small if self.small and self.random.random() < AT_SMALL else [*layout.matches]
+        )
         streams = self._touched(layout, list(layout.matches[number][:2]))
         if self.random.random() < REARRANGE:
             stream = self._pick([side for side in streams for _ in exchangers_on(layout.routes[side])])

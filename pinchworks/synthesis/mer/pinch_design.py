@@ -5,7 +5,7 @@ stream where it can, and streams are split where none can.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -230,9 +230,12 @@ class Plan:
     utilities: dict[int, int]  # by piece
 
     @classmethod
-    def whole_streams(cls, problem: MerProblem, table: ProblemTable) -> "Plan":
-        """The plan with every stream whole, and all in one group."""
-        pieces = [Piece(stream, 0.0, duty) for stream, duty in enumerate(problem.duties)]
+    def whole_streams(cls, problem: MerProblem, table: ProblemTable, duties: Sequence[float]) -> "Plan":
+        """The plan with all the streams in one group, each in one piece with this duty from its inlet."""
+        pieces = [
+            Piece(stream, whole - duty, whole) if problem.is_hot[stream] else Piece(stream, 0.0, duty)
+            for stream, (duty, whole) in enumerate(zip(duties, problem.duties, strict=True))
+        ]
         return cls(table, pieces, tuple((stream,) for stream in problem.streams), [[*problem.streams]], {})
 
 
@@ -254,7 +257,8 @@ class LayoutBuilder:
         problem, plan = self.problem, self.plan
         for number, utility in plan.utilities.items():
             stream, low, high, fraction = plan.pieces[number]
-            self.routes[number] = (self._add(stream, utility, fraction * (high - low)),)
+            if utility != problem.unused:
+                self.routes[number] = (self._add(stream, utility, fraction * (high - low)),)
         for group in plan.groups:
             self._design(group)
         routes = [
@@ -311,17 +315,19 @@ class LayoutBuilder:
 
 
 def _with_utilities(problem: MerProblem, layout: Layout) -> Layout:
-    """Gives each heater and cooler the utility with most to spare, or drops it if the rules allow none."""
+    """Gives each heater and cooler the best utility that serves, or else the nearest to serving.
+
+    It is dropped if the rules allow none, or if it lies within a soft target.
+    """
     spans, matches = spans_of(problem, layout), dict(layout.matches)
     for number, (hot, cold, duty) in layout.matches.items():
         if UNCHOSEN in (hot, cold):
-            stream = max(hot, cold)
-            margins = {
-                u: problem.utility_margin(u, stream, spans[number, stream])
-                for u in problem.utilities_for(stream)
-            }
-            if margins:
-                matches[number] = Match(*problem.pair(stream, max(margins, key=margins.__getitem__)), duty)
+            stream, span = max(hot, cold), spans[number, max(hot, cold)]
+            margins = {u: problem.utility_margin(u, stream, span) for u in problem.utilities_for(stream)}
+            if margins and not problem.serves(problem.unused, stream, span):
+                weights = {u: problem.weights[u] for u in margins if problem.serves(u, stream, span)}
+                best = min(margins, key=lambda u: (weights.get(u, np.inf), -margins[u]))
+                matches[number] = Match(*problem.pair(stream, best), duty)
     return Layout(matches, layout.routes).without(
         [n for n, match in matches.items() if UNCHOSEN in match[:2]]
     )

@@ -1,27 +1,30 @@
 """The search for a maximum energy recovery (MER) network with few exchangers."""
 
+import copy
 import math
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from pinchworks.control import Deadline
 from pinchworks.messages import Message, Refusal
-from pinchworks.model import Network, Plant, StreamRule
+from pinchworks.model import Network, Plant
 from pinchworks.networks import size
-from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS
+from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS, Cutoff, optimise_duties
 from pinchworks.synthesis.mer.evolution import NEAR_MISS, Evolution
 from pinchworks.synthesis.mer.layout import Design, Layout, evaluate_layout, to_network
 from pinchworks.synthesis.mer.load_distribution import LoadDistribution, distribute_loads
 from pinchworks.synthesis.mer.pinch_design import Heuristics, LayoutBuilder, Plan
-from pinchworks.synthesis.mer.problem import MerProblem
-from pinchworks.synthesis.mer.remaining_problem import problem_table
+from pinchworks.synthesis.mer.problem import Goal, MerProblem
+from pinchworks.synthesis.mer.remaining_problem import ProblemTable, problem_table
 from pinchworks.targeting import heat_cascade
+from pinchworks.targeting.placement import place_utilities
 from pinchworks.targeting.units import exchangers_at_min_energy
 
-HEATING_TOLERANCE = 2e-9  # of all the streams' duty, by which a design may exceed its target
-HEATING_RESOLUTION = 1e-7  # likewise, between designs that rank as equal
+OBJECTIVE_TOLERANCE = 2e-9  # of all the streams' duty, by which a design may exceed its target
+OBJECTIVE_RESOLUTION = 1e-7  # likewise, between designs that rank as equal
 
 # The fractions of the time that end the main search, the one with no splits, and the choice of utilities.
 MAIN_END, SERIES_END, END = 0.85, 0.94, 0.97
@@ -41,13 +44,35 @@ PROMISING_ON_TARGET, PROMISING_OFF_TARGET = 1.05, 0.85
 MAX_STALLED = 30  # attempts without a gain
 
 
+class MerNetworks(NamedTuple):
+    """What `design_mer_networks` finds.
+
+    Attributes
+    ----------
+    networks : list of Network
+        Feasible and distinct, and sorted by objective, small branches, exchangers, splits and utility cost.
+    target : float
+        The minimum of the objective under the match rules, in kW.
+    overall_target, unit_target : int
+        The minimum number of exchangers for any network, and for one with maximum energy recovery.
+    has_searched_series : bool
+        Whether a search with no splits came to its end before the deadline.
+    """
+
+    networks: list[Network]
+    target: float
+    overall_target: int
+    unit_target: int
+    has_searched_series: bool
+
+
 class InitialDesign:
     """What every search starts from: the energy target, a first design, and the unit targets.
 
     Attributes
     ----------
     target : float
-        The minimum hot utility under the match rules, in kW.
+        The minimum of the objective under the match rules, in kW.
     first : Layout
         It reaches the target and keeps every rule, unless a limit on a stream's layout prevents that.
     whole : Plan
@@ -58,31 +83,56 @@ class InitialDesign:
     """
 
     def __init__(self, problem: MerProblem, random: np.random.Generator, deadline: Deadline) -> None:
-        table = problem_table(problem)
-        cascade = table.cascade(problem.is_hot[: len(problem.streams)])
-        tolerance = HEATING_TOLERANCE * problem.total_duty
-        self.target = float(cascade[-1]) + tolerance
-        self.whole = Plan.whole_streams(problem, table)
+        table, tolerance = problem_table(problem), OBJECTIVE_TOLERANCE * problem.total_duty
+        self.target = _free_target(problem, table) + tolerance
+        self.whole = Plan.whole_streams(problem, table, problem.duties)
         self.distribution: LoadDistribution | None = None
+
+        def designed(plan: Plan) -> Design:
+            return evaluate_layout(
+                problem, LayoutBuilder(problem, plan, Heuristics(), random, deadline).build()
+            )
+
         first = None
         if not problem.requirements and problem.allowed[np.ix_(problem.hots, problem.colds)].all():
-            first = evaluate_layout(
-                problem, LayoutBuilder(problem, self.whole, Heuristics(), random, deadline).build()
-            )
-        if first is None or first.violations or first.heating > self.target:
+            first = designed(self.whole)
+        if first is None or first.violations or first.objective > self.target:
             self.distribution = distribute_loads(problem, self.target, deadline)
-            self.target = self.distribution.heating + tolerance
-            first = evaluate_layout(
-                problem,
-                LayoutBuilder(
-                    problem, self.distribution.plan(random), Heuristics(), random, deadline
-                ).build(),
-            )
+            first = designed(self.distribution.plan(random))
+            minimum = self.distribution.objective
+            if minimum > self.target and problem.has_glides and first.count <= QUICK_EXCHANGERS:
+                # The distribution ends an exchanger only between cells, which may waste some of a glide.
+                better = optimise_duties(problem, first.layout, self.target, Cutoff(minimum - tolerance))
+                first, minimum = (better, better.objective) if better else (first, minimum)
+            self.target = minimum + tolerance
         self.first = first.layout
-        cooling = cascade[0] + self.target - cascade[-1]
-        utilities = int(self.target > 2 * tolerance) + int(cooling > 2 * tolerance)
-        self.overall_target = len(problem.streams) + utilities - 1
-        self.unit_target = max(self.overall_target, exchangers_at_min_energy(heat_cascade(problem.plant)))
+        loads = np.zeros(len(problem.sides))
+        for hot, cold, duty in first.layout.matches.values():
+            loads[[hot, cold]] += duty
+        if problem.soft:
+            duties = [
+                min(loads[s], duty) if s in problem.soft else duty for s, duty in enumerate(problem.duties)
+            ]
+            self.whole = Plan.whole_streams(problem, table, duties)
+        self.overall_target = self.unit_target = int((loads > tolerance).sum()) - max(1, len(problem.soft))
+        if not problem.soft:
+            self.unit_target = max(self.overall_target, exchangers_at_min_energy(heat_cascade(problem.plant)))
+
+
+def _free_target(problem: MerProblem, table: ProblemTable) -> float:
+    """The minimum of the objective with no rules, in kW."""
+    hot, cold = (
+        {w for u, w in problem.weights.items() if problem.is_hot[u] == kind} for kind in (True, False)
+    )
+    if len(hot) == len(cold) == 1 and min(hot) + min(cold) >= 0 and not problem.soft:
+        cascade = table.cascade(problem.is_hot[: len(problem.streams)])
+        return float(min(hot) * cascade[-1] + min(cold) * cascade[0])
+    weights = list(problem.weights.values())
+    priced = [replace(u, annual_price=w) for u, w in zip(problem.plant.utilities, weights, strict=True)]
+    try:
+        return float(place_utilities(replace(problem.plant, utilities=priced)).duties @ weights)
+    except Refusal:
+        return -math.inf  # the load distribution names the stream
 
 
 class Search:
@@ -132,7 +182,7 @@ class Search:
         if not self._is_ideal(self.best) and self._is_promising(design):
             self._improve(design)
         self.attempts += 1
-        self.stalled = 0 if evolution.rank(self.best)[:3] < evolution.rank(before)[:3] else self.stalled + 1
+        self.stalled = 0 if evolution.rank(self.best)[:-1] < evolution.rank(before)[:-1] else self.stalled + 1
 
     def _fresh(self) -> Design:
         evolution, distribution = self.evolution, self.initial.distribution
@@ -162,11 +212,11 @@ class Search:
     def _is_promising(self, design: Design) -> bool:
         best, evolution = self.best, self.evolution
         if not evolution.is_on_target(best):
-            excess, least = (each.heating - evolution.target for each in (design, best))
+            excess, least = (each.objective - evolution.target for each in (design, best))
             close = bool(best.violations) or excess <= 2 * least + NEAR_MISS * evolution.price
             return close and (not self._is_fragmented(design.layout) or self.attempts > EARLY_ATTEMPTS)
         if evolution.is_on_target(design):
-            return design.count <= PROMISING_ON_TARGET * best.count
+            return bool(best.small_branches) or design.count <= PROMISING_ON_TARGET * best.count
         return design.count <= PROMISING_OFF_TARGET * best.count
 
     def _improve(self, design: Design) -> None:
@@ -191,14 +241,18 @@ class Search:
         best, size = self.best, len(self.problem.streams)
         if best.violations:
             return self.stalled >= 6 + 2 * size
-        if self.evolution.is_on_target(best) and best.count <= self.initial.unit_target:
+        if (
+            self.evolution.is_on_target(best)
+            and not best.small_branches
+            and best.count <= self.initial.unit_target
+        ):
             return self._is_ideal(best) or (self.attempts > 0 and self.stalled >= size // 7)
         return self.stalled >= 1 + min(size * size // 6, MAX_STALLED)
 
 
 def design_mer_networks(
-    plant: Plant, deadline: Deadline, seed: int = 0, attempts: int | None = None
-) -> list[Network]:
+    plant: Plant, deadline: Deadline, seed: int = 0, attempts: int | None = None, goal: Goal | None = None
+) -> MerNetworks:
     """Maximum energy recovery networks by the pinch design method, evolved to have few exchangers.
 
     Parameters
@@ -210,11 +264,12 @@ def design_mer_networks(
     seed : int
     attempts : int, optional
         The most new designs to try. A seed repeats exactly if these end before the deadline.
+    goal : Goal, optional
+        The default is the minimum hot utility, with no overshoot and the default minimum split fraction.
 
     Returns
     -------
-    list of Network
-        Feasible and distinct, and sorted by hot utility, then exchangers, splits and the cost of utilities.
+    MerNetworks
 
     Raises
     ------
@@ -227,22 +282,25 @@ def design_mer_networks(
     >>> from pinchworks.model import Stream, Utility
     >>> streams = [Stream.linear("product", 150, 50, 2), Stream.linear("feed", 60, 160, 2)]
     >>> utilities = [Utility("steam", "hot", 180, 180), Utility("water", "cold", 20, 30)]
-    >>> best, *_ = design_mer_networks(Plant(streams, 10, utilities), Deadline(Control(), seconds=1))
+    >>> best = design_mer_networks(Plant(streams, 10, utilities), Deadline(Control(), seconds=1)).networks[0]
     >>> [(each.hot, each.cold, round(each.duty)) for each in best.exchangers]
     [('product', 'feed', 160), ('product', 'water', 40), ('steam', 'feed', 40)]
     """
-    problem, random = MerProblem(plant), np.random.default_rng(seed)
+    problem, random = MerProblem(plant, goal or Goal()), np.random.default_rng(seed)
     initial = InitialDesign(problem, random, deadline.until(END))
     evolution = Evolution(problem, initial.target, random, deadline.until(MAIN_END))
     search = Search(initial, evolution, MAIN_STEPS)
     search.run(initial.first, math.inf if attempts is None else attempts)
     evolution.deadline = deadline.until(SERIES_END)
-    found = search.found + _series_designs(search, SERIES_ATTEMPTS if attempts is None else attempts)
+    series = _series_designs(search, SERIES_ATTEMPTS if attempts is None else attempts)
+    found, has_searched = search.found + series, bool(series) and not evolution.deadline.should_stop()
     evolution.deadline = deadline.until(END)
     networks = [to_network(problem, design.layout) for design in _shortlist(evolution, found)]
     checks = [size(replace(plant, network=network)) for network in networks]
     if feasible := [network for network, check in zip(networks, checks, strict=True) if check.feasible]:
-        return feasible
+        return MerNetworks(
+            feasible, initial.target, initial.overall_target, initial.unit_target, has_searched
+        )
     worst = max(search.best.violations, key=lambda violation: violation.size, default=None)
     reason = Message(worst.message, ".") if worst else checks[0].violations[0].detail
     raise Refusal("No feasible network was found: ", reason)
@@ -252,11 +310,8 @@ def _series_designs(main: Search, attempts: int) -> list[Design]:
     """A short search with no splits, if the best design has some."""
     if not main.best.splits or main.evolution.deadline.should_stop():
         return []
-    plant = main.problem.plant
-    rules = replace(
-        plant.constraints, stream_rules=(*plant.constraints.stream_rules, StreamRule(max_branches=1))
-    )
-    problem = MerProblem(replace(plant, constraints=rules))
+    problem = copy.copy(main.problem)
+    problem.limits, problem.has_limits = [(*limits[:2], 1) for limits in problem.limits], True
     search = Search(
         main.initial, replace(main.evolution, problem=problem, min_saving=SERIES_SAVING), SERIES_STEPS
     )
@@ -268,9 +323,10 @@ def _series_designs(main: Search, attempts: int) -> list[Design]:
 
 
 def _shortlist(evolution: Evolution, found: list[Design]) -> list[Design]:
-    def merit(design: Design) -> tuple[int, int, int, float]:
-        excess = max(0.0, design.heating - evolution.target) / evolution.problem.total_duty
-        return math.ceil(excess / HEATING_RESOLUTION), design.count, design.splits, design.utility_cost
+    def merit(design: Design) -> tuple[float, ...]:
+        excess = max(0.0, design.objective - evolution.target) / evolution.problem.total_duty
+        steps = math.ceil(excess / OBJECTIVE_RESOLUTION)
+        return steps, design.small_branches, design.count, design.splits, design.utility_cost
 
     def distinct(designs: list[Design]) -> list[Design]:
         kept: dict[tuple[object, ...], Design] = {}

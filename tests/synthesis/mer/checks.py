@@ -8,15 +8,16 @@ from pinchworks.control import Control, Deadline
 from pinchworks.model import Split
 from pinchworks.model.policy import required_approach
 from pinchworks.networks import size
+from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.targeting import heat_cascade
 from tests.support import plant_of
 
 
-def designed(document, attempts=0, seed=0):
+def designed(document, attempts=0, seed=0, **goal):
     """The networks, each beside its evaluation. None may be infeasible, or lean on the evaluator's slack."""
     plant = plant_of(document)
-    networks = design_mer_networks(plant, Deadline(Control()), seed, attempts)
+    networks = design_mer_networks(plant, Deadline(Control()), seed, attempts, Goal(**goal)).networks
     sides, results = plant.sides(), []
     for network in networks:
         sized = size(replace(plant, network=network))

@@ -30,7 +30,7 @@ NEEDS_A_SPLIT = {
 def test_the_studies_need_no_more_exchangers_than_published(stem, attempts, most):
     document = example(stem, constraints={})
     for seed in range(12):  # one attempt is a small part of a real search, so it may take a few
-        network, sized = designed(document, attempts, seed)[0]
+        network, sized = designed(document, attempts, seed, allow_overshoot=True, min_split_fraction=0)[0]
         assert heating(sized, document) == target(document)
         if len(network.exchangers) <= most:
             break
@@ -103,5 +103,5 @@ def test_out_of_time_or_cancelled_it_gives_its_first_design(time_limit, stops):
             return stops
 
     document = example("ethanol-distillery")
-    (network,) = design_mer_networks(plant_of(document), Deadline(Stopping(), time_limit))
+    (network,) = design_mer_networks(plant_of(document), Deadline(Stopping(), time_limit)).networks
     assert sum(e.duty for e in network.exchangers if e.hot == "steam") == pytest.approx(target(document))
