@@ -1838,6 +1838,196 @@ paths:
           $ref: '#/components/responses/TooMany'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /v1/flexibility:
+    post:
+      operationId: submit_flexibility
+      tags:
+      - analyses
+      summary: Find how far temperatures, flows and fouling may stray before a network can no longer be run.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FlexibilityRequest'
+            examples:
+              uncertain-inlets:
+                value:
+                  name: Four uncertain inlet temperatures
+                  description: From Grossmann and Floudas (1987). Each inlet may be 10 K off, and the network has
+                    one cooler and no heater. H2 may leave colder than 323 K. The published flexibility index is
+                    0.5.
+                  units:
+                    temperature: K
+                  dt_min: 0
+                  streams:
+                  - name: H1
+                    t_supply: 620
+                    t_target: 350
+                    heat_capacity_flow: 1.5
+                  - name: H2
+                    t_supply: 583
+                    t_target: 323
+                    t_target_min: 280
+                    heat_capacity_flow: 1
+                  - name: C1
+                    t_supply: 388
+                    t_target: 563
+                    heat_capacity_flow: 2
+                  - name: C2
+                    t_supply: 313
+                    t_target: 393
+                    heat_capacity_flow: 3
+                  utilities:
+                  - name: water
+                    kind: cold
+                    t_supply: 300
+                    t_target: 300
+                  network:
+                    exchangers:
+                    - name: E1
+                      hot: H1
+                      cold: C1
+                      duty: 330
+                    - name: E2
+                      hot: H2
+                      cold: C1
+                      duty: 20
+                    - name: E3
+                      hot: H2
+                      cold: C2
+                      duty: 240
+                    - name: K1
+                      hot: H1
+                      cold: water
+                    routes:
+                      H1:
+                      - E1
+                      - K1
+                      H2:
+                      - E2
+                      - E3
+                      C1:
+                      - E1
+                      - E2
+                      C2:
+                      - E3
+                  uncertainties:
+                  - stream: H1
+                    field: t_supply
+                    below: 10
+                    above: 10
+                  - stream: H2
+                    field: t_supply
+                    below: 10
+                    above: 10
+                  - stream: C1
+                    field: t_supply
+                    below: 10
+                    above: 10
+                  - stream: C2
+                    field: t_supply
+                    below: 10
+                    above: 10
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FlexibilityJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FlexibilityJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /v1/jobs:
     get:
       operationId: list_jobs
@@ -1871,6 +2061,7 @@ paths:
           - economics
           - lp
           - sugar-mill
+          - flexibility
         required: false
       - in: query
         name: batch_id
@@ -2848,6 +3039,64 @@ components:
           maximum: 0.5
           description: The fraction of its duty that each effect loses. Default 0.
       additionalProperties: false
+    AllowedRange:
+      type: object
+      properties:
+        stream:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility.
+        field:
+          type: string
+          enum:
+          - t_supply
+          - heat_capacity_flow
+          - mass_flow
+          - duty
+          - htc
+          - fouling
+          description: What is uncertain.
+        unit:
+          type: string
+          description: The unit of this quantity.
+        nominal:
+          type: number
+          description: As the plant states it, in `unit`.
+        direction:
+          type: string
+          enum:
+          - below
+          - above
+          description: Whether the quantity falls or rises.
+        expected:
+          type: number
+          description: The deviation that is expected in this direction.
+        index:
+          type:
+          - number
+          - 'null'
+          description: The multiple of that which can be run. Null if no limit is met.
+        value:
+          type:
+          - number
+          - 'null'
+          description: The quantity at that limit, in `unit`.
+        binding:
+          type:
+          - string
+          - 'null'
+          description: The limit in a sentence.
+      required:
+      - binding
+      - direction
+      - expected
+      - field
+      - index
+      - nominal
+      - stream
+      - unit
+      - value
     Alternative:
       type: object
       properties:
@@ -3086,6 +3335,7 @@ components:
           - economics
           - lp
           - sugar-mill
+          - flexibility
           description: What to run.
         plant:
           description: The plant document, as that analysis takes it.
@@ -3203,6 +3453,42 @@ components:
       - name
       - npv
       - payback_years
+    BindingLimit:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - approach
+          - zero_duty
+          - area
+          - target
+          - soft_target
+          - required_match
+          - range
+          description: The limit that is met.
+        exchanger:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The exchanger that meets it, if it is one.
+        stream:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The stream that meets it, if it is one.
+        detail:
+          type: string
+          description: The limit in a sentence.
+      required:
+      - detail
+      - exchanger
+      - kind
+      - stream
     Blame:
       type: object
       properties:
@@ -3301,6 +3587,40 @@ components:
       - name
       - power
       - violations
+    CaseFlexibility:
+      type: object
+      properties:
+        index:
+          type: number
+          description: The multiple of the expected deviations, all at once, within which the network can run.
+        proven:
+          type: boolean
+          description: Whether the index is exact. If not, it is set by the worst point that was found.
+        nominal_feasible:
+          type: boolean
+          description: Whether any duties can run the nominal point. If not, the index is 0.
+        critical:
+          type: array
+          description: The point that sets the index.
+          items:
+            $ref: '#/components/schemas/CriticalValue'
+        binding:
+          type: array
+          description: What stops the network from going further there.
+          items:
+            $ref: '#/components/schemas/BindingLimit'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case, whose data are the nominal point.
+      required:
+      - binding
+      - critical
+      - index
+      - name
+      - nominal_feasible
+      - proven
     CashFlowYear:
       type: object
       properties:
@@ -3566,6 +3886,57 @@ components:
       - queued
       - running
       - succeeded
+    CriticalDuty:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the network.
+        nominal_duty:
+          type: number
+          description: As `evaluation` gives it. In `units.power`.
+        critical_duty:
+          type: number
+          description: One way to run the critical point. In `units.power`.
+      required:
+      - critical_duty
+      - name
+      - nominal_duty
+    CriticalValue:
+      type: object
+      properties:
+        stream:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility.
+        field:
+          type: string
+          enum:
+          - t_supply
+          - heat_capacity_flow
+          - mass_flow
+          - duty
+          - htc
+          - fouling
+          description: What is uncertain.
+        unit:
+          type: string
+          description: The unit of this quantity.
+        nominal:
+          type: number
+          description: As the plant states it, in `unit`.
+        value:
+          type: number
+          description: At the critical point, in `unit`; nominal if it has no bearing there.
+      required:
+      - field
+      - nominal
+      - stream
+      - unit
+      - value
     CurvePoint:
       type: object
       properties:
@@ -3886,6 +4257,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: The settings of `economics`.
           $ref: '#/components/schemas/EconomicsOptions'
@@ -4268,6 +4645,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: This analysis has none.
           $ref: '#/components/schemas/EvaluationOptions'
@@ -4462,6 +4845,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: There are none.
           $ref: '#/components/schemas/EvaporationOptions'
@@ -4706,6 +5095,7 @@ components:
             - economics
             - lp
             - sugar-mill
+            - flexibility
             description: An analysis.
       required:
       - analyses
@@ -4946,6 +5336,210 @@ components:
       - per_area
       - residuals
       - rms_residual
+    FlexibilityJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: flexibility
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/FlexibilityResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    FlexibilityOptions:
+      type: object
+      properties:
+        respect_areas:
+          type: boolean
+          description: Hold each exchanger that has an `area` to the duty that it can do. Default false.
+        time_limit:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 3600.0
+          description: When to stop with the worst point so far. Default 60. In s.
+      additionalProperties: false
+    FlexibilityRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
+        options:
+          description: What limits the duties.
+          $ref: '#/components/schemas/FlexibilityOptions'
+      additionalProperties: false
+    FlexibilityResult:
+      type: object
+      properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        index:
+          type: number
+          description: The multiple of the expected deviations, all at once, within which the network can run.
+        proven:
+          type: boolean
+          description: Whether the index is exact. If not, it is set by the worst point that was found.
+        nominal_feasible:
+          type: boolean
+          description: Whether any duties can run the nominal point. If not, the index is 0.
+        critical:
+          type: array
+          description: The point that sets the index.
+          items:
+            $ref: '#/components/schemas/CriticalValue'
+        binding:
+          type: array
+          description: What stops the network from going further there.
+          items:
+            $ref: '#/components/schemas/BindingLimit'
+        critical_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The operating case with the lowest index, which this result describes.
+        operating_cases:
+          type: array
+          description: The index about each operating case.
+          items:
+            $ref: '#/components/schemas/CaseFlexibility'
+        ranges:
+          type: array
+          description: How far each quantity may stray while the others stay nominal.
+          items:
+            $ref: '#/components/schemas/AllowedRange'
+        exchangers:
+          type: array
+          description: The duties at the critical point.
+          items:
+            $ref: '#/components/schemas/CriticalDuty'
+      required:
+      - binding
+      - critical
+      - critical_case
+      - currency
+      - exchangers
+      - fluid_streams
+      - fluid_utilities
+      - index
+      - nominal_feasible
+      - operating_cases
+      - proven
+      - ranges
+      - units
+      - warnings
     FluidStream:
       type: object
       properties:
@@ -5123,6 +5717,7 @@ components:
       - $ref: '#/components/schemas/EconomicsJob'
       - $ref: '#/components/schemas/LpJob'
       - $ref: '#/components/schemas/SugarMillJob'
+      - $ref: '#/components/schemas/FlexibilityJob'
       discriminator:
         propertyName: analysis
         mapping:
@@ -5134,6 +5729,7 @@ components:
           economics: '#/components/schemas/EconomicsJob'
           lp: '#/components/schemas/LpJob'
           sugar-mill: '#/components/schemas/SugarMillJob'
+          flexibility: '#/components/schemas/FlexibilityJob'
     JobLinks:
       type: object
       properties:
@@ -5197,6 +5793,7 @@ components:
           - economics
           - lp
           - sugar-mill
+          - flexibility
           description: What it runs.
         name:
           type:
@@ -5526,6 +6123,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: What to minimise.
           $ref: '#/components/schemas/LpOptions'
@@ -7490,6 +8093,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: The mill. Every figure has a default.
           $ref: '#/components/schemas/SugarMillOptions'
@@ -7680,6 +8289,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: The values of `dt_min` to try.
           $ref: '#/components/schemas/SupertargetingOptions'
@@ -7745,6 +8360,7 @@ components:
           - economics
           - lp
           - sugar-mill
+          - flexibility
           description: What to run for each change.
         plant:
           description: The plant document that the changes start from.
@@ -7993,6 +8609,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: What to seek, and for how long.
           $ref: '#/components/schemas/SynthesisOptions'
@@ -8274,6 +8896,12 @@ components:
           description: Vendors' prices, for `economics` to fit a cost law to.
           items:
             $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
         options:
           description: Targeting has no options.
           $ref: '#/components/schemas/TargetingOptions'
@@ -8637,6 +9265,55 @@ components:
       - power
       - shells
       - total_annual_cost
+    Uncertainty:
+      type: object
+      properties:
+        stream:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A stream or utility.
+        field:
+          type: string
+          enum:
+          - t_supply
+          - heat_capacity_flow
+          - mass_flow
+          - duty
+          - htc
+          - fouling
+          description: What is uncertain. A `heat_capacity_flow`, `mass_flow` or `duty` scales the whole stream's
+            flow.
+        below:
+          type: number
+          minimum: 0
+          description: How far it is expected to fall, in the unit of its `field`. Default 0.
+          x-unit-by:
+            key: field
+            units:
+              t_supply: In degrees of `units.temperature`.
+              heat_capacity_flow: In `units.heat_capacity_flow`.
+              mass_flow: In `units.mass_flow`.
+              duty: In `units.power`.
+              htc: In `units.htc`.
+              fouling: In the inverse of `units.htc`.
+        above:
+          type: number
+          minimum: 0
+          description: How far it is expected to rise, in the unit of its `field`. Default 0.
+          x-unit-by:
+            key: field
+            units:
+              t_supply: In degrees of `units.temperature`.
+              heat_capacity_flow: In `units.heat_capacity_flow`.
+              mass_flow: In `units.mass_flow`.
+              duty: In `units.power`.
+              htc: In `units.htc`.
+              fouling: In the inverse of `units.htc`.
+      required:
+      - field
+      - stream
+      additionalProperties: false
     Units:
       type: object
       properties:

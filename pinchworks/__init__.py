@@ -23,9 +23,10 @@ __all__ = [
     "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
     "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "InvalidArgument", "InvalidDocument",
     "Liquor", "MatchRule", "Network", "OperatingCase", "Plant", "Quote", "Refusal", "Segment", "Shells",
-    "Split", "Stream", "StreamRule", "StreamTable", "Study", "Thermocompressor", "Utility", "analyse",
-    "build_plant", "case_plants", "compare", "evaluate", "find_targets", "fluid_stream", "fluid_utility",
-    "load_plant", "one_case", "solve_evaporators", "solve_lp", "steam_utility", "supertarget", "synthesize",
+    "Split", "Stream", "StreamRule", "StreamTable", "Study", "Thermocompressor", "Uncertainty", "Utility",
+    "analyse", "build_plant", "case_plants", "compare", "evaluate", "find_targets", "flexibility_index",
+    "fluid_stream", "fluid_utility", "load_plant", "one_case", "solve_evaporators", "solve_lp",
+    "steam_utility", "supertarget", "synthesize",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
@@ -35,6 +36,7 @@ _EXPORTS = {
     "pinchworks.economics": "compare",
     "pinchworks.evaporation": "solve_evaporators",
     "pinchworks.fluids": "Fluid fluid_stream fluid_utility steam_utility",
+    "pinchworks.flexibility": "flexibility_index",
     "pinchworks.lp": "solve_lp",
     "pinchworks.messages": "InvalidArgument Refusal",
     "pinchworks.model.cases": "case_plants one_case",
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
     from pinchworks.control import Cancelled, Control
     from pinchworks.economics import compare
     from pinchworks.evaporation import solve_evaporators
+    from pinchworks.flexibility import flexibility_index
     from pinchworks.fluids import Fluid, fluid_stream, fluid_utility, steam_utility
     from pinchworks.lp import solve_lp
     from pinchworks.messages import InvalidArgument, Refusal
@@ -79,6 +82,7 @@ if TYPE_CHECKING:
         StreamRule,
         StreamTable,
         Thermocompressor,
+        Uncertainty,
         Utility,
     )
     from pinchworks.model.cases import case_plants, one_case

@@ -55,6 +55,7 @@ class Number(fields.Float):
     """A finite JSON number. `unit` is a fixed label, in which "money" stands for the currency."""
 
     dimension: Dimension | None = None
+    has_unit_by_row = False  # if so, the figures of a column have nothing in common
 
     def __init__(self, description: str, *, unit: str | None = None, **options: Any) -> None:
         self.unit = unit
@@ -117,6 +118,28 @@ class Quantity(Number):
         elif self.dimension == "pressure" and number <= 0:
             raise ValidationError(f"{value} {units.label('pressure')} is not above a perfect vacuum.")
         return number
+
+
+class DependentQuantity(Number):
+    """A number whose dimension depends on another field of its object, the `key`."""
+
+    has_unit_by_row = True
+
+    def __init__(
+        self, key: str, dimensions: Mapping[str, Dimension], description: str, **options: Any
+    ) -> None:
+        self.key = key
+        self.choices = {word: Quantity(dimension, "") for word, dimension in dimensions.items()}
+        notes = {word: field.metadata["description"].strip() for word, field in self.choices.items()}
+        super().__init__(description, metadata={"x-unit-by": {"key": key, "units": notes}}, **options)
+
+    def within(self, given: Mapping[str, Any]) -> Quantity | None:
+        """The quantity that it is in this object; None if the key is missing or wrong."""
+        return self.choices.get(str(given.get(self.key)))
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> float:
+        quantity = self.within(data or {})
+        return quantity.deserialize(value) if quantity else super()._deserialize(value, attr, data)
 
 
 class Count(fields.Integer):

@@ -6,6 +6,7 @@ from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
 from pinchworks.model.plant import OperatingCase, Plant
 from pinchworks.model.rules import Constraints, MatchRule, StreamRule
 from pinchworks.model.streams import Kind, Segment, Side, Stream, StreamTable, Utility
+from pinchworks.model.uncertainty import Uncertainty
 
 __all__ = [
     "Alternative",
@@ -34,5 +35,6 @@ __all__ = [
     "StreamRule",
     "StreamTable",
     "Thermocompressor",
+    "Uncertainty",
     "Utility",
 ]

@@ -141,13 +141,14 @@ def _plant_of(plant: Plant, case: OperatingCase, hours: float, fraction: float) 
 
 
 def _with_layout(plant: Plant, running: Plant, case: OperatingCase) -> Plant:
-    """Leaves out the exchangers and required matches of whatever has stopped."""
+    """Leaves out the exchangers, required matches and uncertainties of whatever has stopped."""
     tags = _tags_by_name(running)
     gone, selectors = _tags_by_name(plant).keys() - tags.keys(), set(tags).union(*tags.values())
     required = plant.constraints.required_matches
     if gone and required:
         kept = tuple(rule for rule in required if {rule.hot, rule.cold} <= selectors)
         running = replace(running, constraints=replace(plant.constraints, required_matches=kept))
+    running = replace(running, uncertainties=tuple(u for u in plant.uncertainties if u.stream not in gone))
     if plant.network is None:
         return running
     return replace(running, network=working_network(network_in(plant.network, case), gone))
@@ -191,7 +192,9 @@ def scaled(stream: Stream, factor: float, htc_flow_exponent: float = 0.0) -> Str
         mass_flow, duty = (amount and amount * factor for amount in (flow.mass_flow, flow.duty))
         return replace(stream, flow=replace(flow, mass_flow=mass_flow, duty=duty))
     return replace(
-        stream, segments=tuple(Segment(s.t_target, s.duty * factor, s.htc) for s in stream.segments)
+        stream,
+        segments=tuple(Segment(s.t_target, s.duty * factor, s.htc) for s in stream.segments),
+        mass_flow=stream.mass_flow and stream.mass_flow * factor,
     )
 
 

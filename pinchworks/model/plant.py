@@ -11,6 +11,7 @@ from pinchworks.model.evaporators import Evaporator
 from pinchworks.model.network import Network
 from pinchworks.model.rules import Constraints
 from pinchworks.model.streams import Side, Stream, Utility
+from pinchworks.model.uncertainty import Uncertainty
 
 NO_DT_MIN = Message(
     "No `dt_min` is given, so the minimum approach temperature is 0. Targets at 0 need an infinite area."
@@ -105,6 +106,8 @@ class Plant:
         The ways in which it runs through the year. `case_plants` gives each as a plant of its own.
     htc_flow_exponent : float
         In a case, the streams' film coefficients follow the `throughput` to this power.
+    uncertainties : tuple of Uncertainty
+        How far the data may stray, for the flexibility index.
 
     Examples
     --------
@@ -133,6 +136,7 @@ class Plant:
     power: float = 0.0
     operating_cases: tuple[OperatingCase, ...] = ()
     htc_flow_exponent: float = 0.0
+    uncertainties: tuple[Uncertainty, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.dt_min < math.inf:

@@ -67,6 +67,8 @@ class Stream:
         For an evaporator's load, in degC: nothing colder may heat it. `expand` sets it.
     zone : str, optional
         The process of a site that it belongs to.
+    mass_flow : float, optional
+        In kg/s. Only an `Uncertainty` of the mass flow reads it; the heat is in the segments.
 
     Examples
     --------
@@ -88,6 +90,7 @@ class Stream:
     soft_from: float | None = None
     min_heating_temperature: float | None = None
     zone: str | None = None
+    mass_flow: float | None = None
 
     @classmethod
     def linear(

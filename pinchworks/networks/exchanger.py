@@ -70,11 +70,11 @@ class Zones(NamedTuple):
         hot, cold = hot_inlet.side(duty), cold_inlet.side(duty)
         utility = hot_inlet if isinstance(hot.profile.side, Utility) else cold_inlet
         if utility.profile.side.soft_from is None or isinstance(utility.profile.side, Stream):
-            return cls._between(hot, cold)
+            return cls.between(hot, cold)
 
         def ending(end: float) -> Zones:
             ended = ExchangerSide(utility.profile, 0.0, end)
-            return cls._between(ended, cold) if utility is hot_inlet else cls._between(hot, ended)
+            return cls.between(ended, cold) if utility is hot_inlet else cls.between(hot, ended)
 
         # Where the utility enters, its return makes no difference.
         entry = ending(1.0).differences[0 if utility is hot_inlet else -1]
@@ -89,7 +89,8 @@ class Zones(NamedTuple):
         return ending(nearest if spare(nearest) <= 0.0 else root_between(spare, nearest, 1.0))
 
     @classmethod
-    def _between(cls, hot: ExchangerSide, cold: ExchangerSide) -> "Zones":
+    def between(cls, hot: ExchangerSide, cold: ExchangerSide) -> "Zones":
+        """The zones of two stretches that face each other."""
         positions = sorted({0.0, 1.0, *hot.kinks(), *(1.0 - kink for kink in cold.kinks())})
         hots = [hot.temperature(position) for position in positions]
         colds = [cold.temperature(1.0 - position) for position in positions]

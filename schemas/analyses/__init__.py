@@ -4,6 +4,7 @@ from schemas.analyses.analysis import Analysis
 from schemas.analyses.economics import ECONOMICS
 from schemas.analyses.evaluation import EVALUATION
 from schemas.analyses.evaporation import EVAPORATION
+from schemas.analyses.flexibility import FLEXIBILITY
 from schemas.analyses.lp import LP
 from schemas.analyses.sugar_mill import SUGAR_MILL
 from schemas.analyses.supertargeting import SUPERTARGETING
@@ -19,6 +20,7 @@ _ROWS: tuple[Analysis, ...] = (
     ECONOMICS,
     LP,
     SUGAR_MILL,
+    FLEXIBILITY,
 )
 
 ANALYSES = {analysis.name: analysis for analysis in _ROWS}

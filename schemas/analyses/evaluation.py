@@ -51,6 +51,8 @@ def limit_zones(plant: Plant, networks: Iterable[Network | None], section: str) 
 
 
 class ViolationAmount(Number):
+    has_unit_by_row = True
+
     def _serialize(self, value: Any, attr: Any, obj: Any, **kwargs: Any) -> float | None:
         if isinstance(value, Amount):
             value = current_units().from_engine(value.value, value.dimension)

@@ -24,6 +24,7 @@ from schemas.plant.evaporators import EvaporatorSchema
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import network_faults
 from schemas.plant.streams import Streams, segment_count
+from schemas.plant.uncertainties import UncertaintySchema, uncertainty_faults
 from schemas.plant.units import UnitsSchema, mixed_unit_warnings, units_of
 from schemas.plant.utilities import PRICES, UtilitySchema, build_utility, is_priced_by_use, steam_warnings
 from schemas.units import Units, current_units, using
@@ -64,6 +65,9 @@ class PlantSchema(Section):
     baseline = Part(AlternativeSchema, "What `economics` compares against.")
     alternatives = Items(AlternativeSchema, "What `economics` compares.", most=limits.ALTERNATIVES)
     quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.", most=limits.QUOTES)
+    uncertainties = Items(
+        UncertaintySchema, "How far the data may stray, for `flexibility`.", most=limits.UNCERTAINTIES
+    )
 
     def read(self, document: Any) -> Request:
         """Validates and converts a document, or raises `InvalidDocument` with every fault."""
@@ -93,6 +97,7 @@ class PlantSchema(Section):
         if (name := valid.get("operating_case")) and name not in names:
             detail = f"'{name}' is not the name of one of the `operating_cases`.{did_you_mean(name, names)}"
             yield Fault(("operating_case",), detail)
+        yield from uncertainty_faults(given, directory)
 
     def build(self, data: dict[str, Any]) -> Request:
         self._limit_segments(sum(map(segment_count, data.get("streams", ()))))

@@ -186,9 +186,8 @@ class StreamSchema(HeatSchema, FluidFields):
                 part = _extended(path, part, start, end)
             segments += _segments(path, part, start)
             start = part["t_target"]
-        return Stream(
-            data["name"], kind, data["t_supply"], tuple(segments), *common, soft_from, zone=data.get("zone")
-        )
+        more: dict[str, Any] = {key: data.get(key) for key in ("zone", "mass_flow")}
+        return Stream(data["name"], kind, data["t_supply"], tuple(segments), *common, soft_from, **more)
 
     def cases(self, columns: Columns) -> Sequence[Hashable] | None:
         """With one segment whose heat is stated once, only the kind and the change of temperature matter."""
@@ -222,6 +221,8 @@ class StreamSchema(HeatSchema, FluidFields):
         )
         for stream, zone in zip(streams, columns.get("zone", ()), strict=False):
             stream.zone = zone
+        for stream, flow in zip(streams, columns.get("mass_flow", ()), strict=False):
+            stream.mass_flow = flow
         return streams
 
 

@@ -149,8 +149,8 @@ def analyse(
     Parameters
     ----------
     analysis : str
-        "targeting", "supertargeting", "evaluation", "synthesis", "economics", "evaporation", "lp" or
-        "sugar-mill".
+        "targeting", "supertargeting", "evaluation", "synthesis", "economics", "evaporation", "lp",
+        "sugar-mill" or "flexibility".
     document : dict or Plant
         A plant document gives results in its own units, and a `Plant` in the engine's (degC, kW, m2, kWh).
     options : dict, optional

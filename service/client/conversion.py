@@ -17,7 +17,7 @@ from pinchworks.model.costs import capital_recovery_factor
 from pinchworks.model.fluids import FluidUtility
 from pinchworks.model.plant import ASSUMED_DT_MIN
 from pinchworks.tolerances import SAME_TEMPERATURE
-from schemas.fields import Quantity
+from schemas.fields import DependentQuantity, Quantity
 from schemas.limits import LARGEST_NUMBER
 from schemas.plant.cases import changed
 from schemas.plant.costs import CostLawSchema
@@ -38,7 +38,11 @@ class Conversion:
     def section(self, schema: Schema, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
-        converted = {key: self._value(schema.fields.get(key), value) for key, value in given.items()}
+        own = {
+            key: field.within(given) if isinstance(field, DependentQuantity) else field
+            for key, field in schema.fields.items()
+        }
+        converted = {key: self._value(own.get(key), value) for key, value in given.items()}
         if isinstance(schema, CostLawSchema) and "per_area" in given:
             converted["per_area"] = self._per_area(given["per_area"], given.get("exponent", 1.0))
         return converted
@@ -165,7 +169,7 @@ def _written(value: Any) -> Any:
         for field in dataclasses.fields(value)
         if field.init and not _is_default(getattr(value, field.name), field)
     }
-    if isinstance(value, Stream) and len(value.segments) == 1:
+    if isinstance(value, Stream) and len(value.segments) == 1 and value.mass_flow is None:
         section |= section.pop("segments")[0]
     if isinstance(value, Stream | Utility) and "soft_from" in section:
         # A limit that equals the target would make it fixed.

@@ -146,6 +146,13 @@ def _mill(result: Record) -> Iterator[Plot]:
             yield plot._replace(name=f"case-{place}-{plot.name}", title=plot.title + share, in_report=is_best)
 
 
+def _ranges(result: Record) -> Iterator[Plot]:
+    if result["ranges"]:
+        yield Plot(
+            "allowed-ranges", "How far each quantity may stray", lambda: drawers.flexibility.allowed_ranges
+        )
+
+
 _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "targeting": (_targets,),
     "supertargeting": (_sweep,),
@@ -155,4 +162,5 @@ _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "evaporation": (_trains,),
     "economics": (_money,),
     "sugar-mill": (_mill,),
+    "flexibility": (_ranges,),
 }

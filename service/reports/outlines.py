@@ -12,6 +12,7 @@ from service.study import Record, Study
 from service.text import counted, degrees, number
 
 DAYS_IN_A_YEAR = 365
+MOST_NAMED = 3  # limits or exchangers, in a finding
 NOTICEABLE = 1e-4  # of the heat exchanged: less is rounding
 
 
@@ -163,6 +164,21 @@ def economics(study: Study) -> Iterator[str]:
         )
 
 
+def flexibility(study: Study) -> Iterator[str]:
+    result, index = study.result, study.result["index"]
+    yield f"The flexibility index is {'' if result['binding'] else 'at least '}{number(index, 3)}."
+    if result["critical_case"]:
+        yield f"That is for “{result['critical_case']}”, the least flexible of the operating cases."
+    if not result["nominal_feasible"]:
+        yield "The network cannot be run even at the nominal point."
+    elif index >= 1:
+        yield "The network can be run over the whole of the expected ranges."
+    else:
+        yield f"The network can take {number(100 * index, 3)} % of the expected deviations, all at once."
+    if details := [limit["detail"] for limit in result["binding"][:MOST_NAMED]]:
+        yield f"{'At the critical point, ' * result['nominal_feasible']}{' '.join(details)}"
+
+
 def _returns(study: Study, option: Record) -> Iterator[str]:
     verb = "saves" if option["annual_saving"] >= 0 else "loses"
     saving, investment = study.money(abs(option["annual_saving"]), "/y"), study.money(option["investment"])
@@ -248,6 +264,15 @@ SUGAR_MILL = (
     "For each share the vapour bleeds are chosen, with the plant's heat recovery, for minimum steam. Other "
     "bleeds may need just as little.",
     *EVAPORATION,
+)
+FLEXIBILITY = (
+    _STEADY,
+    "The index (Swaney and Grossmann) is the largest multiple of the expected deviations within which every "
+    "combination can be run.",
+    "At each point the duties are chosen afresh, as bypasses allow. None is negative, every stream reaches "
+    "its target, and an idle exchanger still keeps its approach. Split fractions stay as they are given.",
+    "Installed areas limit the duties only with the option to respect them. Film coefficients do not follow "
+    "the flows.",
 )
 ECONOMICS = (
     "Savings are against the baseline, the same in every year, at today's prices and before tax.",
@@ -410,6 +435,18 @@ _OUTLINES = {
         ("cases.plant", "cases.matches"),
         states_defaults=True,
     ),
+    "flexibility": Outline(
+        "Flexibility",
+        flexibility,
+        {"index": "Flexibility index", "proven": "Proven"},
+        {
+            "operating_cases": "name index proven nominal_feasible",
+            "critical": "stream field nominal value unit",
+            "ranges": "stream field direction value unit index",
+            "exchangers": "name nominal_duty critical_duty",
+        },
+        FLEXIBILITY,
+    ),
     "economics": Outline(
         "Economic appraisal",
         economics,
@@ -459,4 +496,5 @@ def outline_of(analysis: Analysis, result: Record) -> Outline:
     outline = _RETROFIT if result.get("retrofit") else _OUTLINES.get(analysis.name, plain)
     has_fluids = result.get("fluid_streams") or result.get("fluid_utilities")
     method = (*outline.method, _FLUIDS) if has_fluids else outline.method
-    return replace(outline, main={**outline.main, **_SIDE_TABLES}, method=method)
+    sides = {path: first for path, first in _SIDE_TABLES.items() if path in result}
+    return replace(outline, main={**outline.main, **sides}, method=method)

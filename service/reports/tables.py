@@ -28,7 +28,7 @@ class Column:
     label: str
     unit: str = ""
     description: str = ""
-    kind: Literal["plain", "temperature", "percent", "keyword"] = "plain"
+    kind: Literal["plain", "temperature", "percent", "keyword", "field", "mixed"] = "plain"
     noise: float = 0.0  # a figure below this is printed as zero
 
     @property
@@ -206,7 +206,9 @@ class _Walk:
         noise = self.study.heat_noise if dimension == "power" else 0.0
         column = Column(path, label_of(path), unit, description_of(field), noise=noise)
         if isinstance(field, Choice):
-            return replace(column, kind="keyword")
+            return replace(column, kind="field" if path == "field" else "keyword")
+        if isinstance(field, Number) and field.has_unit_by_row:
+            return replace(column, kind="mixed")
         if isinstance(field, Number) and path.rpartition(".")[2] in _READ_AS_PERCENT:
             description = re.sub(r",? as a fraction", "", column.description)
             return replace(column, unit="%", description=description, kind="percent")
@@ -259,6 +261,8 @@ def printed_value(column: Column, value: Cell) -> str:
         return ABSENT
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, str) and column.kind == "field":
+        return label_of(value).lower()
     if isinstance(value, str):
         return (
             value.replace("_", " ") if column.kind == "keyword" else harmless(shortened(value, CELL_LENGTH))
@@ -300,6 +304,9 @@ def _printed(column: Column, values: list[Cell], is_exact: bool) -> PrintedColum
     if not is_exact:
         values = [_clean(column, value) if is_number(value) else value for value in values]
     numbers = [value for value in values if is_number(value)]
+    if column.kind == "mixed":
+        shown = exact_value if is_exact else printed_value
+        return PrintedColumn(column, [shown(column, value) for value in values], bool(numbers))
     decimals = column_decimals(numbers, 8 if is_exact else 4)
     if column.kind == "temperature" and not is_exact:
         decimals = min(decimals, 1)

@@ -27,7 +27,7 @@ from schemas.tables.input_sheets.layout import (
     input_tables,
     rows_of,
 )
-from schemas.tables.input_sheets.notation import CONTINUED, DEFAULTS, written
+from schemas.tables.input_sheets.notation import CONTINUED, DEFAULTS, with_unit, written
 from service.reports.contents import Contents
 from service.reports.tables import Cell, Column, Table
 from service.reports.workbook_charts import SHEET_WIDTH, add_charts, charts_of
@@ -306,6 +306,8 @@ class _InputGrid:
         if column.path not in row:
             return None
         cell = written(column, row[column.path], self.units)
+        if (own := column.in_row(row)) is not column:
+            return with_unit(row[column.path], own.unit(self.units, self.currency))
         return _Exact(cell) if isinstance(cell, float) else cell
 
 

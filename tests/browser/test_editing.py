@@ -98,6 +98,9 @@ def test_changing_units_converts_every_number_and_back(user):
     plant["utilities"].append({"name": "LP", "kind": "hot", "pressure": 1.01325, "price": 20, "fouling": 0.2})
     oil = {"name": "oil", "t_supply": 150, "t_target": 0, "t_target_max": 60, "mass_flow": 2}
     plant["streams"].append(oil | {"specific_heat": [1.9, 0.004, 1e-6]})
+    plant["uncertainties"] = [
+        {"stream": "oil", "field": field, "below": 0.5, "above": 5} for field in ("t_supply", "mass_flow")
+    ]
     user.open(plant)
     user.choose_analysis("Supertargeting")
     user.tab("Units")

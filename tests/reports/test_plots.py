@@ -27,6 +27,7 @@ EXPECTED = {
     "synthesis": "grid-diagram composite-curves grand-composite-curve",
     "lp": "matches marginal-cost evaporator-1",
     "evaporation": "evaporator-1",
+    "flexibility": "allowed-ranges",
     "economics": "cash-flow sensitivity-2",
     "sugar-mill": "steam-against-sugar-share bleeds-against-sugar-share case-5-evaporator-1",
 }

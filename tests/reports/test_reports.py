@@ -29,6 +29,7 @@ ANSWERS = {
     "synthesis": "7.5 MW of hot utility, which meets the target",
     "lp": "t/h of steam",
     "evaporation": "boils off 18,144 kg/h of water",
+    "flexibility": "The flexibility index is 0.5.",
     "economics": "It pays back in 0.35 years.",
     "sugar-mill": "At a sugar share of 70 % the mill needs least steam",
 }

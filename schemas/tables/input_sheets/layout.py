@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, Literal
 
 from marshmallow import Schema, fields
 
 from schemas.analyses import ANALYSES
-from schemas.fields import Name, Number
+from schemas.fields import DependentQuantity, Name, Number
 from schemas.labels import UNNAMED_CURRENCY, description_of, label_of, typeset, unit_of
 from schemas.plant.document import PlantSchema
 from schemas.units import Units
@@ -47,6 +47,12 @@ class InputColumn:
     def is_per_area(self) -> bool:
         """Its unit depends on the exponent beside it, so no factor converts it."""
         return self.path[-1] == "per_area"
+
+    def in_row(self, row: Mapping[Keys, Any]) -> "InputColumn":
+        """If another cell of the row says what its unit is, a column of that quantity; otherwise itself."""
+        part = self.field
+        quantity = isinstance(part, DependentQuantity) and part.within({part.key: row.get((part.key,))})
+        return replace(self, field=quantity) if quantity else self
 
     def unit(self, units: Units, currency: str) -> str:
         if self.is_per_area:

@@ -86,6 +86,12 @@ def written(column: InputColumn, value: Any, units: Units) -> str | float:
     return "; ".join(map(_digits, value)) if len(value) > 1 else value[0]
 
 
+def with_unit(number: float, unit: str) -> str:
+    """For a column whose heading has no unit. Three decimals get a fourth, lest they read as thousands."""
+    digits = _digits(number)
+    return f"{digits}{'0' * (len(digits.partition('.')[2]) == 3)} {unit}"
+
+
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("_x", r"\u005fx")
 
@@ -205,7 +211,7 @@ class CellReader:
     def _number(self, cell: str | float) -> float:
         convert, figure = self.convert, figure_in(cell)
         if (figure is None or figure.unit) and (parts := _WITH_UNIT.fullmatch(text_of(cell)[:200])):
-            convert, figure = self.converter(self.column, parts[2]), figure_in(parts[1])
+            convert, figure = self.converter(self.column, parts[2].strip()), figure_in(parts[1])
         if figure is None or figure.unit:
             raise Unread(f"'{excerpt(text_of(cell))}' is not a number.")
         values = {mark: reading.value for mark, reading in figure.numbers.items()}

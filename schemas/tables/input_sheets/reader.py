@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from marshmallow import ValidationError, fields
 
 from schemas.analyses import ANALYSES
 from schemas.faults import Fault, InvalidDocument, Path, did_you_mean, faults_in
+from schemas.fields import DependentQuantity
 from schemas.labels import UNNAMED_CURRENCY, label_of
 from schemas.plant.units import units_of
 from schemas.tables.cells import MARKS, Cell, Place, Sheet, Unreadable, excerpt, figure_in, is_blank, text_of
@@ -259,6 +260,10 @@ class _Reader:
 
     def _lines(self, block: Block) -> Iterator[_Line]:
         readers, merged = self._cell_readers(block), block.sheet.merged_from
+        # Figures whose unit depends on another cell are read last.
+        readers = dict(
+            sorted(readers.items(), key=lambda item: isinstance(item[1].column.field, DependentQuantity))
+        )
         for row, cells in block.rows.items():
             values: Row = {}
             if cells == [DEFAULTS]:  # an object with no fields, whose row would otherwise be empty
@@ -271,7 +276,11 @@ class _Reader:
                 if cell == "" or _is_left_blank(column, cell):
                     continue
                 try:
-                    value = _value_in(reader, cell)
+                    own = column.in_row(values)
+                    value = _value_in(
+                        reader if own is column else replace(reader, column=own),
+                        cell,
+                    )
                     if values.setdefault(column.path, value) != value:
                         raise Unread("Another column gives this too, with another value. Keep one.")
                 except Unread as problem:

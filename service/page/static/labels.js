@@ -26,6 +26,7 @@ const LABELS = new Map(
 const ITEMS = new Map(
   Object.entries({
     utilities: "utility",
+    uncertainties: "uncertainty",
     forbidden_matches: "forbidden match",
     required_matches: "required match",
   }),

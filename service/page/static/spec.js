@@ -69,6 +69,12 @@ export function meaningOf(schema) {
   return { hint: description, unit: schema.items ? meaningOf(itemOf(schema)).unit : "" };
 }
 
+/** The schema of a number whose unit depends on another field of its object; any other as it is. */
+export function within(schema, object) {
+  const { key, units } = schema["x-unit-by"] ?? {};
+  return key && Object.hasOwn(units, object[key]) ? { ...schema, description: units[object[key]] } : schema;
+}
+
 /** The entry of `units` that a number depends on, if any. Only a reading depends on the unit's zero too. */
 export function quantityOf(schema) {
   for (const [sentence, unitFrom, power] of UNIT_SENTENCES) {

@@ -16,7 +16,8 @@ const SHEETS = [
   { sections: ["utilities"] },
   { sections: ["costs", "electricity"] },
   { sections: ["constraints"] },
-  { sections: ["network"], analysis: "evaluation" },
+  { sections: ["network"], analysis: ["evaluation", "flexibility"] },
+  { sections: ["uncertainties"], analysis: "flexibility" },
   { sections: ["evaporators"], analysis: "evaporation" },
   { sections: ["alternatives", "baseline", "quotes"], analysis: "economics" },
   { sections: ["units"], lead: conversionSwitch },
@@ -28,7 +29,7 @@ const JSON_SHEET = SHEETS.at(-1);
 const titleOf = (sheet) => sheet.title ?? labelOf(sheet.sections[0]);
 
 const isOffered = ({ analysis, sections }) =>
-  !analysis || analysis === state.analysis || sections.some((name) => name in state.plant);
+  !analysis || [analysis].flat().includes(state.analysis) || sections.some((name) => name in state.plant);
 
 /** False, with a message to the user, while a box holds JSON that a redraw or a run would lose. */
 export const isAllApplied = () =>

@@ -2,7 +2,7 @@
 
 import { html } from "../dom.js";
 import { isObject, reshape, state, write } from "../plant.js";
-import { analyses, fieldsOf, itemOf, quantityOf, scaleOf, sectionSchema } from "../spec.js";
+import { analyses, fieldsOf, itemOf, quantityOf, scaleOf, sectionSchema, within } from "../spec.js";
 
 const DIGITS = 14; // so that temperatures which were exactly an approach apart stay so
 const NOISE = 2e-13;
@@ -60,7 +60,7 @@ function converted(value, schema, lines) {
   const fields = fieldsOf(schema);
   const fieldOf = (key) => (Object.hasOwn(fields, key) ? fields[key] : schema.additionalProperties || {});
   const result = Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, converted(item, fieldOf(key), lines)]),
+    Object.entries(value).map(([key, item]) => [key, converted(item, within(fieldOf(key), value), lines)]),
   );
   const { per_area: perArea, exponent = 1 } = value;
   if (fields.per_area && lines.area.slope !== 1 && [perArea, exponent].every(Number.isFinite))
