@@ -88,9 +88,8 @@ class Candidate:
     @classmethod
     def of_solution(cls, problem: SynthesisProblem, solution: Solution) -> "Candidate":
         """Decodes and evaluates what annealing has found."""
-        network = decode(problem, solution)
-        pairs = zip(network.exchangers, solution.units, strict=True)
-        return cls.of(problem, network, [exchanger.name for exchanger, unit in pairs if unit.repiped])
+        repiped = [problem.start_names[unit.original] for unit in solution.units if unit.repiped]
+        return cls.of(problem, decode(problem, solution), repiped)
 
     @property
     def annual_cost(self) -> float:

@@ -49,6 +49,8 @@ class Options:
     isothermal_mixing: bool = False
     allow_overshoot: bool = False
     min_split_fraction: float = MIN_SPLIT_FRACTION
+    max_structural_changes: int | None = None
+    enlargement_cost: float = 0.0
 
     def __post_init__(self) -> None:
         if self.objective is not None:

@@ -108,6 +108,8 @@ def changes_from(
 ) -> list[Change]:
     """One change for each exchanger that is new, removed, repiped or, in a retrofit, enlarged.
 
+    In a retrofit, a heater or cooler that is no longer needed stands idle, which is no change.
+
     Parameters
     ----------
     plant : Plant
@@ -128,7 +130,7 @@ def changes_from(
         if investment and investment.change == "enlarged" and not start.is_retrofit:
             investment = None
         kind: ChangeKind | None = "repiped" if name in repiped else investment.change if investment else None
-        if kind:
+        if kind and not (kind == "removed" and start.is_retrofit and exchanger.role != "recovery"):
             cost = total([investment.cost if investment else 0.0, repiping_cost if name in repiped else 0.0])
             detail = Message(name, *_describe(kind, before.get(name), exchanger, investment), ".")
             area = investment.added_area if investment else 0.0

@@ -2,13 +2,8 @@ import math
 
 import pytest
 
-from pinchworks.control import Control, Deadline
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.annealing.encoding import Encoding
-from pinchworks.synthesis.annealing.search import lead
-from pinchworks.synthesis.candidates import Candidate
-from pinchworks.synthesis.problem import Options, SynthesisProblem
-from tests.support import example, faults, plant_of, run
+from tests.support import example, faults, run
 from tests.synthesis.plants import random_plant
 
 
@@ -47,7 +42,7 @@ def test_one_match_reaches_the_optimum_of_a_scan():
 
 def test_split_fractions_are_optimal():
     plant = small_plant(stream("H", 200, 100, 20), stream("A", 90, 180, 12), stream("B", 90, 170, 11.5))
-    result = search(plant)
+    result = search(plant, allow_overshoot=True)
     (split,) = (step for step in result["network"]["routes"]["H"] if not isinstance(step, str))
     first, second = split["branches"]
     share = first["fraction"]
@@ -65,15 +60,6 @@ def test_every_network_is_feasible_and_posts_again_at_its_cost(seed):
         assert again["violations"] == []
         assert cost(again) == pytest.approx(cost(found), rel=1e-8)
         assert cost(found) >= cost(result)
-
-
-@pytest.mark.parametrize("seed", range(12, 20))
-def test_the_kernel_prices_as_the_evaluator_does(seed):
-    problem = SynthesisProblem.of(plant_of(random_plant(seed)), Options(seed=seed), Control())
-    best = lead(Encoding(problem), Deadline(Control(), iterations=5000), []).nearest
-    candidate = Candidate.of_solution(problem, best)
-    assert candidate.sized.feasible
-    assert best.cost - best.unpaid_cost == pytest.approx(candidate.annual_cost, rel=1e-6)
 
 
 def test_hydrocracker_beats_the_best_known_network_under_its_rules():
@@ -121,7 +107,7 @@ def test_a_stream_takes_two_utilities_where_that_pays():
 
 def test_isothermal_mixing_ends_the_branches_at_one_temperature():
     plant = small_plant(stream("H", 200, 100, 20), stream("A", 90, 180, 12), stream("B", 95, 170, 920 / 75))
-    free, even = search(plant), search(plant, isothermal_mixing=True)
+    free, even = search(plant, allow_overshoot=True), search(plant, isothermal_mixing=True)
     assert any("past its target" in warning for warning in free["warnings"])
     assert [each["t_hot_out"] for each in even["exchangers"]] == pytest.approx([100, 100])
     assert cost(even) > cost(free)

@@ -9,9 +9,10 @@ import numpy as np
 
 from pinchworks.messages import Refusal
 from pinchworks.model import CostLaw, Costs, Exchanger, Network, Plant, Route, Split, Stream, Utility
-from pinchworks.model.network import exchangers_on, simplified, split_of
+from pinchworks.model.network import exchangers_on, extra_branches, follow, simplified, split_of
 from pinchworks.model.policy import required_approaches
 from pinchworks.model.rules import LAYOUT_LIMITS
+from pinchworks.model.streams import Kind
 from pinchworks.networks import size
 from pinchworks.networks.topology import MatchGraph
 from pinchworks.synthesis.annealing.kernel.records import (
@@ -41,7 +42,7 @@ TYPICAL_DIFFERENCE, TYPICAL_UTILITY = 20, 0.25
 # With no film coefficient an area is never priced, so any positive one will do.
 NOMINAL_HTC = 1.0
 # Two artificial utilities can serve any stream, so that the search always has a network to start from.
-ARTIFICIAL_TEMPERATURE = 1e5  # degC, either way
+ARTIFICIAL_TEMPERATURE = 1e5  # degC, either way; the outlets have it too
 ARTIFICIAL_COST = 10  # of all the plant's heat, in typical costs
 # For the energy objective an exchanger costs 1, and all the plant's heat this many.
 HEATING_WEIGHT = 2e4
@@ -178,9 +179,12 @@ class Encoding(IndexedPlant):
         law_of = record["law_of"]
         law_of[:] = NONE
         law_of[:sides, :sides] = self.laws
-        law_of[sides, :streams] = law_of[:streams, sides + 1] = len(costs.laws)
+        soft = [number for number, stream in enumerate(self.plant.streams) if stream.soft_from is not None]
+        law_of[sides, soft] = law_of[soft, sides + 1] = len(costs.laws)
+        law_of[sides + 2, :streams] = law_of[:streams, sides + 3] = len(costs.laws)
         record["scale"] = self._typical_cost()
-        record["unit_penalty"] = UNIT_PENALTY * record["scale"] / streams
+        record["unit_penalty"] = record["split_penalty"] = UNIT_PENALTY * record["scale"] / streams
+        record["split_cost"] = factor * costs.per_split
 
     def _typical_cost(self) -> float:
         plant, duties = self.plant, np.array(self.duties)[:, None]
@@ -193,10 +197,13 @@ class Encoding(IndexedPlant):
     def _encode_sides(self) -> None:
         record = self.record
         price = ARTIFICIAL_COST * record["scale"] / self.total_duty
+        extremes: tuple[tuple[Kind, float], ...] = (
+            ("hot", ARTIFICIAL_TEMPERATURE),
+            ("cold", -ARTIFICIAL_TEMPERATURE),
+        )
         sides = (
             *self.sides,
-            Utility("", "hot", ARTIFICIAL_TEMPERATURE, ARTIFICIAL_TEMPERATURE, price),
-            Utility("", "cold", -ARTIFICIAL_TEMPERATURE, -ARTIFICIAL_TEMPERATURE, price),
+            *(Utility("", kind, t, t, each) for each in (0.0, price) for kind, t in extremes),
         )
         record["streams"], record["sides"] = len(self.streams), len(sides)
         record["approach"][: len(sides), : len(sides)] = required_approaches(self.plant, sides).clip(
@@ -209,20 +216,25 @@ class Encoding(IndexedPlant):
             entry["end"], entry["first"] = HOT if side.kind == "hot" else COLD, len(segments)
             segments += zip(profile.heats, profile.temperatures, profile.slopes, resistances, strict=False)
             entry["last"] = len(segments) - 1
+            entry["duty"], entry["required"] = profile.duty, profile.required
+            entry["t_required"] = profile.temperature(profile.required)
             if isinstance(side, Stream):
-                entry["duty"] = side.duty
                 entry["mixes_isothermally"] = (
                     self.problem.options.isothermal_mixing or profile.ends_isothermal
                 )
             else:
-                entry["price"] = side.annual_price or 0.0
+                entry["price"], entry["is_priced_by_mass"] = side.annual_price or 0.0, side.is_priced_by_mass
         if len(segments) > MAX_CORNERS:
             raise Refusal(f"The plant has {len(segments)} segments; the limit for a search is {MAX_CORNERS}.")
         record["segment"][: len(segments)] = segments
 
     def _encode_rules(self) -> None:
-        record, max_changes = self.record, self.problem.options.max_changes
-        record["max_changes"] = NO_LIMIT if max_changes is None else min(max_changes, NO_LIMIT)
+        record, options = self.record, self.problem.options
+        for name in ("max_changes", "max_structural_changes"):
+            record[name] = NO_LIMIT if (cap := getattr(options, name)) is None else min(cap, NO_LIMIT)
+        sides, fraction = record["side"], options.min_split_fraction
+        sides["max_position"] = math.inf if options.allow_overshoot else sides["duty"]
+        sides["max_flow_ratio"] = 1 / fraction if fraction else math.inf
         for name, limits in zip(LAYOUT_LIMITS, zip(*self.limits, strict=True), strict=True):
             record["side"][name][: len(limits)] = limits
         record["requirements"] = len(self.requirements)
@@ -235,7 +247,8 @@ class Encoding(IndexedPlant):
         record["originals"], record["is_retrofit"] = len(start.names), start.is_retrofit
         record["change_penalty"] = record["unit_penalty"]
         if problem.objective == "cost":
-            record["repiping_cost"] = problem.options.repiping_cost * (costs.annual_factor or 0.0)
+            for name in ("repiping_cost", "enlargement_cost"):
+                record[name] = getattr(problem.options, name) * (costs.annual_factor or 0.0)
         given = start.network.exchangers
         by_films = replace(start.network, exchangers=tuple(replace(e, u=None) for e in given))
         modelled = size(replace(self.plant, network=by_films)).exchangers
@@ -243,6 +256,7 @@ class Encoding(IndexedPlant):
         for entry, exchanger, sized, model in originals:
             entry["side"] = hot, cold = self._numbers[sized.hot], self._numbers[sized.cold]
             entry["law"], entry["duty"], entry["shells"] = self.laws[hot, cold], sized.duty, sized.shells or 1
+            entry["may_idle"] = start.is_retrofit and sized.role != "recovery"
             if sized.area is not None or (sized.u is None and sized.approach <= 0):
                 # The search knows only film coefficients, so a given `u` becomes an equivalent area.
                 scale = model.area / sized.area if exchanger.u and model.area and sized.area else 1.0
@@ -252,9 +266,23 @@ class Encoding(IndexedPlant):
                 # With no film coefficients, all that is known is that it can do as much as today.
                 entry["area"] = entry["capacity"] = model.area or 0.0
         numbers = {name: number for number, name in enumerate(start.names)}
-        for stream in self.plant.streams:
-            order = record["original_order"][HOT if stream.kind == "hot" else COLD]
-            _mark_order(start.network.routes.get(stream.name, ()), [], numbers, order)
+        for side, stream in zip(record["side"], self.plant.streams, strict=False):
+            route = start.network.routes.get(stream.name, ())
+            side["installed_splits"] = extra_branches(simplified(route))
+            _mark_order(route, [], numbers, record["original_order"][side["end"]])
+        if start.is_retrofit or problem.options.max_changes is not None:
+            self.tolerate_branches_of(start.network)
+
+    def tolerate_branches_of(self, network: Network) -> None:
+        """Lets each stream's branches be as small, and go as far past its target, as in this network."""
+        duties = {exchanger.name: exchanger.duty for exchanger in network.exchangers}
+        for side, stream in zip(self.record["side"], self.plant.streams, strict=False):
+            path = follow(simplified(network.routes.get(stream.name, ())), duties)
+            for mixer in path.mixers:
+                for fraction, end in mixer.branch_ends:
+                    side["max_flow_ratio"] = max(side["max_flow_ratio"], 1 / (mixer.fraction * fraction))
+                    if end > side["max_position"] * (1 + BALANCE_TOLERANCE):
+                        side["max_position"] = end
 
     def encode(self, design: Network) -> Solution:
         """A network that was designed elsewhere. Its exchangers reuse the starting network's if they can."""
@@ -307,20 +335,26 @@ class Encoding(IndexedPlant):
         for stream, (duty, numbers) in enumerate(zip(self.duties, members, strict=True)):
             left = duty - sum(units[number].duty for number in numbers)
             served = [number for number in numbers if self.is_utility(max(units[number][:2]))]
+            optional = min(left, duty - self.record["side"][stream]["required"])
+            left -= optional
             if served and left > BALANCE_ROUNDING * duty:
                 units[served[-1]] = units[served[-1]]._replace(duty=units[served[-1]].duty + left)
             elif left > BALANCE_TOLERANCE * duty:  # the kernel closes a smaller miss along the exchangers
                 routes[stream].append((len(units), 1.0))
                 units.append(Unit(*self.pair(stream, self._closing_utility(stream)), left))
+            if optional > BALANCE_ROUNDING * duty:
+                routes[stream].append((len(units), 1.0))
+                units.append(Unit(*self.pair(stream, len(self.sides) + self.is_hot[stream]), optional))
 
     def _closing_utility(self, number: int) -> int:
         """The cheapest that can serve the whole stream; failing that, the artificial one."""
-        stream, sign, offers = self.sides[number], 1 if self.is_hot[number] else -1, []
+        ends, sign, offers = self.record["side"]["t_required"], 1 if self.is_hot[number] else -1, []
         for other, utility in zip(self.utilities, self.plant.utilities, strict=True):
-            dt = min(sign * (stream.t_target - utility.t_supply), sign * (stream.t_supply - utility.t_target))
-            if dt >= self.approaches[number, other] and self.laws[self.pair(number, other)] != NONE:
+            dts = ends[number] - utility.t_supply, self.sides[number].t_supply - ends[other]
+            is_apart = min(sign * dt for dt in dts) >= self.approaches[number, other]
+            if is_apart and self.laws[self.pair(number, other)] != NONE:
                 offers.append((utility.annual_price or 0.0, other))
-        return min(offers)[1] if offers else len(self.sides) + self.is_hot[number]
+        return min(offers)[1] if offers else len(self.sides) + 2 + self.is_hot[number]
 
 
 def _priced_by_heating(problem: SynthesisProblem) -> Plant:
@@ -339,7 +373,12 @@ def _priced_by_heating(problem: SynthesisProblem) -> Plant:
         plant,
         streams=tuple(replace(stream, htc=stream.htc or NOMINAL_HTC) for stream in plant.streams),
         utilities=[
-            replace(u, htc=u.htc or NOMINAL_HTC, annual_price=weight * HEATING_WEIGHT / duty)
+            replace(
+                u,
+                htc=u.htc or NOMINAL_HTC,
+                annual_price=weight * HEATING_WEIGHT / duty,
+                is_priced_by_mass=False,
+            )
             for u, weight in zip(plant.utilities, problem.utility_weights, strict=True)
         ],
         costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
@@ -377,11 +416,11 @@ def _tokens(route: Route, numbers: Mapping[str, int], units: Sequence[Unit]) -> 
 
 
 def decode(problem: SynthesisProblem, solution: Solution) -> Network:
-    """A solution as a network, without the exchangers on artificial utilities.
+    """A solution as a network, without the outlets and the exchangers on artificial utilities.
 
     The starting network's exchangers keep their names, and the others get provisional ones.
     """
-    sides, originals = [*problem.plant.sides(), "", ""], problem.start_names
+    sides, originals = [*problem.plant.sides(), *[""] * 4], problem.start_names
     prefix = "#" * (1 + max(map(len, originals), default=0))
     exchangers = [
         Exchanger(

@@ -4,6 +4,7 @@ Each core runs one annealing chain. One of them leads and returns the result, an
 chains share their best networks through the notes of their `Control`.
 """
 
+import gc
 import math
 import os
 import secrets
@@ -54,12 +55,16 @@ QUICK_MOVES, FRESH_MOVES, REHEAT_MOVES = 300, 600, 3000
 FRESH_STREAMS = 10
 REHEATED_STREAMS = 14
 
-BATCH = 200  # moves between two looks at the clock
+TIDYING_MOVES = 30  # for each exchanger
+TIDYING_TEMPERATURE = 0.05  # in unit penalties
+
+COMPILING_GC_THRESHOLD = 100_000
+BATCH = 200  # the most moves between two looks at the clock
 HEARTBEAT_SECONDS, SHARING_SECONDS = 0.1, 0.4
 MAX_LOCAL_OPTIMA = 8
 SAME_COST = 1e-6  # relative
 LEAD = "lead"
-NOTE_FORMAT = 2  # a worker of another release does not join the search
+NOTE_FORMAT = 3  # a worker of another release does not join the search
 
 _compiling = threading.Lock()
 
@@ -81,6 +86,9 @@ def _load_kernel() -> None:
                 # numba keeps each installation's code apart, so one need not wait for another.
                 lock = folder / f"{zlib.crc32(os.fsencode(__file__)):08x}.lock"
                 fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX)
+        # Compiling makes millions of objects, and the usual rate of collection takes a tenth of its time.
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(COMPILING_GC_THRESHOLD)
         Annealer(blank(PROBLEM), np.random.default_rng(0)).run(0, 0.0)
 
 
@@ -122,6 +130,14 @@ class Annealer:
         self.load(solution, polish=True)
         return self.best()
 
+    def tidied(self, solution: Solution) -> Solution:
+        """The network without the exchangers and splits that save nothing, as far as one run finds them."""
+        self.load(solution)
+        self._work["is_tidying"] = True
+        self.run(TIDYING_MOVES * len(solution.units), TIDYING_TEMPERATURE * self.record["split_penalty"])
+        self._work["is_tidying"] = False
+        return self.best()
+
     def focus_on(self, streams: Sequence[int]) -> None:
         """Keeps the moves to these streams, which must be whole subnetworks."""
         chosen = np.array(streams)
@@ -137,19 +153,21 @@ class Annealer:
         so one schedule serves every plant and currency.
         """
         units = self._current["unit"][: self._current["slots"]]
-        units = units[units["alive"] > 0]
+        units = units[(units["alive"] > 0) & (units["is_outlet"] == 0)]
         if streams is not None:
             units = units[np.isin(units["side"].min(axis=1), streams)]
         laws = self.record["law"][units["law"]]
         area_costs = laws["per_area"] * units["area"] ** laws["exponent"]
         capital = laws["fixed"] + area_costs + laws["per_duty"] * units["duty"]
         separate = laws["fixed"] + np.maximum(0.0, 1 - laws["exponent"]) * area_costs
-        return float(np.mean(separate + CAPITAL_IN_SCALE * capital) + self.record["unit_penalty"])
+        return float(
+            np.sum(separate + CAPITAL_IN_SCALE * capital) / max(len(units), 1) + self.record["unit_penalty"]
+        )
 
-    def run(self, moves: int, temperature: float, polish: bool = False) -> None:
-        """Tries so many moves at one annealing temperature."""
+    def run(self, moves: int, temperature: float, polish: bool = False) -> int:
+        """Tries up to so many moves at one annealing temperature, and returns how many."""
         records = self.record, self._current, self._trial, self._best, self._work
-        anneal(*records, int(self.random.integers(2**32)), moves, temperature, polish)
+        return anneal(*records, int(self.random.integers(2**32)), moves, temperature, polish)
 
 
 class Chain:
@@ -182,7 +200,7 @@ class Chain:
         scale = self.annealer.temperature_scale()
         self._cool(COOLED * scale, QUENCHED * scale, QUICK_MOVES * self.annealer.streams, until)
         self._scale = self.annealer.temperature_scale()
-        self.offer(self.annealer.best())
+        self.offer(self.annealer.tidied(self.annealer.best()))
 
     def search(self, until: float) -> None:
         """Makes fresh runs from the start, and then refines the best that any chain has found."""
@@ -200,7 +218,7 @@ class Chain:
         self._cool(hot, COOLED * scale, FRESH_MOVES * streams * max(streams, FRESH_STREAMS), cooled)
         annealer.load(annealer.best())
         self._cool(QUENCHED * scale, FROZEN * scale, QUICK_MOVES * streams, until)
-        return annealer.best()
+        return annealer.tidied(annealer.best())
 
     def _reheat(self, until: float) -> None:
         """Anneals a few subnetworks of the best network again, and leaves the rest as it is."""
@@ -220,9 +238,9 @@ class Chain:
         began, made = self.deadline.spent, 0
         while made < moves and (spent := self.deadline.spent) < min(until, 1.0):
             progress = max(made / moves, (spent - began) / (until - began))
-            self.annealer.run(BATCH, first * (last / first) ** progress)
-            made += BATCH
-            self.deadline.count(BATCH)
+            tried = self.annealer.run(BATCH, first * (last / first) ** progress)
+            made += tried
+            self.deadline.count(tried)
             self._heartbeat()
 
     def offer(self, found: Solution) -> None:
@@ -330,7 +348,7 @@ def lead(encoding: Encoding, deadline: Deadline, designs: list[Network]) -> Sear
     chain.share()
     found = [each for each in (*chain.local_optima, *variants) if each.is_feasible]
     if chain.best.is_feasible:
-        found = [chain.annealer.polished(chain.best), chain.best, *found]
+        found = [chain.annealer.polished(chain.annealer.tidied(chain.best)), chain.best, *found]
     efforts = [(deadline.iterations_done, chain.annealer.evaluations), *chain.others.values()]
     return SearchResult(found, chain.best, fallbacks, len(efforts), *map(sum, zip(*efforts, strict=True)))
 

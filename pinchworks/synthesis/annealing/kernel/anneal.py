@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled, entry_point, inlined
+from pinchworks.synthesis.annealing.kernel.changes import reuse_originals
+from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled, entry_point
 from pinchworks.synthesis.annealing.kernel.costing import (
     activate_connected,
     area_slack,
     counts_shells,
     duty_slack,
     is_installed,
-    reuse_originals,
     sum_inactive_costs,
     update_cost,
-    update_temperatures,
 )
 from pinchworks.synthesis.annealing.kernel.editing import (
     bind,
@@ -27,6 +26,7 @@ from pinchworks.synthesis.annealing.kernel.editing import (
 from pinchworks.synthesis.annealing.kernel.moves import RESIZE, add_required, move, random_kind, rebalance
 from pinchworks.synthesis.annealing.kernel.newton import optimise
 from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, Record
+from pinchworks.synthesis.annealing.kernel.temperatures import update_temperatures
 
 FEASIBLE_VIOLATION = 1e-9  # K^2 of shortfall in all
 GROSS_VIOLATION = 0.01
@@ -36,6 +36,7 @@ SERVE_REQUIRED = 0.5  # the chance that a grossly infeasible network is given a 
 ENLARGE, ADD_SHELLS = 0.4, 0.7  # the chances of paying for the area or the shells that a move needs
 NEWTON_STEPS = 8
 TOLERANCE = 0.1  # of Newton's method, as a fraction of the annealing temperature
+EFFORT_PER_CALL = 3e7
 POLISH_STEPS, POLISH_STAGES = 30, 3
 POLISH_WEIGHT_GROWTH = 300.0  # of the penalty weight, from one stage to the next
 POLISH_MARGIN = 3e-6  # K
@@ -81,7 +82,7 @@ def _drop_unneeded_area(problem: Record, net: Record, work: Record) -> None:
         update_cost(problem, net, work)
 
 
-@inlined
+@compiled
 def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
     """One move, and now and then more on the streams that it touched; then the balances are closed."""
     for number in range(net.slots):
@@ -94,11 +95,11 @@ def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
     while move(problem, net, work, stream, kind):
         if not chance(ANOTHER_MOVE):
             return rebalance(problem, net, work)
-        stream, kind = work.stream[random_below(work.stream_count)], random_kind()
+        stream, kind = work.stream[random_below(work.stream_count)], random_kind(work)
     return False
 
 
-@inlined
+@compiled
 def _try_move(problem: Record, net: Record, work: Record, limit: float, tolerance: float, kind: int) -> bool:
     """Changes the network, and says whether its cost came under the limit."""
     broken_rules, violation = net.broken_rules, net.violation
@@ -139,7 +140,7 @@ def _recompute(problem: Record, net: Record, work: Record) -> None:
     update_cost(problem, net, work)
 
 
-@inlined
+@compiled
 def _polish(problem: Record, net: Record, work: Record) -> None:
     """Optimises the active streams to convergence, under ever heavier penalties."""
     activate_connected(problem, net, work)
@@ -155,7 +156,7 @@ def _polish(problem: Record, net: Record, work: Record) -> None:
     update_cost(problem, net, work)
 
 
-@inlined
+@compiled
 def _keep_if_best(
     problem: Record, current: Record, trial: Record, best: Record, work: Record, polish: bool
 ) -> None:
@@ -172,7 +173,7 @@ def _keep_if_best(
         copy_touched(current, trial, work)
 
 
-@inlined
+@compiled
 def _start(problem: Record, current: Record, trial: Record, best: Record, work: Record) -> None:
     """Takes in a network that Python has written, whose matches must all be allowed."""
     for number in range(current.slots):
@@ -195,7 +196,7 @@ def _start(problem: Record, current: Record, trial: Record, best: Record, work: 
 def anneal(
     problem: Record, current: Record, trial: Record, best: Record, work: Record,
     seed: int, steps: int, temperature: float, polish: bool,
-) -> None:  # fmt: skip
+) -> int:  # fmt: skip
     """Tries moves at one annealing temperature, by the rule of Metropolis et al. (1953).
 
     A move that raises the cost by d is accepted with the probability exp(-d / temperature).
@@ -213,19 +214,28 @@ def anneal(
         In money a year.
     polish : bool
         Whether a new `current` is optimised to convergence for `best`.
+
+    Returns
+    -------
+    int
+        The moves that were tried. On a large network it returns early, so that the caller can keep time.
     """
     np.random.seed(seed)
-    for _ in range(max(steps, 1)):
+    last_effort = work.effort + EFFORT_PER_CALL
+    for step in range(max(steps, 1)):
+        if work.effort > last_effort:
+            return step
         is_accepted = True
         if steps == 0:
             _start(problem, current, trial, best, work)
         else:
             work.moves_since_polish += 1
             limit = current.cost - temperature * math.log(1.0 - np.random.random())
-            is_accepted = _try_move(problem, trial, work, limit, TOLERANCE * temperature, random_kind())
+            is_accepted = _try_move(problem, trial, work, limit, TOLERANCE * temperature, random_kind(work))
         if is_accepted:
             copy_touched(trial, current, work)
             _keep_if_best(problem, current, trial, best, work, polish)
         else:
             copy_touched(current, trial, work)
         clear_touched(work)
+    return steps

@@ -6,29 +6,63 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from pinchworks import heat_transfer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so reference counting is left out. Comparisons with NaN keep their meaning.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"arcp", "contract", "nsz", "reassoc"}}
+OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"arcp", "contract", "nsz", "reassoc"},
+}
 # numba compiles a function anew for each integer width or constant that it is passed; this makes them alike.
 as_int64: Callable[[Any], Any] = np.int64
+# `_LinkOnlyLibrary` relies on numba's internals, so any other release compiles in the usual, slower way.
+LINK_ONLY_RELEASES = ("0.68.",)
+# The kernel has no closures, array expressions or `with` blocks for these passes to work on.
+UNUSED_PASSES = "inline_closure_likes", "nopython_rewrites", "inline_overloads", "with_lifting"
+
+
+class _LinkOnlyLibrary(JITCodeLibrary):
+    """The LLVM code of an inner function, which is optimised and assembled only as part of an entry point.
+
+    By default numba does both for each function, together with all that it calls, and so again at every
+    level of calls.
+    """
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)  # there is no machine code to tell
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _LinkOnlyCompiler(Compiler):
+    def define_pipelines(self) -> list[Any]:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "inner function")
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [each for each in pipeline.passes if each[0].name() not in UNUSED_PASSES]
+        pipeline.finalize()
+        return [pipeline]
 
 
 def compiled(function: Function) -> Function:
     """Compiles a function that only other compiled functions call."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-
-
-def inlined(function: Function) -> Function:
-    """Compiles a function into its one caller, since each level of calls makes numba optimise anew."""
-    return numba.njit(inline="always", **OPTIONS)(function)
+    pipeline = _LinkOnlyCompiler if numba.__version__.startswith(LINK_ONLY_RELEASES) else Compiler
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=pipeline, **OPTIONS)(
+        function
+    )
 
 
 def entry_point(function: Function) -> Function:

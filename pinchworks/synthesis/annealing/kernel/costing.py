@@ -1,4 +1,4 @@
-"""The temperatures, areas and cost of a network, recomputed only on the active streams.
+"""The areas and cost of a network, recomputed only on the active streams.
 
 The cost is the evaluator's total annual cost, plus penalties for whatever makes the network infeasible::
 
@@ -11,179 +11,28 @@ import math
 
 import numpy as np
 
-from pinchworks import heat_transfer
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.synthesis.annealing.kernel.changes import count_changes
+from pinchworks.synthesis.annealing.kernel.compiling import compiled
 from pinchworks.synthesis.annealing.kernel.editing import (
-    branch_end,
-    chance,
-    layout_excess,
-    order_of,
+    measure_layout,
+    must_mix_isothermally,
+    put_outlet_last,
     touch_unit,
 )
-from pinchworks.synthesis.annealing.kernel.records import CLOSE, COLD, HOT, NONE, OPEN, Record
-
-log_mean = compiled(heat_transfer.log_mean)
-shells_ahmad = compiled(heat_transfer.shells_ahmad)
-ft_bowman = compiled(heat_transfer.ft_bowman)
+from pinchworks.synthesis.annealing.kernel.records import CLOSE, COLD, HOT, NONE, Record
+from pinchworks.synthesis.annealing.kernel.temperatures import (
+    UNBOUNDED,
+    log_mean,
+    measure_inside,
+    utility_end,
+)
 
 ZERO_DUTY = 1e-30  # kW; the duty of a unit that a Newton step has emptied
-UNBOUNDED = 1e9
 # Every shortfall is penalised as if it were an approach; these give the kelvins that one unit is worth.
 KELVINS_PER_SHELL = 10.0
 KELVINS_PER_FRACTION = 30.0
-# The chances that a repiped original keeps its job, that an idle one takes a new job, and that it then grows.
-KEEP_ORIGINAL, REUSE_ORIGINAL, ENLARGE_REUSED = 0.9, 0.5, 0.5
-ENTRY, EXIT, OUTER_FLOW_RATIO, FLOW = 0, 1, 2, 3  # what is remembered of a split while inside it
 
 BROKEN_RULE_COST = 3.0  # times the problem's scale
-
-
-@compiled
-def branch_load(net: Record, route: Record, at: int, end: int) -> float:
-    """The duty of the units between two tokens of a route, in kW."""
-    load = 0.0
-    for inside in range(at + 1, end):
-        if route.token[inside] >= 0:
-            load += net.unit[route.token[inside]].duty
-    return load
-
-
-@compiled
-def enter_split(
-    net: Record, route: Record, at: int, split: Record, position: float, flow_ratio: float
-) -> None:
-    """Fills `split` for the split that opens at `at`."""
-    total, flow = 0.0, 0.0
-    while route.token[at] != CLOSE:
-        end = branch_end(route, at)
-        load = branch_load(net, route, at, end)
-        total += load
-        flow += load * route.weight[at]
-        at = end
-    split[ENTRY], split[EXIT], split[OUTER_FLOW_RATIO], split[FLOW] = (
-        position,
-        position + total * flow_ratio,
-        flow_ratio,
-        flow,
-    )
-
-
-@compiled
-def position_units(net: Record, work: Record, route: Record, end: int) -> None:
-    """Finds each unit's positions on one stream. The flow ratio is the stream's flow over the branch's."""
-    position, flow_ratio, depth = 0.0, 1.0, 0
-    for at in range(route.length):
-        token = route.token[at]
-        if token >= 0:
-            unit = net.unit[token]
-            unit.start[end] = position
-            position += unit.duty * flow_ratio
-            unit.stop[end] = position
-            continue
-        if token == OPEN:
-            enter_split(net, route, at, work.split[depth], position, flow_ratio)
-            depth += 1
-        split = work.split[depth - 1]
-        if token == CLOSE:
-            position, flow_ratio, depth = split[EXIT], split[OUTER_FLOW_RATIO], depth - 1
-        else:
-            flow = branch_load(net, route, at, branch_end(route, at)) * route.weight[at]
-            position, flow_ratio = split[ENTRY], split[OUTER_FLOW_RATIO] * split[FLOW] / flow
-
-
-@compiled
-def _segment_at(problem: Record, low: int, high: int, position: float) -> int:
-    while low < high:
-        middle = (low + high + 1) >> 1
-        if problem.segment[middle].heat <= position:
-            low = middle
-        else:
-            high = middle - 1
-    return low
-
-
-@compiled
-def temperature_at(problem: Record, index: int, position: float) -> float:
-    """The temperature at a position, on the line of the segment with this index."""
-    segment = problem.segment[index]
-    return segment.temperature + segment.slope * (position - segment.heat)
-
-
-@compiled
-def find_end_differences(problem: Record, unit: Record) -> None:
-    """From a unit's positions, finds its segments and its two terminal temperature differences."""
-    unit.is_simple = problem.xp == 0
-    for end in range(2):
-        side = problem.side[unit.side[end]]
-        if unit.side[end] >= problem.streams:
-            unit.start[end], unit.stop[end] = 0.0, 1.0
-        first = last = side.first
-        if side.last > first:
-            first = _segment_at(problem, first, side.last, unit.start[end])
-            last = _segment_at(problem, first, side.last, unit.stop[end])
-            unit.is_simple &= first == last
-        unit.start_segment[end], unit.stop_segment[end] = first, last
-    hot_in, hot_out, cold_in, cold_out = terminals(problem, unit)
-    unit.dt_hot_end, unit.dt_cold_end = hot_in - cold_out, hot_out - cold_in
-
-
-@compiled
-def terminals(problem: Record, unit: Record) -> tuple[float, float, float, float]:
-    """The hot inlet, hot outlet, cold inlet and cold outlet temperatures of a unit."""
-    return (
-        temperature_at(problem, unit.start_segment[HOT], unit.start[HOT]),
-        temperature_at(problem, unit.stop_segment[HOT], unit.stop[HOT]),
-        temperature_at(problem, unit.start_segment[COLD], unit.start[COLD]),
-        temperature_at(problem, unit.stop_segment[COLD], unit.stop[COLD]),
-    )
-
-
-@compiled
-def measure_inside(problem: Record, unit: Record) -> tuple[float, float, float]:
-    """Follows a unit zone by zone, between the kinks of its two profiles.
-
-    Returns its area over the area by its terminal differences alone, its smallest internal temperature
-    difference, and the shells that it needs. A difference far under the approach is penalised elsewhere; here
-    it is only kept positive.
-    """
-    floor = 0.5 * unit.approach
-    hot_in, hot_out, cold_in, cold_out = terminals(problem, unit)
-    hot, cold = as_int64(unit.start_segment[HOT]), as_int64(unit.stop_segment[COLD])
-    first_dt, last_dt = max(hot_in - cold_out, floor), max(hot_out - cold_in, floor)
-    ratio, inner = 1.0, UNBOUNDED
-    if hot != unit.stop_segment[HOT] or cold != unit.start_segment[COLD]:
-        hot_span, cold_span = unit.stop[HOT] - unit.start[HOT], unit.stop[COLD] - unit.start[COLD]
-        resistance = problem.segment[hot].resistance + problem.segment[cold].resistance
-        done, dt, area = 0.0, first_dt, 0.0
-        while True:
-            hot_cut = cold_cut = np.inf
-            if hot < unit.stop_segment[HOT]:
-                hot_cut = (problem.segment[hot + 1].heat - unit.start[HOT]) / hot_span
-            if cold > unit.start_segment[COLD]:
-                cold_cut = (unit.stop[COLD] - problem.segment[cold].heat) / cold_span
-            cut = min(hot_cut, cold_cut)
-            zone_resistance = problem.segment[hot].resistance + problem.segment[cold].resistance
-            if not cut < np.inf:
-                area += (1.0 - done) * zone_resistance / log_mean(dt, last_dt)
-                break
-            cut_dt = temperature_at(problem, hot, unit.start[HOT] + cut * hot_span)
-            cut_dt -= temperature_at(problem, cold, unit.stop[COLD] - cut * cold_span)
-            inner, cut_dt = min(inner, cut_dt), max(cut_dt, floor)
-            area += (cut - done) * zone_resistance / log_mean(dt, cut_dt)
-            done, dt = cut, cut_dt
-            if hot_cut <= cold_cut:
-                hot += 1
-            else:
-                cold -= 1
-        ratio = area * log_mean(first_dt, last_dt) / resistance
-    shells = 0.0
-    if problem.xp > 0:
-        lift = max(0.0, floor - min(hot_in - cold_out, hot_out - cold_in))
-        shells = shells_ahmad(hot_in + lift, hot_out + lift, cold_in, cold_out, problem.xp)
-        if problem.correct_area:
-            count = max(as_int64(unit.shells), math.ceil(shells - 0.05), 1)
-            ratio /= max(0.3, ft_bowman(hot_in + lift, hot_out + lift, cold_in, cold_out, count))
-    return ratio, inner, shells
 
 
 @compiled
@@ -221,19 +70,45 @@ def shortfall(work: Record, slack: float) -> float:
 
 
 @compiled
-def size_unit(problem: Record, work: Record, unit: Record) -> None:
-    """Finds the area, annual cost and violation of a unit whose temperatures are known."""
-    if unit.duty <= ZERO_DUTY:
-        unit.cost = unit.violation = unit.area_cost = 0.0
-        return
-    floor, law = 0.5 * unit.approach, problem.law[unit.law]
+def overshoot_slack(problem: Record, unit: Record, end: int) -> float:
+    """How far short of its stream's target a unit on a branch ends, converted to kelvins."""
+    return KELVINS_PER_FRACTION * (1.0 - unit.stop[end] / problem.side[unit.side[end]].max_position)
+
+
+@compiled
+def fraction_slack(problem: Record, unit: Record, end: int) -> float:
+    """How far a unit's branch is above the minimum split fraction, converted to kelvins."""
+    return KELVINS_PER_FRACTION * math.log(problem.side[unit.side[end]].max_flow_ratio / unit.flow_ratio[end])
+
+
+@compiled
+def outlet_slack(problem: Record, unit: Record) -> float:
+    """How far into its range of targets a stream has come at its outlet, converted to kelvins."""
+    end = 1 - utility_end(problem, unit)
+    side = problem.side[unit.side[end]]
+    return KELVINS_PER_FRACTION * (unit.start[end] - side.required) / side.duty
+
+
+@compiled
+def _branch_violation(problem: Record, work: Record, unit: Record) -> float:
+    violation = 0.0
+    for end in range(2):
+        if unit.flow_ratio[end] > 1.0:
+            violation += shortfall(work, overshoot_slack(problem, unit, end))
+            if unit.flow_ratio[end] > 0.99 * problem.side[unit.side[end]].max_flow_ratio:
+                violation += shortfall(work, fraction_slack(problem, unit, end))
+    return violation
+
+
+@compiled
+def _size_unit(problem: Record, work: Record, unit: Record) -> None:
+    """Finds the area, shells and violation of a unit whose temperatures are known."""
+    floor = 0.5 * unit.approach
     resistance = problem.segment[unit.start_segment[HOT]].resistance
     resistance += problem.segment[unit.stop_segment[COLD]].resistance
     unit.area = unit.duty * resistance / log_mean(max(unit.dt_hot_end, floor), max(unit.dt_cold_end, floor))
-    violation = shortfall(work, unit.dt_hot_end - unit.approach) + shortfall(
-        work, unit.dt_cold_end - unit.approach
-    )
-    shells = 1.0
+    violation = _branch_violation(problem, work, unit) + shortfall(work, unit.dt_hot_end - unit.approach)
+    violation += shortfall(work, unit.dt_cold_end - unit.approach)
     if not unit.is_simple:
         ratio, unit.dt_internal, unit.shells_needed = measure_inside(problem, unit)
         unit.area *= ratio
@@ -243,114 +118,42 @@ def size_unit(problem: Record, work: Record, unit: Record) -> None:
                 unit.shells = problem.original[unit.original].shells
             elif unit.shells == 0:
                 unit.shells = min(1000, max(1, math.ceil(unit.shells_needed - 1e-3)))
-            shells = unit.shells
-            violation += shortfall(work, KELVINS_PER_SHELL * (shells - unit.shells_needed))
-    fixed, area, duty = law.fixed, unit.area, unit.duty
-    if is_installed(problem, unit):
-        original, fixed, area, duty = problem.original[unit.original], 0.0, 0.0, 0.0
-        if unit.enlarged:
-            area = unit.area - original.area if unit.area > original.capacity else 0.0
-            duty = max(0.0, unit.duty - original.duty)
-        else:
-            violation += shortfall(work, area_slack(problem, unit)) + shortfall(
-                work, duty_slack(problem, unit)
-            )
-    unit.area_cost = 0.0
-    if law.per_area > 0 and area > 0:
-        unit.area_cost = shells * law.per_area * math.exp(law.exponent * math.log(area / shells))
-    price = problem.side[unit.side[HOT]].price + problem.side[unit.side[COLD]].price
-    unit.cost = problem.unit_penalty + fixed + unit.area_cost + law.per_duty * duty + price * unit.duty
+            violation += shortfall(work, KELVINS_PER_SHELL * (unit.shells - unit.shells_needed))
+    if is_installed(problem, unit) and not unit.enlarged:
+        violation += shortfall(work, area_slack(problem, unit)) + shortfall(work, duty_slack(problem, unit))
     unit.violation = violation
 
 
 @compiled
-def _keeps_its_sides(problem: Record, unit: Record, original: int) -> bool:
-    side = problem.original[original].side
-    return side[HOT] == unit.side[HOT] and side[COLD] == unit.side[COLD]
+def capital_cost(problem: Record, unit: Record, area: float, duty: float) -> float:
+    """The annual cost of building a unit for this area and duty, or enlarging it. Sets its `area_cost`."""
+    law = problem.law[unit.law]
+    fixed, unit.area_cost = law.fixed, 0.0
+    if is_installed(problem, unit):
+        if not unit.enlarged:
+            return problem.unit_penalty
+        original, fixed = problem.original[unit.original], problem.enlargement_cost
+        area, duty = area - original.area if area > original.capacity else 0.0, max(0.0, duty - original.duty)
+    if law.per_area > 0 and area > 0:
+        shells = max(unit.shells, 1) if problem.xp > 0 else 1
+        unit.area_cost = shells * law.per_area * math.exp(law.exponent * math.log(area / shells))
+    return problem.unit_penalty + fixed + unit.area_cost + law.per_duty * duty
 
 
 @compiled
-def _can_serve(problem: Record, unit: Record, original: int) -> bool:
-    """An installed exchanger can be repiped to other streams of its cost class, but keeps its utility."""
-    old = problem.original[original]
-    for end in range(2):
-        if old.side[end] != unit.side[end] and max(old.side[end], unit.side[end]) >= problem.streams:
-            return False
-    return problem.is_retrofit and old.law == unit.law
-
-
-@compiled
-def reuse_originals(problem: Record, net: Record, work: Record) -> None:
-    """After a move: frees originals that cannot do their new job, and offers idle ones to new units."""
-    for original in range(problem.originals):
-        work.marked[original] = False
-    for number in range(net.slots):
-        unit = net.unit[number]
-        if unit.alive and unit.original != NONE:
-            original = as_int64(unit.original)
-            is_active = work.is_active[min(unit.side[HOT], unit.side[COLD])]
-            if (
-                not is_active
-                or _keeps_its_sides(problem, unit, original)
-                or (_can_serve(problem, unit, original) and chance(KEEP_ORIGINAL))
-            ):
-                work.marked[original] = True
-            else:
-                unit.original, unit.enlarged = NONE, False
-    for index in range(work.unit_count):
-        unit = net.unit[work.unit[index]]
-        for original in range(problem.originals):
-            if unit.original != NONE:
-                break
-            if not work.marked[original] and (
-                _keeps_its_sides(problem, unit, original)
-                or (_can_serve(problem, unit, original) and chance(REUSE_ORIGINAL))
-            ):
-                unit.original, unit.enlarged, work.marked[original] = original, chance(ENLARGE_REUSED), True
-
-
-@compiled
-def _stays(net: Record, token: int) -> bool:
-    return token >= 0 and net.unit[token].original != NONE and not net.unit[token].repiped
-
-
-@compiled
-def _mark_resequenced(problem: Record, net: Record, stream: int) -> None:
-    """Marks as repiped the unit that is out of order with most others, until the rest stand as they did."""
-    route, end = net.route[stream], problem.side[stream].end
-    while True:
-        worst, most = NONE, 0
-        for at in range(route.length):
-            if not _stays(net, route.token[at]):
-                continue
-            before, conflicts = problem.original_order[end, net.unit[route.token[at]].original], 0
-            for other in range(route.length):
-                if other != at and _stays(net, route.token[other]):
-                    conflicts += order_of(route, at, other) != before[net.unit[route.token[other]].original]
-            if conflicts > most:
-                worst, most = at, conflicts
-        if worst == NONE:
-            return
-        net.unit[route.token[worst]].repiped = True
-
-
-@compiled
-def count_changes(problem: Record, net: Record, work: Record) -> tuple[int, int]:
-    """How many exchangers are added, removed, enlarged or repiped, and how many of those are repiped."""
-    for index in range(work.unit_count):
-        unit = net.unit[work.unit[index]]
-        unit.repiped = unit.original != NONE and not _keeps_its_sides(problem, unit, as_int64(unit.original))
-    # In the streams' own order, so that which unit is marked does not depend on the move that led here.
-    for stream in range(problem.streams):
-        if work.is_active[stream]:
-            _mark_resequenced(problem, net, stream)
-    changes, repiped = problem.originals, 0
-    for number in range(net.slots):
-        unit = net.unit[number]
-        if unit.alive:
-            repiped += unit.repiped
-            changes += 1 if unit.original == NONE else 0 if unit.repiped or unit.enlarged else -1
-    return changes, repiped
+def _price_unit(problem: Record, work: Record, unit: Record) -> None:
+    """Finds the annual cost and violation of a unit whose temperatures are known."""
+    if unit.duty <= ZERO_DUTY or unit.is_outlet:
+        unit.cost = unit.area = unit.area_cost = unit.price = unit.shells_needed = 0.0
+        unit.violation = shortfall(work, outlet_slack(problem, unit)) if unit.duty > ZERO_DUTY else 0.0
+        return
+    _size_unit(problem, work, unit)
+    unit.price = problem.side[unit.side[HOT]].price + problem.side[unit.side[COLD]].price
+    if unit.has_soft_return:
+        end = utility_end(problem, unit)
+        if problem.side[unit.side[end]].is_priced_by_mass:
+            unit.price /= unit.stop[end]
+    unit.cost = unit.price * unit.duty + capital_cost(problem, unit, unit.area, unit.duty)
 
 
 @compiled
@@ -361,10 +164,15 @@ def activate_connected(problem: Record, net: Record, work: Record) -> None:
         stream = work.stream[index]
         index += 1
         route, side = net.route[stream], problem.side[stream]
-        route.excess = layout_excess(side, route, work)
+        if side.required < side.duty:
+            put_outlet_last(net, route)
+        measure_layout(side, net, route, work)
         for at in range(route.length):
             number = route.token[at]
-            if number >= 0:
+            if CLOSE < number < 0:  # a branch opens
+                if must_mix_isothermally(side, route, at):
+                    route.weight[at] = 1.0
+            elif number >= 0:
                 unit = net.unit[number]
                 touch_unit(problem, work, unit)
                 if side.end == HOT or unit.side[HOT] >= problem.streams:
@@ -391,24 +199,34 @@ def required_slack(problem: Record, net: Record, rule: int) -> float:
 
 @compiled
 def sum_inactive_costs(problem: Record, net: Record, work: Record) -> None:
-    """Adds up all that the active duties cannot change: the other units, and the broken rules."""
-    cost, violation, unpaid_cost, broken_rules = 0.0, 0.0, 0.0, 0
+    """Adds up all that the active duties cannot change: the other units, the splits and the broken rules."""
+    cost, violation, units, broken_rules = 0.0, 0.0, 0, 0
     for number in range(net.slots):
         unit = net.unit[number]
         if unit.alive:
-            unpaid_cost += problem.unit_penalty
+            units += not unit.is_outlet
             broken_rules += max(unit.side[HOT], unit.side[COLD]) >= problem.sides - 2
             if not work.is_active[min(unit.side[HOT], unit.side[COLD])]:
                 cost += unit.cost
                 violation += unit.violation
+    splits, new_splits = 0, 0
     for stream in range(problem.streams):
-        broken_rules += net.route[stream].excess
+        route = net.route[stream]
+        broken_rules += route.excess
+        splits += route.splits
+        if problem.originals:
+            new_splits += max(0, route.splits - problem.side[stream].installed_splits)
+    cost += (
+        new_splits if problem.is_retrofit else splits
+    ) * problem.split_cost + splits * problem.split_penalty
+    unpaid_cost = units * problem.unit_penalty + splits * problem.split_penalty
     work.may_remove = True
     if problem.originals:
-        changes, repiped = count_changes(problem, net, work)
+        changes, added, repiped = count_changes(problem, net, work)
         cost += repiped * problem.repiping_cost + changes * problem.change_penalty
         unpaid_cost += changes * problem.change_penalty
         broken_rules += max(0, changes - problem.max_changes)
+        broken_rules += max(0, added + repiped + new_splits - problem.max_structural_changes)
         work.may_remove = changes < problem.max_changes
     net.broken_rules, net.unpaid_cost = broken_rules, unpaid_cost
     work.inactive_cost, work.inactive_violation = (
@@ -418,23 +236,12 @@ def sum_inactive_costs(problem: Record, net: Record, work: Record) -> None:
 
 
 @compiled
-def update_temperatures(problem: Record, net: Record, work: Record) -> None:
-    """Recomputes the temperatures on the active streams."""
-    work.evaluations += 1
-    for index in range(work.stream_count):
-        stream = work.stream[index]
-        position_units(net, work, net.route[stream], problem.side[stream].end)
-    for index in range(work.unit_count):
-        find_end_differences(problem, net.unit[work.unit[index]])
-
-
-@compiled
 def update_cost(problem: Record, net: Record, work: Record) -> float:
     """Recomputes the cost from the temperatures, penalties included, and returns it."""
     cost, violation = work.inactive_cost, work.inactive_violation
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
-        size_unit(problem, work, unit)
+        _price_unit(problem, work, unit)
         cost += unit.cost
         violation += unit.violation
     for rule in range(problem.requirements):

@@ -166,21 +166,22 @@ def put_beside(route: Record, unit: int, at: int, may_nest: bool) -> None:
 @compiled
 def copy_route(source: Record, target: Record) -> None:
     """Copies the tokens that are in use."""
-    target.length, target.excess = source.length, source.excess
+    target.length, target.excess, target.splits = source.length, source.excess, source.splits
     for at in range(source.length):
         target.token[at] = source.token[at]
         target.weight[at] = source.weight[at]
 
 
 @compiled
-def layout_excess(side: Record, route: Record, work: Record) -> int:
-    """By how many exchangers and branches the route passes its stream's limits."""
-    units, series, width, depth = 0, 0, 1, 0
+def measure_layout(side: Record, net: Record, route: Record, work: Record) -> None:
+    """Counts a route's splits, and by how many exchangers and branches it passes its stream's limits."""
+    units, series, width, depth, splits = 0, 0, 1, 0, 0
     for at in range(route.length):
         token = route.token[at]
         if token >= 0:
-            units += 1
-            series += 1
+            if not net.unit[token].is_outlet:
+                units += 1
+                series += 1
         elif token == OPEN:
             outer = work.shape[depth]
             outer[0], outer[1], outer[2], outer[3] = series, width, 0, 0
@@ -189,14 +190,44 @@ def layout_excess(side: Record, route: Record, work: Record) -> int:
             outer = work.shape[depth - 1]
             outer[2] = max(outer[2], series)
             outer[3] += width
-            series, width = 0, 1
+            series, width, splits = 0, 1, splits + (token == NEXT)
             if token == CLOSE:
                 series, width, depth = outer[0] + outer[2], max(outer[1], outer[3]), depth - 1
-    return (
+    route.splits = splits
+    route.excess = (
         max(0, units - side.max_exchangers)
         + max(0, series - side.max_series)
         + max(0, width - side.max_branches)
     )
+
+
+@compiled
+def put_outlet_last(net: Record, route: Record) -> None:
+    """Wherever moves have left outlets on a route, makes them one, at its end."""
+    outlet, at = as_int64(NONE), 0
+    while at < route.length:
+        number = as_int64(route.token[at])
+        at += 1
+        if number >= 0 and net.unit[number].is_outlet:
+            take_out(route, number)
+            if outlet != NONE:
+                net.unit[number].duty += net.unit[outlet].duty
+                net.unit[outlet].alive = False
+            outlet, at = number, 0
+    if outlet != NONE:
+        insert(route, route.length, outlet)
+
+
+@compiled
+def must_mix_isothermally(side: Record, route: Record, at: int) -> bool:
+    """Whether the branch that opens at `at` must end at the temperature of the others.
+
+    In a split that ends its stream, any other flow would take one of the branches past the target.
+    """
+    if side.mixes_isothermally:
+        return True
+    last = route.length - 1
+    return side.max_position == side.duty and route.token[last] == CLOSE and step_end(route, at) == last
 
 
 @compiled
@@ -256,11 +287,9 @@ def copy_touched(source: Record, target: Record, work: Record) -> None:
 
 @compiled
 def can_finish(problem: Record, stream: int, utility: int) -> bool:
-    """Whether the utility can bring the stream all the way to its target temperature."""
+    """Whether the utility can bring the stream as far as it must go."""
     side = problem.side[stream]
-    last = problem.segment[side.last]
-    dt = problem.segment[problem.side[utility].first].temperature
-    dt -= last.temperature + last.slope * (side.duty - last.heat)
+    dt = problem.segment[problem.side[utility].first].temperature - side.t_required
     return (-dt if side.end == HOT else dt) > problem.approach[stream, utility] - 1e-6
 
 
@@ -271,6 +300,9 @@ def bind(problem: Record, work: Record, unit: Record) -> bool:
     touch_unit(problem, work, unit)
     unit.law = problem.law_of[hot, cold]
     unit.approach = problem.approach[hot, cold]
+    last = max(hot, cold)
+    unit.is_outlet = problem.sides - 4 <= last < problem.sides - 2
+    unit.has_soft_return = last >= problem.streams and problem.side[last].required < 1.0
     return unit.law != NONE
 
 

@@ -33,18 +33,7 @@ DETOUR, NEW_UNIT, NEW_MATCH = 0.05, 0.07, 0.7
 
 ADD_MATCH, ADD_UTILITY, REMOVE, REPOSITION, CHANGE_PARTNER = 0, 1, 2, 3, 4
 SWAP_ENDS, CROSS_CONNECT, SWAP_ROUTES, CLOSE_LOOP, RESIZE = 5, 6, 7, 8, 9
-MOVE_PROBABILITIES = (
-    0.12,
-    0.05,
-    0.08,
-    0.12,
-    0.16,
-    0.15,
-    0.17,
-    0.05,
-    0.07,
-    0.03,
-)  # of all moves, in that order
+MOVE_PROBABILITIES = 0.12, 0.05, 0.08, 0.12, 0.16, 0.15, 0.17, 0.05, 0.07, 0.03  # in that order
 TOURNAMENT_SIZE = 6  # the most units drawn to find a similar one
 WHOLE_DUTY = 0.5  # the chance that a new unit takes all of another's
 # The chances that a utility must reach the target, if it closes a balance, replaces a side or is new.
@@ -149,7 +138,7 @@ def _pass_along(
 @compiled
 def _open_outlet(problem: Record, net: Record, work: Record, source: int, reached: int) -> bool:
     """Takes up the source's imbalance with a new unit on one of the streams that it reaches."""
-    stream, seen = NONE, 0
+    stream, seen = as_int64(NONE), 0
     for index in range(reached):
         candidate = work.queue[index]
         if (work.need[source] > 0) == (problem.side[candidate].end == problem.side[source].end):
@@ -177,7 +166,7 @@ def _open_outlet(problem: Record, net: Record, work: Record, source: int, reache
 def rebalance(problem: Record, net: Record, work: Record) -> bool:
     """Closes every heat balance, or returns False. A locked unit keeps its duty while it can."""
     for _ in range(MAX_PATHS):
-        source, seen = NONE, 0
+        source, seen = as_int64(NONE), 0
         for index in range(work.stream_count):
             stream = work.stream[index]
             work.need[stream] = _need(problem, net, stream)
@@ -199,8 +188,10 @@ def rebalance(problem: Record, net: Record, work: Record) -> bool:
 
 
 @compiled
-def random_kind() -> int:
+def random_kind(work: Record) -> int:
     """A kind of move, drawn by `MOVE_PROBABILITIES`."""
+    if work.is_tidying:
+        return REMOVE if chance(0.5) else REPOSITION
     draw, kind = np.random.random(), as_int64(0)
     while kind < RESIZE and draw > MOVE_PROBABILITIES[kind]:
         draw -= MOVE_PROBABILITIES[kind]
@@ -290,7 +281,7 @@ def _reposition(problem: Record, net: Record, work: Record, number: int, end: in
 @compiled
 def _change_partner(problem: Record, net: Record, work: Record, number: int, end: int) -> bool:
     """Keeps this end where it is, and takes the other to another stream or utility."""
-    unit, near = net.unit[number], NONE
+    unit, near = net.unit[number], as_int64(NONE)
     if chance(TO_UTILITY):
         partner = random_utility(problem, as_int64(unit.side[end]), chance(CHANGED_FINISHES))
     elif unit.side[1 - end] >= problem.streams:

@@ -2,6 +2,10 @@
 
 A side is a process stream or, numbered after those, a utility. A unit is an exchanger. A position on a side
 is the heat passed since its inlet, as if the whole flow had come that way; on a utility it runs from 0 to 1.
+
+Four sides that no plant has come last. Two outlets, hot and cold, take at no cost what a stream with a soft
+target leaves unexchanged, so that its balance closes like any other. Two artificial utilities serve any
+stream at a prohibitive price.
 """
 
 from typing import Any
@@ -20,12 +24,12 @@ Record = Any  # numba's view of one of the dtypes below
 
 FLAG = np.uint8  # numba cannot nest an array of booleans in a record
 
-MAX_SIDES = MAX_STREAMS + MAX_UTILITIES + 2
+MAX_SIDES = MAX_STREAMS + MAX_UTILITIES + 4
 MAX_LAWS = 104
 MAX_TOKENS = 256
 MAX_DEPTH = 20
 MAX_VARIABLES = 72
-MAX_ROWS = 7 * MAX_UNITS + MAX_REQUIRED
+MAX_ROWS = 12 * MAX_UNITS + MAX_REQUIRED
 
 HOT, COLD = 0, 1  # the two ends of a unit
 NONE = -1
@@ -41,31 +45,41 @@ def _record(**fields: Any) -> np.dtype:
 SIDE = _record(
     end=int,  # HOT or COLD: which end of a unit it takes
     duty=float,
+    required=float,  # the position that it must reach, which is short of its end if its target is soft
+    t_required=float,
     first=int,  # its first and last segments among the problem's
     last=int,
     price=float,
+    is_priced_by_mass=FLAG,
     max_exchangers=int,
     max_series=int,
     max_branches=int,
+    max_flow_ratio=float,  # of its flow to that of a branch
+    max_position=float,  # that a branch may reach; its duty, unless a branch may pass its target
     mixes_isothermally=FLAG,  # its branches must all end at one temperature
+    installed_splits=int,  # the extra branches that it has in the starting network
 )
 SEGMENT = _record(heat=float, temperature=float, slope=float, resistance=float)
 LAW = _record(fixed=float, per_area=float, exponent=float, per_duty=float)  # all by the year
 # An exchanger of the starting network. Its capacity is its area, or what today's duty needs if that is more.
-ORIGINAL = _record(side=(int, 2), law=int, area=float, capacity=float, duty=float, shells=int)
+ORIGINAL = _record(side=(int, 2), law=int, area=float, capacity=float, duty=float, shells=int, may_idle=FLAG)
 
 PROBLEM = _record(
     streams=int,
-    sides=int,  # the last two are artificial utilities, which serve any stream at a prohibitive price
+    sides=int,
     scale=float,  # a typical total cost, against which broken rules are priced
     xp=float,  # 0 for pure counter-current
     correct_area=FLAG,
     unit_penalty=float,  # on every unit, so that none is built for no gain
+    split_penalty=float,  # likewise on every extra branch
+    split_cost=float,  # of an extra branch; in a retrofit, of a new one
     originals=int,
     is_retrofit=FLAG,
     repiping_cost=float,
+    enlargement_cost=float,
     change_penalty=float,  # so that nothing is changed for no gain
     max_changes=int,
+    max_structural_changes=int,
     requirements=int,
     required_duty=(float, MAX_REQUIRED),
     law=(LAW, MAX_LAWS),
@@ -83,6 +97,8 @@ UNIT = _record(
     enlarged=FLAG,  # an original that is allowed to outgrow what is installed
     repiped=FLAG,
     is_simple=FLAG,  # no kink inside and no shells: its two terminal differences say everything
+    is_outlet=FLAG,  # it is no exchanger, but the heat that a soft target leaves
+    has_soft_return=FLAG,  # its utility may return short of its target
     law=np.int16,
     original=np.int16,
     shells=np.int16,  # as many as are paid for; needing more is penalised
@@ -91,6 +107,7 @@ UNIT = _record(
     approach=float,
     start=(float, 2),  # positions, by end
     stop=(float, 2),
+    flow_ratio=(float, 2),
     start_segment=(np.int32, 2),
     stop_segment=(np.int32, 2),
     dt_hot_end=float,  # at the hot inlet
@@ -99,12 +116,14 @@ UNIT = _record(
     shells_needed=float,
     area=float,
     area_cost=float,
+    price=float,  # of its utility, per kW and year
     cost=float,
     violation=float,  # sum of squared shortfalls
 )
 ROUTE = _record(
     length=int,
     excess=int,  # by how much it breaks the stream's layout rules
+    splits=int,  # its extra branches
     token=(np.int16, MAX_TOKENS),
     # A branch's flow goes as its duty times this weight, so equal weights mix at one temperature.
     weight=(float, MAX_TOKENS),
@@ -112,7 +131,7 @@ ROUTE = _record(
 NETWORK = _record(
     cost=float,  # penalties included
     violation=float,
-    unpaid_cost=float,  # the unit and change penalties, which steer the search but are no real cost
+    unpaid_cost=float,  # the unit, split and change penalties, which steer the search but are no real cost
     broken_rules=int,  # those that no change of duty can repair
     slots=int,  # no unit beyond this is in use
     unit=(UNIT, MAX_UNITS),
@@ -123,6 +142,8 @@ _VECTOR = (float, MAX_VARIABLES)
 _MATRIX = (float, (MAX_VARIABLES, MAX_VARIABLES))
 WORKSPACE = _record(
     evaluations=int,
+    effort=int,  # roughly, the multiplications so far; unlike a clock, it repeats
+    is_tidying=FLAG,  # the only moves are those that may save an exchanger or a split
     penalty_weight=float,  # cost of one squared kelvin of shortfall
     previous_penalty=float,  # of the network that the move began from
     moves_since_polish=int,
