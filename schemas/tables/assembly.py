@@ -10,13 +10,16 @@ from pinchworks.model import Kind
 from schemas import limits
 from schemas.faults import Fault, InvalidDocument
 from schemas.plant.document import PlantSchema
+from schemas.tables.cases import case_names, check_unnamed, fold_cases, in_case
 from schemas.tables.cells import Place, excerpt
 from schemas.tables.exchangers import read_network
 from schemas.tables.findings import Findings, refusal
+from schemas.tables.fluids import utility_state
 from schemas.tables.headings import NAMES, PRICES
 from schemas.tables.measures import Amount, Measures, in_units
 from schemas.tables.reading import Setting, Table
-from schemas.tables.rows import Entry, Row, read_rows
+from schemas.tables.row_roles import read_rows
+from schemas.tables.rows import Entry, Row
 from schemas.tables.streams import STREAM_ROLES, read_streams
 from schemas.tables.vocabulary import class_of, squeezed, utility_named
 from schemas.units import HOUR, Units
@@ -45,7 +48,8 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures, i
     rows = [row for table in tables for row in read_rows(table, measures)]
     streams = read_streams([row for row in rows if row.role in STREAM_ROLES])
     utilities = read_utilities([row for row in rows if row.role.endswith("utility")])
-    _settle_names(streams, utilities)
+    cases = _settle_cases(rows, streams, utilities, settings, measures)
+    settings = [each for each in settings if not (each.case and cases) and each.heading.role != "case_hours"]
     listed = [row for row in rows if row.role == "exchanger"]
     network = read_network(listed, streams, utilities) if listed and is_whole else None
     law_rows = [row for row in rows if row.role == "cost_law"]
@@ -65,6 +69,7 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures, i
         "utilities": [entry.fields for entry in utilities],
         "costs": _costs(given, laws, is_yearly, measures),
         "constraints": _constraints(streams + utilities),
+        "operating_cases": cases,
         "network": network and network.section,
     }
     sections = {key: value for key, value in sections.items() if value not in (None, [], {})}
@@ -75,9 +80,31 @@ def assemble(tables: list[Table], settings: list[Setting], measures: Measures, i
         entries = {"streams": streams, "utilities": utilities, "laws": laws}
         entries["exchangers"] = network.exchangers if network else []
         for fault in invalid.faults:
-            findings.refuse(_place_of(fault, entries, given), fault.detail)
+            findings.refuse(_place_of(fault, entries, given), _about_case(fault, cases) + fault.detail)
     _note_gaps(plant, findings)
     return Assembled(plant, rows, network.adjustments(Units(chosen)) if network else [], measures)
+
+
+def _settle_cases(
+    rows: list[Row], streams: list[Entry], utilities: list[Entry], settings: list[Setting], measures: Measures
+) -> list[dict[str, Any]]:
+    """Names every entry, leaves one of each name, and returns the operating cases."""
+    if not (cases := case_names(rows)):
+        _settle_names(streams, utilities)
+        for setting in settings:
+            if setting.heading.role == "case_hours":
+                measures.findings.warn("Not read, as the streams have no operating cases.", setting.place)
+        return []
+    check_unnamed(streams, cases)
+    for case in cases:
+        _settle_names(in_case(streams, case), in_case(utilities, case))
+    hours, known = {}, set(map(squeezed, cases))
+    for setting in settings:
+        if setting.case and squeezed(setting.case) not in known:
+            measures.findings.warn("Not read, as no stream is of this operating case.", setting.place)
+        elif setting.case and (amount := measures.read_setting(setting)):
+            hours[squeezed(setting.case)] = amount.value
+    return fold_cases(cases, {"streams": streams, "utilities": utilities}, rows, hours)
 
 
 def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
@@ -93,7 +120,11 @@ def _settle_names(streams: list[Entry], utilities: list[Entry]) -> None:
         zone = row.zone
         first = first_of.setdefault((zone, name), row)
         may_repeat = row.table.is_from("openpinch") or row.table.is_from("openhens")
-        may_repeat |= bool(row.told) or any(column.heading.is_loose for column in row.table.having(*NAMES))
+        may_repeat |= (
+            bool(row.told)
+            or name == row.text("fluid")
+            or any(column.heading.is_loose for column in row.table.having(*NAMES))
+        )
         if name.isdigit() and first.table is not row.table:  # two tables that each count from 1
             name = ""
         if name and first is not row and not may_repeat:
@@ -183,6 +214,15 @@ def _place_of(fault: Fault, entries: dict[str, list[Entry]], given: dict[str, Am
     return row.place(*(NAMES if path[:1] == ("name",) else path[:1]))
 
 
+def _about_case(fault: Fault, cases: list[dict[str, Any]]) -> str:
+    path: tuple[Any, ...] = fault.path
+    if path[:1] != ("operating_cases",) or len(path) < 2:
+        return ""
+    case = cases[path[1]]
+    subject = f", '{excerpt(case[path[2]][path[3]]['name'])}'" if len(path) > 3 else ""
+    return f"In the case '{excerpt(case['name'])}'{subject}: "
+
+
 def _note_gaps(plant: dict[str, Any], findings: Findings) -> None:
     sides = plant.get("streams", []) + plant.get("utilities", [])
     if not sides and not findings.open_count:
@@ -204,43 +244,35 @@ _PRICE_FIELDS = {
 
 
 def read_utilities(rows: list[Row]) -> list[Entry]:
-    return [entry for row in rows for entry in _entries(row)]
+    return [entry for row in rows if (entry := _utility(row))]
 
 
-def _entries(row: Row) -> list[Entry]:
-    start, end = row.required("t_supply", "inlet temperature"), row.amount("t_target")
-    price, rest = _price(row), row.film() | _extras(row) | row.copied()
-    if start is None or row.unread:
-        return []
-    if end is None:
-        row.findings.warn(
-            "The utility has no outlet temperature; it was taken to be the inlet's.", row.place()
-        )
-    span = [start.value, (end or start).value]
+def _utility(row: Row) -> Entry | None:
+    is_by_pressure = row.has("pressure")
+    start = row.amount("t_supply") if is_by_pressure else row.required("t_supply", "inlet temperature")
+    end = row.amount("t_target")
+    ends = {key: amount.value for key, amount in (("t_supply", start), ("t_target", end)) if amount}
+    state = utility_state(row, list(ends.values()) if start else [])
+    rest = state | _price(row) | row.film() | _extras(row) | row.copied()
+    if row.unread or not (start or state):
+        return None
+    if start and not end and "pressure" not in state:
+        note = "The utility has no outlet temperature; it was taken to be the inlet's."
+        row.findings.warn(note, row.place())
+        ends["t_target"] = start.value
     if any(row.text(role).strip("0.,") for role in ("duty", "heat_capacity_flow")):
         row.findings.warn("A utility's duty is a result, so the heat given here was not read.", row.place())
     if row.said.is_both and row.told in (None, "utility"):
-        row.findings.warn(
-            "A utility of both kinds became a hot one and a cold one, named '... (raised)', at no price. "
-            "Give that a negative price if what is raised is sold.",
-            row.place(),
-        )
         row.role = "utility"
-        raised = _entry(row, f"{row.name} (raised)", "cold", sorted(span), dict.fromkeys(price, 0.0) | rest)
-        return [_entry(row, row.name, "hot", sorted(span, reverse=True), price | rest), raised]
-    kind = _kind(row, *span)
-    if kind is None:
-        return []
+        return Entry({"name": row.name, "kind": "both", **ends, **rest}, [row], "hot")
+    span = list(ends.values()) if len(ends) == 2 else [0.0, 0.0]
+    if (kind := _kind(row, *span)) is None:
+        return None
     row.role = f"{kind}_utility"
-    ordered = sorted(span, reverse=kind == "hot")
-    if ordered != span and row.table.is_from("openpinch"):
+    if (ordered := sorted(span, reverse=kind == "hot")) != span and row.table.is_from("openpinch"):
         row.findings.warn("The temperatures were swapped to fit the kind, as OpenPinch does.", row.place())
-        span = ordered
-    return [_entry(row, row.name, kind, span, price | rest)]
-
-
-def _entry(row: Row, name: str, kind: Kind, span: list[float], rest: dict[str, Any]) -> Entry:
-    return Entry({"name": name, "kind": kind, "t_supply": span[0], "t_target": span[1], **rest}, [row], kind)
+        ends = dict(zip(ends, ordered, strict=True))
+    return Entry({"name": row.name, "kind": kind, **ends, **rest}, [row], kind)
 
 
 def _kind(row: Row, start: float, end: float) -> Kind | None:
@@ -276,7 +308,7 @@ def _extras(row: Row) -> dict[str, Any]:
             extras[role] = amount.value * worth
     if row.table.role == "utilities" and (approach := row.amount("dt_min")):
         extras["dt_min"] = approach.value
-    return extras | ({"tags": tags} if (tags := row.words("tags")) else {})
+    return extras | {role: words for role in ("tags", "only_for") if (words := row.words(role))}
 
 
 _HEATERS = ("heating", "heater", "heaters", "aquecedor", "aquecedores")

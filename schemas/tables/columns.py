@@ -4,17 +4,19 @@ import math
 import re
 from collections.abc import Iterable
 
+from schemas.tables.alignment import drop_misaligned_rows, join_thousands
 from schemas.tables.cells import Cell, Sheet, excerpt, figure_in, is_blank, text_of
+from schemas.tables.factors import settle_factors
 from schemas.tables.findings import Findings, listed
-from schemas.tables.headings import HEATS, NAMES, OF_A_SIDE, ROLES, SIDES, TEMPERATURES
+from schemas.tables.fluids import fluid_named
+from schemas.tables.headings import HEATS, NAMES, OF_A_SIDE, ROLES, SIDES, STATE, TEMPERATURES
 from schemas.tables.measures import unit_choices
 from schemas.tables.reading import LEFT_OUT, Column, Layout, Table, column_roles
-from schemas.tables.text import SPACES
-from schemas.tables.unit_names import factor_in, parse_unit
+from schemas.tables.unit_names import parse_unit
 from schemas.tables.vocabulary import class_of, concepts_in, squeezed, switch_in
 
 HIGHEST_USUAL_SPECIFIC_HEAT = 5.0  # kJ/kg/K; water's is 4.2
-MOST_CASES = 24
+FEW = 24  # different texts, in a column of kinds or of units
 # The sets of columns that each give a row's heat.
 _WAYS = (
     ("duty",),
@@ -26,11 +28,6 @@ _WAYS = (
 )
 _OF_HEAT = tuple(dict.fromkeys(role for way in _WAYS for role in way))
 _OPTIONAL = ("htc", "fouling", "emission_factor", "density", "area", "u", "shells")  # no target rests on them
-_FACTOR = re.compile(
-    r"\b(?:in|e[mn]) (?:thousands?|millions?|milhares|milh[oõ]es|miles|milliers|tausend|mm|10\^[369]|10[³⁶⁹])"
-    r"|(?<![\d ]) ?(?:\bx|×) ?(?:1[ .,]?000(?:[ .,]?000)?|10\^[369]|10[³⁶⁹])",
-    re.IGNORECASE,
-)
 _SELECTING = re.compile(
     "used|selected|chosen|keep|counts?|take|selecionad[ao]|seleccionad[ao]|retenu|gewahlt"
 )
@@ -46,6 +43,8 @@ def settle_columns(table: Table, layout: Layout, findings: Findings) -> bool:
     before = findings.open_count
     _take_told(table, findings)
     _drop_rival_guesses(table)
+    _settle_fluid(table)
+    _settle_case(table, findings)
     if table.role == "exchangers":
         _settle_sides(table, findings)
     elif table.role != "cost_laws":
@@ -57,14 +56,14 @@ def settle_columns(table: Table, layout: Layout, findings: Findings) -> bool:
     if table.role != "cost_laws":
         _read_contents(table, findings)
         _settle_units(table, findings)
-        _settle_factors(table, layout, findings)
+        settle_factors(table, layout, findings)
     if table.role == "streams" and findings.open_count == before:
         _require_heat(table, findings)
-    _join_thousands(table, findings)
+    join_thousands(table, findings)
     if unread := _named(_unread(table)):
         findings.warn(f"Columns that were not read: {unread}.", table.place(table.header_row))
     is_readable = findings.open_count == before
-    _drop_misaligned_rows(table, findings)
+    drop_misaligned_rows(table, findings)
     return is_readable
 
 
@@ -147,6 +146,47 @@ def _drop_rival_guesses(table: Table) -> None:
             table.rehead(column, role=None)
 
 
+def _settle_fluid(table: Table) -> None:
+    """Without a fluid that is known, pressures and the like are remarks, unless they are those of steam."""
+    has_own_heat = table.role != "streams" or table.having(*HEATS)
+    for column in table.having("fluid"):
+        texts = set(map(text_of, table.cells(column)))
+        if has_own_heat and column.number not in table.told and not any(map(fluid_named, texts)):
+            table.rehead(column, role="description")
+    ends = table.having(*TEMPERATURES, "t_level")[:1]
+    lacks_ends = any(is_blank(cell) for column in ends for cell in table.cells(column))
+    for column in table.having(*STATE):
+        is_of_steam = column.heading.role == "pressure" and (table.role == "utilities" or lacks_ends)
+        is_needed = lacks_ends or not ends or not has_own_heat
+        is_clear = column.heading.role == "composition" or (column.heading.unit and column.heading.fits_unit)
+        if column.number not in table.told and not (
+            (table.having("fluid") or is_of_steam)
+            and (is_needed or is_clear or column.heading.role in STATE[-2:])
+        ):
+            table.rehead(column, role=None)
+
+
+def _settle_case(table: Table, findings: Findings) -> None:
+    """A column names operating cases if streams come again in them; else it may only describe rows."""
+    for column in table.having("case"):
+        cases = [squeezed(text_of(cell)) for cell in table.cells(column)]
+        names = [text_of(cell) for named in table.having(*NAMES)[:1] for cell in table.cells(named)]
+        pairs = {pair for pair in zip(names, cases, strict=False) if pair[0]}
+        if column.number in table.told or len({name for name, _ in pairs}) < len(pairs):
+            continue
+        if not 1 < len(set(cases) - {""}) <= len(cases) / 2 or (
+            pairs and squeezed(column.heading.label) == "mode"
+        ):
+            table.rehead(column, role=None)
+        elif pairs:
+            detail = (
+                "No stream is listed in two of these. Are they operating cases, each with its own streams?"
+            )
+            _ask_role(table, column, detail, ["case"], findings)
+    for column in table.having("hours_per_year", "case_hours"):
+        table.rehead(column, role="case_hours" if table.having("case") or table.case else None)
+
+
 def _covers(table: Table, columns: list[Column]) -> bool:
     """Whether these columns give the heat of every row that has any."""
     numbers = {column.heading.role: column.number for column in columns}
@@ -182,7 +222,8 @@ def _settle_temperatures(table: Table, findings: Findings) -> None:
             table.rehead(column, role="t_supply" if is_only else None)
     _settle_either(table, findings)
     lacking = [role for role in ("t_supply", "t_target") if not table.having(role)]
-    if table.having("t_either") or not lacking or (table.role == "utilities" and "t_supply" not in lacking):
+    is_level = table.role == "utilities" and table.having("t_supply", "pressure")
+    if table.having("t_either") or not lacking or is_level:
         return
     spare = [
         c for c in _spare_figures(table) if not c.heading.unit or c.heading.unit.dimension == "temperature"
@@ -400,19 +441,15 @@ def _read_contents(table: Table, findings: Findings) -> None:
     ]
     for column in list(table.columns):
         role, label = column.heading.role, column.heading.label
-        if column.number in table.told or role not in (None, "active", "excluded", "case", "utility", "kind"):
+        if column.number in table.told or role not in (None, "active", "excluded", "utility", "kind"):
             continue
         texts = {text_of(table.sheet.cell(row, column.number)) for row in rows} - {"", "-"}
-        switches = set(map(switch_in, texts if len(texts) <= MOST_CASES else [""]))
-        if (
-            (role in ("active", "excluded") and column.heading.is_loose and None in switches)
-            or (role == "case" and not 1 < len(texts) <= min(MOST_CASES, len(rows) / 2))
-            or (
-                role == "utility"
-                and table.role == "streams"
-                and None in switches
-                and len(table.having(*NAMES)) > 1
-            )
+        switches = set(map(switch_in, texts if len(texts) <= FEW else [""]))
+        if (role in ("active", "excluded") and column.heading.is_loose and None in switches) or (
+            role == "utility"
+            and table.role == "streams"
+            and None in switches
+            and len(table.having(*NAMES)) > 1
         ):
             table.rehead(column, role=None)
         elif role is None and texts:
@@ -423,7 +460,7 @@ def _guess_from_cells(
     table: Table, column: Column, texts: set[str], switches: set[bool | None], label: str, findings: Findings
 ) -> None:
     before = [c for c in table.numeric if c.number == column.number - 1 and not c.heading.unit]
-    is_few, is_texts = len(texts) <= MOST_CASES, not any(map(figure_in, texts))
+    is_few, is_texts = len(texts) <= FEW, not any(map(figure_in, texts))
     is_of_units = (
         re.search("^$|unit|unidad|einheit", squeezed(label)) and is_few and all(map(parse_unit, texts))
     )
@@ -493,6 +530,7 @@ def _drop_idle_heat(table: Table) -> None:
             if table.having("mass_flow")
             else whole - {"enthalpy_supply", "enthalpy_target"}
         )
+    whole |= {"mass_flow"} if table.having("fluid") and table.having("mass_flow") else set()
     if whole and not table.having("cp"):
         _drop(table, *(role for role in _OF_HEAT if role not in whole))
     if not any(
@@ -502,7 +540,7 @@ def _drop_idle_heat(table: Table) -> None:
 
 
 def _require_heat(table: Table, findings: Findings) -> None:
-    if any(all(map(table.having, way)) for way in _WAYS):
+    if any(all(map(table.having, way)) for way in (*_WAYS, ("mass_flow", "fluid"))):
         return
     spare = _spare_figures(table)
     powers = [column for column in spare if column.heading.unit and column.heading.unit.dimension == "power"]
@@ -541,99 +579,3 @@ def _require_heat(table: Table, findings: Findings) -> None:
             "Specific heat (kJ/kg/K). Or are these utilities?",
             ("utilities", LEFT_OUT),
         )
-
-
-def _settle_factors(table: Table, layout: Layout, findings: Findings) -> None:
-    """A factor such as "× 1000" that stands apart from a unit may or may not belong to it."""
-    found: dict[Column, tuple[str, float]] = {}
-    heats = [column for column in table.numeric if str(column.heading.role).endswith(("duty", "_flow"))]
-    for texts in layout.remarks.values():
-        for text in texts:
-            if not (words := _FACTOR.search(text[:300])) or factor_in(text):
-                continue
-            named = parse_unit(re.sub("^(of|de) ", "", text[words.end() :].strip(" .)")))
-            said = concepts_in(text[: words.start()])
-            about = (
-                ("duty" if said.has("duty heat enthalpy") else "flow")
-                if said.has("duty heat enthalpy capacity flow")
-                else ""
-            )
-            for column in [] if said.has("price area") else heats:
-                is_meant = named == column.heading.unit if named else str(column.heading.role).endswith(about)
-                if is_meant and (worth := factor_in(words[0].strip())):
-                    found[column] = text, worth
-    for row in range(max(table.header_row - 1, 0), table.rows[0] + 2 if table.rows else table.header.stop):
-        for column in table.numeric:
-            text = text_of(table.sheet.cell(row, column.number))
-            if text and not figure_in(text) and (worth := factor_in(text)):
-                found[column] = text, worth
-    for column, (text, worth) in found.items():
-        ids = table.column_ids(column, "unit")
-        unit = (
-            column.heading.unit.text.strip("()")
-            if column.heading.unit
-            else ROLES[str(column.heading.role)].example
-        )
-        if not findings.told(ids):
-            detail = f"'{excerpt(text)}' stands apart from its unit. In which unit is this column?"
-            choices = (f"10^{round(math.log10(worth))} {unit}", unit)
-            findings.ask(ids[0], table.place(table.header_row, column), detail, choices)
-
-
-def _join_thousands(table: Table, findings: Findings) -> None:
-    """Between commas, 3,360 without quotation marks is two cells, and may still fit under the header."""
-    sheet = table.sheet
-    for column in table.numeric if sheet.separator == "," else ():
-        after = next((other for other in table.columns if other.number == column.number + 1), None)
-        if after is None or after.number in table.told:
-            continue
-        pairs = {
-            row: f"{sheet.cell(row, column.number)},{sheet.cell(row, after.number)}" for row in table.rows
-        }
-        split = {
-            row: text for row, text in pairs.items() if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?", text)
-        }
-        is_for_text = after not in table.numeric and (
-            after.heading.role or not after.heading.text or concepts_in(after.heading.label).has("comment")
-        )
-        if (
-            not split
-            or not (is_for_text or any(",0" in text for text in split.values()))
-            or after.heading.role in ("number", "label")
-        ):
-            continue
-        row, text = next(iter(split.items()))
-        detail = f"Is '{text}' one number, with a comma between its thousands, or two cells?"
-        key = table.column_ids(column, "thousands")[0]
-        if findings.ask(key, table.place(row, column), detail, ("one_number", "two_cells")) == "one_number":
-            for row, text in split.items():
-                sheet.rows[row][column.number : after.number + 1] = [text.replace(",", "")]
-
-
-def _drop_misaligned_rows(table: Table, findings: Findings) -> None:
-    """A separator inside a number or a name moves every later cell of its row under the wrong heading."""
-    sheet = table.sheet
-    if sheet.separator is None or not table.header:
-        return
-    width = max(*(len(sheet.rows[row]) for row in table.header), table.columns[-1].number + 1)
-    counts = {len(sheet.rows[row]) for row in table.rows}
-    if table.shares_rows or (
-        max(counts, default=0) <= width and (sheet.separator != SPACES or counts == {width})
-    ):
-        return
-    widths = {
-        row: len(sheet.rows[row]) for row in table.rows if sum(map(bool, map(figure_in, sheet.rows[row]))) > 1
-    }
-    is_ragged = len(set(widths.values())) > 1
-    misaligned = set()
-    for row, count in widths.items():
-        spills = any(cell != "" for cell in sheet.rows[row][width:])
-        may_be_split = sheet.separator == "," and is_ragged and "." not in "".join(map(str, sheet.rows[row]))
-        if (count > width and (spills or may_be_split)) or (sheet.separator == SPACES and count != width):
-            misaligned.add(row)
-            findings.refuse(
-                table.place(row)._replace(column=min(count, width)),
-                f"The row has {count} cells and the header {width}. Put quotation marks around names that "
-                "hold the separator, and around numbers with a thousands mark; give every column a heading.",
-            )
-    table.rows = [row for row in table.rows if row not in misaligned]

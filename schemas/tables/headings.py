@@ -47,6 +47,11 @@ def _temperature(words: str, letters: str) -> str:
     return f"(?:stream)?(?:{symbol}|(?:{words}){_T}?)(?:{symbol}|ts|to)?"
 
 
+def _quality(end: str) -> str:
+    quality = "(?:(?:vapou?r)?quality|vapou?rfraction|titulo|x)"
+    return f"{quality}(?:{end})|(?:{end}){quality}"
+
+
 # Spellings are tried in this order. Most roles are named after the plant document's fields. Those for no
 # table stand for a heading that the rest of the table has to settle.
 ROLES = {
@@ -62,8 +67,9 @@ ROLES = {
     ),
     "description": Role(
         "Description", _BOTH,
-        f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluid|fluido|fluxo|hot|cold",
+        f"(?:{_STREAM})?(?:description|descricao)|service|servico|fluxo|hot|cold",
     ),
+    "fluid": Role("Fluid", _BOTH, "fluid[eo]?|medium|substance"),
     "number": Role(
         "Number", _BOTH, f"(?:{_STREAM})?(?:number|no|nr|num|n°?)|(?:numero|no|n°?)(?:corrente)?|item"
     ),
@@ -110,6 +116,20 @@ ROLES = {
     "enthalpy_target": Role("Enthalpy out", "streams", "", "kW", f"power {_PER_AMOUNT}"),
     "t_low": Role("Lower temperature", "streams", "", *_DEGREES),
     "t_high": Role("Upper temperature", "streams", "", *_DEGREES),
+    "t_target_min": Role("Lowest target", _BOTH, "", *_DEGREES, is_copied=True),
+    "t_target_max": Role("Highest target", _BOTH, "", *_DEGREES, is_copied=True),
+    "pressure": Role(
+        "Pressure", _BOTH, "p|(?:steam|operating|supply)?pressure|pressao|presion|pression|druck",
+        "bar", "pressure", "pressure",
+    ),
+    "humidity": Role(
+        "Humidity", _BOTH, "(?:absolute)?humidity(?:ratio)?|(?:umidade|humedad|humidite)(?:absol.+)?|feuchte",
+        "kg/kg", "ratio",
+    ),
+    "composition": Role("Composition", _BOTH, "composi(?:tion|cao|cion)|zusammensetzung"),
+    "concentration": Role("Concentration", _BOTH, "[ck]on[cz]entra(?:tion|cao|cion)", "%", "share"),
+    "quality_supply": Role("Supply quality", "streams", _quality(_IN), "", "share"),
+    "quality_target": Role("Target quality", "streams", _quality(_OUT), "", "share"),
     "htc": Role(
         "Film coefficient", _BOTH,
         "h|htc|α|(?:(?:film)?heattransfer|film)coeff?(?:icient)?(?:h|htc)?"
@@ -131,11 +151,15 @@ ROLES = {
         "|hrat|emat|leastapproach|(?:diferenca|aproximacao)minima(?:temperatura)?",
         *_DIFFERENCE,
     ),
-    "zone": Role("Zone", "streams", "subsystem|(?:process)?zone|process|zona|setor|subsistema"),
-    "case": Role("Operating case", f"{_BOTH} exchangers"),
+    "zone": Role(
+        "Zone", "streams",
+        "subsystem|(?:process)?zone|process(?:unit)?|zona|se[ct]+or|subsistema|planta?|anlage|atelier",
+    ),
+    "case": Role("Operating case", f"{_BOTH} exchangers", "operati(?:ng|on)(?:case|period|mode|point)"),
     "active": Role("In use?", f"{_BOTH} exchangers", "active|include|included|enabled|ativ[ao]|incluir"),
     "excluded": Role("Left out?", f"{_BOTH} exchangers"),
     "tags": Role("Tags", _BOTH, "tags|etiquetas"),
+    "only_for": Role("Only for these streams", "utilities", "onlyfor|onlyserves"),
     "unit": Role("Unit of the column before", f"{_BOTH} exchangers"),
     "annual_price": Role(
         "Annual price", "utilities", "annual(?:price|cost)|(?:preco|custo)anual",
@@ -168,6 +192,10 @@ ROLES = {
         "Hours per year", "settings",
         "(?:operating|running)?hours(?:per|a)year|(?:annual)?(?:operating|running)hours"
         "|horas(?:operacao|operacion)?(?:por|al)?ano|horasoperacao|heuresparan|(?:jahres)?betriebsstunden",
+        "h/y", "time_a_year time",
+    ),
+    "case_hours": Role(
+        "Hours of the case", _BOTH, "hours|horas|heures|stunden|dura(?:tion|cao|cion)|duree|dauer",
         "h/y", "time_a_year time",
     ),
     "interest_rate": Role(
@@ -204,10 +232,11 @@ ROLES |= {
     for side in SIDES
     for name in OF_A_SIDE
 }
-NAMES = ("name", "stream", "utility", "label", "description", "number")  # the best first
+NAMES = ("name", "stream", "utility", "label", "description", "fluid", "number")  # the best first
 TEMPERATURES = ("t_supply", "t_target", "t_either")
 HEATS = ("duty", "heat_capacity_flow", "cp", "specific_heat", "enthalpy_supply", "latent_duty")
 PRICES = ("price", "annual_price", "price_per_tonne")
+STATE = ("pressure", "humidity", "composition", "concentration", "quality_supply", "quality_target")
 SETTINGS = tuple(name for name, role in ROLES.items() if "settings" in role.tables)
 
 LONGEST = 120
@@ -242,7 +271,7 @@ _BY_CONCEPTS = (
     ("shells", ["shells"], "number"),
     ("excluded", ["excluded"], "in"),
     ("active", ["active"], "in"),
-    ("case", ["case"], "name"),
+    ("case", ["case"], "name number"),
     ("specific_enthalpy", ["latent"], "heat enthalpy change specific"),
     ("specific_heat", ["specific mass", "heat capacity"], ""),
     ("heat_capacity_flow", ["capacity", "flow flux"], "heat mass"),
@@ -321,7 +350,7 @@ def _loose_role(label: str, unit: Unit | None) -> str | None:
         return None if _STARRED.search(label) else _temperature_role(said, unit is not None)
     if unit:
         return _role_by_unit(said, unit.dimension)
-    if said.has("in out") and said.only(f"in out {_ANY_SIDE}"):
+    if said.has("in out") and said.only(f"in out low min high max {_ANY_SIDE}"):
         return _temperature_role(said, False)
     for role, needed, allowed in _BY_CONCEPTS:
         if all(map(said.has, needed)) and said.only(f"{' '.join(needed)} {allowed} {_ANY_SIDE}"):
@@ -344,6 +373,9 @@ def _temperature_role(said: Concepts, has_unit: bool) -> str | None:
         return None
     for role, concepts in (("t_supply", "in"), ("t_target", "out"), ("t_saturation", "saturation latent")):
         if plain.known and plain.known <= set(concepts.split()):
+            return role
+    for role, concepts in (("t_target_min", "low min"), ("t_target_max", "high max")):
+        if plain.has("out") and plain.has(concepts) and plain.only(f"out {concepts}"):
             return role
     for role, concepts in (("t_low", "low min"), ("t_high", "high max")):
         if plain.has(concepts) and plain.only(concepts):
@@ -398,7 +430,7 @@ def _parse(cell: str) -> Heading:
     for is_loose in (False, True):
         for name, own in readings:
             role = _loose_role(name, own) if is_loose else role_of(name)
-            if role and (ROLES[role].dimensions or own is unit or role == "description"):
+            if role and (ROLES[role].dimensions or own is unit or role in ("description", "fluid")):
                 return Heading(text, role, name, is_loose=is_loose, side=side_in(name)).with_unit(own)
         if bare != label.strip() and (role := _loose_role(bare, unit) if is_loose else role_of(bare)):
             inside = [words for words in _BRACKETS.findall(label) if not _is_remark(words, role)]

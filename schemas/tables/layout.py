@@ -177,7 +177,7 @@ def _is_beside(table: Table, free: list[Cell], row: int) -> bool:
 
 
 def _has_figures(table: Table, row: int) -> bool:
-    keys = table.having(*TEMPERATURES) or table.numeric
+    keys = table.having(*TEMPERATURES, "pressure") if table.having(*TEMPERATURES) else table.numeric
     return any(figure_in(table.sheet.cell(row, column.number)) for column in keys)
 
 
@@ -241,6 +241,8 @@ def _settings_at(sheet: Sheet, row: int, index: int, layout: Layout) -> Iterator
     cells = sheet.rows[row]
     text = text_of(cells[index])[:300]
     heading = heading_in(text.rstrip("=: "))
+    if heading.role == "case" and sum(cell != "" for cell in cells[index : index + 3]) == 2:
+        yield from _hours_of_cases(sheet, row, index)
     if squeezed(text) == "tmin" and not layout.tables and len(cells) < 4 + cells.count(""):  # PyPinch's name
         heading = Heading(text, "dt_min", text)
     if heading.role not in SETTINGS or (heading.is_loose and re.search(r"\d", heading.label)):
@@ -278,10 +280,25 @@ def _settings_at(sheet: Sheet, row: int, index: int, layout: Layout) -> Iterator
         )
 
 
+def _hours_of_cases(sheet: Sheet, row: int, index: int) -> Iterator[Setting]:
+    """Lifts out a small table of two columns, the cases and their hours."""
+    heading = heading_in(sheet.cell(row, index + 1))
+    if heading.role not in ("hours_per_year", "case_hours"):
+        return
+    sheet.rows[row][index : index + 2] = "", ""
+    while (case := text_of(sheet.cell(row := row + 1, index))) and figure_in(
+        hours := sheet.cell(row, index + 1)
+    ):
+        yield Setting(
+            Place(sheet, row, index + 1, heading.text), heading._replace(role="case_hours"), hours, case
+        )
+        sheet.rows[row][index : index + 2] = "", ""
+
+
 def _is_complete(headings: list[Heading]) -> bool:
     roles = {heading.role for heading in headings}
     is_bought = "utility" in roles or (roles & set(PRICES) and roles & set(NAMES))
-    are_utilities = is_bought and roles & {*TEMPERATURES, "t_level"}
+    are_utilities = is_bought and roles & {*TEMPERATURES, "t_level", "pressure"}
     are_laws = "per_area" in roles and roles & {"fixed", "exponent"}
     return bool(_has_both_ends(headings) or are_utilities or are_laws or roles >= {"t_low", "t_high", "kind"})
 
@@ -394,7 +411,7 @@ def _usual_role(table: Table) -> str | None:
     if (
         is_named_so
         and has_heat
-        and names[0].number > table.having(*TEMPERATURES, "t_level", "t_low")[0].number
+        and names[0].number > table.having(*TEMPERATURES, "t_level", "t_low", "pressure")[0].number
     ):
         is_named_so = False
     if is_named_so and has_heat and len(names) > 1:  # a utility that serves several streams is named again
@@ -402,7 +419,8 @@ def _usual_role(table: Table) -> str | None:
             table.sheet.cell(row, names[0].number) for row in range(table.header.stop, table.header.stop + 20)
         ]
         is_named_so = len(texts := [cell for cell in cells if cell != ""]) == len(set(texts))
-    lacks_heat = table.having("utility", *PRICES) and not has_heat
+    is_by_fluid = table.having("fluid") and table.having("mass_flow")
+    lacks_heat = table.having("utility", *PRICES) and not has_heat and not is_by_fluid
     # OpenPinch's utilities have a column of heat, and a kind and a price that its streams lack.
     is_priced = table.is_from("openpinch") and table.having("price") and not table.having("zone")
     is_titled_so = table.section.is_utility and not (table.section.is_unsure and has_heat)

@@ -26,7 +26,7 @@ from schemas.tables.reading import LEFT_OUT, Column, Setting, Table
 from schemas.tables.unit_names import Unit, parse_unit
 from schemas.units import CHOICES, HOUR, Units
 
-_NEVER_ASSUMED = ("price", "fouling", "emission_factor", "enthalpy_supply", "enthalpy_target")
+_NEVER_ASSUMED = ("pressure", "price", "fouling", "emission_factor", "enthalpy_supply", "enthalpy_target")
 _PLAIN = ("fixed", "hours_per_year", "years", "interest_rate", "annual_factor", "exponent", "shells")
 # Past these, a bare figure is likelier in W/m2/K, J/kg/K or kg/h than in our default unit.
 _HIGHEST_UNSTATED = {"htc": 30.0, "specific_heat": 30.0, "mass_flow": 1000.0}
@@ -42,6 +42,8 @@ _OFFERED = {
     "fouling": "m2.K/kW m2.K/W h.ft2.°F/Btu",
     "per_energy": "$/MWh $/kWh $/GJ $/MMBtu $/kW/y $/t",
     "area": "m2 ft2",
+    "pressure": "bara barg kPa MPa psia psig",
+    "ratio": "kg/kg g/kg",
 }
 _OF_UNITS = re.compile(r"unit[sé]?\b|unidad|einheit|^\w+( \w+)?:? \S+$", re.IGNORECASE)
 MOST_WORDS_IN_A_UNIT = 5  # as in "millions of Btu per hour"
@@ -103,7 +105,7 @@ class Measures:
         return self._read(cell, source, Place(table.sheet, row, column.number, column.heading.text))
 
     def read_setting(self, setting: Setting) -> Amount | None:
-        place, heading, cell = setting
+        place, heading, cell, _ = setting
         key = f"{place.sheet.prefix}unit-{place.sheet.address(place.row, place.column)}"
         if unit := parse_unit(self.findings.told([key]) or ""):
             heading = heading._replace(unit=unit, unknown_unit=None)
@@ -137,7 +139,7 @@ class Measures:
         self._note(unit, role, place)
         if figure.has_remark:
             self.findings.warn("A mark beside a figure, such as that of a footnote, was passed over.", place)
-        is_level = ROLES[role].converts_as == "temperature"
+        is_level = ROLES[role].converts_as in ("temperature", "pressure")
         value = (number.value - (unit.zero if is_level else 0.0)) * unit.worth
         if not abs(value) < 1e100:
             self.findings.refuse(place, "The number is too large. Check its exponent.")
@@ -214,7 +216,7 @@ class Measures:
     def _assume(self, value: float, source: Source) -> Unit | None:
         role, header = str(source.heading.role), source.header
         example, dimension = ROLES[role].example, _dimensions(role)[0]
-        if role in _PLAIN or not example or (value == 0 and dimension != "temperature"):
+        if role in _PLAIN or not example or (value == 0 and dimension not in ("temperature", "pressure")):
             return Unit(dimension, HOUR if role == "hours_per_year" else 1.0)
         unit, reason = self._stated(dimension), "as elsewhere in the file"
         if unit is None and len(mentioned := self._mentioned.get(dimension, ())) == 1:
@@ -277,7 +279,11 @@ class Measures:
         for dimension, worths in CHOICES.items():
             name = _name(used[dimension]) if dimension in used else None
             default = Units(chosen).names[dimension]
-            if name and name != default and (dimension == "temperature" or worths[name] != worths[default]):
+            if (
+                name
+                and name != default
+                and (dimension in ("temperature", "pressure") or worths[name] != worths[default])
+            ):
                 chosen[dimension] = name
         return chosen
 
@@ -287,6 +293,8 @@ def _name(unit: Unit) -> str | None:
     """What a document calls this unit."""
     if unit.dimension == "temperature":
         return "degF" if unit.degree != 1 else "K" if unit.zero else "degC"
+    if unit.dimension == "pressure":
+        return next((name for name in CHOICES["pressure"] if unit.is_like(parse_unit(name))), None)
     worths = CHOICES.get(unit.dimension, {})
     names = (name for name in worths if not name.endswith("/degC"))
     return next((name for name in names if math.isclose(worths[name], unit.worth)), None)

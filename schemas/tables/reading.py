@@ -36,6 +36,7 @@ class Setting(NamedTuple):
     place: Place
     heading: Heading
     cell: Cell
+    case: str = ""  # the operating case that it is for
 
 
 @dataclass(eq=False)
@@ -49,6 +50,7 @@ class Table:
     rows: list[int] = field(default_factory=list)
     row_roles: dict[int, str] = field(default_factory=dict)
     told: set[int] = field(default_factory=set)  # the columns whose role the user gave
+    case: str = ""  # the operating case that all its rows belong to
     is_alone: bool = True  # on its sheet
     shares_rows: bool = False  # with a table beside it
 
@@ -143,7 +145,7 @@ def describe(layouts: list[Layout], with_cells: bool) -> dict[str, Any]:
             "tables": [_table(table) for table in layout.tables],
             "settings": [
                 {**place.sheet.position(place.row, place.column), "role": heading.role}
-                for place, heading, _ in layout.settings
+                for place, heading, *_ in layout.settings
             ],
             "other_rows": list(_other_rows(layout)),
             **({"cells": _cells(layout.sheet), "row_count": len(layout.sheet.rows)} if with_cells else {}),

@@ -6,7 +6,7 @@ from schemas.tables.findings import Findings, quoted, refusal
 from schemas.tables.headings import HEATS, NAMES, TEMPERATURES
 from schemas.tables.layout import Surveyor
 from schemas.tables.reading import LEFT_OUT, ROW_ROLES, Layout, Table
-from schemas.tables.vocabulary import class_of, concepts_in, is_result_title, is_working_title
+from schemas.tables.vocabulary import class_of, concepts_in, is_case_title, is_result_title, is_working_title
 
 _OPENPINCH = ("Stream Data", "Utility Data")
 _FIRST_RELEASE = tuple(f"Input - {name}" for name in ("Plant", "Streams", "Utilities", "Costs", "Costs laws"))
@@ -14,6 +14,7 @@ _NEEDED = (
     "A table needs a header with an inlet and an outlet temperature (such as Tin and Tout) "
     "and the heat (such as CP or Duty), and one stream in each row below it."
 )
+_CASES = "operating_cases"
 _OF_STREAMS = ("streams", "exchangers")
 
 
@@ -59,7 +60,7 @@ def select_tables(layouts: list[Layout], wanted: str | None, findings: Findings)
             if table.role == LEFT_OUT and table.rows and layout in read:
                 note = "This table was not read, as it holds no streams, utilities, exchangers or cost laws."
                 findings.warn(note, table.place(table.header_row))
-    tables = [table for layout in read for table in layout.having("streams")]
+    tables = [table for layout in read for table in layout.having("streams") if not table.case]
     for table in tables if len(tables) > 1 else ():
         findings.warn(
             "The tables of streams under these headers were read as one plant.", table.place(table.header_row)
@@ -117,15 +118,46 @@ def _choose_sheets(
         rivals = kept = lists
     if wanted is None and len(kept) > 1 and kinds != ["cold", "hot"]:
         names = [each.sheet.name or "" for each in kept]
-        detail = f"Several sheets have streams: {quoted(names)}. Which `sheet` is the plant's?"
-        if (wanted := findings.ask("sheet", None, detail, [*names, "all"])) is None:
+        are_alike = _are_alike([(each.having("streams") or each.tables)[0] for each in kept])
+        detail = (
+            f"Several sheets have streams: {quoted(names)}. Are they operating cases, or all parts of one "
+            "plant? Or which `sheet` is the plant's?"
+        )
+        choices = [_CASES, *names, "all"] if are_alike else [*names, "all", _CASES]
+        if are_alike and all(map(is_case_title, names)) and "sheet" not in findings.answers:
+            wanted = _CASES
+        elif (
+            wanted := findings.ask("sheet", None, detail, choices[:-1] if kept is lists else choices)
+        ) is None:
             findings.raise_faults()
+        if wanted == _CASES:
+            wanted = None
+            for layout in kept:
+                _make_case(layout)
     if wanted is not None and (wanted != "all" or any(each.sheet.name == "all" for each in layouts)):
         kept = [each for each in layouts if each.sheet.name == wanted and each.having(*_OF_STREAMS)]
         if not kept:
             raise refusal(f"Sheet '{excerpt(wanted)}' has no table of streams. {_NEEDED}")
     useful = [each for each in layouts if each.settings or each.having(*ROW_ROLES.keys() - {LEFT_OUT})]
     return [each for each in useful if each in kept or each not in rivals]
+
+
+def _are_alike(tables: list[Table]) -> bool:
+    """Whether each has most of the first one's streams, or the first has most of its own."""
+    first, *others = (set(_texts(table, *NAMES)) for table in tables)
+    if not first:
+        return len({len(table.rows) for table in tables}) == 1
+    return all(2 * len(first & names) > min(len(first), len(names)) for names in others)
+
+
+def _make_case(layout: Layout) -> None:
+    case = layout.sheet.name or ""
+    for table in layout.tables:
+        table.case = case
+    layout.settings = [
+        each._replace(case=case) if each.heading.role == "hours_per_year" else each
+        for each in layout.settings
+    ]
 
 
 def _is_usual(table: Table) -> bool:
@@ -135,6 +167,11 @@ def _is_usual(table: Table) -> bool:
 def _question_further_tables(layout: Layout, told: dict[Table, str], findings: Findings) -> None:
     """A second table may hold more streams, or the same ones again, or something else."""
     streams = layout.having("streams")
+    titles = {table.title for table in streams}
+    if 1 < len(titles) == len(streams) and all(map(is_case_title, titles)) and _are_alike(streams):
+        for table in streams:
+            table.case = table.title
+        return
     first = next((table for table in streams if _is_usual(table)), streams[0] if streams else None)
     for table in layout.tables if first else ():
         if table is first or table in told:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pinchworks.model import Kind
 from schemas.plant.streams import HEAT_AGREEMENT
 from schemas.tables.cells import excerpt, figure_in
+from schemas.tables.fluids import fluid_stream, is_by_fluid
 from schemas.tables.headings import NAMES, PRICES
 from schemas.tables.measures import Amount
 from schemas.tables.reading import LEFT_OUT, Table
@@ -92,10 +93,12 @@ def read_streams(rows: list[Row]) -> list[Entry]:
     """Completes the roles of the rows of streams, and builds the streams that those roles make."""
     by_table: dict[Table, list[Piece | None]] = {}
     spellings: dict[str, str] = {}
+    entries: list[Entry] = []
     for row in rows:
         if row.zone:
             row.zone = spellings.setdefault(squeezed(row.zone) or row.zone, row.zone)
-        by_table.setdefault(row.table, []).append(_piece(row))
+        entries += [entry] if (by_fluid := is_by_fluid(row)) and (entry := fluid_stream(row)) else []
+        by_table.setdefault(row.table, []).append(None if by_fluid else _piece(row))
     chains: list[list[Piece]] = []
     for found in by_table.values():
         _find_parents(found)
@@ -106,10 +109,25 @@ def read_streams(rows: list[Row]) -> list[Entry]:
         chains += own
     # A heading says nothing of kinds where a row under it belies it.
     mixed = {c[0].row.table for c in chains if c[0].row.section.kind not in (None, c[0].kind) and c[0].kind}
-    zones = {chain[0].row.zone for chain in chains}
-    if len(zones - {""}) > 1:
-        rows[0].findings.warn("Zones became tags. All zones are one plant, so heat may pass between them.")
-    return [_entry(chain, len(zones - {""}) > 1) for chain in chains if _settle_kind(chain, mixed)]
+    entries += [_entry(chain) for chain in chains if _settle_kind(chain, mixed)]
+    _add_labels(entries)
+    order = {row: at for at, row in enumerate(rows)}
+    return sorted(entries, key=lambda entry: order[entry.rows[0]])
+
+
+def _add_labels(entries: list[Entry]) -> None:
+    """Tags and zones. With several zones, each is also a tag, by which rules can select its streams."""
+    has_zones = len({entry.rows[0].zone for entry in entries} - {""}) > 1
+    for entry in entries:
+        zone = entry.rows[0].zone
+        tags = [*entry.fields.get("tags", ()), *(tag for row in entry.rows for tag in row.words("tags"))]
+        if tags := tags + [zone] * bool(zone and has_zones):
+            entry.fields["tags"] = list(dict.fromkeys(tags))
+        entry.fields |= {"zone": zone} if zone else {}
+    if has_zones:
+        entries[0].rows[0].findings.warn(
+            "Heat may pass between the zones, except in `total-site` or with `constraints.separate_zones`."
+        )
 
 
 def _piece(row: Row) -> Piece | None:
@@ -249,6 +267,7 @@ def _spanned(pieces: list[Piece | None], at: int, step: int) -> list[Piece]:
     ):
         first, last = (part.start.value, part.end.value)[::step]
         is_beyond = not min(reached, goal) <= last <= max(reached, goal)
+        is_beyond |= part.row.case != whole.row.case
         if first != reached or is_beyond or (reached == goal and not _is_named_after(part, whole)):
             break
         parts.append(part)
@@ -439,7 +458,7 @@ def _continues(last: Piece, kind: Kind | None, piece: Piece) -> bool:
         return follows and (piece.parent is last.parent if piece.parent else row.told == "segment")
     if not last.name or piece.name not in ("", last.name) or row.zone not in ("", last.row.zone):
         return False
-    if row.table.is_from("openhens"):
+    if row.table.is_from("openhens") or row.case != last.row.case:
         return False
     if not follows:
         is_guessed = any(column.heading.is_loose for column in row.table.having(*NAMES))
@@ -538,7 +557,7 @@ def _segments(piece: Piece) -> list[dict[str, float]]:
     )
 
 
-def _entry(chain: list[Piece], tags_zones: bool) -> Entry:
+def _entry(chain: list[Piece]) -> Entry:
     first = chain[0]
     fields: dict[str, Any] = {"name": first.name}
     if first.start.value == chain[-1].end.value:
@@ -556,8 +575,6 @@ def _entry(chain: list[Piece], tags_zones: bool) -> Entry:
         fields |= {role: value for role, value in first.film.items() if role != "htc" or len(htcs) == 1}
     for piece in [first.parent, *chain] if first.parent else chain:
         fields |= piece.copied
-        if tags := piece.row.words("tags"):
-            fields["tags"] = list(dict.fromkeys([*fields.get("tags", ()), *tags]))
-    if tags_zones and first.row.zone:
-        fields["tags"] = list(dict.fromkeys([*fields.get("tags", ()), first.row.zone]))
+    if first.parent and (tags := first.parent.row.words("tags")):
+        fields["tags"] = tags
     return Entry(fields, [piece.row for piece, _ in parts], first.kind)

@@ -7,14 +7,14 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from schemas.units import BTU, HOUR, KCAL, POUND, POWER, READING_AT_ZERO_CELSIUS, SQUARE_FOOT
+from schemas.units import ATMOSPHERE, BTU, HOUR, KCAL, POUND, POWER, PSI, READING_AT_ZERO_CELSIUS, SQUARE_FOOT
 
 
 @dataclass(frozen=True, slots=True)
 class Unit:
     dimension: str
     worth: float = 1.0  # in kJ, s, kg, K, m2 and years
-    zero: float = 0.0  # a temperature's reading at 0 degC
+    zero: float = 0.0  # the reading at 0 degC, or in a vacuum
     degree: float = 1.0  # the size of the degree in it
     area: float = 1.0  # the size of the unit of area in it
     currency: str | None = None
@@ -99,6 +99,10 @@ _SPELLINGS = [
     )
 ]
 _RUN_TOGETHER = re.compile(r"^(kg|lb|kw|mw|kj|kcal|btu)(?=(?:s|h|hr|k|kg|kgk|m2k)$)", re.IGNORECASE)
+_PRESSURES = {"bar": 100.0, "mbar": 0.1, "pa": 1e-3, "kpa": 1.0, "mpa": 1e3, "psi": PSI, "atm": ATMOSPHERE}
+_PRESSURES |= dict.fromkeys(("kgf/cm2", "kg/cm2"), 98.0665)
+_PRESSURE = re.compile(rf"({'|'.join(_PRESSURES)})[ (_,]*(?:(a|abs\.?|absolute)|(g|gauge|ü|man\.?))?")
+_HUMIDITY = re.compile(r"(k?g|lb)(?: (?:water|h2o))? ?/ ?(?:kg|(?<=lb/)lb)(?: dry air| da)?")
 _DOUBTS = {"ton": "'ton' was read as the metric tonne."}
 
 
@@ -128,6 +132,12 @@ def _parse(text: str) -> Unit | None:
     plain = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").strip(" ()[]")
     if re.match(r"(?:in )?m btu", plain):  # a thousand or a million
         return None
+    if found := _PRESSURE.fullmatch(plain):
+        worth, is_gauge = _PRESSURES[found[1]], found[3] is not None
+        doubt = None if found[2] or is_gauge else f"Pressures in {text.strip()} were read as absolute."
+        return Unit("pressure", worth, -ATMOSPHERE / worth * is_gauge, doubt=doubt)
+    if found := _HUMIDITY.fullmatch(plain):
+        return Unit("ratio", 1e-3 if found[1] == "g" else 1.0)
     if plain == "%":
         return Unit("share", 0.01)
     first, *others = [_parse_one(part) for part in re.split(" or | ou ", plain)]

@@ -94,7 +94,8 @@ _CONCEPTS = {
     "active": "active use include included consider considered enable enabled select running scope study "
     "status on off ativo ativa usar incluir activo activa actif utiliser inclure aktiv verwenden",
     "excluded": "exclude excluded ignore ignored skip omit disable disabled inactive excluir ignorar exclure",
-    "case": "case period season scenario mode caso periodo cenario escenario estacao cas periode saison fall",
+    "case": "case period season scenario mode caso periodo cenario escenario estacao cas periode "
+    "saison fall betriebsfall lastfall campaign",
     "comment": "comment comments note notes remark remarks obs observacao observacoes observaciones "
     "comentario comentarios nota notas commentaire remarque bemerkung kommentar anmerkung",
     "total": "total totals totais totales totale totaux subtotal sum soma suma somme somatorio summe gesamt "
@@ -240,6 +241,16 @@ def class_of_heading(text: str) -> Class | None:
     if said.has("utility") and said.unknown <= 2 and not is_denied and not said.has("comment"):
         return Class(None, True, is_unsure=True)
     return None
+
+
+_SEASONS = re.compile(
+    "summer|winter|spring|autumn|verao|inverno|verano|invierno|^ete|hiver|sommer|safra|^[se]or$|(start|end)run"
+)
+
+
+def is_case_title(text: str) -> bool:
+    """Such as "Period 2" or "Winter"."""
+    return concepts_in(re.sub(r"\d", " ", text)).has("case") or bool(_SEASONS.search(squeezed(text)))
 
 
 def is_result_title(text: str) -> bool:

@@ -51,6 +51,7 @@ OPENPINCH_PLANT = {
             "htc": htc,
             "dt_contribution": share,
             "tags": [zone],
+            "zone": zone,
         }
         for name, start, end, duty, htc, share, zone in [
             ("Gas", 300, 120, 900, 0.1, 10, "Kiln"),
@@ -69,8 +70,7 @@ OPENPINCH_PLANT = {
             "dt_contribution": 2,
         }
         for name, kind, start, end, price, htc in [
-            ("LP", "hot", 140, 140, 25, 5),
-            ("LP (raised)", "cold", 140, 140, 0, 5),
+            ("LP", "both", 140, 140, 25, 5),
             ("River", "cold", 12, 18, 1, 1),
         ]
     ],

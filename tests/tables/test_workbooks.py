@@ -36,8 +36,8 @@ def test_the_template_of_the_first_release_imports_as_a_plant_with_costs():
 
 def test_several_sheets_of_streams_need_a_choice():
     utilities = [["Name", "Tin", "Tout"], ["CW", 20, 30]]
-    data = workbook({"Summer": TABLE, "Winter": TABLE[:2], "Utilities": utilities})
-    assert "'Summer', 'Winter'" in refused(data)[""]
+    data = workbook({"Old": TABLE, "Winter": TABLE[:2], "Utilities": utilities})
+    assert "'Old', 'Winter'" in refused(data)[""]
     assert "Did you mean 'Winter'" in refused(data, sheet="winter")[""]
     plant = read(data, sheet="Winter").plant
     assert (plant["streams"], plant["utilities"][0]["kind"]) == (PLANT["streams"][:1], "cold")
