@@ -16,6 +16,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from importlib.metadata import version
 from typing import Any
 
@@ -82,6 +83,11 @@ def _job(analysis: str, rows: list[Row], **sections: Any) -> Callable[[], dict[s
 
     from schemas.analyses import ANALYSES
 
+    try:
+        from schemas.rows import keeping_columns, to_json
+    except ImportError:  # release 1.0, for comparison
+        keeping_columns, to_json = nullcontext, orjson.dumps
+
     streams = [
         {"name": name, "t_supply": supply, "t_target": target, "heat_capacity_flow": flow, "htc": 1.0}
         for name, supply, target, flow in rows
@@ -90,8 +96,9 @@ def _job(analysis: str, rows: list[Row], **sections: Any) -> Callable[[], dict[s
     document = {"dt_min": DT_MIN, "streams": streams, "utilities": UTILITIES, "costs": costs, **sections}
 
     def work() -> dict[str, Any]:
-        result = ANALYSES[analysis].run(ANALYSES[analysis].read(document))
-        orjson.dumps(result)
+        with keeping_columns():
+            result = ANALYSES[analysis].run(ANALYSES[analysis].read(document))
+        to_json(result)
         return result
 
     return work

@@ -1,8 +1,8 @@
 """Batches beside bare Celery with a result backend: `python benchmarks/throughput.py [JOBS]`.
 
-Both run the same targeting jobs in two processes, on a stock Redis with an append-only log, and count from the
-first byte sent to the last job's end. The CPU time is that of every process, the client and Redis included.
-Unlike the rate, it means something on a busy machine too.
+Both run the same targeting jobs in two processes, on a stock Redis with an append-only log, and count from
+the first byte sent to the last job's end. The CPU time is that of every process, the client and Redis
+included. Unlike the rate, it means something on a busy machine too.
 """
 
 import os

@@ -13,7 +13,7 @@ from pinchworks.messages import Dimension, Message
 from pinchworks.model.streams import ABSOLUTE_ZERO
 from schemas.faults import did_you_mean
 from schemas.limits import HIGHEST_TEMPERATURE, LARGEST_NUMBER, NAME_LENGTH, SMALLEST_NUMBER
-from schemas.rows import load_list, rows_of
+from schemas.rows import load_list, table_of
 from schemas.units import current_units
 
 DIGITS = 12  # what results keep: enough to post them again, without the noise of unit conversion
@@ -287,5 +287,5 @@ class Rows(Items):
             if not math.isfinite(largest):
                 raise ArithmeticError(f"{attr}.{name} is not finite")
             decimals = DIGITS - math.ceil(math.log10(max(largest, 1e-9)))
-            columns[name] = (np.round(column, decimals) + 0.0).tolist()
-        return rows_of(columns)
+            columns[name] = np.round(column, decimals) + 0.0
+        return table_of(columns)

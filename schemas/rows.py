@@ -1,15 +1,20 @@
-"""Long lists of like objects, such as streams, read by columns.
+"""Long lists of like objects, such as streams and the points of curves, read and written by columns.
 
 marshmallow takes tens of microseconds for each object. Here the objects that have the same fields are read
 together, one field at a time. Every rule and every message still comes from the schema and its fields.
 """
 
+import gc
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+import numpy as np
+import orjson
 from marshmallow import ValidationError, fields
 from marshmallow.exceptions import SCHEMA
 
@@ -19,8 +24,11 @@ from schemas.limits import FAULTS_LISTED
 
 CHUNK = 2000  # items read at a time, so that a list that is full of faults is not read to its end
 SHORTEST_COLUMN = 16  # fewer objects are quicker one by one
+SHORTEST_TABLE = 64  # fewer rows are quicker to write as objects
 
 Columns = Mapping[str, Sequence[Any]]
+
+_keeps_columns = ContextVar("keeps_columns", default=False)
 
 
 class Invalid(NamedTuple):
@@ -110,11 +118,32 @@ class RowSection(Section):
             return Invalid.of(error)
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The collector would go over thousands of new objects again and again, and find no cycle."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def load_list(item: fields.Field, values: Sequence[Any]) -> tuple[Any, ...]:
     """As marshmallow's `List` loads, but it stops once there are more faults than an answer lists."""
+    with _without_garbage_collection() if len(values) > CHUNK else nullcontext():
+        return _load_list(item, values)
+
+
+def _load_list(item: fields.Field, values: Sequence[Any]) -> tuple[Any, ...]:
     loaded, messages, fault_count = [], {}, 0
     for start in range(0, len(values), CHUNK):
-        for index, outcome in enumerate(_load_chunk(item, values[start : start + CHUNK]), start):
+        outcomes = _load_chunk(item, values[start : start + CHUNK])
+        if type(outcomes) is list and Invalid not in map(type, outcomes):
+            loaded += outcomes
+            continue
+        for index, outcome in enumerate(outcomes, start):
             if type(outcome) is not Invalid:
                 loaded.append(outcome)
                 continue
@@ -134,6 +163,8 @@ def _load_chunk(item: Any, values: Sequence[Any]) -> Iterable[Any]:
         if hasattr(item, "load_column") and (column := item.load_column(list(values))) is not None:
             return column
         if isinstance(item, fields.Nested) and isinstance(item.schema, RowSection):
+            if set(map(type, values)) == {dict} and len(set(map(tuple, values))) == 1:
+                return item.schema.load_alike(values)
             together = _load_objects(item.schema, values)
     return (together[i] if i in together else _load_one(item, value) for i, value in enumerate(values))
 
@@ -180,3 +211,57 @@ def rows_of(columns: Columns) -> list[dict[str, Any]]:
         for row, value in zip(rows, values, strict=True):
             row[name] = value
     return rows
+
+
+class Table(Sequence[dict[str, float]]):
+    """Rows of finite numbers, kept as columns. Making an object of each row takes longer than targeting."""
+
+    def __init__(self, columns: Mapping[str, np.ndarray]) -> None:
+        self._columns = columns
+
+    @cached_property
+    def rows(self) -> list[dict[str, float]]:
+        return rows_of({name: column.tolist() for name, column in self._columns.items()})
+
+    def __len__(self) -> int:
+        return len(next(iter(self._columns.values())))
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.rows[index]
+
+    def to_json(self) -> bytes:
+        """The numbers are written as one flat list, and each comma is then replaced by the next key."""
+        first, *others = (orjson.dumps(name) + b":" for name in self._columns)
+        numbers = np.column_stack(list(self._columns.values())).ravel()
+        text = np.frombuffer(orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY), np.uint8)[1:-1].copy()
+        commas, separators = (
+            np.flatnonzero(text == ord(",")),
+            [*(b"," + key for key in others), b"},{" + first],
+        )
+        for mark in range(len(separators)):  # control characters, which no number or key holds
+            text[commas[mark :: len(separators)]] = mark
+        body = text.tobytes()
+        for mark, separator in enumerate(separators):
+            body = body.replace(bytes([mark]), separator)
+        return b"".join((b"[{", first, body, b"}]"))
+
+
+def table_of(columns: Mapping[str, np.ndarray]) -> Sequence[dict[str, float]]:
+    """A list of rows or, within `keeping_columns`, a `Table`."""
+    table = Table(columns)
+    return table if _keeps_columns.get() and len(table) >= SHORTEST_TABLE else table.rows
+
+
+@contextmanager
+def keeping_columns() -> Iterator[None]:
+    """For a result that is bound for `to_json`: its long lists of numbers are written as `Table`s."""
+    token = _keeps_columns.set(True)
+    try:
+        yield
+    finally:
+        _keeps_columns.reset(token)
+
+
+def to_json(data: Any) -> bytes:
+    """JSON data, which may hold `Table`s and numpy's values, as text."""
+    return orjson.dumps(data, lambda table: orjson.Fragment(table.to_json()), orjson.OPT_SERIALIZE_NUMPY)

@@ -10,6 +10,7 @@ from pinchworks.messages import Refusal
 from schemas.analyses import ANALYSES
 from schemas.faults import InvalidDocument
 from schemas.problems import invalid_problem, problem
+from schemas.rows import keeping_columns, to_json
 from worker.logs import log_exception
 from worker.store.attempts import Attempt
 from worker.store.records import UnknownFormat, check_format, compress
@@ -27,7 +28,8 @@ def run_analysis(attempt: Attempt, control: Control, list_plots: ListPlots) -> O
     try:
         check_format(attempt.format)
         analysis, document = ANALYSES[attempt.analysis], attempt.document()
-        result = analysis.run(analysis.read(document), control)
+        with keeping_columns():
+            result = analysis.run(analysis.read(document), control)
         return Outcome("succeeded", result_fields(attempt, document, result, list_plots))
     except Cancelled:
         return Outcome("cancelled", {})
@@ -50,7 +52,7 @@ def result_fields(attempt: Attempt, document: Any, result: Any, list_plots: List
         "currency": result["currency"],
     }
     plots = _plots(attempt, list_plots, document, result)
-    return {"result": compress(_json(result)), "headline": _json(headline), "plots": _json(plots)}
+    return {"result": compress(to_json(result)), "headline": to_json(headline), "plots": to_json(plots)}
 
 
 def _plots(attempt: Attempt, list_plots: ListPlots, document: Any, result: Any) -> list[list[str]]:
@@ -61,13 +63,9 @@ def _plots(attempt: Attempt, list_plots: ListPlots, document: Any, result: Any) 
         return []
 
 
-def _json(value: Any) -> bytes:
-    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
-
-
 def _value_at(value: Any, path: str) -> Any:
     for step in path.split("."):
-        if isinstance(value, list):
+        if isinstance(value, Sequence):
             value = value[int(step)] if -len(value) <= int(step) < len(value) else None
         elif value is not None:
             value = value[step]

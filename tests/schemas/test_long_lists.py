@@ -1,6 +1,7 @@
 """Long lists are read by columns, and must come out exactly as they do one by one."""
 
 import copy
+import json
 import math
 import random
 
@@ -10,6 +11,7 @@ from schemas import faults, limits, rows
 from schemas.analyses import ANALYSES
 from schemas.faults import InvalidDocument
 from schemas.plant.streams import StreamSchema
+from schemas.rows import Table, keeping_columns, to_json
 from tests.fuzz.mutations import mutated
 
 FORMS = (
@@ -92,3 +94,24 @@ def test_only_the_first_misspellings_get_a_hint():
 def test_a_plant_that_is_too_large_is_refused_unread(analysis, streams, limit):
     [fault] = outcome({"dt_min": 10, "streams": streams}, analysis)
     assert fault.pointer == "/streams" and f" {limit} " in fault.detail
+
+
+@pytest.mark.parametrize("power", ["kW", "MW"])
+def test_a_result_written_by_columns_is_the_same_text(power):
+    draw, targeting = random.Random(1), ANALYSES["targeting"]
+    streams = [
+        {
+            "name": f"S{n}",
+            "t_supply": draw.uniform(-50, 400),
+            "t_target": n,
+            "duty": 10 ** draw.uniform(-6, 9),
+        }
+        for n in range(100)
+    ]
+    request = targeting.read({"dt_min": 10, "units": {"power": power}, "streams": streams})
+    by_rows = targeting.run(request)
+    with keeping_columns():
+        by_columns = targeting.run(request)
+    assert isinstance(by_columns["problem_table"], Table) and isinstance(by_rows["problem_table"], list)
+    assert list(by_columns["problem_table"]) == by_rows["problem_table"]
+    assert to_json(by_columns) == to_json(by_rows) and json.loads(to_json(by_columns)) == by_rows
