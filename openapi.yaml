@@ -2028,6 +2028,209 @@ paths:
           $ref: '#/components/responses/TooMany'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /v1/heat-pumps:
+    post:
+      operationId: submit_heat_pumps
+      tags:
+      - analyses
+      summary: 'Place heat pumps on the grand composite curve: temperatures, duty, saving and payback.'
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/HeatPumpRequest'
+            examples:
+              heat-pump:
+                value:
+                  name: Brewery with a heat pump
+                  description: An invented brewery at its mean loads, with assumed prices. The heat pump's temperatures
+                    and duty are left for the heat-pumps analysis to choose.
+                  dt_min: 6
+                  streams:
+                  - name: Hot wort
+                    t_supply: 95
+                    t_target: 20
+                    heat_capacity_flow: 12
+                    htc: 2.5
+                  - name: Kettle vapour
+                    kind: hot
+                    t_supply: 99
+                    t_target: 99
+                    duty: 250
+                    htc: 5
+                  - name: Refrigeration condenser
+                    kind: hot
+                    t_supply: 32
+                    t_target: 32
+                    duty: 900
+                    htc: 3
+                  - name: Effluent
+                    t_supply: 45
+                    t_target: 15
+                    t_target_max: 45
+                    heat_capacity_flow: 25
+                    htc: 1.5
+                  - name: Brewing water
+                    t_supply: 12
+                    t_target: 78
+                    heat_capacity_flow: 14
+                    htc: 3
+                  - name: Wort preheating
+                    t_supply: 74
+                    t_target: 98
+                    heat_capacity_flow: 12
+                    htc: 2.5
+                  - name: Wort boiling
+                    kind: cold
+                    t_supply: 100
+                    t_target: 100
+                    duty: 320
+                    htc: 2.5
+                  - name: Pasteuriser
+                    t_supply: 55
+                    t_target: 64
+                    duty: 650
+                    htc: 3
+                  - name: Cleaning water
+                    t_supply: 40
+                    t_target: 75
+                    heat_capacity_flow: 11
+                    htc: 3
+                  utilities:
+                  - name: Steam
+                    kind: hot
+                    pressure: 4
+                    price: 55
+                    emission_factor: 230
+                    htc: 6
+                  - name: Well water
+                    kind: cold
+                    fluid: water
+                    t_supply: 10
+                    t_target: 18
+                    price: 3
+                    htc: 3
+                  electricity:
+                    price: 120
+                    emission_factor: 250
+                  heat_pumps:
+                  - name: Ammonia pump
+                    refrigerant: ammonia
+                    isentropic_efficiency: 0.75
+                    t_condensation_max: 90
+                    cost:
+                      fixed: 60000
+                      per_duty: 450
+                    htc: 4
+                  costs:
+                    currency: EUR
+                    hours_per_year: 6000
+                    interest_rate: 0.08
+                    years: 15
+                    laws:
+                    - fixed: 6000
+                      per_area: 700
+                      exponent: 0.8
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HeatPumpsJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HeatPumpsJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /v1/jobs:
     get:
       operationId: list_jobs
@@ -2062,6 +2265,7 @@ paths:
           - lp
           - sugar-mill
           - flexibility
+          - heat-pumps
         required: false
       - in: query
         name: batch_id
@@ -3119,8 +3323,8 @@ components:
         investment:
           type: number
           minimum: 0
-          description: 'What it costs to build. Default for a network: the price of its new and enlarged exchangers.
-            In `costs.currency`.'
+          description: 'What it costs to build. Default: the price of its new and enlarged exchangers, and new heat
+            pumps. In `costs.currency`.'
         annual_maintenance:
           type: number
           minimum: 0
@@ -3336,6 +3540,7 @@ components:
           - lp
           - sugar-mill
           - flexibility
+          - heat-pumps
           description: What to run.
         plant:
           description: The plant document, as that analysis takes it.
@@ -4242,6 +4447,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -4630,6 +4841,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -4830,6 +5047,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -5096,6 +5319,7 @@ components:
             - lp
             - sugar-mill
             - flexibility
+            - heat-pumps
             description: An analysis.
       required:
       - analyses
@@ -5430,6 +5654,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -5651,6 +5881,399 @@ components:
       - cold
       - hot
       additionalProperties: false
+    HeatPump:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Its streams are called `NAME evaporator` and `NAME condenser`.
+        t_evaporation:
+          type: number
+          description: At which the refrigerant boils. Left out, it is chosen. In `units.temperature`.
+        t_condensation:
+          type: number
+          description: At which the refrigerant condenses. Left out, it is chosen. In `units.temperature`.
+        duty:
+          type: number
+          minimum: 0
+          description: The heat that the condenser gives. Left out, it is chosen. In `units.power`.
+        carnot_fraction:
+          type: number
+          minimum: 0.1
+          maximum: 1
+          description: Its COP as a fraction of Carnot's; 0.4 to 0.6 is usual.
+        refrigerant:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A pure fluid, whose cycle gives the COP in place of `carnot_fraction`.
+          examples:
+          - ammonia
+          - water
+          - R134a
+          - R1234ze(E)
+          - R1233zd(E)
+          - R1336mzz(Z)
+          - butane
+          - pentane
+        isentropic_efficiency:
+          type: number
+          minimum: 0.1
+          maximum: 1
+          description: Of the compressor, with a `refrigerant`. Default 0.75.
+        cost:
+          description: Its installed cost, apart from the exchangers of the network.
+          $ref: '#/components/schemas/HeatPumpCost'
+        t_evaporation_min:
+          type: number
+          description: The lowest `t_evaporation` that may be chosen. In `units.temperature`.
+        t_condensation_max:
+          type: number
+          description: The highest `t_condensation` that may be chosen. In `units.temperature`.
+        max_duty:
+          type: number
+          exclusiveMinimum: 0
+          description: The largest `duty` that may be chosen. In `units.power`.
+        htc:
+          type: number
+          exclusiveMinimum: 0
+          description: Film coefficient of the refrigerant. Areas need it. In `units.htc`.
+        dt_contribution:
+          type: number
+          minimum: 0
+          description: 'Its evaporator''s and its condenser''s contribution to the approach. Default: half of `dt_min`.
+            In degrees of `units.temperature`.'
+        zone:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The process of the site that it belongs to.
+      required:
+      - name
+      additionalProperties: false
+    HeatPumpCost:
+      type: object
+      properties:
+        fixed:
+          type: number
+          minimum: 0
+          description: Installed cost of a pump of any size. In `costs.currency`.
+        per_duty:
+          type: number
+          minimum: 0
+          description: Installed cost by the condenser's duty. Per `units.power`.
+      additionalProperties: false
+    HeatPumpOperation:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: One of the `heat_pumps`.
+        duty:
+          type: number
+          minimum: 0
+          description: Its duty in this case; 0 if it stands still. In `units.power`.
+      required:
+      - duty
+      - name
+      additionalProperties: false
+    HeatPumpOptions:
+      type: object
+      properties: {}
+      additionalProperties: false
+    HeatPumpRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
+        options:
+          description: This analysis has no options.
+          $ref: '#/components/schemas/HeatPumpOptions'
+      additionalProperties: false
+    HeatPumpResult:
+      type: object
+      properties:
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Investment over the annual operating saving. In y.
+        discounted_payback_years:
+          type:
+          - number
+          - 'null'
+          description: Until the discounted savings repay it. In y.
+        npv:
+          type:
+          - number
+          - 'null'
+          description: Net present value over `costs.years`. In `costs.currency`.
+        irr:
+          type:
+          - number
+          - 'null'
+          description: Internal rate of return a year, as a fraction.
+        heat_pumps:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/PlacedPump'
+        hot_utility:
+          type: number
+          description: Heating still bought. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling still bought. In `units.power`.
+        power:
+          type: number
+          description: Power that the heat pumps take. In `units.power`.
+        baseline:
+          description: The plant at its targets, with no heat pump.
+          $ref: '#/components/schemas/PumpBaseline'
+        utilities:
+          type: array
+          description: The saving on each utility.
+          items:
+            $ref: '#/components/schemas/UtilitySaving'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of the pumps' power. In `costs.currency`/y.
+        annual_operating_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities, less the cost of power. In `costs.currency`/y.
+        co2_saved:
+          type:
+          - number
+          - 'null'
+          description: By the utilities, less that of the power. In t/y.
+        grand_composite:
+          type: array
+          description: Of the streams without the pumps, from cold to hot.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        investment:
+          type: number
+          description: Installed cost of the heat pumps. In `costs.currency`.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: The investment, annualised. In `costs.currency`/y.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: Net of power and annualised capital. In `costs.currency`/y.
+        reasons:
+          type: array
+          description: For each measure of return that is null.
+          items:
+            $ref: '#/components/schemas/Reason'
+        heat_price:
+          type:
+          - number
+          - 'null'
+          description: Mean price of the baseline's heating. Per `units.energy`.
+        price_ratio:
+          type:
+          - number
+          - 'null'
+          description: The price of electricity over that of heat.
+        break_even_electricity_price:
+          type:
+          - number
+          - 'null'
+          description: Below this the pumps pay; if none is built, the best one would. Null if none pays at any
+            price. Per `units.energy`.
+        break_even_price_ratio:
+          type:
+          - number
+          - 'null'
+          description: That price over the price of heat.
+        operating_cases:
+          type: array
+          description: Each case's own figures. The others are then the year's, and a pump's are for its hardest
+            case.
+          items:
+            $ref: '#/components/schemas/PumpedCase'
+        plant:
+          type: object
+          description: The plant with its pumps fixed, ready for other analyses.
+          additionalProperties: {}
+      required:
+      - annual_capital_cost
+      - annual_operating_saving
+      - annual_power_cost
+      - annual_saving
+      - baseline
+      - break_even_electricity_price
+      - break_even_price_ratio
+      - co2_saved
+      - cold_utility
+      - currency
+      - discounted_payback_years
+      - fluid_streams
+      - fluid_utilities
+      - grand_composite
+      - heat_price
+      - heat_pumps
+      - hot_utility
+      - investment
+      - irr
+      - npv
+      - operating_cases
+      - payback_years
+      - plant
+      - power
+      - price_ratio
+      - reasons
+      - soft_targets
+      - units
+      - utilities
+      - warnings
+    HeatPumpsJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: heat-pumps
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/HeatPumpResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
     Import:
       type: object
       properties:
@@ -5718,6 +6341,7 @@ components:
       - $ref: '#/components/schemas/LpJob'
       - $ref: '#/components/schemas/SugarMillJob'
       - $ref: '#/components/schemas/FlexibilityJob'
+      - $ref: '#/components/schemas/HeatPumpsJob'
       discriminator:
         propertyName: analysis
         mapping:
@@ -5730,6 +6354,7 @@ components:
           lp: '#/components/schemas/LpJob'
           sugar-mill: '#/components/schemas/SugarMillJob'
           flexibility: '#/components/schemas/FlexibilityJob'
+          heat-pumps: '#/components/schemas/HeatPumpsJob'
     JobLinks:
       type: object
       properties:
@@ -5794,6 +6419,7 @@ components:
           - lp
           - sugar-mill
           - flexibility
+          - heat-pumps
           description: What it runs.
         name:
           type:
@@ -6108,6 +6734,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -6186,7 +6818,7 @@ components:
           description: The heating that is steam; null if some of that has no mass flow. In `units.mass_flow`.
         power:
           type: number
-          description: Shaft power of the evaporators' compressors. In `units.power`.
+          description: Power of the heat pumps and the evaporators' compressors. In `units.power`.
         annual_power_cost:
           type:
           - number
@@ -6581,6 +7213,12 @@ components:
           description: How the `network` is run, by name.
           items:
             $ref: '#/components/schemas/ExchangerOperation'
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: How the heat pumps are run, by name.
+          items:
+            $ref: '#/components/schemas/HeatPumpOperation'
         electricity:
           description: Changes to `electricity`.
           $ref: '#/components/schemas/Electricity'
@@ -6656,6 +7294,100 @@ components:
       required:
       - blame
       - shifted
+    PlacedPump:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The heat pump.
+        refrigerant:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: As given.
+        t_evaporation:
+          type:
+          - number
+          - 'null'
+          description: Of the refrigerant; null if none was chosen. In `units.temperature`.
+        t_condensation:
+          type:
+          - number
+          - 'null'
+          description: Of the refrigerant; null if none was chosen. In `units.temperature`.
+        cop:
+          type:
+          - number
+          - 'null'
+          description: 'Coefficient of performance: the duty over the power.'
+        duty:
+          type: number
+          description: Heat that the condenser gives; 0 if the pump is not built. In `units.power`.
+        evaporator_duty:
+          type: number
+          description: Heat that the evaporator takes. In `units.power`.
+        power:
+          type: number
+          description: Power that the compressor takes. In `units.power`.
+        capital_cost:
+          type: number
+          description: Installed cost. In `costs.currency`.
+        shifted_evaporation:
+          type:
+          - number
+          - 'null'
+          description: Its evaporator on the grand composite curve. In `units.temperature`.
+        shifted_condensation:
+          type:
+          - number
+          - 'null'
+          description: Its condenser on the grand composite curve. In `units.temperature`.
+        evaporation_pressure:
+          type:
+          - number
+          - 'null'
+          description: At the suction; null with no refrigerant. In `units.pressure`.
+        condensation_pressure:
+          type:
+          - number
+          - 'null'
+          description: At the discharge; null with no refrigerant. In `units.pressure`.
+        t_discharge:
+          type:
+          - number
+          - 'null'
+          description: After a single stage of compression. In `units.temperature`.
+        mass_flow:
+          type:
+          - number
+          - 'null'
+          description: Refrigerant that circulates. In `units.mass_flow`.
+        suction_volume:
+          type:
+          - number
+          - 'null'
+          description: Vapour that the compressor draws. In m3/h.
+      required:
+      - capital_cost
+      - condensation_pressure
+      - cop
+      - duty
+      - evaporation_pressure
+      - evaporator_duty
+      - mass_flow
+      - name
+      - power
+      - refrigerant
+      - shifted_condensation
+      - shifted_evaporation
+      - suction_volume
+      - t_condensation
+      - t_discharge
+      - t_evaporation
     PlacedUtility:
       type: object
       properties:
@@ -6801,6 +7533,96 @@ components:
       required:
       - best_cost
       - fraction
+    PumpBaseline:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heating bought with no heat pump. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling bought with no heat pump. In `units.power`.
+        pinches:
+          type: array
+          description: Of the streams alone, hottest first.
+          items:
+            $ref: '#/components/schemas/Pinch'
+      required:
+      - cold_utility
+      - hot_utility
+      - pinches
+    PumpedCase:
+      type: object
+      properties:
+        heat_pumps:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/PlacedPump'
+        hot_utility:
+          type: number
+          description: Heating still bought. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling still bought. In `units.power`.
+        power:
+          type: number
+          description: Power that the heat pumps take. In `units.power`.
+        baseline:
+          description: The plant at its targets, with no heat pump.
+          $ref: '#/components/schemas/PumpBaseline'
+        utilities:
+          type: array
+          description: The saving on each utility.
+          items:
+            $ref: '#/components/schemas/UtilitySaving'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of the pumps' power. In `costs.currency`/y.
+        annual_operating_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities, less the cost of power. In `costs.currency`/y.
+        co2_saved:
+          type:
+          - number
+          - 'null'
+          description: By the utilities, less that of the power. In t/y.
+        grand_composite:
+          type: array
+          description: Of the streams without the pumps, from cold to hot.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: For how long it lasts. In h/y.
+      required:
+      - annual_operating_saving
+      - annual_power_cost
+      - baseline
+      - co2_saved
+      - cold_utility
+      - grand_composite
+      - heat_pumps
+      - hot_utility
+      - hours_per_year
+      - name
+      - power
+      - soft_targets
+      - utilities
     Question:
       type: object
       properties:
@@ -8078,6 +8900,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -8274,6 +9102,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -8361,6 +9195,7 @@ components:
           - lp
           - sugar-mill
           - flexibility
+          - heat-pumps
           description: What to run for each change.
         plant:
           description: The plant document that the changes start from.
@@ -8594,6 +9429,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -8881,6 +9722,12 @@ components:
           maximum: 1
           description: In the operating cases, film coefficients follow their stream's flow to this power. Default
             0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -8991,7 +9838,7 @@ components:
           description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
         power:
           type: number
-          description: Shaft power of the evaporators' compressors. In `units.power`.
+          description: Power of the heat pumps and the evaporators' compressors. In `units.power`.
         annual_power_cost:
           type:
           - number
@@ -9006,7 +9853,7 @@ components:
           type:
           - number
           - 'null'
-          description: The target for the exchangers. In `costs.currency`/y.
+          description: The target for the exchangers, and any heat pumps. In `costs.currency`/y.
         total_annual_cost:
           type:
           - number
@@ -9118,7 +9965,7 @@ components:
           description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
         power:
           type: number
-          description: Shaft power of the evaporators' compressors. In `units.power`.
+          description: Power of the heat pumps and the evaporators' compressors. In `units.power`.
         annual_power_cost:
           type:
           - number
@@ -9133,7 +9980,7 @@ components:
           type:
           - number
           - 'null'
-          description: The target for the exchangers. In `costs.currency`/y.
+          description: The target for the exchangers, and any heat pumps. In `costs.currency`/y.
         total_annual_cost:
           type:
           - number
@@ -9244,9 +10091,12 @@ components:
           - number
           - 'null'
           description: Annual capital and operating cost. In `costs.currency`/y.
+        heat_pump_cost:
+          type: number
+          description: The part of the installed cost that is for heat pumps. In `costs.currency`.
         power:
           type: number
-          description: Shaft power of the evaporators' compressors. In `units.power`.
+          description: Power of the heat pumps and the evaporators' compressors. In `units.power`.
         annual_power_cost:
           type:
           - number
@@ -9260,6 +10110,7 @@ components:
       - capital_cost
       - cold_utility
       - exchangers
+      - heat_pump_cost
       - heat_recovery
       - hot_utility
       - power

@@ -21,12 +21,13 @@ __version__ = "1.1.0"
 
 __all__ = [
     "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
-    "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "InvalidArgument", "InvalidDocument",
-    "Liquor", "MatchRule", "Network", "OperatingCase", "Plant", "Quote", "Refusal", "Segment", "Shells",
-    "Split", "Stream", "StreamRule", "StreamTable", "Study", "Thermocompressor", "Uncertainty", "Utility",
-    "analyse", "build_plant", "case_plants", "compare", "evaluate", "find_targets", "flexibility_index",
-    "fluid_stream", "fluid_utility", "load_plant", "one_case", "solve_evaporators", "solve_lp",
-    "steam_utility", "supertarget", "synthesize",
+    "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "HeatPump", "HeatPumpCost",
+    "InvalidArgument", "InvalidDocument", "Liquor", "MatchRule", "Network", "OperatingCase", "Plant", "Quote",
+    "Refusal", "Segment", "Shells", "Split", "Stream", "StreamRule", "StreamTable", "Study",
+    "Thermocompressor", "Uncertainty", "Utility", "analyse", "build_plant", "case_plants", "compare",
+    "evaluate", "find_targets", "flexibility_index", "fluid_stream", "fluid_utility", "load_plant",
+    "one_case", "place_heat_pumps", "solve_evaporators", "solve_lp", "steam_utility", "supertarget",
+    "synthesize",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
@@ -37,6 +38,7 @@ _EXPORTS = {
     "pinchworks.evaporation": "solve_evaporators",
     "pinchworks.fluids": "Fluid fluid_stream fluid_utility steam_utility",
     "pinchworks.flexibility": "flexibility_index",
+    "pinchworks.heat_pumps.study": "place_heat_pumps",
     "pinchworks.lp": "solve_lp",
     "pinchworks.messages": "InvalidArgument Refusal",
     "pinchworks.model.cases": "case_plants one_case",
@@ -56,6 +58,7 @@ if TYPE_CHECKING:
     from pinchworks.evaporation import solve_evaporators
     from pinchworks.flexibility import flexibility_index
     from pinchworks.fluids import Fluid, fluid_stream, fluid_utility, steam_utility
+    from pinchworks.heat_pumps.study import place_heat_pumps
     from pinchworks.lp import solve_lp
     from pinchworks.messages import InvalidArgument, Refusal
     from pinchworks.model import (
@@ -69,6 +72,8 @@ if TYPE_CHECKING:
         Evaporator,
         Exchanger,
         Feed,
+        HeatPump,
+        HeatPumpCost,
         Liquor,
         MatchRule,
         Network,

@@ -201,6 +201,14 @@ class Solver:
         highs.disableCallbacks()
         return self._solution()
 
+    def optimal_values(self) -> Floats | None:
+        """`solve` for a small LP that is solved very often: by column, or None if it has no optimum."""
+        self._highs.run()
+        if self._highs.getModelStatus().name == "kOptimal":
+            return np.array(self._highs.getSolution().col_value)
+        solution = self.solve()
+        return solution.values if solution.stop == "optimal" else None
+
     def _watch(self, control: Control) -> None:
         next_poll, stopped = 0.0, False
 

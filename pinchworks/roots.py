@@ -1,11 +1,15 @@
 """Solvers for one equation, and for small systems of them."""
 
+import math
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 
 Vector = np.ndarray
+Outcome = TypeVar("Outcome", bound=tuple[Any, ...])
 
+GOLDEN = (math.sqrt(5) - 1) / 2
 ROOT_TOLERANCE = 1e-13
 MAX_BRENT_STEPS = 2000
 
@@ -27,6 +31,25 @@ def root_between(function: Callable[[float], float], low: float, high: float) ->
     from scipy.optimize import brentq
 
     return float(brentq(function, low, high, xtol=ROOT_TOLERANCE, maxiter=MAX_BRENT_STEPS))
+
+
+def golden_section(function: Callable[[float], Outcome], low: float, high: float, step: float) -> Outcome:
+    """The least outcome of a function with one dip between two bounds, found to within a step.
+
+    An outcome is a tuple that starts with the value to minimise. The function need not be smooth.
+
+    >>> round(golden_section(lambda x: (abs(x - 2), x), 0, 5, 1e-4)[1], 3)
+    2.0
+    """
+    inner = high - GOLDEN * (high - low)
+    best = function(inner)
+    while abs(high - low) > step:
+        trial = low + GOLDEN * (high - low)
+        if (outcome := function(trial)) < best:
+            low, inner, best = inner, trial, outcome
+        else:
+            low, high = trial, low
+    return best
 
 
 def jacobian(function: Callable[[Vector], Vector], at: Vector, value: Vector, step: float) -> Vector:

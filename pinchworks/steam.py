@@ -9,7 +9,9 @@ from pinchworks.model.streams import Utility
 TRIPLE_POINT = 0.01
 # The latent heat vanishes at 373.946 degC; just below that it is too small to divide by.
 HIGHEST_SATURATION = 373.0
+CRITICAL_TEMPERATURE = 373.946
 HOTTEST_VAPOUR = 800.0
+USUAL_ISENTROPIC_EFFICIENCY = 0.75  # of a compressor
 MOST_SPECIFIC_HEAT = 5.5  # kJ/kg/K: above that of hot water, and of any usual gas but hydrogen
 TOKEN_GLIDE = 1.0  # K: stream tables often write steam as 240 to 239
 

@@ -31,6 +31,9 @@ _SYNONYMS = (
     ("moisture|humidityratio|absolutehumidity", "humidity"),
     ("(?:min(?:imum)?)?approach(?:temperature)?|d(?:elta)?t(?:min)?|emat|hrat", "dt_min"),
     ("dtmin|dtcont|d(?:elta)?t(?:min)?|approach", "dt_contribution"),
+    ("fluid|workingfluid|medium", "refrigerant"),
+    (f"{_T}e|{_T}?evap[a-z]*", "t_evaporation"),
+    (f"{_T}c|{_T}?cond[a-z]*", "t_condensation"),
     ("cost|unitcost|unitprice", "price"),
 )
 # Where no field has that meaning: the names, a field that marks the section, and what to give.
@@ -47,6 +50,8 @@ _ADVICE = (
      "A utility's duty and flow are results, so leave this out."),
     ("rh|relativehumidity|dewpoint|wetbulb", "humidity",
      "Give `humidity`, in kg of water for a kg of dry air."),
+    ("cop|coefficientofperformance|efficiency", "carnot_fraction",
+     "The COP follows from `carnot_fraction`, or from `refrigerant` and `isentropic_efficiency`."),
     (_T, "t_supply", "Give `t_supply` and `t_target`; they are equal for a phase change."),
 )  # fmt: skip
 

@@ -42,6 +42,8 @@ SENSITIVITY_CHANGES = 50
 
 EVAPORATORS = 50
 EFFECTS = 20  # in one train
+HEAT_PUMPS = 8
+HEAT_PUMP_SEGMENTS = 20_000  # of a plant whose pumps are to be placed
 LP_STREAMS = 500
 LP_SEGMENTS = 100_000
 MATCHES_STREAMS = 100  # for the fewest matches

@@ -18,6 +18,7 @@ from pinchworks.economics.investment import (
 )
 from pinchworks.economics.quotes import FittedLaw, fit_law, fit_warnings
 from pinchworks.evaporation import solve_train
+from pinchworks.heat_pumps.cycle import with_pumps_as_streams
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Alternative, Costs, Plant, Utility
 from pinchworks.model.costs import operating_cost, total
@@ -156,6 +157,7 @@ def compare(
             raise Refusal("The alternatives need a `baseline` to be compared with.")
         return Economics(None, [], [], None, law, warnings)
     options, control = (plant.baseline, *plant.alternatives), control or Control()
+    plant = with_pumps_as_streams(plant)
     if any(option.network for option in options):
         plant = expand(plant)
     elif any(option.power is None for option in options):
@@ -166,7 +168,7 @@ def compare(
         if control.should_stop():
             raise Cancelled
         control.report(index / len(options))
-        evaluated.append(_evaluate(plant, option, Deadline(control)))
+        evaluated.append(_evaluate(_as_built(plant, option), option, Deadline(control)))
     baseline, *others = evaluated
     appraisals = [_appraise(plant, baseline, other, sensitivity_changes) for other in others]
     ranked_by: RankedBy = "payback_years" if plant.costs.years is None else "npv"
@@ -175,6 +177,13 @@ def compare(
     appraisals = [replace(appraisal, rank=ranks.get(appraisal.name)) for appraisal in appraisals]
     warnings += (*plant.assumptions, *_warnings(plant, evaluated, appraisals))
     return Economics(baseline.case, appraisals, ranking, ranked_by, law, warnings)
+
+
+def _as_built(plant: Plant, option: Alternative) -> Plant:
+    """A network has the heat pumps that it connects. An alternative by duties, with no `power`, has all."""
+    if option.network:
+        return plant.with_pumps_of({side for e in option.network.exchangers for side in (e.hot, e.cold)})
+    return plant.with_pumps_of(()) if option is plant.baseline or option.power is not None else plant
 
 
 def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
@@ -204,7 +213,8 @@ def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
     return _Option(option, loads, network, case)
 
 
-def _saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, hours: float) -> UtilitySaving:
+def utility_saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, hours: float) -> UtilitySaving:
+    """What a change of its load saves in so many hours."""
     saved = 0.0 if math.isclose(before.duty, after.duty, rel_tol=SAME_DUTY) else before.duty - after.duty
     energy, flow, emission = saved * hours, steam.mass_flow_of(utility, saved), utility.emission_factor
     money = operating_cost(utility, saved)
@@ -222,17 +232,21 @@ def _saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, hours: fl
     )
 
 
-def _investment(costs: Costs, baseline: _Option, other: _Option) -> Investment:
+def _investment(plant: Plant, baseline: _Option, other: _Option) -> Investment:
     """Net of what staying with the baseline would cost."""
-    priced = price_changes(costs, baseline.network, other.network) if other.network else Investment(None, [])
-    cost = priced.cost if other.given.investment is None else other.given.investment
+    today, then = (_as_built(plant, option.given).installed_pumps for option in (baseline, other))
+    pumps = sum(pump.capital_cost for pump in then if pump not in today)
+    priced = Investment(0.0 if pumps else None, [])
+    if other.network:
+        priced = price_changes(plant.costs, baseline.network, other.network)
+    cost = total((priced.cost, pumps)) if other.given.investment is None else other.given.investment
     return Investment(None if cost is None else cost - (baseline.given.investment or 0.0), priced.changes)
 
 
 def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence[float]) -> Appraisal:
     costs = plant.costs
     utilities = [
-        _saving(utility, before, after, costs.hours_per_year)
+        utility_saving(utility, before, after, costs.hours_per_year)
         for utility, before, after in zip(plant.utilities, baseline.loads, other.loads, strict=True)
     ]
     power_saved, factor = baseline.case.power - other.case.power, plant.electricity.emission_factor
@@ -243,7 +257,7 @@ def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence
     emissions = [saving.co2_saved for saving in utilities if saving.co2_saved is not None]
     if factor is not None:
         emissions.append(power_saved * costs.hours_per_year * factor / KG_IN_A_TONNE)
-    investment = _investment(costs, baseline, other)
+    investment = _investment(plant, baseline, other)
     return Appraisal(
         **vars(other.case),
         **vars(returns_of(investment.cost, annual_saving, costs)),
@@ -321,11 +335,12 @@ def _warnings(
 
 def _power_warnings(plant: Plant, evaluated: Sequence[_Option]) -> Iterator[Message]:
     electricity, powers = plant.electricity, {option.case.power for option in evaluated}
-    assumed = [option.case.name for option in evaluated if option.given.power is None and not option.network]
-    if plant.power and assumed:
+    assumed = [option.case for option in evaluated if option.given.power is None and not option.network]
+    for power in dict.fromkeys(case.power for case in assumed if case.power):
+        names = [case.name for case in assumed if case.power == power]
         yield Message(
-            f"No `power` is given for {listed(assumed)}, so the ",
-            Amount(plant.power, "power"),
+            f"No `power` is given for {listed(names)}, so the ",
+            Amount(power, "power"),
             " of the plant's compressors is counted. Give 0 for a case that runs without them.",
         )
     if any(powers) and electricity.price is None:

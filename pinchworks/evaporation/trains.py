@@ -30,7 +30,6 @@ from pinchworks.model import Evaporator, Plant
 from pinchworks.model.evaporators import Mode
 from pinchworks.model.plant import require_plant
 
-DEFAULT_EFFICIENCY = 0.75
 SOLIDS_TOLERANCE = 0.05  # per cent
 MIN_FLASHING_EFFECTS = 3
 
@@ -374,7 +373,7 @@ def compressor_of(train: Evaporator, last: Stage, flow: float) -> Compressor | N
     title = effect_title(train, len(train.effects))
     if train.compress_to <= last.temperature:
         raise Refusal(title, " boils at ", Amount(last.temperature, "temperature"), ", above `compress_to`.")
-    efficiency = train.isentropic_efficiency or DEFAULT_EFFICIENCY
+    efficiency = train.isentropic_efficiency or steam.USUAL_ISENTROPIC_EFFICIENCY
     try:
         work, outlet = steam.compression(
             last.temperature, last.vapour_enthalpy, train.compress_to, efficiency
@@ -402,9 +401,8 @@ def _train_warnings(
             *(() if capacity is None else (" ", _capacity_note(train, capacity))),
         )
     if train.compress_to is not None and train.isentropic_efficiency is None:
-        yield Message(
-            f"{title} has no `isentropic_efficiency`; the shaft power assumes {DEFAULT_EFFICIENCY}."
-        )
+        usual = steam.USUAL_ISENTROPIC_EFFICIENCY
+        yield Message(f"{title} has no `isentropic_efficiency`; the shaft power assumes {usual}.")
     if train.compress_to is not None and not train.recover_last_vapour:
         yield Message(
             f"{title} compresses its last vapour, but `recover_last_vapour` keeps it from the plant."

@@ -31,7 +31,7 @@ class State(NamedTuple):
     enthalpy: float
 
 
-def _coolprop() -> Any:
+def coolprop() -> Any:
     return import_module("CoolProp.CoolProp")
 
 
@@ -139,7 +139,7 @@ class PureFluid(Isobar):
 
     def __init__(self, fluid: Fluid, pressure: float) -> None:
         super().__init__(fluid, pressure)
-        self._library = library = _coolprop()
+        self._library = library = coolprop()
         # A state of its own: one that is shared between threads gives wrong answers.
         self._state = state = library.AbstractState("HEOS", fluid.substance)
         self._require_pressure(0.0, state.pmax() / 1e3)
@@ -162,7 +162,7 @@ class Liquid(Isobar):
 
     def __init__(self, fluid: Fluid, pressure: float) -> None:
         super().__init__(fluid, pressure)
-        self._library = library = _coolprop()
+        self._library = library = coolprop()
         self._state = state = library.AbstractState("INCOMP", (GLYCOLS | OILS)[fluid.substance])
         self.lowest, self.highest = state.Tmin() + ABSOLUTE_ZERO, state.Tmax() + ABSOLUTE_ZERO
         if fluid.concentration is not None:
@@ -236,7 +236,7 @@ class HumidAir(WetGas):
     def __init__(self, fluid: Fluid, pressure: float) -> None:
         super().__init__(fluid, pressure)
         self._require_pressure(1.0, 10_000.0)
-        self._property, self.water = _coolprop().HAPropsSI, fluid.humidity or 0.0
+        self._property, self.water = coolprop().HAPropsSI, fluid.humidity or 0.0
         self._find_dew_point()
 
     def gas_enthalpy(self, temperature: float, water: float) -> float:
@@ -287,7 +287,7 @@ class IdealGas(NamedTuple):
 @cache
 def _ideal_gas(substance: str) -> IdealGas:
     """Fitted once to CoolProp's values, to 0.01 kJ/kg, since a mixture would ask it thousands of times."""
-    library = _coolprop()
+    library = coolprop()
     state = library.AbstractState("HEOS", substance)
     state.specify_phase(library.iphase_gas)
     scaled, enthalpies = (1 - np.cos(np.linspace(0, np.pi, 60))) / 2, []
@@ -314,7 +314,7 @@ def boiling_pressure(fluid: Fluid, temperature: float, quality: float) -> float:
     if fluid.substance == WATER:
         return 1e3 * steam.saturation_pressure(temperature)
     if fluid.substance not in _MODELS:
-        library = _coolprop()
+        library = coolprop()
         state = library.AbstractState("HEOS", fluid.substance)
         if state.Tmin() <= _kelvin(temperature) < state.T_critical():
             state.update(library.QT_INPUTS, quality, _kelvin(temperature))

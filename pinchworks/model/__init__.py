@@ -2,6 +2,7 @@
 
 from pinchworks.model.costs import Alternative, CostLaw, Costs, Electricity, Quote, Shells
 from pinchworks.model.evaporators import Effect, Evaporator, Feed, Liquor, Thermocompressor
+from pinchworks.model.heat_pumps import HeatPump, HeatPumpCost
 from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
 from pinchworks.model.plant import OperatingCase, Plant
 from pinchworks.model.rules import Constraints, MatchRule, StreamRule
@@ -19,6 +20,8 @@ __all__ = [
     "Evaporator",
     "Exchanger",
     "Feed",
+    "HeatPump",
+    "HeatPumpCost",
     "Kind",
     "Liquor",
     "MatchRule",

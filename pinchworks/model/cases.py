@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 from pinchworks.messages import InvalidArgument, Message, Refusal, listed
 from pinchworks.model.evaporators import Evaporator, stream_tags
 from pinchworks.model.fluids import FluidStream
+from pinchworks.model.heat_pumps import PUMP_TAGS, HeatPump, HeatPumpCost, condenser_name, evaporator_name
 from pinchworks.model.network import Network, Operation, Route, Split, exchangers_on, rewritten
 from pinchworks.model.plant import OperatingCase, Plant, require_plant
 from pinchworks.model.streams import Segment, Stream, Utility
@@ -136,8 +137,23 @@ def _plant_of(plant: Plant, case: OperatingCase, hours: float, fraction: float) 
             costs=replace(plant.costs, hours_per_year=hours),
             electricity=case.electricity or plant.electricity,
             operating_cases=(),
+            heat_pumps=tuple(_pumps_in(plant, case)),
         )
         return _with_layout(plant, running, case)
+
+
+def pump_duty(pump: HeatPump, case: OperatingCase) -> float | None:
+    """A heat pump's duty in a case: the case's own, or else the pump's times the `throughput`."""
+    return case.pump_duties.get(pump.name, pump.duty and pump.duty * case.throughput)
+
+
+def _pumps_in(plant: Plant, case: OperatingCase) -> Iterator[HeatPump]:
+    """Each costs what the size of its hardest case does."""
+    _require_known(case.pump_duties, {pump.name for pump in plant.heat_pumps}, "heat pump")
+    for pump in plant.heat_pumps:
+        size = max(pump_duty(pump, each) or 0.0 for each in plant.operating_cases)
+        cost = pump.cost if pump.duty is None else HeatPumpCost(pump.cost.price(size))
+        yield replace(pump, duty=pump_duty(pump, case), cost=cost)
 
 
 def _with_layout(plant: Plant, running: Plant, case: OperatingCase) -> Plant:
@@ -156,6 +172,10 @@ def _with_layout(plant: Plant, running: Plant, case: OperatingCase) -> Plant:
 
 def _tags_by_name(plant: Plant) -> dict[str, tuple[str, ...]]:
     tags = {name: side.tags for name, side in plant.sides().items()}
+    for pump in plant.heat_pumps:
+        tags |= dict.fromkeys(
+            (evaporator_name(pump.name), condenser_name(pump.name)) if pump.duty else (), PUMP_TAGS
+        )
     return tags | {name: own for train in plant.evaporators for name, own in stream_tags(train).items()}
 
 

@@ -9,6 +9,7 @@ from pinchworks.evaporation.balances import feed_heating
 from pinchworks.evaporation.checks import effect_title
 from pinchworks.evaporation.trains import SolvedTrain, solve_evaporators
 from pinchworks.fluids.curves import FluidCurve, expand_stream, expand_utility
+from pinchworks.heat_pumps.cycle import with_pumps_as_streams
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Evaporator, Plant, Segment, Side, Stream
 from pinchworks.model.cases import in_case, naming_case
@@ -32,7 +33,7 @@ NOTABLE_PREHEAT = 0.02  # of a train's load: heating a cold feed that takes more
 
 
 def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
-    """The plant with its fluids as segments, and each evaporator train as its load, feed and vapours.
+    """The plant with its fluids as segments, and its evaporator trains and heat pumps as streams.
 
     Parameters
     ----------
@@ -43,13 +44,14 @@ def expand(plant: Plant, solved: Sequence[SolvedTrain] | None = None) -> Plant:
     Returns
     -------
     Plant
-        With no evaporators, and with their warnings among its `assumptions`. Expanding it changes nothing.
+        With no such equipment, but its warnings among the `assumptions`. Expanding it changes nothing.
         It holds for this `dt_min` only, since that decides how far each load is shifted.
     """
     require_plant(plant)
     plant = expand_fluids(plant)[0]
     if plant.dt_min is ASSUMED_DT_MIN:
         plant = replace(plant, dt_min=0.0, assumptions=(*plant.assumptions, NO_DT_MIN))
+    plant = with_pumps_as_streams(plant)
     if not plant.evaporators:
         return plant
     trains = solved or solve_evaporators(plant).evaporators

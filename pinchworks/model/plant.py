@@ -2,16 +2,18 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from pinchworks.messages import InvalidArgument, Message
 from pinchworks.model.costs import HOURS_IN_A_LEAP_YEAR, Alternative, Costs, Electricity, Quote
 from pinchworks.model.evaporators import Evaporator
+from pinchworks.model.heat_pumps import HeatPump, InstalledPump
 from pinchworks.model.network import Network
 from pinchworks.model.rules import Constraints
 from pinchworks.model.streams import Side, Stream, Utility
 from pinchworks.model.uncertainty import Uncertainty
+from pinchworks.tolerances import SAME_UTILITY
 
 NO_DT_MIN = Message(
     "No `dt_min` is given, so the minimum approach temperature is 0. Targets at 0 need an infinite area."
@@ -35,7 +37,7 @@ class OperatingCase:
     hours_per_year : float
         The hours of all cases are the plant's year, and a utility's `annual_price` is for all of them.
     throughput : float
-        Multiplies the flow of every stream and evaporator, and the duties that the network gives.
+        Multiplies the flow of every stream and evaporator, and the duties of the network and heat pumps.
     streams, utilities, evaporators : tuple
         Each takes the place of the plant's own of the same name.
     stopped : tuple of str
@@ -46,6 +48,8 @@ class OperatingCase:
         By stream, the fraction of each branch in the order of its route. A fraction of 0 closes a branch.
     electricity : Electricity, optional
         In place of the plant's.
+    pump_duties : mapping
+        By heat pump, the duty of its condenser in kW, which may be 0.
 
     Examples
     --------
@@ -65,6 +69,7 @@ class OperatingCase:
     coefficients: Mapping[str, float] = field(default_factory=dict)
     split_fractions: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     electricity: Electricity | None = None
+    pump_duties: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not (0 < self.hours_per_year <= HOURS_IN_A_LEAP_YEAR and 0 < self.throughput < math.inf):
@@ -108,6 +113,10 @@ class Plant:
         In a case, the streams' film coefficients follow the `throughput` to this power.
     uncertainties : tuple of Uncertainty
         How far the data may stray, for the flexibility index.
+    heat_pumps : tuple of HeatPump
+        Each that has its temperatures and duty joins the streams as an evaporator and a condenser.
+    installed_pumps : tuple of InstalledPump
+        Those pumps, once `expand` has turned them into streams.
 
     Examples
     --------
@@ -137,6 +146,8 @@ class Plant:
     operating_cases: tuple[OperatingCase, ...] = ()
     htc_flow_exponent: float = 0.0
     uncertainties: tuple[Uncertainty, ...] = ()
+    heat_pumps: tuple[HeatPump, ...] = ()
+    installed_pumps: tuple[InstalledPump, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.dt_min < math.inf:
@@ -150,6 +161,25 @@ class Plant:
     def annual_power_cost(self) -> float | None:
         """What `power` costs in a year; None if there is some and electricity has no price."""
         return self.electricity.annual_cost(self.power, self.costs.hours_per_year) if self.power else 0.0
+
+    @property
+    def pump_capital(self) -> float:
+        """The installed cost of the heat pumps of an expanded plant."""
+        return sum(pump.capital_cost for pump in self.installed_pumps)
+
+    def with_pumps_of(self, connected: Collection[str]) -> "Plant":
+        """The expanded plant without the heat pumps that have neither of their streams among these."""
+        absent = [pump for pump in self.installed_pumps if not any(n in connected for n in pump.stream_names)]
+        if not absent:
+            return self
+        gone = {name for pump in absent for name in pump.stream_names}
+        power = self.power - sum(pump.power for pump in absent)
+        return replace(
+            self,
+            streams=tuple(stream for stream in self.streams if stream.name not in gone),
+            installed_pumps=tuple(pump for pump in self.installed_pumps if pump not in absent),
+            power=power if power > SAME_UTILITY * self.power else 0.0,
+        )
 
     def sides(self) -> dict[str, Side]:
         """Streams and then utilities, by name."""

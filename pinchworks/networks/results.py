@@ -154,6 +154,7 @@ class Totals:
     total_annual_cost: float | None
     power: float = 0.0
     annual_power_cost: float | None = 0.0  # a part of the operating cost, if it is known
+    heat_pump_cost: float = 0.0  # a part of the capital cost
 
 
 @dataclass(frozen=True)

@@ -214,10 +214,11 @@ def _law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawT
 
 
 def totals_of(plant: Plant, exchangers: Sequence[SizedExchanger], splits: int) -> Totals:
-    """The utilities, area and costs of these exchangers and of so many extra branches."""
+    """The utilities, area and costs of these exchangers, their heat pumps and so many extra branches."""
+    plant = plant.with_pumps_of({side for sized in exchangers for side in (sized.hot, sized.cold)})
     costs = plant.costs
-    piping = costs.per_split * splits
-    capital = total([*(sized.annual_capital_cost for sized in exchangers), costs.annualised(piping)])
+    others = costs.per_split * splits + plant.pump_capital
+    capital = total([*(sized.annual_capital_cost for sized in exchangers), costs.annualised(others)])
     operating = total(sized.annual_operating_cost for sized in exchangers)
     operating = total((operating, plant.annual_power_cost or 0.0))
     shells = total(sized.shells for sized in exchangers)
@@ -228,11 +229,12 @@ def totals_of(plant: Plant, exchangers: Sequence[SizedExchanger], splits: int) -
         exchangers=len(exchangers),
         shells=None if shells is None else int(shells),
         area=total(sized.area for sized in exchangers),
-        capital_cost=total([*(sized.capital_cost for sized in exchangers), piping]),
+        capital_cost=total([*(sized.capital_cost for sized in exchangers), others]),
         annual_capital_cost=capital,
         annual_operating_cost=operating,
         total_annual_cost=total((capital, operating)),
         power=plant.power,
+        heat_pump_cost=plant.pump_capital,
         annual_power_cost=plant.annual_power_cost,
     )
 

@@ -185,7 +185,8 @@ def retrofit_of(
     """
     if not start.is_retrofit:
         return None
-    investment = total(change.cost for change in changes)
+    pumps = sized.totals.heat_pump_cost - start.sized.totals.heat_pump_cost
+    investment = total([*(change.cost for change in changes), pumps])
     today, then = start.sized.totals.annual_operating_cost, sized.totals.annual_operating_cost
     saving = None
     if today is not None and then is not None:

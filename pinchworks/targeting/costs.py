@@ -158,6 +158,7 @@ def annual_costs(balanced: BalancedPlant, classes: CostClasses) -> AnnualCosts:
             Message("The capital cost needs `costs.annual_factor`, or `interest_rate` with `years`.")
         )
     investment, area = (None, None) if isinstance(capital, Message) else capital
+    investment = None if investment is None else investment + balanced.plant.pump_capital
     annual = None if investment is None or factor is None else investment * factor
     return AnnualCosts(
         None if isinstance(operating, Message) else operating, annual, investment, area, lacking

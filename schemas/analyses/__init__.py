@@ -5,6 +5,7 @@ from schemas.analyses.economics import ECONOMICS
 from schemas.analyses.evaluation import EVALUATION
 from schemas.analyses.evaporation import EVAPORATION
 from schemas.analyses.flexibility import FLEXIBILITY
+from schemas.analyses.heat_pumps import HEAT_PUMPS
 from schemas.analyses.lp import LP
 from schemas.analyses.sugar_mill import SUGAR_MILL
 from schemas.analyses.supertargeting import SUPERTARGETING
@@ -21,6 +22,7 @@ _ROWS: tuple[Analysis, ...] = (
     LP,
     SUGAR_MILL,
     FLEXIBILITY,
+    HEAT_PUMPS,
 )
 
 ANALYSES = {analysis.name: analysis for analysis in _ROWS}

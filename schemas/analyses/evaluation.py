@@ -170,7 +170,8 @@ class TotalsSchema(Output):
     annual_capital_cost = Number("Installed cost, annualised.", unit="money/y", allow_none=True)
     annual_operating_cost = Number("Cost of the utilities and the power.", unit="money/y", allow_none=True)
     total_annual_cost = Number("Annual capital and operating cost.", unit="money/y", allow_none=True)
-    power = Quantity("power", "Shaft power of the evaporators' compressors.")
+    heat_pump_cost = Number("The part of the installed cost that is for heat pumps.", unit="money")
+    power = Quantity("power", "Power of the heat pumps and the evaporators' compressors.")
     annual_power_cost = Number(
         "Its cost; null, and left out, without a price.", unit="money/y", allow_none=True
     )

@@ -96,7 +96,7 @@ class LpResultSchema(ResultSchema, LpTotalsSchema):
     steam_flow = Quantity(
         "mass_flow", "The heating that is steam; null if some of that has no mass flow.", allow_none=True
     )
-    power = Quantity("power", "Shaft power of the evaporators' compressors.")
+    power = Quantity("power", "Power of the heat pumps and the evaporators' compressors.")
     annual_power_cost = Number(
         "Its cost; null, and left out, without a price.", unit="money/y", allow_none=True
     )

@@ -113,12 +113,14 @@ class TargetingResultSchema(ResultSchema):
     min_exchangers = Part(MinExchangersSchema, "The minimum number of units, with heaters and coolers.")
     area = Quantity("area", "The area target. Null where an `htc` or a utility is missing.", allow_none=True)
     shells = Count("The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.", allow_none=True)
-    power = Quantity("power", "Shaft power of the evaporators' compressors.")
+    power = Quantity("power", "Power of the heat pumps and the evaporators' compressors.")
     annual_power_cost = Number(
         "Its cost; null, and left out, without a price.", unit="money/y", allow_none=True
     )
     annual_operating_cost = Number("Of the placed utilities and the power.", unit="money/y", allow_none=True)
-    annual_capital_cost = Number("The target for the exchangers.", unit="money/y", allow_none=True)
+    annual_capital_cost = Number(
+        "The target for the exchangers, and any heat pumps.", unit="money/y", allow_none=True
+    )
     total_annual_cost = Number("Operating and capital.", unit="money/y", allow_none=True)
     evaporators = Items(SolvedTrainSchema, "The trains whose loads and vapours are in the cascade.")
     problem_table = Rows(IntervalSchema, "The shifted temperature intervals, hottest first.")

@@ -23,7 +23,7 @@ class AlternativeSchema(Section):
     )
     network = Part(NetworkSchema, "Its network, in place of `duties`.")
     investment = Number(
-        "What it costs to build. Default for a network: the price of its new and enlarged exchangers.",
+        "What it costs to build. Default: the price of its new and enlarged exchangers, and new heat pumps.",
         unit="money",
         validate=NOT_NEGATIVE,
     )

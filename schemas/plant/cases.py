@@ -107,6 +107,13 @@ class ExchangerOperationSchema(Section):
     u = Quantity("htc", "Its overall coefficient in this case, fouling included.", validate=POSITIVE)
 
 
+class HeatPumpOperationSchema(Section):
+    name = Name("One of the `heat_pumps`.", required=True)
+    duty = Quantity(
+        "power", "Its duty in this case; 0 if it stands still.", required=True, validate=NOT_NEGATIVE
+    )
+
+
 class OperatingCaseSchema(Section):
     name = Name("Unique among the cases.", required=True)
     hours_per_year = Number(
@@ -121,10 +128,13 @@ class OperatingCaseSchema(Section):
     utilities = Items(UtilityChangeSchema, "Changes to utilities, by name.", most=limits.UTILITIES)
     evaporators = Items(EvaporatorChangeSchema, "Changes to evaporators, by name.", most=limits.EVAPORATORS)
     exchangers = Items(ExchangerOperationSchema, "How the `network` is run, by name.", most=limits.EXCHANGERS)
+    heat_pumps = Items(
+        HeatPumpOperationSchema, "How the heat pumps are run, by name.", most=limits.HEAT_PUMPS
+    )
     electricity = Part(ElectricitySchema, "Changes to `electricity`.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
-        for section in (*SCHEMAS, "exchangers"):
+        for section in (*SCHEMAS, "exchangers", "heat_pumps"):
             yield from duplicate_name_faults(
                 (path, item.get("name")) for path, item in objects_at(given, section)
             )
@@ -255,6 +265,9 @@ class _CaseReader:
                 self.exchangers,
                 "an exchanger of the `network`",
             )
+        pumps, known = valid.get("heat_pumps", ()), _by_name(list_at(self.document, "heat_pumps"))
+        for number, change in enumerate(pumps):
+            self._is_known((index, "heat_pumps", number), change["name"], known, "a heat pump")
         electricity = overlay(self.document.get("electricity"), posted.get("electricity", {}))
         return OperatingCase(
             valid["name"],
@@ -267,6 +280,7 @@ class _CaseReader:
             duties={each["name"]: each["duty"] for each in exchangers if "duty" in each},
             coefficients={each["name"]: each["u"] for each in exchangers if "u" in each},
             split_fractions=fractions,
+            pump_duties={each["name"]: each["duty"] for each in pumps},
             electricity=_loaded(ElectricitySchema, electricity)[0] if "electricity" in posted else None,
         )
 

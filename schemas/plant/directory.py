@@ -14,6 +14,7 @@ from pinchworks.model.evaporators import (
     load_name,
     vapour_tags,
 )
+from pinchworks.model.heat_pumps import PUMP_TAGS, condenser_name, evaporator_name
 from pinchworks.model.streams import generation_name
 from schemas import limits
 from schemas.faults import Fault, Path, did_you_mean
@@ -97,15 +98,24 @@ def _generation_entries(document: Mapping[str, Any]) -> Iterator[Entry]:
             yield Entry(path, generation_name(name), "cold", True, tags)
 
 
+def _pump_entries(document: Mapping[str, Any]) -> Iterator[tuple[Entry, bool]]:
+    """The streams that heat pumps become, and whether each flows before the pump has been placed."""
+    for path, pump in islice(objects_at(document, "heat_pumps"), limits.HEAT_PUMPS):
+        if isinstance(name := pump.get("name"), str):
+            flows = bool(pump.get("duty")) and pump.keys() >= {"t_evaporation", "t_condensation"}
+            yield Entry(path, evaporator_name(name), "cold", False, PUMP_TAGS), flows
+            yield Entry(path, condenser_name(name), "hot", False, PUMP_TAGS), flows
+
+
 class Directory:
     """Its entries are made only when they are asked for: most large plants have no rules and no network."""
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         self._document = document
-        trains = list(_train_entries(document))
-        self._flowing = [*(entry for entry, flows in trains if flows), *_generation_entries(document)]
-        # Rules may name a bleed that is still to be chosen; a network may not.
-        self._reserved = [entry for entry, flows in trains if not flows]
+        equipment = [*_train_entries(document), *_pump_entries(document)]
+        self._flowing = [*(entry for entry, flows in equipment if flows), *_generation_entries(document)]
+        # Rules may name a bleed or a pump that is still to be chosen; a network may not.
+        self._reserved = [entry for entry, flows in equipment if not flows]
 
     @cached_property
     def entries(self) -> list[Entry]:

@@ -21,6 +21,7 @@ from schemas.plant.constraints import ConstraintsSchema, unmatched_selector_faul
 from schemas.plant.costs import CostsSchema, ElectricitySchema
 from schemas.plant.directory import OBJECT, Directory, list_at, objects_at
 from schemas.plant.evaporators import EvaporatorSchema
+from schemas.plant.heat_pumps import HeatPumpSchema
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import network_faults
 from schemas.plant.streams import Streams, segment_count
@@ -62,6 +63,7 @@ class PlantSchema(Section):
         "In the operating cases, film coefficients follow their stream's flow to this power. Default 0.",
         validate=Range(0, 1),
     )
+    heat_pumps = Items(HeatPumpSchema, "Heat pumps, given or to be placed.", most=limits.HEAT_PUMPS)
     baseline = Part(AlternativeSchema, "What `economics` compares against.")
     alternatives = Items(AlternativeSchema, "What `economics` compares.", most=limits.ALTERNATIVES)
     quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.", most=limits.QUOTES)
@@ -175,6 +177,7 @@ def _has_own_approaches(given: Mapping[str, Any]) -> bool:
     return (
         not given.get("evaporators")
         and all("dt_contribution" in stream for _, stream in objects_at(given, "streams"))
+        and all("dt_contribution" in pump for _, pump in objects_at(given, "heat_pumps"))
         and all("dt_contribution" in item or "dt_min" in item for _, item in objects_at(given, "utilities"))
     )
 

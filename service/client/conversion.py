@@ -130,6 +130,7 @@ def _case(plant: Plant, case: OperatingCase) -> dict[str, Any]:
         ("streams", "split_fractions", case.split_fractions),
         ("exchangers", "duty", case.duties),
         ("exchangers", "u", case.coefficients),
+        ("heat_pumps", "duty", case.pump_duties),
     ):
         for name, value in values.items():
             changes[key][name][field] = _written(value)

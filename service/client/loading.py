@@ -28,7 +28,7 @@ from service.client.conversion import Conversion, as_json
 from service.client.errors import ClientError, describe_faults
 from service.text import harmless
 
-JOINED_BY_NAME = ("streams", "utilities", "evaporators", "alternatives")
+JOINED_BY_NAME = ("streams", "utilities", "evaporators", "heat_pumps", "alternatives")
 JOINED_BY_FIELD = ("costs", "constraints", "options")
 FIRST_WINS = ("name", "description")
 RESULT_FIELDS = {"units", "currency", "warnings"}

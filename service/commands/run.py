@@ -101,8 +101,9 @@ def command(
 ) -> None:
     """Run an analysis on plant documents (JSON, YAML) or stream tables (CSV, TSV, XLSX).
 
-    ANALYSIS is targeting, supertargeting, evaluation, synthesis, lp, evaporation, economics, sugar-mill or
-    flexibility. Several files are merged into one plant. Ctrl-C stops a search and keeps its best.
+    ANALYSIS is targeting, supertargeting, evaluation, synthesis, lp, evaporation, economics, sugar-mill,
+    heat-pumps or flexibility. Several files are merged into one plant. Ctrl-C stops a search and keeps its
+    best.
 
     \b
     Examples:

@@ -153,6 +153,15 @@ def _ranges(result: Record) -> Iterator[Plot]:
         )
 
 
+def _heat_pumps(result: Record) -> Iterator[Plot]:
+    title = "Heat pumps on the grand composite curve"
+    if not result["operating_cases"]:
+        yield Plot("heat-pumps", title, lambda: drawers.heat_pumps.draw, (result,))
+    for place, case in enumerate(result["operating_cases"], 1):
+        name, is_shown = f"case-{place}-heat-pumps", place <= TRAINS_IN_REPORT
+        yield Plot(name, f"{title}: {case['name']}", lambda: drawers.heat_pumps.draw, (case,), is_shown)
+
+
 _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "targeting": (_targets,),
     "supertargeting": (_sweep,),
@@ -163,4 +172,5 @@ _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "economics": (_money,),
     "sugar-mill": (_mill,),
     "flexibility": (_ranges,),
+    "heat-pumps": (_heat_pumps,),
 }

@@ -4,9 +4,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from service.plots import flexibility, grid, matches, mill, money, profiles, sweep, targets, train
+    from service.plots import (
+        flexibility,
+        grid,
+        heat_pumps,
+        matches,
+        mill,
+        money,
+        profiles,
+        sweep,
+        targets,
+        train,
+    )
 
-    __all__ = ["flexibility", "grid", "matches", "mill", "money", "profiles", "sweep", "targets", "train"]
+    __all__ = [
+        "flexibility",
+        "grid",
+        "heat_pumps",
+        "matches",
+        "mill",
+        "money",
+        "profiles",
+        "sweep",
+        "targets",
+        "train",
+    ]
+
 else:
 
     def __getattr__(name):

@@ -238,7 +238,7 @@ def grand_composite_curve(study: Study, title: str, targets: Record) -> Figure:
     label_axes(
         axes, f"Net heat flow ({study.unit('power')})", f"Shifted temperature ({study.unit('temperature')})"
     )
-    _write_beside(axes, notes, height)
+    write_beside(axes, notes, height)
     _break_scale(axes, used, temperature[0], temperature[-1])
     add_legend(figure, entries)
     return figure
@@ -316,7 +316,7 @@ def pockets(heat: Array, temperature: Array) -> Iterator[Array]:
             yield np.vstack((side[first - 1 : after], mouth))
 
 
-def _write_beside(axes: Axes, notes: Sequence[Note], height: float) -> None:
+def write_beside(axes: Axes, notes: Sequence[Note], height: float) -> None:
     """In a column right of the plot, each on a leader from its point."""
     low, high = axes.get_ylim()
     right = axes.get_xlim()[1]

@@ -54,7 +54,9 @@ class Contents:
         result = self.study.result
         violations = [violation["detail"] for violation in result.get("violations") or ()]
         for case in filter(None, (result.get("baseline"), *result.get("alternatives", ()))):
-            violations += [f"{case['name']}: {violation['detail']}" for violation in case["violations"]]
+            violations += [
+                f"{case['name']}: {violation['detail']}" for violation in case.get("violations", ())
+            ]
         headed = (("Violations", violations), ("Warnings", result["warnings"]))
         return [(heading, [harmless(text) for text in texts]) for heading, texts in headed if texts]
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
 from schemas.labels import label_of
+from service.reports import heat_pumps
 from service.study import Record, Study
 from service.text import counted, degrees, number
 
@@ -446,6 +447,14 @@ _OUTLINES = {
             "exchangers": "name nominal_duty critical_duty",
         },
         FLEXIBILITY,
+    ),
+    "heat-pumps": Outline(
+        "Heat pumps",
+        heat_pumps.answer,
+        heat_pumps.FIGURES,
+        heat_pumps.TABLES,
+        (_STEADY, *heat_pumps.METHOD),
+        heat_pumps.WORKBOOK_ONLY,
     ),
     "economics": Outline(
         "Economic appraisal",

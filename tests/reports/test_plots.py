@@ -29,6 +29,7 @@ EXPECTED = {
     "evaporation": "evaporator-1",
     "flexibility": "allowed-ranges",
     "economics": "cash-flow sensitivity-2",
+    "heat-pumps": "heat-pumps",
     "sugar-mill": "steam-against-sugar-share bleeds-against-sugar-share case-5-evaporator-1",
 }
 

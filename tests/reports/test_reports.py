@@ -31,6 +31,7 @@ ANSWERS = {
     "evaporation": "boils off 18,144 kg/h of water",
     "flexibility": "The flexibility index is 0.5.",
     "economics": "It pays back in 0.35 years.",
+    "heat-pumps": "“Ammonia pump” lifts heat from 26",
     "sugar-mill": "At a sugar share of 70 % the mill needs least steam",
 }
 

@@ -10,7 +10,7 @@ import { isObject, onChange, state } from "./plant.js";
 const LABEL = "page:preview";
 const TYPING_PAUSE = 350; // ms
 const LEFT_BEHIND = 60_000; // ms
-const CURVE_SECTIONS = ["units", "dt_min", "streams", "evaporators"];
+const CURVE_SECTIONS = ["units", "dt_min", "streams", "evaporators", "heat_pumps"];
 
 let edition = 0; // counts the changes to the plant, but for those to dt_min
 let isWanted = false;

@@ -59,6 +59,9 @@ function nextSteps({ links, result, analysis }) {
   return [
     way("Edit its plant", async () => open(await getJson(links.request), analysis), { class: "last" }),
     analysis === "synthesis" && result?.network && way("Evaluate this network", evaluate),
+    analysis === "heat-pumps" &&
+      result?.power > 0 &&
+      way("Design the network", () => open(structuredClone(result.plant), "synthesis")),
     built.map(({ sugar_share, plant }) =>
       way(`Plant at sugar share ${sugar_share}`, () => open(structuredClone(plant), "lp")),
     ),

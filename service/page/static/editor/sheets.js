@@ -19,6 +19,7 @@ const SHEETS = [
   { sections: ["network"], analysis: ["evaluation", "flexibility"] },
   { sections: ["uncertainties"], analysis: "flexibility" },
   { sections: ["evaporators"], analysis: "evaporation" },
+  { sections: ["heat_pumps"], analysis: "heat-pumps" },
   { sections: ["alternatives", "baseline", "quotes"], analysis: "economics" },
   { sections: ["units"], lead: conversionSwitch },
   { sections: ["name", "description"], title: "Notes", draw: (fields) => form([], fields) },
