@@ -2231,6 +2231,470 @@ paths:
           $ref: '#/components/responses/TooMany'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /v1/total-site:
+    post:
+      operationId: submit_total_site
+      tags:
+      - analyses
+      summary: 'Total site targets: the heat that zones can pass to each other through steam mains and loops.'
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TotalSiteRequest'
+            examples:
+              chemical-site:
+                value:
+                  name: A chemical site with three steam mains
+                  description: Made up for this manual. An exothermic oxidation unit has heat to spare, and a distillation
+                    unit and a dryer house need it. A gas boiler and an extraction turbine supply the rest.
+                  units:
+                    mass_flow: t/h
+                  dt_min: 10
+                  streams:
+                  - name: reactor effluent
+                    zone: oxidation
+                    t_supply: 320
+                    t_target: 150
+                    heat_capacity_flow: 70
+                  - name: reactor jacket
+                    zone: oxidation
+                    kind: hot
+                    t_supply: 215
+                    t_target: 215
+                    duty: 3000
+                  - name: absorber liquor
+                    zone: oxidation
+                    t_supply: 105
+                    t_target: 45
+                    heat_capacity_flow: 90
+                  - name: reactor feed
+                    zone: oxidation
+                    t_supply: 30
+                    t_target: 190
+                    heat_capacity_flow: 50
+                  - name: heavy-ends reboiler
+                    zone: distillation
+                    kind: cold
+                    t_supply: 175
+                    t_target: 175
+                    duty: 14000
+                  - name: solvent reboiler
+                    zone: distillation
+                    kind: cold
+                    t_supply: 125
+                    t_target: 125
+                    duty: 16000
+                  - name: column feed
+                    zone: distillation
+                    t_supply: 40
+                    t_target: 120
+                    heat_capacity_flow: 60
+                  - name: heavy-ends condenser
+                    zone: distillation
+                    kind: hot
+                    t_supply: 115
+                    t_target: 115
+                    duty: 12000
+                  - name: solvent condenser
+                    zone: distillation
+                    kind: hot
+                    t_supply: 65
+                    t_target: 65
+                    duty: 15000
+                  - name: dryer air
+                    zone: finishing
+                    t_supply: 15
+                    t_target: 130
+                    heat_capacity_flow: 80
+                  - name: wash water
+                    zone: finishing
+                    t_supply: 15
+                    t_target: 70
+                    heat_capacity_flow: 60
+                  - name: dryer exhaust
+                    zone: finishing
+                    t_supply: 75
+                    t_target: 45
+                    heat_capacity_flow: 85
+                  utilities:
+                  - name: HP steam
+                    kind: hot
+                    pressure: 45
+                    t_supply: 420
+                    price: 48
+                  - name: MP steam
+                    kind: both
+                    pressure: 12
+                    price: 42
+                  - name: LP steam
+                    kind: both
+                    pressure: 4
+                    price: 36
+                  - name: cooling water
+                    kind: cold
+                    t_supply: 20
+                    t_target: 30
+                    fluid: water
+                    price: 2
+                  costs:
+                    currency: EUR
+                    hours_per_year: 8000
+                  electricity:
+                    demand: 6500
+                    price: 120
+                    export_price: 55
+                    emission_factor: 300
+                  steam_system:
+                    feedwater_temperature: 140
+                    boilers:
+                    - name: gas boiler
+                      main: HP steam
+                      efficiency: 0.9
+                      fuel_price: 40
+                      max_fuel: 55000
+                      emission_factor: 202
+                    turbines:
+                    - name: TG-1
+                      inlet: HP steam
+                      outlets:
+                      - MP steam
+                      - LP steam
+                      efficiency: 0.75
+                      generator_efficiency: 0.96
+                      max_power: 6000
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TotalSiteJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TotalSiteJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/cogeneration:
+    post:
+      operationId: submit_cogeneration
+      tags:
+      - analyses
+      summary: The cheapest operation of boilers and turbines, with the heat recovery and the price of steam.
+      parameters:
+      - $ref: '#/components/parameters/Prefer'
+      - $ref: '#/components/parameters/IdempotencyKey'
+      - in: query
+        name: label
+        description: A label to find the job by, as NAME:VALUE. May be repeated.
+        schema:
+          type: array
+          maxItems: 20
+          items:
+            type: string
+            description: NAME:VALUE
+            pattern: ^[A-Za-z0-9_.-]{1,63}:.+$
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: webhook_url
+        description: Where to post a notification when the job has ended. The operator must have listed its host.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 2000
+        required: false
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CogenerationRequest'
+            examples:
+              chemical-site:
+                value:
+                  name: A chemical site with three steam mains
+                  description: Made up for this manual. An exothermic oxidation unit has heat to spare, and a distillation
+                    unit and a dryer house need it. A gas boiler and an extraction turbine supply the rest.
+                  units:
+                    mass_flow: t/h
+                  dt_min: 10
+                  streams:
+                  - name: reactor effluent
+                    zone: oxidation
+                    t_supply: 320
+                    t_target: 150
+                    heat_capacity_flow: 70
+                  - name: reactor jacket
+                    zone: oxidation
+                    kind: hot
+                    t_supply: 215
+                    t_target: 215
+                    duty: 3000
+                  - name: absorber liquor
+                    zone: oxidation
+                    t_supply: 105
+                    t_target: 45
+                    heat_capacity_flow: 90
+                  - name: reactor feed
+                    zone: oxidation
+                    t_supply: 30
+                    t_target: 190
+                    heat_capacity_flow: 50
+                  - name: heavy-ends reboiler
+                    zone: distillation
+                    kind: cold
+                    t_supply: 175
+                    t_target: 175
+                    duty: 14000
+                  - name: solvent reboiler
+                    zone: distillation
+                    kind: cold
+                    t_supply: 125
+                    t_target: 125
+                    duty: 16000
+                  - name: column feed
+                    zone: distillation
+                    t_supply: 40
+                    t_target: 120
+                    heat_capacity_flow: 60
+                  - name: heavy-ends condenser
+                    zone: distillation
+                    kind: hot
+                    t_supply: 115
+                    t_target: 115
+                    duty: 12000
+                  - name: solvent condenser
+                    zone: distillation
+                    kind: hot
+                    t_supply: 65
+                    t_target: 65
+                    duty: 15000
+                  - name: dryer air
+                    zone: finishing
+                    t_supply: 15
+                    t_target: 130
+                    heat_capacity_flow: 80
+                  - name: wash water
+                    zone: finishing
+                    t_supply: 15
+                    t_target: 70
+                    heat_capacity_flow: 60
+                  - name: dryer exhaust
+                    zone: finishing
+                    t_supply: 75
+                    t_target: 45
+                    heat_capacity_flow: 85
+                  utilities:
+                  - name: HP steam
+                    kind: hot
+                    pressure: 45
+                    t_supply: 420
+                    price: 48
+                  - name: MP steam
+                    kind: both
+                    pressure: 12
+                    price: 42
+                  - name: LP steam
+                    kind: both
+                    pressure: 4
+                    price: 36
+                  - name: cooling water
+                    kind: cold
+                    t_supply: 20
+                    t_target: 30
+                    fluid: water
+                    price: 2
+                  costs:
+                    currency: EUR
+                    hours_per_year: 8000
+                  electricity:
+                    demand: 6500
+                    price: 120
+                    export_price: 55
+                    emission_factor: 300
+                  steam_system:
+                    feedwater_temperature: 140
+                    boilers:
+                    - name: gas boiler
+                      main: HP steam
+                      efficiency: 0.9
+                      fuel_price: 40
+                      max_fuel: 55000
+                      emission_factor: 202
+                    turbines:
+                    - name: TG-1
+                      inlet: HP steam
+                      outlets:
+                      - MP steam
+                      - LP steam
+                      efficiency: 0.75
+                      generator_efficiency: 0.96
+                      max_power: 6000
+      responses:
+        '200':
+          description: The job, which ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CogenerationJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '202':
+          description: The job, accepted.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CogenerationJob'
+          headers:
+            Location:
+              description: Its path.
+              required: true
+              schema:
+                type: string
+          links:
+            read_job:
+              operationId: read_job
+              parameters:
+                job_id: $response.body#/id
+            read_request:
+              operationId: read_request
+              parameters:
+                job_id: $response.body#/id
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                job_id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                job_id: $response.body#/id
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '409':
+          $ref: '#/components/responses/Conflict'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /v1/jobs:
     get:
       operationId: list_jobs
@@ -2266,6 +2730,8 @@ paths:
           - sugar-mill
           - flexibility
           - heat-pumps
+          - total-site
+          - cogeneration
         required: false
       - in: query
         name: batch_id
@@ -3474,6 +3940,40 @@ components:
       - utilities
       - utility_saving
       - violations
+    Bagasse:
+      type: object
+      properties:
+        fibre:
+          type: number
+          minimum: 5
+          maximum: 30
+          description: Of the cane, with its ash. Default 12. In %.
+        moisture:
+          type: number
+          minimum: 0
+          maximum: 65
+          description: Of the bagasse. Default 50. In %.
+        ash:
+          type: number
+          minimum: 0
+          maximum: 15
+          description: Of the bagasse. Default 2. In %.
+        solids:
+          type: number
+          minimum: 0
+          maximum: 15
+          description: The Brix of the bagasse. Default 2. In %.
+        boilers:
+          type: array
+          minItems: 1
+          maxItems: 50
+          description: 'Those that burn it. Default: all.'
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A boiler.
+      additionalProperties: false
     Batch:
       type: object
       properties:
@@ -3541,6 +4041,8 @@ components:
           - sugar-mill
           - flexibility
           - heat-pumps
+          - total-site
+          - cogeneration
           description: What to run.
         plant:
           description: The plant document, as that analysis takes it.
@@ -3728,6 +4230,73 @@ components:
       - exchanger
       - heat
       - stream
+    Boiler:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique among boilers and turbines.
+        main:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: 'The main that it supplies: a utility with a `pressure`.'
+        efficiency:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          description: The heat in the steam over the heat in the fuel.
+        fuel_price:
+          type: number
+          minimum: 0
+          description: 'Price of its fuel. Default: free. Per `units.energy`.'
+        max_fuel:
+          type: number
+          minimum: 0
+          description: The most fuel that it can burn. In `units.power`.
+        emission_factor:
+          type: number
+          minimum: 0
+          description: Kilograms of CO2 from its fuel. Per `units.energy`.
+      required:
+      - efficiency
+      - main
+      - name
+      additionalProperties: false
+    BoilerLoad:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The boiler.
+        main:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The main that it supplies.
+        mass_flow:
+          type: number
+          description: Steam raised. In `units.mass_flow`.
+        duty:
+          type: number
+          description: Heat put into the steam. In `units.power`.
+        fuel:
+          type: number
+          description: Fuel burnt. In `units.power`.
+        annual_cost:
+          type: number
+          description: Of the fuel. In `costs.currency`/y.
+      required:
+      - annual_cost
+      - duty
+      - fuel
+      - main
+      - mass_flow
+      - name
     Branch:
       type: object
       properties:
@@ -3895,6 +4464,286 @@ components:
       - detail
       - exchanger
       - hot
+    CogenerationJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: cogeneration
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/CogenerationResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    CogenerationOptions:
+      type: object
+      properties:
+        respect_areas:
+          type: boolean
+          description: No evaporator effect may need more than its installed `area`. Default false.
+      additionalProperties: false
+    CogenerationRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
+        options:
+          description: What binds the evaporators.
+          $ref: '#/components/schemas/CogenerationOptions'
+      additionalProperties: false
+    CogenerationResult:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heat to the processes, from the mains and any other hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling of the processes, apart from the steam that they raise. In `units.power`.
+        steam_raised:
+          type: number
+          description: Heat that the processes give to the mains. In `units.power`.
+        fuel:
+          type: number
+          description: Burnt in the boilers. In `units.power`.
+        power:
+          type: number
+          description: Electricity generated. In `units.power`.
+        power_demand:
+          type: number
+          description: The site's own use, with its compressors. In `units.power`.
+        purchased_power:
+          type: number
+          description: Electricity bought. In `units.power`.
+        export:
+          type: number
+          description: Electricity sold. In `units.power`.
+        annual_cost:
+          type: number
+          description: Fuel, power and utilities; negative for an income. In `costs.currency`/y.
+        annual_fuel_cost:
+          type: number
+          description: Of the boilers. In `costs.currency`/y.
+        annual_power_cost:
+          type: number
+          description: What is bought, less what is sold. In `costs.currency`/y.
+        annual_utility_cost:
+          type: number
+          description: Bought steam and the other utilities. In `costs.currency`/y.
+        co2:
+          type:
+          - number
+          - 'null'
+          description: Of fuel, and of heat and power bought. Null with no factor. In t/y.
+        co2_avoided:
+          type:
+          - number
+          - 'null'
+          description: Elsewhere, by the export. Null with no factor. In t/y.
+        feedwater_temperature:
+          type: number
+          description: Of the feed tank. In `units.temperature`.
+        heat_balance:
+          description: The first law of the steam system.
+          $ref: '#/components/schemas/HeatBalance'
+        mains:
+          type: array
+          description: From the highest pressure down.
+          items:
+            $ref: '#/components/schemas/Main'
+        boilers:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/BoilerLoad'
+        turbines:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/TurbineLoad'
+        flows:
+          type: array
+          description: Every flow of steam and water.
+          items:
+            $ref: '#/components/schemas/SteamFlow'
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        utilities:
+          type: array
+          description: Those that are no mains, then any default ones.
+          items:
+            $ref: '#/components/schemas/LpUtility'
+        zones:
+          type: array
+          description: If there are several.
+          items:
+            $ref: '#/components/schemas/ZoneUse'
+        matches:
+          type: array
+          description: Who heats whom.
+          items:
+            $ref: '#/components/schemas/LpMatch'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        evaporators:
+          type: array
+          description: With the chosen bleeds.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+      required:
+      - annual_cost
+      - annual_fuel_cost
+      - annual_power_cost
+      - annual_utility_cost
+      - boilers
+      - co2
+      - co2_avoided
+      - cold_utility
+      - currency
+      - evaporators
+      - export
+      - feedwater_temperature
+      - flows
+      - fluid_streams
+      - fluid_utilities
+      - fuel
+      - heat_balance
+      - hot_utility
+      - mains
+      - matches
+      - power
+      - power_demand
+      - purchased_power
+      - soft_targets
+      - steam_raised
+      - turbines
+      - units
+      - utilities
+      - warnings
+      - zones
     Column:
       type: object
       properties:
@@ -4453,6 +5302,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -4847,6 +5699,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -5053,6 +5908,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -5320,6 +6178,8 @@ components:
             - sugar-mill
             - flexibility
             - heat-pumps
+            - total-site
+            - cogeneration
             description: An analysis.
       required:
       - analyses
@@ -5660,6 +6520,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -5881,6 +6744,38 @@ components:
       - cold
       - hot
       additionalProperties: false
+    HeatBalance:
+      type: object
+      properties:
+        boiler_duty:
+          type: number
+          description: Heat from the boilers. With `bought_steam`, it is the sum of the rest. In `units.power`.
+        bought_steam:
+          type: number
+          description: Heat in the steam that is bought, above that of the feedwater. In `units.power`.
+        net_process_heat:
+          type: number
+          description: Heat that the streams take from the mains, less what they raise. In `units.power`.
+        shaft_work:
+          type: number
+          description: Of the turbines. In `units.power`.
+        condenser:
+          type: number
+          description: Heat rejected by the turbines' condenser. In `units.power`.
+        vent:
+          type: number
+          description: Heat in vented steam, above that of its make-up water. In `units.power`.
+        flash_loss:
+          type: number
+          description: The same for steam that flashes from the feed tank. In `units.power`.
+      required:
+      - boiler_duty
+      - bought_steam
+      - condenser
+      - flash_loss
+      - net_process_heat
+      - shaft_work
+      - vent
     HeatPump:
       type: object
       properties:
@@ -6057,6 +6952,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -6274,6 +7172,18 @@ components:
         required:
         - analysis
         - result
+    Heats:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: The minimum hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: The minimum cold utility. In `units.power`.
+      required:
+      - cold_utility
+      - hot_utility
     Import:
       type: object
       properties:
@@ -6342,6 +7252,8 @@ components:
       - $ref: '#/components/schemas/SugarMillJob'
       - $ref: '#/components/schemas/FlexibilityJob'
       - $ref: '#/components/schemas/HeatPumpsJob'
+      - $ref: '#/components/schemas/TotalSiteJob'
+      - $ref: '#/components/schemas/CogenerationJob'
       discriminator:
         propertyName: analysis
         mapping:
@@ -6355,6 +7267,8 @@ components:
           sugar-mill: '#/components/schemas/SugarMillJob'
           flexibility: '#/components/schemas/FlexibilityJob'
           heat-pumps: '#/components/schemas/HeatPumpsJob'
+          total-site: '#/components/schemas/TotalSiteJob'
+          cogeneration: '#/components/schemas/CogenerationJob'
     JobLinks:
       type: object
       properties:
@@ -6420,6 +7334,8 @@ components:
           - sugar-mill
           - flexibility
           - heat-pumps
+          - total-site
+          - cogeneration
           description: What it runs.
         name:
           type:
@@ -6740,6 +7656,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -6944,6 +7863,65 @@ components:
       - mass_flow
       - name
       - t_target
+    Main:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        use:
+          type: number
+          description: Heat that the streams take from it. In `units.power`.
+        generation:
+          type: number
+          description: 'Heat that the streams give to it: to raise a main, or to a cold utility. In `units.power`.'
+        pressure:
+          type: number
+          description: As in the request. In `units.pressure`.
+        temperature:
+          type: number
+          description: Of its steam. In `units.temperature`.
+        saturation_temperature:
+          type: number
+          description: At which it heats. In `units.temperature`.
+        specific_enthalpy:
+          type: number
+          description: Of its steam. In kJ/kg.
+        use_flow:
+          type: number
+          description: Steam that the streams condense. In `units.mass_flow`.
+        generation_flow:
+          type: number
+          description: Steam that the streams raise. In `units.mass_flow`.
+        vent_flow:
+          type: number
+          description: Steam that is vented. In `units.mass_flow`.
+        marginal_price:
+          type:
+          - number
+          - 'null'
+          description: 'What a little more heat from it costs, in fuel less power: the value of heat recovery at
+            this level. Null if nothing supplies it. Per `units.energy`.'
+        marginal_price_per_tonne:
+          type:
+          - number
+          - 'null'
+          description: The same for its steam. In `costs.currency`/t.
+      required:
+      - generation
+      - generation_flow
+      - marginal_price
+      - marginal_price_per_tonne
+      - name
+      - pressure
+      - saturation_temperature
+      - specific_enthalpy
+      - temperature
+      - use
+      - use_flow
+      - vent_flow
     MillBleed:
       type: object
       properties:
@@ -7011,18 +7989,48 @@ components:
           description: The trains with those bleeds.
           items:
             $ref: '#/components/schemas/SolvedTrain'
+        export:
+          type:
+          - number
+          - 'null'
+          description: Electricity sold. Null, as are the next, with no `steam_system`. In `units.power`.
+        export_per_tonne:
+          type:
+          - number
+          - 'null'
+          description: Electricity sold for each tonne of cane. In kWh/t.
+        bagasse_flow:
+          type:
+          - number
+          - 'null'
+          description: Bagasse from the cane. In `units.mass_flow`.
+        spare_bagasse:
+          type:
+          - number
+          - 'null'
+          description: What the boilers leave of it. In `units.mass_flow`.
+        cogeneration:
+          description: How the steam system runs.
+          anyOf:
+          - $ref: '#/components/schemas/Operation'
+          - type: 'null'
         plant:
           type: object
           description: The plant document of this case, ready for other analyses.
           additionalProperties: {}
       required:
+      - bagasse_flow
       - bleeds
+      - cogeneration
       - cold_utility
       - evaporators
+      - export
+      - export_per_tonne
       - hot_utility
       - matches
       - plant
       - products
+      - spare_bagasse
       - steam_flow
       - steam_per_tonne
       - sugar_share
@@ -7225,6 +8233,102 @@ components:
       required:
       - name
       additionalProperties: false
+    Operation:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heat to the processes, from the mains and any other hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling of the processes, apart from the steam that they raise. In `units.power`.
+        steam_raised:
+          type: number
+          description: Heat that the processes give to the mains. In `units.power`.
+        fuel:
+          type: number
+          description: Burnt in the boilers. In `units.power`.
+        power:
+          type: number
+          description: Electricity generated. In `units.power`.
+        power_demand:
+          type: number
+          description: The site's own use, with its compressors. In `units.power`.
+        purchased_power:
+          type: number
+          description: Electricity bought. In `units.power`.
+        export:
+          type: number
+          description: Electricity sold. In `units.power`.
+        annual_cost:
+          type: number
+          description: Fuel, power and utilities; negative for an income. In `costs.currency`/y.
+        annual_fuel_cost:
+          type: number
+          description: Of the boilers. In `costs.currency`/y.
+        annual_power_cost:
+          type: number
+          description: What is bought, less what is sold. In `costs.currency`/y.
+        annual_utility_cost:
+          type: number
+          description: Bought steam and the other utilities. In `costs.currency`/y.
+        co2:
+          type:
+          - number
+          - 'null'
+          description: Of fuel, and of heat and power bought. Null with no factor. In t/y.
+        co2_avoided:
+          type:
+          - number
+          - 'null'
+          description: Elsewhere, by the export. Null with no factor. In t/y.
+        feedwater_temperature:
+          type: number
+          description: Of the feed tank. In `units.temperature`.
+        heat_balance:
+          description: The first law of the steam system.
+          $ref: '#/components/schemas/HeatBalance'
+        mains:
+          type: array
+          description: From the highest pressure down.
+          items:
+            $ref: '#/components/schemas/Main'
+        boilers:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/BoilerLoad'
+        turbines:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/TurbineLoad'
+        flows:
+          type: array
+          description: Every flow of steam and water.
+          items:
+            $ref: '#/components/schemas/SteamFlow'
+      required:
+      - annual_cost
+      - annual_fuel_cost
+      - annual_power_cost
+      - annual_utility_cost
+      - boilers
+      - co2
+      - co2_avoided
+      - cold_utility
+      - export
+      - feedwater_temperature
+      - flows
+      - fuel
+      - heat_balance
+      - hot_utility
+      - mains
+      - power
+      - power_demand
+      - purchased_power
+      - steam_raised
+      - turbines
     Pans:
       type: object
       properties:
@@ -8015,6 +9119,102 @@ components:
           type: boolean
           description: Divide the area by Ft. Default false.
       additionalProperties: false
+    SiteCurves:
+      type: object
+      properties:
+        source_profile:
+          type: array
+          description: The zones' surplus heat above each shifted temperature.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        sink_profile:
+          type: array
+          description: The zones' demand for heat below each shifted temperature.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        source_utilities:
+          type: array
+          description: The same for the generation and the cooling.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        sink_utilities:
+          type: array
+          description: The same for the use of the hot utilities and mains.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        utility_grand_composite:
+          type: array
+          description: The heat that passes each real temperature in the utility system.
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+      required:
+      - sink_profile
+      - sink_utilities
+      - source_profile
+      - source_utilities
+      - utility_grand_composite
+    SiteUtility:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        use:
+          type: number
+          description: Heat that the streams take from it. In `units.power`.
+        generation:
+          type: number
+          description: 'Heat that the streams give to it: to raise a main, or to a cold utility. In `units.power`.'
+        kind:
+          type: string
+          enum:
+          - hot
+          - cold
+          - both
+          description: As in the request.
+        t_supply:
+          type: number
+          description: Inlet temperature; of a main, where it is used. In `units.temperature`.
+        t_target:
+          type: number
+          description: Return temperature; of a main, where it is used. In `units.temperature`.
+        shifted_temperature:
+          type: number
+          description: 'Its inlet on the site''s profiles: the sink''s, if it is used. In `units.temperature`.'
+        let_down_in:
+          type: number
+          description: Surplus heat of hotter mains that serves in its place. In `units.power`.
+        let_down_out:
+          type: number
+          description: Its surplus, which serves colder levels. In `units.power`.
+        supplied:
+          type: number
+          description: The heating bought at this level, after the let-downs. In `units.power`.
+        mass_flow:
+          type:
+          - number
+          - 'null'
+          description: Of the heating or cooling that is bought. In `units.mass_flow`.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Of what is bought. Null with no price. In `costs.currency`/y.
+      required:
+      - annual_cost
+      - generation
+      - kind
+      - let_down_in
+      - let_down_out
+      - mass_flow
+      - name
+      - shifted_temperature
+      - supplied
+      - t_supply
+      - t_target
+      - use
     SoftTarget:
       type: object
       properties:
@@ -8315,6 +9515,85 @@ components:
       required:
       - feasible
       - totals
+    SteamFlow:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - boiler
+          - bought
+          - generation
+          - process
+          - turbine
+          - condensate
+          - let_down
+          - spray
+          - drain
+          - vent
+          - feed_heating
+          - flash
+          - makeup
+          description: What it passes through, or what it is for.
+        equipment:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The boiler or turbine, if it passes one.
+        source:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: A main, `feed tank` or `condenser`. Null for make-up water.
+        destination:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The same. Null for what is vented.
+        mass_flow:
+          type: number
+          description: Steam or water. In `units.mass_flow`.
+        specific_enthalpy:
+          type: number
+          description: As it arrives. In kJ/kg.
+      required:
+      - destination
+      - equipment
+      - kind
+      - mass_flow
+      - source
+      - specific_enthalpy
+    SteamSystem:
+      type: object
+      properties:
+        boilers:
+          type: array
+          maxItems: 50
+          description: The fired boilers.
+          items:
+            $ref: '#/components/schemas/Boiler'
+        turbines:
+          type: array
+          maxItems: 50
+          description: The steam turbines.
+          items:
+            $ref: '#/components/schemas/Turbine'
+        feedwater_temperature:
+          type: number
+          description: Of the feed tank. Default 105 degC. In `units.temperature`.
+        condenser_pressure:
+          type: number
+          description: Of the turbines' condenser. Default 0.1 bar. In `units.pressure`.
+        makeup_temperature:
+          type: number
+          description: Of the water that replaces vented steam. Default 20 degC. In `units.temperature`.
+      additionalProperties: false
     Stream:
       type: object
       properties:
@@ -8833,6 +10112,9 @@ components:
         distillation:
           description: From wine to alcohol.
           $ref: '#/components/schemas/Distillation'
+        bagasse:
+          description: The fuel of the `steam_system`, if there is one.
+          $ref: '#/components/schemas/Bagasse'
       additionalProperties: false
     SugarMillRequest:
       type: object
@@ -8906,6 +10188,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -9108,6 +10393,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -9196,6 +10484,8 @@ components:
           - sugar-mill
           - flexibility
           - heat-pumps
+          - total-site
+          - cogeneration
           description: What to run for each change.
         plant:
           description: The plant document that the changes start from.
@@ -9435,6 +10725,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -9728,6 +11021,9 @@ components:
           description: Heat pumps, given or to be placed.
           items:
             $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
         baseline:
           description: What `economics` compares against.
           $ref: '#/components/schemas/Alternative'
@@ -10046,6 +11342,217 @@ components:
       required:
       - entrainment_ratio
       additionalProperties: false
+    TotalSiteJob:
+      allOf:
+      - $ref: '#/components/schemas/JobSummary'
+      - type: object
+        properties:
+          analysis:
+            type: string
+            const: total-site
+          result:
+            description: Null until the job succeeds. A cancelled search keeps its best.
+            anyOf:
+            - $ref: '#/components/schemas/TotalSiteResult'
+            - type: 'null'
+        required:
+        - analysis
+        - result
+    TotalSiteOptions:
+      type: object
+      properties:
+        open_pockets:
+          type: boolean
+          description: Lets a zone take more than its own minimum hot utility, so that its hotter surplus can raise
+            a main. Default false.
+      additionalProperties: false
+    TotalSiteRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
+        options:
+          description: Whether pockets may raise steam.
+          $ref: '#/components/schemas/TotalSiteOptions'
+      additionalProperties: false
+    TotalSiteResult:
+      type: object
+      properties:
+        fluid_streams:
+          type: array
+          description: The streams that were given by fluid.
+          items:
+            $ref: '#/components/schemas/FluidStream'
+        fluid_utilities:
+          type: array
+          description: The utilities that were given by fluid or by pressure.
+          items:
+            $ref: '#/components/schemas/FluidUtility'
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        hot_utility:
+          type: number
+          description: The heating that the site buys. In `units.power`.
+        cold_utility:
+          type: number
+          description: The cooling that it buys. In `units.power`.
+        heat_recovery:
+          type: number
+          description: The heat that the zones raise into the mains, all of which is used. In `units.power`.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Of what has a price; null if nothing has. In `costs.currency`/y.
+        open_pockets:
+          type: boolean
+          description: The request's option.
+        separate_zones:
+          description: The sum of the zones, if none raised a main.
+          $ref: '#/components/schemas/Heats'
+        one_process:
+          description: If any two streams of the site could share an exchanger.
+          $ref: '#/components/schemas/Heats'
+        zones:
+          type: array
+          description: Each zone's own targets, in the order of the streams.
+          items:
+            $ref: '#/components/schemas/Zone'
+        utilities:
+          type: array
+          description: In the order given, then any default ones.
+          items:
+            $ref: '#/components/schemas/SiteUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        curves:
+          description: Corners from cold to hot.
+          $ref: '#/components/schemas/SiteCurves'
+      required:
+      - annual_operating_cost
+      - cold_utility
+      - currency
+      - curves
+      - fluid_streams
+      - fluid_utilities
+      - heat_recovery
+      - hot_utility
+      - one_process
+      - open_pockets
+      - separate_zones
+      - soft_targets
+      - units
+      - utilities
+      - warnings
+      - zones
     Totals:
       type: object
       properties:
@@ -10116,6 +11623,115 @@ components:
       - power
       - shells
       - total_annual_cost
+    Turbine:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Unique among boilers and turbines.
+        inlet:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The main that drives it.
+        outlets:
+          type: array
+          minItems: 1
+          maxItems: 50
+          description: Where its steam may leave.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A main, or `condenser`.
+        efficiency:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          description: Isentropic, of each section.
+        generator_efficiency:
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          description: Electric power over shaft work. Default 1.
+        min_power:
+          type: number
+          minimum: 0
+          description: The electric power that it always makes. In `units.power`.
+        max_power:
+          type: number
+          minimum: 0
+          description: The most that it can make. In `units.power`.
+      required:
+      - efficiency
+      - inlet
+      - name
+      - outlets
+      additionalProperties: false
+    TurbineLoad:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The turbine.
+        inlet:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The main that drives it.
+        mass_flow:
+          type: number
+          description: Steam at its inlet. In `units.mass_flow`.
+        power:
+          type: number
+          description: Electricity generated. In `units.power`.
+        outlets:
+          type: array
+          description: From the highest pressure down.
+          items:
+            $ref: '#/components/schemas/TurbineOutlet'
+      required:
+      - inlet
+      - mass_flow
+      - name
+      - outlets
+      - power
+    TurbineOutlet:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A main, or `condenser`.
+        mass_flow:
+          type: number
+          description: Steam that leaves here. In `units.mass_flow`.
+        temperature:
+          type: number
+          description: Of that steam. In `units.temperature`.
+        specific_enthalpy:
+          type: number
+          description: Of that steam. In kJ/kg.
+        quality:
+          type:
+          - number
+          - 'null'
+          description: Its fraction of vapour. Null if it is superheated.
+        power:
+          type: number
+          description: Electricity that this steam makes on its whole way from the inlet. In `units.power`.
+      required:
+      - mass_flow
+      - name
+      - power
+      - quality
+      - specific_enthalpy
+      - temperature
     Uncertainty:
       type: object
       properties:
@@ -11090,6 +12706,70 @@ components:
       - attempts
       - status
       - url
+    Zone:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: The minimum hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: The minimum cold utility. In `units.power`.
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The zone.
+        shifted_pinch:
+          type:
+          - number
+          - 'null'
+          description: Its hottest pinch, on the shifted scale. Null for a threshold problem. In `units.temperature`.
+        utilities:
+          type: array
+          description: Its loads as a part of the site.
+          items:
+            $ref: '#/components/schemas/ZoneLoad'
+      required:
+      - cold_utility
+      - hot_utility
+      - name
+      - shifted_pinch
+      - utilities
+    ZoneLoad:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The utility.
+        use:
+          type: number
+          description: Heat that the streams take from it. In `units.power`.
+        generation:
+          type: number
+          description: 'Heat that the streams give to it: to raise a main, or to a cold utility. In `units.power`.'
+      required:
+      - generation
+      - name
+      - use
+    ZoneUse:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The zone.
+        utilities:
+          type: array
+          description: Its loads.
+          items:
+            $ref: '#/components/schemas/ZoneLoad'
+      required:
+      - name
+      - utilities
   securitySchemes:
     key:
       type: http

@@ -20,14 +20,14 @@ from typing import TYPE_CHECKING
 __version__ = "1.1.0"
 
 __all__ = [
-    "Alternative", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw", "Costs",
-    "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "HeatPump", "HeatPumpCost",
+    "Alternative", "Boiler", "Branch", "Cancelled", "ClientError", "Constraints", "Control", "CostLaw",
+    "Costs", "Effect", "Electricity", "Evaporator", "Exchanger", "Feed", "Fluid", "HeatPump", "HeatPumpCost",
     "InvalidArgument", "InvalidDocument", "Liquor", "MatchRule", "Network", "OperatingCase", "Plant", "Quote",
-    "Refusal", "Segment", "Shells", "Split", "Stream", "StreamRule", "StreamTable", "Study",
-    "Thermocompressor", "Uncertainty", "Utility", "analyse", "build_plant", "case_plants", "compare",
-    "evaluate", "find_targets", "flexibility_index", "fluid_stream", "fluid_utility", "load_plant",
-    "one_case", "place_heat_pumps", "solve_evaporators", "solve_lp", "steam_utility", "supertarget",
-    "synthesize",
+    "Refusal", "Segment", "Shells", "Split", "SteamSystem", "Stream", "StreamRule", "StreamTable", "Study",
+    "Thermocompressor", "Turbine", "Uncertainty", "Utility", "analyse", "build_plant", "case_plants",
+    "cogenerate", "compare", "evaluate", "find_targets", "flexibility_index", "fluid_stream", "fluid_utility",
+    "load_plant", "one_case", "place_heat_pumps", "solve_evaporators", "solve_lp", "steam_utility",
+    "supertarget", "synthesize", "target_site",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that importing one part of the engine loads no solver. Type checkers
@@ -43,6 +43,8 @@ _EXPORTS = {
     "pinchworks.messages": "InvalidArgument Refusal",
     "pinchworks.model.cases": "case_plants one_case",
     "pinchworks.networks": "evaluate",
+    "pinchworks.sites.cogeneration": "cogenerate",
+    "pinchworks.sites.total_site": "target_site",
     "pinchworks.synthesis.synthesize": "synthesize",
     "pinchworks.targeting": "find_targets",
     "pinchworks.targeting.supertargeting": "supertarget",
@@ -63,6 +65,7 @@ if TYPE_CHECKING:
     from pinchworks.messages import InvalidArgument, Refusal
     from pinchworks.model import (
         Alternative,
+        Boiler,
         Branch,
         Constraints,
         CostLaw,
@@ -83,15 +86,19 @@ if TYPE_CHECKING:
         Segment,
         Shells,
         Split,
+        SteamSystem,
         Stream,
         StreamRule,
         StreamTable,
         Thermocompressor,
+        Turbine,
         Uncertainty,
         Utility,
     )
     from pinchworks.model.cases import case_plants, one_case
     from pinchworks.networks import evaluate
+    from pinchworks.sites.cogeneration import cogenerate
+    from pinchworks.sites.total_site import target_site
     from pinchworks.synthesis.synthesize import synthesize
     from pinchworks.targeting import find_targets
     from pinchworks.targeting.supertargeting import supertarget

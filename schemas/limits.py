@@ -14,6 +14,7 @@ POLYNOMIALS = 10_000  # specific heats, in the plant
 FLUID_STREAMS = 2000  # in the plant
 POLYNOMIAL_TERMS = 8
 UTILITIES = 50
+STEAM_EQUIPMENT = 50  # boilers, and as many turbines
 SELECTORS = 1000  # in one list of tags or names
 RULES = 10_000  # of each kind
 COST_LAWS = 100

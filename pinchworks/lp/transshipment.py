@@ -209,11 +209,12 @@ class Transshipment:
             powers[column] = by_name.get(problem.sides[side].name, 0.0)
         return powers
 
-    def objectives(self, settle_ties: bool) -> list[Floats]:
-        """Each is to be minimised among the optima of those before it."""
+    def objectives(self, settle_ties: bool, *, by_heating_alone: bool = False) -> list[Floats]:
+        """Each is to be minimised among the optima of those before it. The caller may price them itself."""
         problem, prices = self.problem, self.problem.prices
         cost, heating = self.cost_and_heating()
         leading = [heating, cost] if prices.minimises_heating else [cost, heating]
+        leading = [heating] if by_heating_alone else leading
         cooling = self.costs((~prices.is_hot).astype(float))
         flows, nearest_first = np.zeros((2, len(cost)))
         for side, soft in self.soft.items():

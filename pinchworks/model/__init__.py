@@ -6,11 +6,13 @@ from pinchworks.model.heat_pumps import HeatPump, HeatPumpCost
 from pinchworks.model.network import Branch, Exchanger, Network, Route, Split
 from pinchworks.model.plant import OperatingCase, Plant
 from pinchworks.model.rules import Constraints, MatchRule, StreamRule
+from pinchworks.model.steam_system import Boiler, SteamSystem, Turbine
 from pinchworks.model.streams import Kind, Segment, Side, Stream, StreamTable, Utility
 from pinchworks.model.uncertainty import Uncertainty
 
 __all__ = [
     "Alternative",
+    "Boiler",
     "Branch",
     "Constraints",
     "CostLaw",
@@ -34,10 +36,12 @@ __all__ = [
     "Shells",
     "Side",
     "Split",
+    "SteamSystem",
     "Stream",
     "StreamRule",
     "StreamTable",
     "Thermocompressor",
+    "Turbine",
     "Uncertainty",
     "Utility",
 ]

@@ -125,6 +125,7 @@ def _plant_of(plant: Plant, case: OperatingCase, hours: float, fraction: float) 
         utilities = tuple(
             replace(utility, annual_price=utility.annual_price and utility.annual_price * fraction)
             for utility in _running(plant.utilities, case.utilities, case.stopped, "utility")
+            if utility.raises not in case.stopped
         )
         trains = _running(plant.evaporators, case.evaporators, case.stopped, "evaporator")
         if (plant.streams or plant.evaporators) and not (streams or trains):

@@ -11,6 +11,7 @@ from pinchworks.model.evaporators import Evaporator
 from pinchworks.model.heat_pumps import HeatPump, InstalledPump
 from pinchworks.model.network import Network
 from pinchworks.model.rules import Constraints
+from pinchworks.model.steam_system import SteamSystem
 from pinchworks.model.streams import Side, Stream, Utility
 from pinchworks.model.uncertainty import Uncertainty
 from pinchworks.tolerances import SAME_UTILITY
@@ -117,6 +118,8 @@ class Plant:
         Each that has its temperatures and duty joins the streams as an evaporator and a condenser.
     installed_pumps : tuple of InstalledPump
         Those pumps, once `expand` has turned them into streams.
+    steam_system : SteamSystem, optional
+        The boilers and turbines behind the mains, which only `cogenerate` reads.
 
     Examples
     --------
@@ -148,6 +151,7 @@ class Plant:
     uncertainties: tuple[Uncertainty, ...] = ()
     heat_pumps: tuple[HeatPump, ...] = ()
     installed_pumps: tuple[InstalledPump, ...] = ()
+    steam_system: SteamSystem | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.dt_min < math.inf:

@@ -91,6 +91,35 @@ class Distillation:
 
 
 @dataclass(frozen=True, slots=True)
+class Bagasse:
+    """The fuel that the cane leaves, in mass per cent: `fibre` of the cane, and the rest of the bagasse.
+
+    The fibre counts the ash with it. `boilers` names those that burn bagasse: all, unless given.
+
+    Examples
+    --------
+    >>> round(Bagasse().heating_value), Bagasse().per_cane
+    (7451, 0.25)
+    """
+
+    fibre: float = 12.0
+    moisture: float = 50.0
+    ash: float = 2.0
+    solids: float = 2.0
+    boilers: tuple[str, ...] | None = None
+
+    @property
+    def per_cane(self) -> float:
+        """The kg of bagasse from a kg of cane."""
+        return self.fibre / (100 - self.moisture - self.solids)
+
+    @property
+    def heating_value(self) -> float:
+        """The lower one, in kJ/kg, by the formula of the South African Sugar Technologists' Association."""
+        return 18260 - 207.63 * self.moisture - 182.6 * self.ash - 31.14 * self.solids
+
+
+@dataclass(frozen=True, slots=True)
 class Mill:
     """A sugar and alcohol mill. The defaults are those of Higa (1999), and solids are in Brix.
 
@@ -100,7 +129,7 @@ class Mill:
         In kg/s.
     steam_temperature, water_temperature : float
         Of the exhaust steam and the cooling water, in degC.
-    sugar_line, alcohol_line, pans, fermentation, distillation
+    sugar_line, alcohol_line, pans, fermentation, distillation, bagasse
         Its sections, whose fields `docs/sugar-mill.md` describes.
     """
 
@@ -112,6 +141,7 @@ class Mill:
     pans: Pans = Pans()
     fermentation: Fermentation = Fermentation()
     distillation: Distillation = Distillation()
+    bagasse: Bagasse = Bagasse()
 
 
 LINES = ("sugar", "alcohol")  # also the names of the trains

@@ -1,5 +1,6 @@
 """The mill's minimum steam at each sugar share."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -7,9 +8,13 @@ from pinchworks import steam
 from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.evaporation import SolvedTrain
 from pinchworks.lp import Match, solve_lp
-from pinchworks.messages import Message, Refusal
-from pinchworks.model import Evaporator, Plant
+from pinchworks.lp.solve import Optimum
+from pinchworks.messages import Message, Refusal, listed
+from pinchworks.model import Evaporator, Plant, SteamSystem
 from pinchworks.model.plant import require_plant
+from pinchworks.sites.cogeneration import cogenerate
+from pinchworks.sites.operation import NO_FLOW, Operation
+from pinchworks.sites.power_house import SharedFuel
 from pinchworks.sugar_mill.flowsheet import (
     DEFAULT_SHARES,
     Mill,
@@ -47,6 +52,11 @@ class MillCase:
     evaporators: Sequence[SolvedTrain]
     plant: Plant  # with the chosen bleeds
     warnings: Sequence[Message]
+    cogeneration: Operation | None = None  # and the rest, with a steam system only
+    export: float | None = None
+    export_per_tonne: float | None = None  # kWh for each tonne of cane
+    bagasse_flow: float | None = None
+    spare_bagasse: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +91,8 @@ def study_mill(
 ) -> MillStudy:
     """The minimum steam and the optimal vapour bleeds of a sugar and alcohol mill (Higa, 1999).
 
-    At each share the mill's flowsheet is built and solved by `solve_lp`, with the bleeds as variables.
+    At each share the mill's flowsheet is built and solved by `solve_lp`, with the bleeds as variables. With a
+    `steam_system` it is solved by `cogenerate`, for the minimum cost with the bagasse that the cane gives.
 
     Parameters
     ----------
@@ -137,7 +148,7 @@ def _warnings(cases: list[MillCase], unserved: list[UnservedShare]) -> tuple[Mes
 
 def _case(rest: Plant, mill: Mill, share: float, respect_areas: bool, control: Control) -> MillCase:
     sheet = build_flowsheet(mill, share, rest.dt_min)
-    kinds = {utility.kind for utility in rest.utilities}
+    kinds = {utility.kind for utility in rest.utilities if not utility.raises}
     plant = replace(
         rest,
         streams=(*sheet.streams, *rest.streams),
@@ -148,14 +159,25 @@ def _case(rest: Plant, mill: Mill, share: float, respect_areas: bool, control: C
         ),
     )
     plant = with_anhydrous_on_steam(plant, mill)
-    optimum = solve_lp(plant, respect_areas=respect_areas, control=control)
-    steam_flow = optimum.hot_utility / steam.latent_heat(mill.steam_temperature)
+    optimum: Optimum | Operation
+    cost: float | None
+    if plant.steam_system:
+        optimum = cogenerate(
+            plant, respect_areas=respect_areas, shared_fuel=_bagasse(plant, mill), control=control
+        )
+        steam_flow, cost = sum(main.use_flow for main in optimum.mains), optimum.annual_cost
+    else:
+        optimum = solve_lp(plant, respect_areas=respect_areas, control=control)
+        steam_flow, cost = (
+            optimum.hot_utility / steam.latent_heat(mill.steam_temperature),
+            optimum.utility_cost,
+        )
     trains = tuple(map(_with_bleeds, plant.evaporators, optimum.evaporators))
-    return MillCase(
+    case = MillCase(
         sugar_share=share,
         hot_utility=optimum.hot_utility,
         cold_utility=optimum.cold_utility,
-        utility_cost=optimum.utility_cost,
+        utility_cost=cost,
         steam_flow=steam_flow,
         steam_per_tonne=1e3 * steam_flow / mill.cane_flow,
         products=sheet.products,
@@ -169,6 +191,41 @@ def _case(rest: Plant, mill: Mill, share: float, respect_areas: bool, control: C
         evaporators=optimum.evaporators,
         plant=replace(plant, evaporators=trains),
         warnings=optimum.warnings,
+    )
+    return _with_power(case, mill, optimum) if isinstance(optimum, Operation) else case
+
+
+def _bagasse(plant: Plant, mill: Mill) -> SharedFuel:
+    names = tuple(boiler.name for boiler in (plant.steam_system or SteamSystem()).boilers)
+    if unknown := [name for name in mill.bagasse.boilers or () if name not in names]:
+        raise Refusal(f"The steam system has no boiler called {listed(unknown)}.")
+    supply = mill.cane_flow * mill.bagasse.per_cane * mill.bagasse.heating_value
+    return SharedFuel("bagasse", mill.bagasse.boilers or names, supply)
+
+
+def _with_power(case: MillCase, mill: Mill, operation: Operation) -> MillCase:
+    """In its plant, each boiler's `max_fuel` is its part of the bagasse, since no field holds the whole."""
+    fuel, system = _bagasse(case.plant, mill), case.plant.steam_system or SteamSystem()
+    burnt = {boiler.name: boiler.fuel for boiler in operation.boilers if boiler.name in fuel.boilers}
+    spare = fuel.limit - sum(burnt.values())
+    spare = spare if spare > NO_FLOW * fuel.limit else 0.0
+    boilers = tuple(
+        replace(
+            b,
+            max_fuel=min(burnt[b.name] + spare / len(burnt), math.inf if b.max_fuel is None else b.max_fuel),
+        )
+        if b.name in burnt
+        else b
+        for b in system.boilers
+    )
+    return replace(
+        case,
+        plant=replace(case.plant, steam_system=replace(system, boilers=boilers)),
+        cogeneration=operation,
+        export=operation.export,
+        export_per_tonne=operation.export / (3.6 * mill.cane_flow),
+        bagasse_flow=mill.cane_flow * mill.bagasse.per_cane,
+        spare_bagasse=spare / mill.bagasse.heating_value,
     )
 
 

@@ -1,6 +1,7 @@
 """The table of analyses. Routes, OpenAPI, tasks, batches and the command line all follow from it."""
 
 from schemas.analyses.analysis import Analysis
+from schemas.analyses.cogeneration import COGENERATION
 from schemas.analyses.economics import ECONOMICS
 from schemas.analyses.evaluation import EVALUATION
 from schemas.analyses.evaporation import EVAPORATION
@@ -11,6 +12,7 @@ from schemas.analyses.sugar_mill import SUGAR_MILL
 from schemas.analyses.supertargeting import SUPERTARGETING
 from schemas.analyses.synthesis import SYNTHESIS
 from schemas.analyses.targeting import TARGETING
+from schemas.analyses.total_site import TOTAL_SITE
 
 _ROWS: tuple[Analysis, ...] = (
     TARGETING,
@@ -23,6 +25,8 @@ _ROWS: tuple[Analysis, ...] = (
     SUGAR_MILL,
     FLEXIBILITY,
     HEAT_PUMPS,
+    TOTAL_SITE,
+    COGENERATION,
 )
 
 ANALYSES = {analysis.name: analysis for analysis in _ROWS}

@@ -13,6 +13,7 @@ from pinchworks.model.evaporators import bleed_name, last_vapour_name, load_name
 from pinchworks.sugar_mill.flowsheet import DEFAULT_DT_MIN, LINES, STEAM, STREAM_NAMES, WATER, Mill
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema, usual_result_bytes
+from schemas.analyses.cogeneration import OperationSchema
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.analyses.lp import LpMatchSchema
 from schemas.analyses.sugar_mill_options import SugarMillOptionsSchema
@@ -48,7 +49,7 @@ class SugarMillRequestSchema(PlantSchema):
         yield from super().faults(valid, given)
         if given.get("operating_cases"):
             yield Fault(("operating_cases",), "The mill model takes none: its cases are its `sugar_shares`.")
-        kinds = [utility.get("kind") for _, utility in objects_at(given, "utilities")]
+        kinds = [str(u.get("kind")).replace("both", "hot") for _, u in objects_at(given, "utilities")]
         taken = TAKEN_NAMES | {name for name, kind in ((STEAM, "hot"), (WATER, "cold")) if kind not in kinds}
         for name, entry in Directory(given).by_name.items():
             if name in taken:
@@ -96,6 +97,13 @@ class MillCaseSchema(MillSteamSchema):
     bleeds = Items(MillBleedSchema, "The bleeds that flow.")
     matches = Items(LpMatchSchema, "Who heats whom.")
     evaporators = Items(SolvedTrainSchema, "The trains with those bleeds.")
+    export = Quantity(
+        "power", "Electricity sold. Null, as are the next, with no `steam_system`.", allow_none=True
+    )
+    export_per_tonne = Number("Electricity sold for each tonne of cane.", unit="kWh/t", allow_none=True)
+    bagasse_flow = Quantity("mass_flow", "Bagasse from the cane.", allow_none=True)
+    spare_bagasse = Quantity("mass_flow", "What the boilers leave of it.", allow_none=True)
+    cogeneration = Part(OperationSchema, "How the steam system runs.", allow_none=True)
     plant = BuiltPlant(metadata={"description": "The plant document of this case, ready for other analyses."})
 
 

@@ -9,6 +9,7 @@ from marshmallow.validate import Range
 from pinchworks.sugar_mill.flowsheet import (
     ALCOHOL_LINE,
     SUGAR_LINE,
+    Bagasse,
     Distillation,
     Fermentation,
     Line,
@@ -18,7 +19,7 @@ from pinchworks.sugar_mill.flowsheet import (
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
-from schemas.fields import POSITIVE, Choice, Flag, Items, Number, Part, Quantity
+from schemas.fields import POSITIVE, Choice, Flag, Items, Name, Number, Part, Quantity
 from schemas.plant.directory import list_at
 from schemas.plant.evaporators import (
     HEAT_LOSS,
@@ -149,6 +150,17 @@ class DistillationSchema(Section):
     )
 
 
+class BagasseSchema(Section):
+    builds = Bagasse
+    fibre = Number("Of the cane, with its ash. Default 12.", unit="%", validate=Range(5, 30))
+    moisture = Number("Of the bagasse. Default 50.", unit="%", validate=Range(0, 65))
+    ash = Number("Of the bagasse. Default 2.", unit="%", validate=Range(0, 15))
+    solids = Number("The Brix of the bagasse. Default 2.", unit="%", validate=Range(0, 15))
+    boilers = Items(
+        Name("A boiler."), "Those that burn it. Default: all.", least=1, most=limits.STEAM_EQUIPMENT
+    )
+
+
 class SugarMillOptionsSchema(Section):
     sugar_shares = Items(
         Number("The share of the cane that goes to sugar; the rest goes to alcohol.", validate=SHARE),
@@ -169,6 +181,7 @@ class SugarMillOptionsSchema(Section):
     pans = Part(PansSchema, "Sugar boiling.")
     fermentation = Part(FermentationSchema, "From thick juice and molasses to wine.")
     distillation = Part(DistillationSchema, "From wine to alcohol.")
+    bagasse = Part(BagasseSchema, "The fuel of the `steam_system`, if there is one.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
         steam_temperature = figure("steam_temperature", valid, given, Mill())

@@ -7,6 +7,7 @@ from pinchworks.model import Evaporator, Plant, Stream
 from schemas import limits
 from schemas.fields import Quantity
 from schemas.plant.evaporators import EvaporatorSchema
+from schemas.plant.steam_system import BoilerSchema
 from schemas.plant.streams import StreamSchema
 from schemas.plant.utilities import UtilitySchema
 from schemas.units import current_units
@@ -14,6 +15,7 @@ from schemas.units import current_units
 _DT_MIN = Quantity("temperature_difference", "")
 _STREAM = StreamSchema(only=("name", "kind", "t_supply", "t_target", "duty"))
 _UTILITY = UtilitySchema(only=("name", "kind", "t_supply", "t_target"))
+_FUEL = BoilerSchema(only=("max_fuel",))
 _TRAIN = EvaporatorSchema(exclude=("feed_order", "liquor"))
 
 
@@ -21,7 +23,7 @@ def plant_document(plant: Plant, sugar_share: float, posted: Mapping[str, Any]) 
     """The mill's own parts come first in `plant`; those that follow are the request's, kept as posted."""
 
     def own(section: str) -> Any:
-        parts = getattr(plant, section)
+        parts = [part for part in getattr(plant, section) if not getattr(part, "raises", None)]
         return parts[: len(parts) - len(posted.get(section, ()))]
 
     suffix = f", sugar share {sugar_share:g}"
@@ -40,7 +42,15 @@ def plant_document(plant: Plant, sugar_share: float, posted: Mapping[str, Any]) 
             if section in posted
         },
         **_with_own_rules(plant, posted.get("constraints", {})),
+        **_with_fuel_limits(plant, posted.get("steam_system", {})),
     }
+
+
+def _with_fuel_limits(plant: Plant, posted: Mapping[str, Any]) -> dict[str, Any]:
+    if plant.steam_system is None:
+        return {}
+    pairs = zip(posted.get("boilers", ()), plant.steam_system.boilers, strict=True)
+    return {"steam_system": {**posted, "boilers": [{**given, **_given(_FUEL.dump(b))} for given, b in pairs]}}
 
 
 def _with_own_rules(plant: Plant, posted: Mapping[str, Any]) -> dict[str, Any]:

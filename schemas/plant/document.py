@@ -24,6 +24,7 @@ from schemas.plant.evaporators import EvaporatorSchema
 from schemas.plant.heat_pumps import HeatPumpSchema
 from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import network_faults
+from schemas.plant.steam_system import SteamSystemSchema, main_faults
 from schemas.plant.streams import Streams, segment_count
 from schemas.plant.uncertainties import UncertaintySchema, uncertainty_faults
 from schemas.plant.units import UnitsSchema, mixed_unit_warnings, units_of
@@ -64,6 +65,7 @@ class PlantSchema(Section):
         validate=Range(0, 1),
     )
     heat_pumps = Items(HeatPumpSchema, "Heat pumps, given or to be placed.", most=limits.HEAT_PUMPS)
+    steam_system = Part(SteamSystemSchema, "The boilers and turbines behind the mains, for `cogeneration`.")
     baseline = Part(AlternativeSchema, "What `economics` compares against.")
     alternatives = Items(AlternativeSchema, "What `economics` compares.", most=limits.ALTERNATIVES)
     quotes = Items(QuoteSchema, "Vendors' prices, for `economics` to fit a cost law to.", most=limits.QUOTES)
@@ -100,6 +102,7 @@ class PlantSchema(Section):
             detail = f"'{name}' is not the name of one of the `operating_cases`.{did_you_mean(name, names)}"
             yield Fault(("operating_case",), detail)
         yield from uncertainty_faults(given, directory)
+        yield from main_faults(given)
 
     def build(self, data: dict[str, Any]) -> Request:
         self._limit_segments(sum(map(segment_count, data.get("streams", ()))))
@@ -185,7 +188,11 @@ def _has_own_approaches(given: Mapping[str, Any]) -> bool:
 def _lacks_hours(given: Mapping[str, Any]) -> bool:
     costs = given.get("costs")
     has_hours = (isinstance(costs, Mapping) and "hours_per_year" in costs) or has_case_hours(given)
-    priced = [given.get("electricity"), *list_at(given, "utilities")]
+    priced = [
+        given.get("electricity"),
+        *list_at(given, "utilities"),
+        *list_at(given, "steam_system", "boilers"),
+    ]
     return not has_hours and any(isinstance(item, OBJECT) and is_priced_by_use(item) for item in priced)
 
 

@@ -156,7 +156,7 @@ def _glides(utility: Mapping[str, Any]) -> bool:
 
 
 def is_priced_by_use(utility: Mapping[str, Any]) -> bool:
-    return bool(utility.get("price") or utility.get("price_per_tonne"))
+    return any(map(utility.get, ("price", "price_per_tonne", "export_price", "fuel_price")))
 
 
 def build_utility(data: Mapping[str, Any], hours_per_year: float) -> Utility:

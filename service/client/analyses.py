@@ -150,7 +150,7 @@ def analyse(
     ----------
     analysis : str
         "targeting", "supertargeting", "evaluation", "synthesis", "economics", "evaporation", "lp",
-        "sugar-mill", "heat-pumps" or "flexibility".
+        "sugar-mill", "flexibility", "total-site", "cogeneration" or "heat-pumps".
     document : dict or Plant
         A plant document gives results in its own units, and a `Plant` in the engine's (degC, kW, m2, kWh).
     options : dict, optional

@@ -108,7 +108,9 @@ def document_of(plant: Plant) -> dict[str, Any]:
         document.setdefault("costs", {})["hours_per_year"] = year
         document["operating_cases"] = [_case(plant, case) for case in plant.operating_cases]
     if plant.utilities:
-        document["utilities"] = [_utility(utility, plant.costs.hours_per_year) for utility in plant.utilities]
+        document["utilities"] = [
+            _utility(utility, plant.costs.hours_per_year) for utility in plant.utilities if not utility.raises
+        ]
         if any("price_per_tonne" in utility for utility in document["utilities"]):
             document.setdefault("costs", {})["hours_per_year"] = plant.costs.hours_per_year
     if plant.dt_min == 0 and type(plant.dt_min) is not type(ASSUMED_DT_MIN):
@@ -123,7 +125,7 @@ def _case(plant: Plant, case: OperatingCase) -> dict[str, Any]:
     changes: dict[str, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
     for key in ("streams", "utilities", "evaporators"):
         own = {part.name: part for part in getattr(plant, key)}
-        for part in getattr(case, key):
+        for part in (part for part in getattr(case, key) if not getattr(part, "raises", None)):
             changes[key][part.name] = _change(own.get(part.name, part), part, plant.costs.hours_per_year)
         changes[key] |= {name: {"running": False} for name in case.stopped if name in own}
     for key, field, values in (
@@ -186,12 +188,13 @@ def _written(value: Any) -> Any:
 def _utility(utility: Utility, hours_per_year: float) -> dict[str, Any]:
     section = _written(utility)
     flow = section.pop("flow", None)
+    kind = {"kind": "both"} if section.pop("can_be_raised", False) else {}
     if section.pop("is_priced_by_mass", False) and utility.soft_from is not None and utility.annual_price:
         per_kwh = section.pop("annual_price") / hours_per_year
         section["price_per_tonne"] = per_kwh * (utility.specific_enthalpy or 0.0) * 1e3 / HOUR
     if not isinstance(utility, FluidUtility) or _curve(expand_utility(utility)[0]) != _curve(utility):
         if not utility.segments:
-            return section
+            return section | kind
         raise InvalidArgument(
             f"A plant document cannot hold the segments of utility '{utility.name}'. Make it with"
             " `fluid_utility` or `steam_utility`, or give the plant to the engine's functions."
@@ -202,7 +205,7 @@ def _utility(utility: Utility, hours_per_year: float) -> dict[str, Any]:
     name = fluid.pop("name")
     if not flow.pop("is_steam", False):
         fluid["fluid"] = name
-    return section | flow | fluid
+    return section | flow | fluid | kind
 
 
 _curve = attrgetter("t_supply", "t_target", "segments", "soft_from", "specific_enthalpy")

@@ -102,8 +102,8 @@ def command(
     """Run an analysis on plant documents (JSON, YAML) or stream tables (CSV, TSV, XLSX).
 
     ANALYSIS is targeting, supertargeting, evaluation, synthesis, lp, evaporation, economics, sugar-mill,
-    heat-pumps or flexibility. Several files are merged into one plant. Ctrl-C stops a search and keeps its
-    best.
+    flexibility, total-site, cogeneration or heat-pumps.
+    Several files are merged into one plant. Ctrl-C stops a search and keeps its best.
 
     \b
     Examples:

@@ -134,15 +134,29 @@ def _money(result: Record) -> Iterator[Plot]:
         yield Plot("cost-law", "Cost law fitted to the quotes", lambda: drawers.money.cost_law)
 
 
+def _site(site: Record) -> Iterator[Plot]:
+    yield Plot("site-profiles", "Site source and sink profiles", lambda: drawers.site.profiles, (site,))
+    if site["curves"]["utility_grand_composite"]:
+        title = "Site utility grand composite curve"
+        yield Plot("site-utility-grand-composite-curve", title, lambda: drawers.site.utility_cascade, (site,))
+
+
+def _steam_system(operation: Record) -> Iterator[Plot]:
+    yield Plot("steam-system", "Steam system", lambda: drawers.site.steam_system, (operation,))
+
+
 def _mill(result: Record) -> Iterator[Plot]:
     cases = result["cases"]
     yield Plot("steam-against-sugar-share", "Steam against sugar share", lambda: drawers.mill.steam)
+    if cases[0].get("cogeneration"):
+        yield Plot("export-against-sugar-share", "Export against sugar share", lambda: drawers.mill.export)
     if len(cases) > 1 and any(case["bleeds"] for case in cases):
         yield Plot("bleeds-against-sugar-share", "Bleeds against sugar share", lambda: drawers.mill.bleeds)
     for place, case in enumerate(cases, 1):
         is_best = case["sugar_share"] == result["best"]["sugar_share"]
         share = f", at a sugar share of {number(100 * case['sugar_share'])} %"
-        for plot in (*_trains(case), *_matches(case)):
+        steam_system = _steam_system(case["cogeneration"]) if case.get("cogeneration") else ()
+        for plot in (*_trains(case), *_matches(case), *steam_system):
             yield plot._replace(name=f"case-{place}-{plot.name}", title=plot.title + share, in_report=is_best)
 
 
@@ -173,4 +187,6 @@ _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "sugar-mill": (_mill,),
     "flexibility": (_ranges,),
     "heat-pumps": (_heat_pumps,),
+    "total-site": (_site,),
+    "cogeneration": (_steam_system, _matches, _trains),
 }

@@ -42,6 +42,22 @@ def steam(study: Study, title: str) -> Figure:
     return figure
 
 
+def export(study: Study, title: str) -> Figure:
+    shares, rates = np.array([(100 * c["sugar_share"], c["export_per_tonne"]) for c in _in_order(study)]).T
+    subtitle = (
+        f"At most {number(rates.max())} kWh a tonne of cane, at a share of"
+        f" {number(shares[rates.argmax()])} %."
+    )
+    figure = chart(title, subtitle, 290)
+    axes = figure.add_subplot()
+    axes.plot(shares, rates, "o-", color=GREEN, ms=4)
+    if (np.diff(shares) >= LABEL_GAP * np.ptp(shares)).all():
+        _label_points(axes, shares, rates)
+    axes.margins(0.08, 0.15)
+    label_axes(axes, SHARE, "Electricity sold (kWh a tonne of cane)")
+    return figure
+
+
 def bleeds(study: Study, title: str) -> Figure:
     cases = _in_order(study)
     flows: dict[tuple[str, int], list[float]] = defaultdict(lambda: [0.0] * len(cases))

@@ -316,17 +316,22 @@ def pockets(heat: Array, temperature: Array) -> Iterator[Array]:
             yield np.vstack((side[first - 1 : after], mouth))
 
 
-def write_beside(axes: Axes, notes: Sequence[Note], height: float) -> None:
+def write_beside(axes: Axes, notes: Sequence[Note], height: float, left: float = 0.0) -> None:
     """In a column right of the plot, each on a leader from its point."""
     low, high = axes.get_ylim()
     right = axes.get_xlim()[1]
-    axes.set(xlim=(0, right), ylim=(low, high))
+    axes.set(xlim=(left, right), ylim=(low, high))
     gap = NOTE_HEIGHT * (high - low) / (height - AROUND_THE_AXES)
     places = spread([note.temperature for note in notes], gap, low + gap / 3, high - gap / 3)
     for note, place in zip(notes, places, strict=True):
-        leader = ([note.heat, right, 1.04 * right], [note.temperature, note.temperature, place])
+        leader = (
+            [note.heat, right, right + 0.04 * (right - left)],
+            [note.temperature, note.temperature, place],
+        )
         axes.plot(*leader, color=MUTED, lw=0.6, ls=(0, (1, 2.5)), clip_on=False)
-        axes.text(1.05 * right, place, note.words, va="center", color=note.colour, size=LABEL)
+        axes.text(
+            right + 0.05 * (right - left), place, note.words, va="center", color=note.colour, size=LABEL
+        )
 
 
 MOST_BOXES = 22

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
 from schemas.labels import label_of
-from service.reports import heat_pumps
+from service.reports import heat_pumps, sites
 from service.study import Record, Study
 from service.text import counted, degrees, number
 
@@ -130,6 +130,10 @@ def sugar_mill(study: Study) -> Iterator[str]:
     if len(cases) > 1:
         most = max(case["steam_per_tonne"] for case in cases)
         yield f"Over the {len(cases)} shares it needs up to {number(most)} kg."
+    if selling := [case for case in cases if case.get("export_per_tonne")]:
+        most = max(selling, key=lambda case: case["export_per_tonne"])
+        rate, share = number(most["export_per_tonne"]), number(100 * most["sugar_share"])
+        yield f"It can sell {rate} kWh a tonne of cane, at a share of {share} %."
     if unserved:
         yield f"It cannot run at {counted(len(unserved), 'other share')}."
 
@@ -428,12 +432,13 @@ _OUTLINES = {
             "cane_flow": "Cane crushed",
         },
         {
-            "cases": "sugar_share hot_utility steam_flow steam_per_tonne products.sugar products.alcohol",
+            "cases": "sugar_share hot_utility steam_flow steam_per_tonne export_per_tonne products.sugar "
+            "products.alcohol",
             "cases.bleeds": "evaporator effect temperature mass_flow duty",
             "unserved": "sugar_share reason",
         },
         SUGAR_MILL,
-        ("cases.plant", "cases.matches"),
+        ("cases.plant", "cases.matches", "cases.cogeneration"),
         states_defaults=True,
     ),
     "flexibility": Outline(
@@ -455,6 +460,48 @@ _OUTLINES = {
         heat_pumps.TABLES,
         (_STEADY, *heat_pumps.METHOD),
         heat_pumps.WORKBOOK_ONLY,
+    ),
+    "total-site": Outline(
+        "Total site targets",
+        sites.total_site,
+        {
+            "hot_utility": "Hot utility of the site",
+            "separate_zones.hot_utility": "Sum of the zones",
+            "one_process.hot_utility": "As one process",
+            "heat_recovery": "Raised into the mains",
+            "cold_utility": "Cold utility of the site",
+            "annual_operating_cost": "Utility cost",
+        },
+        {
+            "utilities": "name kind use generation let_down_in let_down_out supplied annual_cost",
+            "zones": "name hot_utility cold_utility shifted_pinch",
+            "zones.utilities": "name use generation",
+        },
+        (_STEADY, _SHIFT, *sites.TOTAL_SITE),
+        ("curves",),
+    ),
+    "cogeneration": Outline(
+        "Steam and power",
+        sites.cogeneration,
+        {
+            "annual_cost": "Annual cost",
+            "fuel": "Fuel",
+            "hot_utility": "Heat to the processes",
+            "steam_raised": "Raised by the processes",
+            "power": "Power generated",
+            "purchased_power": "Power bought",
+            "export": "Power sold",
+            "co2": "CO₂",
+        },
+        {
+            "mains": "name pressure temperature use generation marginal_price marginal_price_per_tonne",
+            "boilers": "name main mass_flow duty fuel annual_cost",
+            "turbines": "name inlet mass_flow power",
+            "turbines.outlets": "name mass_flow temperature quality power",
+            "utilities": "name kind duty mass_flow annual_cost",
+            "evaporators.effects": _EFFECTS,
+        },
+        (_STEADY, _SHIFT, *sites.COGENERATION),
     ),
     "economics": Outline(
         "Economic appraisal",

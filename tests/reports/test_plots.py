@@ -28,6 +28,8 @@ EXPECTED = {
     "lp": "matches marginal-cost evaporator-1",
     "evaporation": "evaporator-1",
     "flexibility": "allowed-ranges",
+    "total-site": "site-profiles site-utility-grand-composite-curve",
+    "cogeneration": "steam-system matches",
     "economics": "cash-flow sensitivity-2",
     "heat-pumps": "heat-pumps",
     "sugar-mill": "steam-against-sugar-share bleeds-against-sugar-share case-5-evaporator-1",

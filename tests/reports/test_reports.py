@@ -28,6 +28,8 @@ ANSWERS = {
     "evaluation": "Its total annual cost is 40.04 million USD/y.",
     "synthesis": "7.5 MW of hot utility, which meets the target",
     "lp": "t/h of steam",
+    "total-site": "The site of 3 zones needs 30,700 kW of heating",
+    "cogeneration": "The site buys 739.5 kW of electricity.",
     "evaporation": "boils off 18,144 kg/h of water",
     "flexibility": "The flexibility index is 0.5.",
     "economics": "It pays back in 0.35 years.",

@@ -9,7 +9,7 @@ import { isObject, openPlant, state } from "./plant.js";
 import { placeInReading, showReading } from "./reading.js";
 import { analyses, fieldsOf } from "./spec.js";
 
-const OWN_SECTIONS = { network: "evaluation", alternatives: "economics" };
+const OWN_SECTIONS = { network: "evaluation", alternatives: "economics", steam_system: "cogeneration" };
 
 let latest = null; // a slow file must not replace a plant that was opened after it
 

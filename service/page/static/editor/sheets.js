@@ -20,6 +20,7 @@ const SHEETS = [
   { sections: ["uncertainties"], analysis: "flexibility" },
   { sections: ["evaporators"], analysis: "evaporation" },
   { sections: ["heat_pumps"], analysis: "heat-pumps" },
+  { sections: ["steam_system"], analysis: "cogeneration" },
   { sections: ["alternatives", "baseline", "quotes"], analysis: "economics" },
   { sections: ["units"], lead: conversionSwitch },
   { sections: ["name", "description"], title: "Notes", draw: (fields) => form([], fields) },
