@@ -76,3 +76,4 @@ IMPORT_TABLES = 200
 IMPORT_COLUMNS = 60  # that are read, under one header
 IMPORT_FILES = 10
 IMPORT_ANSWERS = 1000
+IMPORT_IN_A_SPLIT = 50  # exchangers of a list, whose balances are solved together

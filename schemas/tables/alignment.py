@@ -16,9 +16,8 @@ def join_thousands(table: Table, findings: Findings) -> None:
         after = next((other for other in table.columns if other.number == column.number + 1), None)
         if after is None or after.number in table.told:
             continue
-        pairs = {
-            row: f"{sheet.cell(row, column.number)},{sheet.cell(row, after.number)}" for row in table.rows
-        }
+        rows = [row for row in table.rows if str(sheet.cell(row, after.number))[2:3].isdigit()]
+        pairs = {row: f"{sheet.cell(row, column.number)},{sheet.cell(row, after.number)}" for row in rows}
         split = {
             row: text for row, text in pairs.items() if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?", text)
         }

@@ -75,7 +75,8 @@ class Balances:
         self.duties: dict[Row, Variable] = {}
         self.ends: dict[Side, tuple[Variable, Variable]] = {}
         self.fractions: dict[Parallel, list[Variable]] = {}
-        self.on_profiles = {s.row for p in paths if p.profile for stage in p.stages for s in stage.sides()}
+        self.placed = {side: path for path in paths for stage in path.stages for side in stage.sides()}
+        self.on_profiles = {side.row for side, path in self.placed.items() if path.profile}
         for each in listed:
             self._add_exchanger(each)
         for path in paths:
@@ -216,7 +217,9 @@ class Balances:
 
     def exchanger_of(self, listed: Listed) -> dict[str, Any]:
         fields = {"name": listed.name, "hot": listed.hot.fluid, "cold": listed.cold.fluid}
-        extras: dict[str, Any] = {role: listed.extras[role] for role in ("area",) if role in listed.extras}
+        extras: dict[str, Any] = {
+            role: listed.extras[role] for role in ("area", "u") if role in listed.extras
+        }
         if "area" in extras and "shells" in listed.extras:
             extras["shells"] = round(listed.extras["shells"])
         duty = self.duties[listed.row]
@@ -332,6 +335,8 @@ def _straightened(points: list[tuple[float, float]], tolerance: float) -> list[t
     kept, low, high = [points[0]], -math.inf, math.inf
     for before, corner, after in zip(points, points[1:], points[2:], strict=False):
         heat, level = kept[-1]
+        if corner[0] == heat:  # a duty that is lost in the rounding of the others
+            continue
         low = max(low, (corner[1] - tolerance - level) / (corner[0] - heat))
         high = min(high, (corner[1] + tolerance - level) / (corner[0] - heat))
         changes_phase = (before[1] == corner[1]) != (corner[1] == after[1])

@@ -152,7 +152,7 @@ class Figure(NamedTuple):
 
     @property
     def is_ambiguous(self) -> bool:
-        return len({number.value for number in self.numbers.values()}) > 1
+        return len(self.numbers) > 1 and self.numbers["."].value != self.numbers[","].value
 
 
 def is_blank(cell: Cell) -> bool:

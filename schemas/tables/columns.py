@@ -319,7 +319,9 @@ def _settle_sides(table: Table, findings: Findings) -> None:
     ][-2:]
     fluids = fluids if len(fluids) >= 2 else [c for c in names[1:] if c in fluids or not c.heading.side][-2:]
     tags = [column for column in names if column not in fluids]
-    for column in names:
+    texts = [c for c in _unread(table) if c.number not in table.told and not _has_figures(table, c)]
+    tags = tags or [c for c in texts[:1] if len(fluids) == 2 and c.number < fluids[0].number]
+    for column in {*names, *tags}:
         table.rehead(column, role="name" if column in fluids + tags[:1] else None)
     for role in OF_A_SIDE:
         columns = [

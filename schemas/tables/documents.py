@@ -19,7 +19,7 @@ from schemas.units import CHOICES
 
 _COMMENT = r"//[^\n]*|#[^\n]*|/\*(?:(?!\*/).)*(?:\*/|\Z)"
 _JSON = re.compile(rf"""(?>\s|{_COMMENT})*+(\{{\s*(["'}}/#]|\w+\s*:|$)|\[\s*[\[{{\]])""", re.DOTALL)
-_NOT_JSON = re.compile(rf'("(?:[^"\\\n]|\\.)*+"?)|{_COMMENT}', re.DOTALL)
+_NOT_JSON = re.compile(rf"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|{_COMMENT}""", re.DOTALL)
 _LAST_COMMA = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)|,(?=\s*+[\]}])')
 # A field with a list or a mapping under it. "ΔTmin: 10" above a table is not enough.
 _YAML = re.compile(

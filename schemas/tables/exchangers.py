@@ -13,6 +13,7 @@ from schemas import limits
 from schemas.plant.streams import StreamSchema
 from schemas.tables.balances import Balances, Listed, Path
 from schemas.tables.cells import excerpt
+from schemas.tables.coefficients import add_coefficients
 from schemas.tables.findings import MOST_NAMED, refusal
 from schemas.tables.reading import LEFT_OUT
 from schemas.tables.routing import SAME_TEMPERATURE, Parallel, Side, Stage, stages_of
@@ -25,6 +26,7 @@ ONE_LEVEL = 5.0  # K; uses of a utility whose inlets are further apart are of di
 ASSUMED_APPROACH = {"hot": 50.0, "cold": 20.0}  # K, of a utility whose temperatures the list leaves out
 ODD_FLOW = 1.25  # a heat capacity flow this many times that of the rest of its stream is suspect
 LIKE_FLOW = 1.1
+MOST_PLAUSIBLE = 1e8  # kW or m2
 
 
 @dataclass
@@ -61,11 +63,12 @@ def read_network(rows: list[Row], streams: list[Entry], utilities: list[Entry]) 
     for sides in bought.values():
         _place_utility(sides, {each.row: each for each in listed}, utilities)
     streams += [balances.stream_of(path) for path in paths if path.profile is None]
-    exchangers = [Entry(balances.exchanger_of(each), [each.row]) for each in listed]
     routes = {path.name: balances.route_of(path) for path in paths}
     for entry in streams:
         if not routes.setdefault(entry.fields["name"], []):
             findings.warn("No exchanger of the list is on this stream.", entry.rows[0].place())
+    add_coefficients(listed, streams + utilities, balances)
+    exchangers = [Entry(balances.exchanger_of(each), [each.row]) for each in listed]
     section = {"exchangers": [entry.fields for entry in exchangers], "routes": routes}
     return ListedNetwork(section, exchangers, balances)
 
@@ -125,6 +128,9 @@ def _is_possible(listed: Listed) -> bool:
     for warm, cool, role in ((hot.inlet, cold.outlet, "t_supply"), (hot.outlet, cold.inlet, "t_target")):
         if warm and cool and warm.value <= cool.value and not faults:
             faults.append((hot.prefix + role, "the hot side is no hotter than the cold side at this end"))
+    for role, value in {"duty": hot.duty, **listed.extras}.items():
+        if value and not 1 / MOST_PLAUSIBLE < value < MOST_PLAUSIBLE:
+            faults.append((role, f"its `{role}` is negative, or far too small or too large"))
     for role, fault in faults:
         row.findings.refuse(row.place(role), f"{listed.title} cannot be right: {fault}.")
     return not faults
@@ -285,6 +291,11 @@ def _paths(name: str, sides: list[Side], profile: Profile[Stream] | None) -> lis
     """The stream's stages; as several streams, if the user says that something else stands between two."""
     paths = [Path(name, sides[0].kind, [], profile)]
     for stage in stages_of(sides):
+        if len(own := list(stage.sides())) > limits.IMPORT_IN_A_SPLIT:
+            detail = f"'{excerpt(name)}' has {len(own)} exchangers in one split"
+            own[0].row.findings.refuse(
+                own[0].row.place(), f"{detail}; the limit is {limits.IMPORT_IN_A_SPLIT}."
+            )
         stages = paths[-1].stages
         if stages and abs(stage.start - stages[-1].end) > SAME_TEMPERATURE:
             answer = _ask_about_gap(name, stages[-1], stage, profile is None)

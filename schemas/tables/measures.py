@@ -99,7 +99,9 @@ class Measures:
 
     def read_cell(self, table: Table, row: int, column: Column, cell: Cell) -> Amount | None:
         source = self._sources[table, column.number]
-        if any(units.number == column.number + 1 for units in table.by_role.get("unit", ())):
+        if "unit" in table.by_role and any(
+            each.number == column.number + 1 for each in table.by_role["unit"]
+        ):
             unit = parse_unit(text_of(table.sheet.cell(row, column.number + 1)))
             source = source._replace(heading=source.heading._replace(unit=unit or source.heading.unit))
         return self._read(cell, source, Place(table.sheet, row, column.number, column.heading.text))

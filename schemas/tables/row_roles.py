@@ -28,6 +28,7 @@ from schemas.tables.vocabulary import (
 
 SUM_TOLERANCE = {True: 0.01, False: 1e-3}  # of a total, by whether it is called one
 _EVERY_CASE = ("", "all", "both", "always", "allyear", "todos", "ambos", "tous", "alle")
+_CREDIT = re.compile(r"(?i)(?:source|fonte|fuente|quelle|not[ae]s?) ?:")
 _NOT_DATA = ROW_ROLES[LEFT_OUT]
 
 
@@ -63,6 +64,8 @@ def _is_note(row: Row) -> bool:
     cells = [sheet.cell(row.number, column.number) for column in row.table.numeric]
     if sheet.json_keys or any(not isinstance(cell, str) or figure_in(cell) for cell in cells):
         return False
+    if _CREDIT.match(row.label):
+        return True
     if any(sum(map(str.isdigit, text_of(cell))) > len(text_of(cell)) / 2 for cell in cells):
         return False
     # A row that was not split: its figures are all in one cell.

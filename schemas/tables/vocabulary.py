@@ -42,7 +42,7 @@ _CONCEPTS = {
     "tube": "tube tubes tubo tubos rohr secondary",
     "shells": "shells cascos carcasas calandres",
     "temperature+hot": "th tq",
-    "temperature+cold": "tc",
+    "temperature+cold": "tc tf",
     "temperature+in": "ti te",
     "temperature+out": "tt",
     "temperature+hot+in": "thi th1 tqe tqi",

@@ -8,11 +8,16 @@ import orjson
 import pytest
 
 from schemas.faults import InvalidDocument
+from schemas.problems import invalid_problem
 from schemas.tables import import_plant
 from tests.fuzz.mutations import mutated
 from tests.support import ROOT, plant_of
-from tests.tables.files import FIRST_TEMPLATE, repacked
+from tests.tables.files import FIRST_TEMPLATE, FIXTURES, repacked
+from tests.tables.test_cases_and_fluids import EVERY_ROW, FLUIDS, with_cases
+from tests.tables.test_documents import YAML
+from tests.tables.test_exchanger_lists import FIVE, SMALL, SPLIT, TABLE, as_text, random_network
 from tests.tables.test_other_programs import OPENHENS, openpinch_json
+from tests.tables.test_typed_variants import ASKED, READ
 
 TABLES = [
     (ROOT / "examples" / "dairy-streams.csv").read_text(encoding="utf-8"),
@@ -22,6 +27,11 @@ TABLES = [
     "Stream\tT (°F)\t\tDuty\tForbidden matches\n\tIn\tOut\tMW\t\nA\t300\t90\t2\tB\nB\t50\t200\t1\t\n"
     "Utility\tKind\tT\tPrice ($/t)\tdt_min\nLP\tboth\t300\t9\t5\nInterest rate\t8 %\nYears\t9\n"
     "When\tFixed\tPer area ($/ft2)\tExponent\nA\t1\t2\t0.5\n",
+]
+TABLES += [FIVE, SPLIT, TABLE + "\n" + SMALL, FLUIDS, with_cases(EVERY_ROW) + "\nCase,Hours\nSummer,50", YAML]
+TABLES += [
+    (FIXTURES / "ether.tsv").read_text(encoding="utf-8"),
+    "Utility,Fluid,P (barg),Tin,Tout\nLP,steam,3,,",
 ]
 SCRAPS = [
     *[
@@ -61,7 +71,7 @@ SCRAPS = [
 
 
 def mutated_table(chance):
-    parts = re.split(r"([,;\t\n])", chance.choice(TABLES))
+    parts = re.split(r"([,;\t\n]| (?=\d))", chance.choice(chance.choice([TABLES, TABLES, READ + ASKED])))
     for _ in range(chance.randint(1, 4)):
         at = chance.randrange(0, len(parts), 2)
         match chance.randrange(6):
@@ -81,6 +91,17 @@ def mutated_table(chance):
     return bytes(data)
 
 
+def mutated_figures(chance):
+    """A list of exchangers that can still be read, but makes no sense."""
+    noisy = as_text(random_network(chance)[0], chance, 0, 0.5)
+    text = chance.choice([FIVE, SPLIT, TABLE + "\n" + SMALL, FLUIDS, noisy, noisy])
+    parts = re.split(r"(?<=[,;])(\d+(?:\.\d)?)(?=[,;\n])", text)
+    for _ in range(chance.randint(1, 5)):
+        odd = chance.choice(["", "0", "-5", "1e9", "1e-9", "1e-300", "1e90"])
+        parts[chance.randrange(1, len(parts), 2)] = chance.choice([odd, *chance.sample(parts[1::2], 2)])
+    return "".join(parts).encode()
+
+
 def mutated_json(chance):
     return json.dumps(mutated(openpinch_json(), chance)).encode()
 
@@ -97,19 +118,39 @@ def mutated_workbook(chance):
     return repacked(FIRST_TEMPLATE, f"xl/{part}.xml", change)
 
 
-def is_imported(data):
-    try:
-        imported = import_plant(data)
-    except InvalidDocument as invalid:
-        assert invalid.faults and all(fault.detail for fault in invalid.faults)
-        return False
-    plant_of(orjson.loads(orjson.dumps(imported._asdict()))["plant"])
-    return True
+def some_role(reading, chance):
+    """What a user might choose in one of the page's lists."""
+    tables = [table for sheet in reading["sheets"] for table in sheet["tables"]] if reading else []
+    if not tables:
+        return {}
+    table, choices = chance.choice(tables), {each["role"]: each for each in reading["choices"]}
+    axis = chance.choice(["columns", "rows"])
+    if not table[axis] or chance.random() < 0.2:
+        return {table["id"]: chance.choice(list(choices))}
+    return {chance.choice(table[axis])["id"]: chance.choice(choices[table["role"]][axis])["role"]}
+
+
+def is_imported(data, chance):
+    """In the end, after some questions are answered and some roles changed at random."""
+    answers, outcome = {}, False
+    for _ in range(1 if data.startswith(b"PK") else 4):
+        try:
+            imported = import_plant(data, answers=answers, cells=True)
+        except InvalidDocument as invalid:
+            assert invalid.faults and all(fault.detail for fault in invalid.faults)
+            orjson.dumps([invalid_problem(invalid.faults), invalid.reading])
+            asked = {question.id: chance.choice(question.choices) for question in invalid.questions}
+            answers |= asked or some_role(invalid.reading, chance)
+        else:
+            plant_of(orjson.loads(orjson.dumps([imported._asdict(), imported.reading]))[0]["plant"])
+            answers, outcome = answers | some_role(imported.reading, chance), True
+    return outcome
 
 
 @pytest.mark.parametrize(
-    ("mutate", "count"), [(mutated_table, 300), (mutated_json, 80), (mutated_workbook, 6)]
+    ("mutate", "count"),
+    [(mutated_table, 200), (mutated_figures, 60), (mutated_json, 80), (mutated_workbook, 6)],
 )
 def test_only_faults_come_out(mutate, count):
-    outcomes = {is_imported(mutate(random.Random(seed))) for seed in range(count)}
+    outcomes = {is_imported(mutate(chance), chance) for chance in map(random.Random, range(count))}
     assert outcomes == {True, False}
