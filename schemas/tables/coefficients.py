@@ -5,12 +5,12 @@ from statistics import fmean, harmonic_mean
 from typing import Any
 
 from pinchworks.heat_transfer import log_mean
-from pinchworks.tolerances import MIN_DRIVING_FORCE
 from schemas.tables.balances import Balances, Listed
 from schemas.tables.findings import quoted
 from schemas.tables.rows import Entry
 
 SWEEPS = 30  # of the fit; its result is given to three digits
+CLOSEST_ENDS = 0.01  # K; with less, the figures of a list say nothing of U
 
 
 def add_coefficients(listed: list[Listed], entries: list[Entry], balances: Balances) -> None:
@@ -64,7 +64,7 @@ def _apparent_u(listed: Listed, fluids: dict[str, Any], balances: Balances) -> f
         else:
             return None
     (hot_in, hot_out), (cold_in, cold_out) = ends
-    if min(hot_in - cold_out, hot_out - cold_in) <= MIN_DRIVING_FORCE:
+    if min(hot_in - cold_out, hot_out - cold_in) <= CLOSEST_ENDS:
         return None
     u = (
         balances.duties[listed.row].value
