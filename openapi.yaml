@@ -5195,7 +5195,7 @@ components:
           description: Its duty there. In `units.power`.
         after:
           type: number
-          description: Its duty now. In `units.power`.
+          description: Its duty now; 0 if it is idle. In `units.power`.
       required:
       - after
       - before
@@ -8166,6 +8166,38 @@ components:
       - exchangers
       - routes
       additionalProperties: false
+    NetworkPinch:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: The minimum for the starting structure, with unlimited area. In `units.power`.
+        exchangers:
+          type: array
+          description: They reach their minimum approach, and so limit recovery in this structure.
+          items:
+            $ref: '#/components/schemas/PinchingExchanger'
+      required:
+      - exchangers
+      - hot_utility
+    NewSplit:
+      type: object
+      properties:
+        stream:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream that is split.
+        branches:
+          type: integer
+          description: How many it gains.
+        cost:
+          type: number
+          description: Its part of the investment. In `costs.currency`.
+      required:
+      - branches
+      - cost
+      - stream
     NoRecovery:
       type: object
       properties:
@@ -8398,6 +8430,36 @@ components:
       required:
       - blame
       - shifted
+    PinchingExchanger:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the starting network.
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream that gives heat.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream that takes it.
+        t_hot:
+          type: number
+          description: The hot side where it is pinched. In `units.temperature`.
+        t_cold:
+          type: number
+          description: The cold side there. In `units.temperature`.
+      required:
+      - cold
+      - hot
+      - name
+      - t_cold
+      - t_hot
     PlacedPump:
       type: object
       properties:
@@ -8853,11 +8915,14 @@ components:
     Retrofit:
       type: object
       properties:
+        structural_changes:
+          type: integer
+          description: New exchangers, repiped exchangers and new branches.
         investment:
           type:
           - number
           - 'null'
-          description: New exchangers, added area and repiping. In `costs.currency`.
+          description: New exchangers, added area, repiping and new splits. In `costs.currency`.
         annual_saving:
           type:
           - number
@@ -8873,11 +8938,170 @@ components:
           - number
           - 'null'
           description: 'Utilities and the annualised investment: what a retrofit minimises. In `costs.currency`/y.'
+        new_splits:
+          type: array
+          description: The streams that gain branches.
+          items:
+            $ref: '#/components/schemas/NewSplit'
+        idle_exchangers:
+          type: array
+          description: Installed heaters and coolers that are no longer needed.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: An exchanger.
       required:
       - annual_cost
       - annual_saving
+      - idle_exchangers
       - investment
+      - new_splits
       - payback_years
+      - structural_changes
+    RetrofitStep:
+      type: object
+      properties:
+        structural_changes:
+          type: integer
+          description: The most new exchangers, repiped exchangers and new branches in this step.
+        investment:
+          type:
+          - number
+          - 'null'
+          description: New exchangers, added area, repiping and new splits. In `costs.currency`.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities, against the starting network. In `costs.currency`/y.
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Simple payback. Null if nothing is saved. In y.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: 'Utilities and the annualised investment: what a retrofit minimises. In `costs.currency`/y.'
+        new_splits:
+          type: array
+          description: The streams that gain branches.
+          items:
+            $ref: '#/components/schemas/NewSplit'
+        idle_exchangers:
+          type: array
+          description: Installed heaters and coolers that are no longer needed.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: An exchanger.
+        marginal_payback_years:
+          type:
+          - number
+          - 'null'
+          description: The investment that it adds to the step before, over the saving that it adds. Null if it
+            adds none. In y.
+        hot_utility:
+          type: number
+          description: Duty of the heaters. In `units.power`.
+        cold_utility:
+          type: number
+          description: Duty of the coolers. In `units.power`.
+        changes:
+          type: array
+          description: To the starting network, and not to the step before.
+          items:
+            $ref: '#/components/schemas/Change'
+        network:
+          description: With every duty and area, ready to post again.
+          $ref: '#/components/schemas/Network'
+        exchangers:
+          type: array
+          description: As `evaluation` gives them.
+          items:
+            $ref: '#/components/schemas/StepExchanger'
+        streams:
+          type: array
+          description: Where each stream ends up.
+          items:
+            $ref: '#/components/schemas/StreamOutcome'
+      required:
+      - annual_cost
+      - annual_saving
+      - changes
+      - cold_utility
+      - exchangers
+      - hot_utility
+      - idle_exchangers
+      - investment
+      - marginal_payback_years
+      - network
+      - new_splits
+      - payback_years
+      - streams
+      - structural_changes
+    RetrofitStudy:
+      type: object
+      properties:
+        structural_changes:
+          type: integer
+          description: New exchangers, repiped exchangers and new branches.
+        investment:
+          type:
+          - number
+          - 'null'
+          description: New exchangers, added area, repiping and new splits. In `costs.currency`.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities, against the starting network. In `costs.currency`/y.
+        payback_years:
+          type:
+          - number
+          - 'null'
+          description: Simple payback. Null if nothing is saved. In y.
+        annual_cost:
+          type:
+          - number
+          - 'null'
+          description: 'Utilities and the annualised investment: what a retrofit minimises. In `costs.currency`/y.'
+        new_splits:
+          type: array
+          description: The streams that gain branches.
+          items:
+            $ref: '#/components/schemas/NewSplit'
+        idle_exchangers:
+          type: array
+          description: Installed heaters and coolers that are no longer needed.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: An exchanger.
+        network_pinch:
+          description: Of the starting network. Null if no duties make it feasible, or it has over 200 exchangers.
+          anyOf:
+          - $ref: '#/components/schemas/NetworkPinch'
+          - type: 'null'
+        steps:
+          type: array
+          description: The best for each number of structural changes, up to the most allowed.
+          items:
+            $ref: '#/components/schemas/RetrofitStep'
+      required:
+      - annual_cost
+      - annual_saving
+      - idle_exchangers
+      - investment
+      - network_pinch
+      - new_splits
+      - payback_years
+      - steps
+      - structural_changes
     RowReading:
       type: object
       properties:
@@ -9594,6 +9818,152 @@ components:
           type: number
           description: Of the water that replaces vented steam. Default 20 degC. In `units.temperature`.
       additionalProperties: false
+    StepExchanger:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As in the network.
+        hot:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that gives heat.
+        cold:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The stream or utility that takes it.
+        role:
+          type: string
+          enum:
+          - recovery
+          - heater
+          - cooler
+          description: Between two streams, or on a hot or a cold utility.
+        mode:
+          type: string
+          enum:
+          - sized
+          - rated
+          - remainder
+          description: Its duty was given, follows from its area, or is what its stream had left.
+        duty:
+          type: number
+          description: Heat passed. In `units.power`.
+        t_hot_in:
+          type: number
+          description: Hot inlet. In `units.temperature`.
+        t_hot_out:
+          type: number
+          description: Hot outlet, before any mixing. In `units.temperature`.
+        t_cold_in:
+          type: number
+          description: Cold inlet. In `units.temperature`.
+        t_cold_out:
+          type: number
+          description: Cold outlet, before any mixing. In `units.temperature`.
+        approach:
+          type: number
+          description: The smallest temperature difference anywhere inside; negative if crossed. In degrees of `units.temperature`.
+        required_approach:
+          type: number
+          description: The approach that it must keep. In degrees of `units.temperature`.
+        log_mean:
+          type:
+          - number
+          - 'null'
+          description: Counter-current log mean, weighted over its zones. In degrees of `units.temperature`.
+        u:
+          type:
+          - number
+          - 'null'
+          description: 'Overall coefficient with fouling: given, or averaged over the area. In `units.htc`.'
+        ft:
+          type:
+          - number
+          - 'null'
+          description: Correction to the log mean for its shells; 1 in counter-current.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: Shells in series.
+        area:
+          type:
+          - number
+          - 'null'
+          description: The area that its duty needs; if rated, the installed area. This is priced. In `units.area`.
+        installed_area:
+          type:
+          - number
+          - 'null'
+          description: The `area` that was given. In `units.area`.
+        apparent_u:
+          type:
+          - number
+          - 'null'
+          description: The U at which the installed area does the given duty. In `units.htc`.
+        apparent_fouling:
+          type:
+          - number
+          - 'null'
+          description: The fouling of both sides together that explains `apparent_u`. In the inverse of `units.htc`.
+        law:
+          type:
+          - integer
+          - 'null'
+          description: The cost law that prices it, by its place in `costs.laws`, from 0.
+        capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Installed cost. In `costs.currency`.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: Installed cost, annualised. In `costs.currency`/y.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of its utility. In `costs.currency`/y.
+        cross_pinch:
+          type: number
+          description: Its cross-pinch heat transfer, at the hottest pinch. In `units.power`.
+        offends:
+          type: boolean
+          description: Whether a violation names it.
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - apparent_fouling
+      - apparent_u
+      - approach
+      - area
+      - capital_cost
+      - cold
+      - cross_pinch
+      - duty
+      - ft
+      - hot
+      - installed_area
+      - law
+      - log_mean
+      - mode
+      - name
+      - offends
+      - required_approach
+      - role
+      - shells
+      - t_cold_in
+      - t_cold_out
+      - t_hot_in
+      - t_hot_out
+      - u
     Stream:
       type: object
       properties:
@@ -10648,6 +11018,16 @@ components:
           minimum: 0
           maximum: 2000
           description: 'With a `network`: the most exchangers that may be new, removed, repiped or enlarged.'
+        max_structural_changes:
+          type: integer
+          minimum: 0
+          maximum: 50
+          description: 'In a retrofit: the most new exchangers, repiped exchangers and new branches. Added area
+            is not counted. The result then has the best step for each count from 0.'
+        enlargement_cost:
+          type: number
+          minimum: 0
+          description: 'In a retrofit: the fixed cost of adding area to one installed exchanger. Default 0. In `costs.currency`.'
         repiping_cost:
           type: number
           minimum: 0
@@ -10864,7 +11244,7 @@ components:
         retrofit:
           description: Null unless the starting network has installed areas.
           anyOf:
-          - $ref: '#/components/schemas/Retrofit'
+          - $ref: '#/components/schemas/RetrofitStudy'
           - type: 'null'
         search:
           description: The effort spent.

@@ -82,8 +82,9 @@ class Candidate:
         merits = _weighted_utility(problem, sized), past, small, _faults(problem, past, small)
         if start is None:
             return cls(network, sized, None, None, *merits)
-        changes = changes_from(plant, start, sized, repiped, problem.options.repiping_cost)
-        return cls(network, sized, changes, retrofit_of(plant, start, sized, changes), *merits)
+        fees = problem.options.repiping_cost, problem.options.enlargement_cost
+        changes = changes_from(plant, start, sized, repiped, *fees)
+        return cls(network, sized, changes, retrofit_of(plant, start, network, sized, changes), *merits)
 
     @classmethod
     def of_solution(cls, problem: SynthesisProblem, solution: Solution) -> "Candidate":
@@ -96,6 +97,11 @@ class Candidate:
         """What the `cost` objective minimises; infinite if it is unknown."""
         cost = self.retrofit.annual_cost if self.retrofit else self.sized.totals.total_annual_cost
         return math.inf if cost is None else cost
+
+    @property
+    def structural_changes(self) -> int:
+        """In a retrofit: its new exchangers, repiped ones and new branches."""
+        return self.retrofit.structural_changes if self.retrofit else 0
 
     @property
     def splits(self) -> int:
@@ -171,6 +177,8 @@ def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[C
     """
     cap = math.inf if problem.options.max_changes is None else problem.options.max_changes
     feasible = [each for each in candidates if each.sized.feasible and len(each.changes or ()) <= cap]
+    if (structural := problem.options.max_structural_changes) is not None:
+        feasible = [each for each in feasible if each.structural_changes <= structural]
     is_cost = problem.objective == "cost"
     values = [each.annual_cost if is_cost else each.weighted_utility for each in feasible]
     least = min(values, default=0.0)

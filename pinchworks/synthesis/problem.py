@@ -21,7 +21,7 @@ from pinchworks.synthesis.annealing.kernel.records import (
     MAX_UTILITIES,
     NONE,
 )
-from pinchworks.synthesis.results import Objective
+from pinchworks.synthesis.results import MAX_STRUCTURAL_CHANGES, Objective, retrofit_options
 from pinchworks.synthesis.retrofit import StartingNetwork
 from pinchworks.targeting import Cascade, heat_cascade
 from pinchworks.thermal.profile import Profile
@@ -66,15 +66,26 @@ class Options:
             raise InvalidArgument(
                 f"`time_limit` must be a positive number of seconds, not {self.time_limit!r}."
             )
-        if not _is_at_least(self.repiping_cost, 0):
-            raise InvalidArgument(f"`repiping_cost` must be a number from 0 up, not {self.repiping_cost!r}.")
-        for name, minimum in (("seed", 0), ("iterations", 1), ("max_changes", 0)):
+        for name in ("repiping_cost", "enlargement_cost"):
+            if not _is_at_least(value := getattr(self, name), 0):
+                raise InvalidArgument(f"`{name}` must be a number from 0 up, not {value!r}.")
+        for name, minimum in (
+            ("seed", 0),
+            ("iterations", 1),
+            ("max_changes", 0),
+            ("max_structural_changes", 0),
+        ):
             if (value := getattr(self, name)) is not None or name == "seed":
                 if not _is_at_least(value, minimum) or value != int(value):
                     raise InvalidArgument(
                         f"`{name}` must be a whole number from {minimum} up, not {value!r}."
                     )
                 object.__setattr__(self, name, int(value))
+
+    @property
+    def limits_changes(self) -> bool:
+        """Whether the answer must stay near the starting network, so that a fresh design is of no use."""
+        return self.max_changes is not None or self.max_structural_changes is not None
 
     @property
     def seconds(self) -> float:
@@ -283,8 +294,11 @@ def _require_suitable(options: Options, plant: Plant, objective: Objective) -> N
         raise InvalidArgument("Only the `cost` objective can keep to `isothermal_mixing`.")
     if options.max_changes is not None and plant.network is None:
         raise InvalidArgument("`max_changes` needs a `network` to start from.")
-    if options.repiping_cost and not (plant.network and any(e.area for e in plant.network.exchangers)):
-        raise InvalidArgument("`repiping_cost` needs a `network` with installed areas.")
+    if not (plant.network and any(exchanger.area for exchanger in plant.network.exchangers)):
+        for name in retrofit_options(vars(options)):
+            raise InvalidArgument(f"`{name}` needs a `network` with installed areas.")
+    if (options.max_structural_changes or 0) > MAX_STRUCTURAL_CHANGES:
+        raise InvalidArgument(f"The limit for `max_structural_changes` is {MAX_STRUCTURAL_CHANGES}.")
 
 
 def _require_within_limits(plant: Plant) -> None:

@@ -1,17 +1,26 @@
 """The result of a synthesis. Duties are in kW, areas in m2, and money in the plant's currency."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from pinchworks.messages import Message
 from pinchworks.model import Network, Utility
 from pinchworks.networks import Evaluation
-from pinchworks.networks.results import Totals
+from pinchworks.networks.results import SizedExchanger, StreamOutcome, Totals
 from pinchworks.targeting import Targets
 
 Objective = Literal["energy", "utility_cost", "cost"]
 ChangeKind = Literal["new", "removed", "enlarged", "repiped"]
 Merit = Literal["fewer_exchangers", "no_splits", "other_matches"]
+
+MAX_STRUCTURAL_CHANGES = 50  # each is a step, with a network of its own
+
+
+def retrofit_options(options: Mapping[str, Any]) -> list[str]:
+    """Those of the options given that only a retrofit can use."""
+    fees = [name for name in ("repiping_cost", "enlargement_cost") if options.get(name)]
+    return fees + ["max_structural_changes"] * (options.get("max_structural_changes") is not None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,25 +46,85 @@ class DutyChange:
 
 
 @dataclass(frozen=True, slots=True)
+class NewSplit:
+    """The branches that a stream gains in a retrofit, and their capital cost."""
+
+    stream: str
+    branches: int
+    cost: float
+
+
+@dataclass(frozen=True)
 class Retrofit:
     """The economics of a retrofit. A figure is None if a price, law or area for it is missing.
 
     Attributes
     ----------
     investment : float
-        In new exchangers, added area and repiping.
+        In new exchangers, added area, repiping and new splits.
     annual_saving : float
         On utilities, against the starting network.
     payback_years : float
         The investment over the saving; None if nothing is saved.
     annual_cost : float
         Utilities plus the annualised investment, which is what a retrofit minimises.
+    structural_changes : int
+        New exchangers, repiped ones and new branches.
+    new_splits : list of NewSplit
+    idle_exchangers : list of str
+        The installed heaters and coolers that are no longer needed. They are left out of the network.
     """
 
     investment: float | None
     annual_saving: float | None
     payback_years: float | None
     annual_cost: float | None
+    structural_changes: int
+    new_splits: list[NewSplit]
+    idle_exchangers: list[str]
+
+
+@dataclass(frozen=True)
+class RetrofitStep(Retrofit):
+    """The best retrofit that was found with at most `structural_changes`, against the starting network.
+
+    `marginal_payback_years` is the investment that it adds to the step before, over the saving that it adds.
+    """
+
+    marginal_payback_years: float | None
+    changes: list[Change]
+    hot_utility: float
+    cold_utility: float
+    network: Network
+    exchangers: list[SizedExchanger]
+    streams: list[StreamOutcome]
+
+
+@dataclass(frozen=True, slots=True)
+class PinchingExchanger:
+    """An exchanger that limits heat recovery, with the temperatures in degC where it is pinched."""
+
+    name: str
+    hot: str
+    cold: str
+    t_hot: float
+    t_cold: float
+
+
+@dataclass(frozen=True, slots=True)
+class NetworkPinch:
+    """The minimum hot utility of a structure with unlimited area, and the exchangers that set it."""
+
+    hot_utility: float
+    exchangers: list[PinchingExchanger]
+
+
+@dataclass(frozen=True)
+class RetrofitStudy(Retrofit):
+    """The best retrofit, with the network pinch of the starting network and any steps that were asked for."""
+
+    network_pinch: NetworkPinch | None
+    steps: list[RetrofitStep]
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +175,7 @@ class Synthesis(Evaluation):
         The default utilities that the networks use, where the plant lacks a kind.
     start, changes, duty_changes
         None unless there was a starting network.
-    retrofit : Retrofit or None
+    retrofit : RetrofitStudy or None
         None unless the starting network had installed areas.
     search : SearchSummary
     """
@@ -119,5 +188,5 @@ class Synthesis(Evaluation):
     start: Start | None
     changes: list[Change] | None
     duty_changes: list[DutyChange] | None
-    retrofit: Retrofit | None
+    retrofit: RetrofitStudy | None
     search: SearchSummary

@@ -3,19 +3,26 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.economics.investment import ExchangerChange, price_changes, returns_of
-from pinchworks.messages import Amount, Message
-from pinchworks.model import Network, Plant, Stream
+from pinchworks.messages import MAX_LISTED, Amount, Message
+from pinchworks.model import Exchanger, Kind, Network, Plant, Stream, Utility
 from pinchworks.model.costs import total
-from pinchworks.model.network import StreamPath
+from pinchworks.model.network import StreamPath, extra_branches, simplified
+from pinchworks.model.policy import UtilityPrices, required_approach
 from pinchworks.networks import SizedExchanger, SizedNetwork, size
-from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, Retrofit
+from pinchworks.networks.exchanger import Inlet, Zones
+from pinchworks.networks.results import StreamOutcome
+from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, NewSplit, Retrofit
 from pinchworks.thermal.profile import Profile
-from pinchworks.tolerances import BALANCE_TOLERANCE
+from pinchworks.tolerances import APPROACH_TOLERANCE, BALANCE_TOLERANCE
 
 MIXING_TOLERANCE = 1e-3  # K between branches that count as mixing at one temperature
+# Where a network lists other heaters or coolers, a stream that misses less than this fraction of its duty is
+# taken to fall short, and not to have one that was left out.
+UNLISTED_FRACTION = 0.02
 SAME_BILL = 1e-7  # relative; a smaller saving is rounding error
 
 
@@ -32,23 +39,32 @@ class StartingNetwork:
         Whether any exchanger has an installed area.
     mixes_isothermally : bool
         Whether the branches of every split end at one temperature.
+    unlisted : tuple of Exchanger
+        The heaters and coolers that a retrofit takes to be installed, since their streams still need them.
     """
 
     network: Network
     sized: SizedNetwork
     is_retrofit: bool
     mixes_isothermally: bool
+    unlisted: tuple[Exchanger, ...] = ()
 
     @classmethod
     def of(cls, plant: Plant, given: Network, control: Control) -> "StartingNetwork":
         """Rates the given network, to find the duties that it leaves out."""
-        duties = {e.name: e.duty for e in size(plant, control).exchangers if not e.is_idle and e.duty > 0}
+        control = Deadline(control)  # so that the rating's progress is not taken for the search's
+        today, is_retrofit = size(plant, control), any(exchanger.area for exchanger in given.exchangers)
+        duties = {e.name: e.duty for e in today.exchangers if not e.is_idle and e.duty > 0}
         busy = given.only(duties)
         network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
+        unlisted = dict(unlisted_in(plant, today)) if is_retrofit else {}
+        ends = {stream: (*network.routes.get(stream, ()), each.name) for stream, each in unlisted.items()}
+        network = replace(
+            network, exchangers=(*network.exchangers, *unlisted.values()), routes={**network.routes, **ends}
+        )
         sized = size(replace(plant, network=network), control)
-        is_retrofit = any(exchanger.area for exchanger in given.exchangers)
-        is_isothermal = all(_mixes_isothermally(s, sized.paths[s.name]) for s in plant.streams)
-        return cls(network, sized, is_retrofit, is_isothermal)
+        is_isothermal = all(mixes_isothermally(s, sized.paths[s.name]) for s in plant.streams)
+        return cls(network, sized, is_retrofit, is_isothermal, tuple(unlisted.values()))
 
     @property
     def names(self) -> list[str]:
@@ -56,7 +72,45 @@ class StartingNetwork:
         return [exchanger.name for exchanger in self.network.exchangers]
 
 
-def _mixes_isothermally(stream: Stream, path: StreamPath[str]) -> bool:
+def unlisted_in(plant: Plant, today: SizedNetwork) -> Iterator[tuple[str, Exchanger]]:
+    """For each stream that falls short and has no heater or cooler, one at its outlet."""
+    listed = [each for each in today.exchangers if each.role != "recovery"]
+    served, roles = {side for e in listed for side in (e.hot, e.cold)}, {each.role for each in listed}
+    taken = {*plant.sides(), *(each.name for each in today.exchangers)}
+    for stream, outcome in zip(plant.streams, today.streams, strict=True):
+        role, prefix = ("cooler", "CU") if stream.kind == "hot" else ("heater", "HU")
+        left, least = (
+            outcome.duty - outcome.exchanged,
+            UNLISTED_FRACTION if role in roles else BALANCE_TOLERANCE,
+        )
+        if stream.name in served or left <= least * outcome.duty:
+            continue
+        if utility := _cheapest_utility(plant, stream, outcome):
+            name = next(free for number in count(1) if (free := f"{prefix}{number}") not in taken)
+            taken.add(name)
+            hot, cold = (stream, utility) if stream.kind == "hot" else (utility, stream)
+            yield stream.name, Exchanger(name, hot.name, cold.name, left)
+
+
+def _cheapest_utility(plant: Plant, stream: Stream, outcome: StreamOutcome) -> Utility | None:
+    """Of those that can take the stream all the way from where it leaves the network to its target."""
+    kind: Kind = "cold" if stream.kind == "hot" else "hot"
+    if all(utility.kind != kind for utility in plant.utilities):
+        return None
+    prices = UtilityPrices(plant.utilities)
+    for utility in (plant.utilities[i] for i in sorted(prices.order[kind], key=prices.price.__getitem__)):
+        approach = required_approach(plant, stream, utility)
+        inlets = Inlet(Profile(stream), outcome.exchanged), Inlet(Profile(utility), approach=approach)
+        hot, cold = inlets if stream.kind == "hot" else inlets[::-1]
+        narrowest = min(Zones.of(hot, cold, outcome.duty - outcome.exchanged).differences)
+        is_apart = narrowest > 0 and narrowest >= approach - APPROACH_TOLERANCE
+        if is_apart and plant.may_match(hot.profile.side, cold.profile.side):
+            return utility
+    return None
+
+
+def mixes_isothermally(stream: Stream, path: StreamPath[str]) -> bool:
+    """Whether the branches of each of its splits end at one temperature."""
     temperature = Profile(stream).temperature
     return all(
         abs(temperature(end) - temperature(mixer.end)) <= MIXING_TOLERANCE
@@ -98,13 +152,19 @@ def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network)
     for exchanger in bare.exchangers:
         if area := areas.get(exchanger.name):
             added = priced[exchanger.name].added_area if exchanger.name in priced else None
-            exchanger = replace(exchanger, area=area + (added or 0.0), shells=given[exchanger.name].shells)
+            old = given[exchanger.name]
+            exchanger = replace(exchanger, area=area + (added or 0.0), shells=old.shells, bypass=old.bypass)
         exchangers.append(exchanger)
     return replace(network, exchangers=tuple(exchangers))
 
 
 def changes_from(
-    plant: Plant, start: StartingNetwork, sized: SizedNetwork, repiped: Sequence[str], repiping_cost: float
+    plant: Plant,
+    start: StartingNetwork,
+    sized: SizedNetwork,
+    repiped: Sequence[str],
+    repiping_cost: float,
+    enlargement_cost: float,
 ) -> list[Change]:
     """One change for each exchanger that is new, removed, repiped or, in a retrofit, enlarged.
 
@@ -118,8 +178,8 @@ def changes_from(
         The new network.
     repiped : sequence of str
         The exchangers that have moved.
-    repiping_cost : float
-        The capital cost of moving one.
+    repiping_cost, enlargement_cost : float
+        The fixed capital cost of moving one, and of enlarging one.
     """
     priced = _priced(plant, start, sized)
     before = {old.name: old for old in start.sized.exchangers}
@@ -131,7 +191,9 @@ def changes_from(
             investment = None
         kind: ChangeKind | None = "repiped" if name in repiped else investment.change if investment else None
         if kind and not (kind == "removed" and start.is_retrofit and exchanger.role != "recovery"):
-            cost = total([investment.cost if investment else 0.0, repiping_cost if name in repiped else 0.0])
+            is_enlarged = investment is not None and investment.change == "enlarged"
+            fees = repiping_cost * (name in repiped) + enlargement_cost * is_enlarged
+            cost = total([investment.cost if investment else 0.0, fees])
             detail = Message(name, *_describe(kind, before.get(name), exchanger, investment), ".")
             area = investment.added_area if investment else 0.0
             cost = cost if start.is_retrofit else None
@@ -164,17 +226,32 @@ def _describe(
 
 
 def duty_changes(start: StartingNetwork, sized: SizedNetwork) -> list[DutyChange]:
-    """The exchangers that stay, but at another duty."""
+    """The exchangers that stay, but at another duty. That of an idle heater or cooler is 0."""
     before = {old.name: old.duty for old in start.sized.exchangers}
-    return [
+    moved = [
         DutyChange(new.name, before[new.name], new.duty)
         for new in sized.exchangers
         if new.name in before and abs(new.duty - before[new.name]) > BALANCE_TOLERANCE * new.duty
     ]
+    return [*moved, *(DutyChange(name, before[name], 0.0) for name in _idle(start, sized))]
+
+
+def _idle(start: StartingNetwork, sized: SizedNetwork) -> list[str]:
+    working = {exchanger.name for exchanger in sized.exchangers}
+    installed = start.sized.exchangers if start.is_retrofit else ()
+    return [old.name for old in installed if old.role != "recovery" and old.name not in working]
+
+
+def _new_splits(plant: Plant, start: StartingNetwork, network: Network) -> Iterator[NewSplit]:
+    """A bypass is a matter of control, and is not counted."""
+    for stream, route in network.routes.items():
+        now, today = (extra_branches(simplified(r)) for r in (route, start.network.routes.get(stream, ())))
+        if now > today:
+            yield NewSplit(stream, now - today, (now - today) * plant.costs.per_split)
 
 
 def retrofit_of(
-    plant: Plant, start: StartingNetwork, sized: SizedNetwork, changes: list[Change]
+    plant: Plant, start: StartingNetwork, network: Network, sized: SizedNetwork, changes: list[Change]
 ) -> Retrofit | None:
     """The economics of a retrofit; None if the starting network has no installed areas.
 
@@ -185,14 +262,32 @@ def retrofit_of(
     """
     if not start.is_retrofit:
         return None
+    splits = list(_new_splits(plant, start, network))
     pumps = sized.totals.heat_pump_cost - start.sized.totals.heat_pump_cost
-    investment = total([*(change.cost for change in changes), pumps])
+    investment = total([*(change.cost for change in changes), *(split.cost for split in splits), pumps])
+    structural = sum(change.change in ("new", "repiped") for change in changes)
+    structural += sum(split.branches for split in splits)
     today, then = start.sized.totals.annual_operating_cost, sized.totals.annual_operating_cost
     saving = None
     if today is not None and then is not None:
         saving = 0.0 if math.isclose(today, then, rel_tol=SAME_BILL) else today - then
     factor = plant.costs.annual_factor
     annual_cost = None if investment is None or then is None or factor is None else factor * investment + then
-    return Retrofit(
-        investment, saving, returns_of(investment, saving, plant.costs).payback_years, annual_cost
+    payback = returns_of(investment, saving, plant.costs).payback_years
+    return Retrofit(investment, saving, payback, annual_cost, structural, splits, _idle(start, sized))
+
+
+def baseline_warning(start: StartingNetwork) -> Message:
+    """Names the heaters and coolers that the starting network was taken to have."""
+    parts: list[str | Amount] = []
+    for each in start.unlisted[:MAX_LISTED]:
+        parts += (", " if parts else "", f"{each.name} (", Amount(each.duty or 0.0, "power"))
+        parts.append(f" from {each.hot} to {each.cold})")
+    others = len(start.unlisted) - MAX_LISTED
+    return Message(
+        "Some streams miss their targets in the given network, so these heaters and coolers are taken to be "
+        "installed: ",
+        *parts,
+        f" and {others} more" if others > 0 else "",
+        ". List them in the `network` if they use other utilities.",
     )

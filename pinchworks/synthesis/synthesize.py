@@ -1,5 +1,6 @@
 """Heat exchanger network synthesis: from a plant to its best network, with the warnings that go with it."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,9 +20,19 @@ from pinchworks.synthesis.candidates import Candidate, ranked, runners_up, with_
 from pinchworks.synthesis.checkpoints import Checkpoints
 from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import MerNetworks, design_mer_networks
+from pinchworks.synthesis.network_pinch import network_pinch
 from pinchworks.synthesis.problem import MIN_SPLIT_FRACTION, Options, SynthesisProblem
-from pinchworks.synthesis.results import Merit, Objective, RunnerUp, SearchSummary, Start, Synthesis
-from pinchworks.synthesis.retrofit import duty_changes
+from pinchworks.synthesis.results import (
+    Merit,
+    Objective,
+    RetrofitStudy,
+    RunnerUp,
+    SearchSummary,
+    Start,
+    Synthesis,
+)
+from pinchworks.synthesis.retrofit import baseline_warning, duty_changes
+from pinchworks.synthesis.retrofit_steps import LAST_STEP_FRACTION, StepSearch
 from pinchworks.synthesis.simplification import Simplifier
 from pinchworks.targeting import Targets, find_targets, require_utilities
 
@@ -53,6 +64,8 @@ def synthesize(
     isothermal_mixing: bool = False,
     allow_overshoot: bool = False,
     min_split_fraction: float = MIN_SPLIT_FRACTION,
+    max_structural_changes: int | None = None,
+    enlargement_cost: float = 0.0,
     control: Control | None = None,
 ) -> Synthesis:
     """Designs a heat exchanger network under the plant's rules, or improves or retrofits `plant.network`.
@@ -87,6 +100,11 @@ def synthesize(
         Whether a branch may pass its stream's target temperature before the branches mix again.
     min_split_fraction : float
         The smallest fraction of a split's flow that a branch may take, from 0 to 0.5.
+    max_structural_changes : int, optional
+        In a retrofit, how many exchangers may be new or repiped, and branches new. Added area is not counted.
+        The result then has the best for each count from 0, in `retrofit.steps`.
+    enlargement_cost : float
+        In a retrofit, the fixed capital cost of adding area to one installed exchanger.
     control : Control, optional
         To follow the progress, or to stop early with the best network so far.
 
@@ -121,6 +139,8 @@ def synthesize(
         isothermal_mixing=isothermal_mixing,
         allow_overshoot=allow_overshoot,
         min_split_fraction=min_split_fraction,
+        max_structural_changes=max_structural_changes,
+        enlargement_cost=enlargement_cost,
     )
     deadline = Deadline(control or Control(), options.seconds)
     require_plant(plant)
@@ -156,7 +176,13 @@ def _result(
     notes += [NOT_REPEATABLE] if options.iterations and driver.is_cut_short else []
     warnings = [*_warnings_about_utilities(problem, evaluation, targets), *_warnings(problem, best, added)]
     warnings += (*evaluation.warnings, *notes)
-    start = problem.start
+    start, steps = problem.start, []
+    if driver.step_search and not remarks:
+        steps = driver.step_search.steps(best, found)
+        warnings += driver.step_search.warnings(best, steps)
+    retrofit = None
+    if best.retrofit:
+        retrofit = RetrofitStudy(**vars(best.retrofit), network_pinch=driver.pinch, steps=steps)
     return Synthesis(
         **{**vars(evaluation), "warnings": warnings},
         network=best.network,
@@ -167,7 +193,7 @@ def _result(
         start=Start(start.sized.feasible, start.sized.totals) if start else None,
         changes=best.changes,
         duty_changes=duty_changes(start, best.sized) if start else None,
-        retrofit=best.retrofit,
+        retrofit=retrofit,
         search=SearchSummary(problem.objective, options.seed, deadline.elapsed, *driver.effort),
     )
 
@@ -191,6 +217,8 @@ class Driver:
         Whether the time limit came before the iterations were done.
     seeds : list of Candidate
         What an interrupted run had found, for annealing to go on from.
+    pinch : NetworkPinch or None
+        In a retrofit, that of the starting network.
     """
 
     def __init__(self, problem: SynthesisProblem, deadline: Deadline) -> None:
@@ -198,12 +226,19 @@ class Driver:
         self.effort, self.is_cut_short = (1, 0, 0), False
         self.seeds: list[Candidate] = []
         self.trusts_series = False  # a search with no splits has run to its end
+        self.pinch = None
+        if problem.start and problem.is_retrofit:
+            self.pinch = network_pinch(problem.plant, problem.start.network, Goal.of(problem))
+        self._nearest: Solution | None = None  # the best that annealing has found
+        self.step_search = None if problem.options.max_structural_changes is None else StepSearch(problem)
 
     def find(self) -> list[Candidate]:
         """Feasible networks, best first. Raises `Refusal` if there is none."""
         problem, deadline, start = self.problem, self.deadline, self.problem.start
-        if problem.objective == "cost" or problem.options.max_changes is not None:
+        if problem.objective == "cost" or problem.options.limits_changes:
             given = [Candidate.of(problem, start.network)] if start and not problem.rules_out_start else []
+            if self.step_search and problem.options.max_structural_changes:
+                return self._in_steps(given, self.step_search)
             return self._anneal(given, [], 0.0)
         design = self._design()
         designs = design.networks if design else []
@@ -244,6 +279,31 @@ class Driver:
         )
         return shortlist[0], [RunnerUp(m, c.splits, c.sized.totals, c.retrofit, c.network) for m, c in others]
 
+    def _in_steps(self, given: list[Candidate], search: StepSearch) -> list[Candidate]:
+        """The search that may make every change comes first, and shows how many are worth making."""
+        whole, iterations = self.deadline, self.iterations
+        self.iterations = iterations and math.ceil(LAST_STEP_FRACTION * iterations)
+        found = self._anneal(given, [], 0.0, LAST_STEP_FRACTION)
+        rest = Deadline(
+            whole.control,
+            whole.left - self._reserve * (1 + found[0].structural_changes),
+            iterations=iterations and max(1, iterations - self.effort[1]),
+            progress=(LAST_STEP_FRACTION, 1.0),
+        )
+        rest.best_cost = found[0].annual_cost if self.problem.objective == "cost" else None
+        assert self._nearest is not None
+        search.search(self._nearest, rest)
+        workers, moves, evaluations = self.effort
+        self.effort = workers, moves + rest.iterations_done, evaluations + search.evaluations
+        self.is_cut_short |= rest.left <= 0
+        return ranked(self.problem, [*found, *search.found])
+
+    @property
+    def _reserve(self) -> float:
+        """The seconds that are kept back to evaluate what annealing has found."""
+        streams = len(self.problem.plant.streams)
+        return min(MAX_EVALUATION_FRACTION * self.deadline.left, EVALUATION_SECONDS * streams)
+
     def _design(self) -> MerNetworks | None:
         plant, whole = self.problem.plant, self.deadline
         deadline = Deadline(whole.control, DESIGN_FRACTION * whole.left, progress=(0.0, DESIGN_FRACTION))
@@ -264,19 +324,19 @@ class Driver:
             require_feasible(plant, Deadline(whole.control), max(0.0, whole.left))
             raise
 
-    def _anneal(self, known: list[Candidate], designs: list[Network], progress: float) -> list[Candidate]:
-        """The known networks, and those that annealing finds. `progress` is the fraction done before it."""
+    def _anneal(
+        self, known: list[Candidate], designs: list[Network], progress: float, until: float = 1.0
+    ) -> list[Candidate]:
+        """The known networks, and those that annealing finds between two fractions of the work."""
         problem, whole, before = self.problem, self.deadline, time.monotonic()
         known, designs = [*known, *self.seeds], [*(each.network for each in self.seeds), *designs]
         warm_up()
         whole.started += time.monotonic() - before  # compiling is outside the time limit
         encoding = Encoding(problem)
-        reserve = min(MAX_EVALUATION_FRACTION * whole.left, EVALUATION_SECONDS * len(problem.plant.streams))
-        deadline = Deadline(
-            whole.control, whole.left - reserve, iterations=self.iterations, progress=(progress, 1.0)
-        )
+        seconds = (whole.left - self._reserve) * (1.0 if self.iterations else until)
+        deadline = Deadline(whole.control, seconds, iterations=self.iterations, progress=(progress, until))
         result = lead(encoding, deadline, designs)
-        self.effort = result.workers, result.moves, result.evaluations
+        self.effort, self._nearest = (result.workers, result.moves, result.evaluations), result.nearest
         self.is_cut_short |= result.moves < (self.iterations or 0) and deadline.left <= 0
         candidates = known + [Candidate.of_solution(problem, solution) for solution in result.found]
         if not candidates and problem.start is None:
@@ -307,13 +367,16 @@ def _refusal(problem: SynthesisProblem, nearest: Solution) -> Refusal:
         rule = plant.constraints.limits_for(stream)
         if limits := [f"`{name}` {limit}" for name in LAYOUT_LIMITS if (limit := getattr(rule, name))]:
             parts.append(f" {stream.name} is held to {' and '.join(limits)}.")
-    if problem.options.max_changes is not None:
-        parts.append(f" `max_changes` is {problem.options.max_changes}.")
+    if problem.options.limits_changes:
+        caps = {name: getattr(problem.options, name) for name in ("max_changes", "max_structural_changes")}
+        parts += (f" `{name}` is {cap}." for name, cap in caps.items() if cap is not None)
         parts += (part for warning in _warnings_about_start(problem) for part in (" ", warning))
     return Refusal(*parts)
 
 
 def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:
+    if problem.start and problem.start.unlisted:
+        yield baseline_warning(problem.start)
     if problem.start and not problem.start.sized.feasible:
         yield Message(
             "The starting network is infeasible, so a feasible one may cost more. ",

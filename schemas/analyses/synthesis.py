@@ -10,10 +10,22 @@ from marshmallow.validate import Range
 
 from pinchworks.messages import Message
 from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS
-from pinchworks.synthesis.results import ChangeKind, Merit, Objective
+from pinchworks.synthesis.results import (
+    MAX_STRUCTURAL_CHANGES,
+    ChangeKind,
+    Merit,
+    Objective,
+    retrofit_options,
+)
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, usual_result_bytes
-from schemas.analyses.evaluation import EvaluationResultSchema, TotalsSchema, limit_zones
+from schemas.analyses.evaluation import (
+    EvaluatedExchangerSchema,
+    EvaluationResultSchema,
+    StreamOutcomeSchema,
+    TotalsSchema,
+    limit_zones,
+)
 from schemas.analyses.targeting import TargetingResultSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
@@ -55,6 +67,16 @@ class SynthesisOptionsSchema(Section):
         "With a `network`: the most exchangers that may be new, removed, repiped or enlarged.",
         validate=Range(0, limits.EXCHANGERS),
     )
+    max_structural_changes = Count(
+        "In a retrofit: the most new exchangers, repiped exchangers and new branches. Added area is not "
+        "counted. The result then has the best step for each count from 0.",
+        validate=Range(0, MAX_STRUCTURAL_CHANGES),
+    )
+    enlargement_cost = Number(
+        "In a retrofit: the fixed cost of adding area to one installed exchanger. Default 0.",
+        unit="money",
+        validate=NOT_NEGATIVE,
+    )
     repiping_cost = Number(
         "In a retrofit: the cost of moving one installed exchanger. Default 0.",
         unit="money",
@@ -76,7 +98,7 @@ class SynthesisRequestSchema(StreamPlantSchema):
             yield from missing_cost_faults(given)
         elif options.get("isothermal_mixing"):
             yield Fault(("options", "isothermal_mixing"), "Only the `cost` objective can keep to this.")
-        for key in ("max_changes", "repiping_cost"):
+        for key in ("max_changes", "max_structural_changes", "repiping_cost", "enlargement_cost"):
             if key in options and "network" not in given:
                 yield Fault(("options", key), "This needs a `network` to start from.")
 
@@ -88,9 +110,9 @@ class SynthesisRequestSchema(StreamPlantSchema):
             detail = f"The limit for this analysis is {MAX_REQUIRED}."
             raise ValidationError({"required_matches": [detail]}, "constraints")
         is_retrofit = plant.network and any(exchanger.area for exchanger in plant.network.exchangers)
-        if request.options.get("repiping_cost") and not is_retrofit:
-            detail = "Only a retrofit pays for repiping: give the network's installed areas."
-            raise ValidationError({"repiping_cost": [detail]}, "options")
+        if not is_retrofit and (names := retrofit_options(request.options)):
+            detail = "This is for a retrofit: give the network's installed areas."
+            raise ValidationError({name: [detail] for name in names}, "options")
         return _without_unknown_cost(request)
 
 
@@ -125,15 +147,70 @@ class ChangeSchema(Output):
 class DutyChangeSchema(Output):
     exchanger = Name("One that the starting network has too.")
     before = Quantity("power", "Its duty there.")
-    after = Quantity("power", "Its duty now.")
+    after = Quantity("power", "Its duty now; 0 if it is idle.")
+
+
+class NewSplitSchema(Output):
+    stream = Name("The stream that is split.")
+    branches = Count("How many it gains.")
+    cost = Number("Its part of the investment.", unit="money")
 
 
 class RetrofitSchema(Output):
-    investment = Number("New exchangers, added area and repiping.", unit="money", allow_none=True)
+    structural_changes = Count("New exchangers, repiped exchangers and new branches.")
+    investment = Number("New exchangers, added area, repiping and new splits.", unit="money", allow_none=True)
     annual_saving = Number("On utilities, against the starting network.", unit="money/y", allow_none=True)
     payback_years = Number("Simple payback. Null if nothing is saved.", unit="y", allow_none=True)
     annual_cost = Number(
         "Utilities and the annualised investment: what a retrofit minimises.", unit="money/y", allow_none=True
+    )
+    new_splits = Items(NewSplitSchema, "The streams that gain branches.")
+    idle_exchangers = Items(Name("An exchanger."), "Installed heaters and coolers that are no longer needed.")
+
+
+class StepExchangerSchema(EvaluatedExchangerSchema):
+    class Meta:
+        exclude = ("profile",)
+
+
+class RetrofitStepSchema(RetrofitSchema):
+    structural_changes = Count("The most new exchangers, repiped exchangers and new branches in this step.")
+    marginal_payback_years = Number(
+        "The investment that it adds to the step before, over the saving that it adds. Null if it adds none.",
+        unit="y",
+        allow_none=True,
+    )
+    hot_utility = Quantity("power", "Duty of the heaters.")
+    cold_utility = Quantity("power", "Duty of the coolers.")
+    changes = Items(ChangeSchema, "To the starting network, and not to the step before.")
+    network = Part(NetworkSchema, "With every duty and area, ready to post again.")
+    exchangers = Items(StepExchangerSchema, "As `evaluation` gives them.")
+    streams = Items(StreamOutcomeSchema, "Where each stream ends up.")
+
+
+class PinchingExchangerSchema(Output):
+    name = Name("As in the starting network.")
+    hot = Name("The stream that gives heat.")
+    cold = Name("The stream that takes it.")
+    t_hot = Quantity("temperature", "The hot side where it is pinched.")
+    t_cold = Quantity("temperature", "The cold side there.")
+
+
+class NetworkPinchSchema(Output):
+    hot_utility = Quantity("power", "The minimum for the starting structure, with unlimited area.")
+    exchangers = Items(
+        PinchingExchangerSchema, "They reach their minimum approach, and so limit recovery in this structure."
+    )
+
+
+class RetrofitStudySchema(RetrofitSchema):
+    network_pinch = Part(
+        NetworkPinchSchema,
+        "Of the starting network. Null if no duties make it feasible, or it has over 200 exchangers.",
+        allow_none=True,
+    )
+    steps = Items(
+        RetrofitStepSchema, "The best for each number of structural changes, up to the most allowed."
     )
 
 
@@ -181,9 +258,16 @@ class SynthesisResultSchema(EvaluationResultSchema):
     start = Part(StartSchema, "The starting network; null if none was given.", allow_none=True)
     changes = Items(ChangeSchema, "To the starting network's exchangers and piping.", allow_none=True)
     duty_changes = Items(DutyChangeSchema, "To the duties of the exchangers that stay.", allow_none=True)
-    retrofit = Part(RetrofitSchema, "Null unless the starting network has installed areas.", allow_none=True)
+    retrofit = Part(
+        RetrofitStudySchema, "Null unless the starting network has installed areas.", allow_none=True
+    )
     search = Part(SearchSchema, "The effort spent.")
     targets = Part(TargetsSchema, "What `targeting` gives for this plant.", allow_none=True)
+
+
+def _result_bytes(request: Request) -> int:
+    steps = request.options.get("max_structural_changes", -1) + 1
+    return (RESULT_MULTIPLE + steps) * usual_result_bytes(request)
 
 
 def _restore(result: dict[str, Any]) -> SimpleNamespace:
@@ -229,7 +313,7 @@ SYNTHESIS = Analysis(
     ),
     takes_control=True,
     is_long=lambda request: True,
-    result_bytes=lambda request: RESULT_MULTIPLE * usual_result_bytes(request),
+    result_bytes=_result_bytes,
     assistant=_assist,
     warm_up=_warm_up,
     restore=_restore,

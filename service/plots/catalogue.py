@@ -1,11 +1,12 @@
 """Which pictures a study has."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from service.plots import drawers
 from service.study import Record, Study
-from service.text import harmless, number
+from service.text import counted, harmless, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,6 +15,7 @@ Drawer = Callable[..., "Figure"]  # takes the study, the title and the subjects
 PROFILES_ON_A_SHEET = 12
 PROFILE_SHEETS_IN_REPORT = 4
 TRAINS_IN_REPORT = 8
+STEPS_IN_REPORT = 6
 
 
 class Plot(NamedTuple):
@@ -74,6 +76,23 @@ def _sweep(result: Record) -> Iterator[Plot]:
 
 def _grid(result: Record) -> Iterator[Plot]:
     yield Plot("grid-diagram", "Grid diagram", lambda: drawers.grid.draw)
+
+
+def _retrofit_steps(result: Record) -> Iterator[Plot]:
+    """A step that only repeats the one before it has no diagram, and the last is the result's own."""
+    steps: list[Record] = (result["retrofit"] or {}).get("steps", [])
+    fresh = [*steps[:1], *(now for was, now in pairwise(steps) if now["network"] != was["network"])]
+    if len(steps) > 1:
+        yield Plot("retrofit-steps", "Retrofit in steps", lambda: drawers.retrofit.steps, (steps,))
+    for place, step in enumerate(fresh):
+        count = step["structural_changes"]
+        yield Plot(
+            f"step-{count}-grid-diagram",
+            f"Step {count}: {counted(count, 'structural change') if count else 'added area alone'}",
+            lambda: drawers.retrofit.step_grid,
+            (step,),
+            place < STEPS_IN_REPORT and step is not fresh[-1],
+        )
 
 
 def _profiles(result: Record) -> Iterator[Plot]:
@@ -180,7 +199,7 @@ _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {
     "targeting": (_targets,),
     "supertargeting": (_sweep,),
     "evaluation": (_grid, _profiles),
-    "synthesis": (_grid, _targets_beside, _profiles),
+    "synthesis": (_grid, _retrofit_steps, _targets_beside, _profiles),
     "lp": (_matches, _marginal_cost, _trains),
     "evaporation": (_trains,),
     "economics": (_money,),

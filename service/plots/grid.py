@@ -7,12 +7,15 @@ from itertools import count
 from matplotlib.figure import Figure
 
 from service.plots.canvas import HEAD, MARGIN, TEXT, Point, Sheet
+from service.plots.grid_changes import change_marks, change_notes
 from service.plots.grid_layout import GridNetwork, Node, SplitLayout, Track
 from service.plots.style import (
     ALERT,
     ALERT_TINT,
     COLD,
     COLD_TINT,
+    GREEN,
+    GREEN_TINT,
     HOT,
     HOT_TINT,
     INK,
@@ -51,6 +54,9 @@ class _Grid:
         self.layout = self.network.layout
         exchangers = list(self.network.exchangers.values())
         self.key = Key(exchangers, any(map(self.network.cross_pinch_heat, self.network.exchangers)))
+        self.changes = change_marks(study)
+        self.key.symbols += [("changed", False, False, "new, moved or enlarged")] * bool(self.changes)
+        self.key.entries += change_notes(study)
         if not self.network.pinches:
             self.key.entries.append("No pinch lies within the grid.")
         self.rows = self.layout.tracks[-1].rows.stop
@@ -146,7 +152,7 @@ class _Grid:
     def _under(self, exchanger: str) -> list[str]:
         heats = (self.network.exchangers[exchanger]["duty"], self.network.cross_pinch_heat(exchanger))
         duty, lost = (number(heat, 4 if heat >= 1 else 3) for heat in heats)
-        return [duty, f"({lost})"] if heats[1] else [duty]
+        return [duty, *[f"({lost})"] * bool(heats[1]), *self.changes.get(exchanger, ())]
 
     def _remark(self, name: str) -> str:
         stream = self.network.streams[name]
@@ -210,7 +216,8 @@ class _Grid:
                 record = self.network.exchangers[node.exchanger]
                 centre = (self._x(node.column), self.heights[node.row])
                 crosses_pinch = self.network.cross_pinch_heat(node.exchanger) > 0
-                add_symbol(self.sheet, centre, record["role"], record["offends"], crosses_pinch, self.scale)
+                role = "changed" if node.exchanger in self.changes else record["role"]
+                add_symbol(self.sheet, centre, role, record["offends"], crosses_pinch, self.scale)
 
     def _draw_labels(self) -> None:
         self.sheet.text((self.width - MARGIN, self.top - 6), "CP", "right", colour=MUTED, bold=True)
@@ -267,7 +274,8 @@ class _Grid:
         if track.kind == "cold" or not node.partner:
             for line, text in enumerate(self._under(node.exchanger)):
                 place = (x, y + RADIUS + 6.5 + BELOW * line)
-                self.sheet.text(place, text, colour=ALERT if line else INK, bold=not line)
+                colour = INK if not line else ALERT if text[0] == "(" else GREEN
+                self.sheet.text(place, text, colour=colour, bold=colour != ALERT)
 
     def _write_over(self, column: float, row: int, text: str, colour: str) -> None:
         """Between two columns, where no link passes."""
@@ -302,7 +310,12 @@ UTILITY_SIZE = 6.5
 UTILITY_ROOM = 34.0
 LINE = 11.5
 LONGEST_ENTRY = 240.0
-_PAINT = {"recovery": ("white", INK), "heater": (HOT_TINT, HOT), "cooler": (COLD_TINT, COLD)}
+_PAINT = {
+    "recovery": ("white", INK),
+    "heater": (HOT_TINT, HOT),
+    "cooler": (COLD_TINT, COLD),
+    "changed": (GREEN_TINT, GREEN),
+}
 _MEANINGS = {"recovery": "exchanger", "heater": "heater", "cooler": "cooler"}
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
 from schemas.labels import label_of
-from service.reports import heat_pumps, sites
+from service.reports import heat_pumps, retrofit, sites
 from service.study import Record, Study
 from service.text import counted, degrees, number
 
@@ -95,14 +95,15 @@ def synthesis(study: Study) -> Iterator[str]:
     if result["changes"] is not None:
         changed = counted(len(result["changes"]), "exchanger") if result["changes"] else "no exchanger"
         yield f"The design changes {changed} of the given network."
-    retrofit = result["retrofit"]
-    if retrofit and None not in (retrofit["investment"], retrofit["annual_saving"]):
-        yield from _returns(study, retrofit)
+    money = result["retrofit"]
+    if money and None not in (money["investment"], money["annual_saving"]):
+        yield from _returns(study, money)
     yield from evaluation(study)
     yield f"It has {counted(result['splits'], 'stream split') if result['splits'] else 'no stream splits'}."
     bill = result["totals"]["annual_operating_cost"]
     if result["search"]["objective"] == "utility_cost" and bill is not None:
         yield f"Its utilities cost {study.money(bill, '/y')}."
+    yield from retrofit.findings(study)
 
 
 def lp(study: Study) -> Iterator[str]:
@@ -238,11 +239,6 @@ SYNTHESIS = (
     "The network is the best that the search found; it is not proven to be the best that exists. Every "
     "figure here comes from evaluating that network afresh.",
     *EVALUATION,
-)
-RETROFIT = (
-    "Installed exchangers cost nothing more: the investment is new exchangers, added area and repiping. The "
-    "capital and total annual costs in the detailed results price every exchanger as new.",
-    *SYNTHESIS,
 )
 EVAPORATION = (
     _STEADY,
@@ -537,11 +533,13 @@ _RETROFIT = replace(
         "totals.cold_utility": "Cold utility",
     },
     main={
+        **retrofit.TABLES,
         **_OUTLINES["synthesis"].main,
         "runners_up": "merit totals.exchangers splits totals.hot_utility retrofit.investment "
         "retrofit.payback_years retrofit.annual_cost",
     },
-    method=RETROFIT,
+    method=(*retrofit.METHOD, *SYNTHESIS),
+    workbook_only=(*_OUTLINES["synthesis"].workbook_only, *retrofit.WORKBOOK_ONLY),
 )
 
 

@@ -37,7 +37,7 @@ from service.study import Record, Study
 # These tables have a sheet to themselves, to be sorted and filtered. The others share a few sheets.
 OWN_SHEETS = (
     "changes", "exchangers", "points", "alternatives", "cases", "matches", "evaporators.effects",
-    "problem_table", "targets.problem_table",
+    "problem_table", "targets.problem_table", "retrofit.steps",
 )  # fmt: skip
 SHARED_COLUMNS = 11  # a wider table on a shared sheet is written in parts
 SUMMARY_WIDTHS = (36, 16, 44)

@@ -358,7 +358,7 @@ def _start_from_mer_design(chain: Chain) -> list[Network]:
     problem, deadline = chain.encoding.problem, chain.deadline
     plant, seconds = problem.plant, FALLBACK_TIME * deadline.seconds
     require_feasible(plant, Deadline(deadline.control), max(MIN_PROOF_SECONDS, seconds))
-    if problem.objective != "cost" or problem.options.max_changes is not None:
+    if problem.objective != "cost" or problem.options.limits_changes:
         return []
     try:
         networks = design_mer_networks(
