@@ -9,6 +9,7 @@ import resource
 import statistics
 import sys
 import time
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -85,12 +86,13 @@ def main() -> None:
         "sugar-mill: 51 shares", "sugar-mill", example("sugar-mill", sugar_shares=[n / 50 for n in range(51)])
     )
     for path in map(Path, sys.argv[1:]):
-        options = {"objective": "matches", "time_limit": 30}
+        options = {"objective": "matches", "time_limit": 60}
         measure(
             f"lp: fewest matches, {path.stem}", "lp", {**json.loads(path.read_bytes()), "options": options}
         )
-    searched = {**random_plant(40), "options": {"objective": "matches", "time_limit": 10}}
-    measure("lp: fewest matches, 40 streams, 10 s", "lp", searched)
+    for count, seconds in product((30, 35, 40), (5, 60)):
+        searched = {**random_plant(count), "options": {"objective": "matches", "time_limit": seconds}}
+        measure(f"lp: fewest matches, {count} streams, {seconds} s", "lp", searched)
     measure("lp: 160 streams", "lp", random_plant(160))
     for share in (0.01, 0.1, 0.5, 0.9):
         measure(f"lp: 160 streams, {share:.0%} of pairs forbidden", "lp", random_plant(160, share))

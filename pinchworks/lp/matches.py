@@ -1,13 +1,14 @@
 """The minimum number of matches at minimum utility cost.
 
-A first answer comes from the largest-match heuristic of Letsios, Kouyialis and Misener (2018), or from
-reweighted linear programs. Branch and bound on the model of Papoulias and Grossmann (1983) then improves it.
+Branch and bound on the model of Papoulias and Grossmann (1983) proves the answer for a small plant. For a
+larger one it starts from the answer of the local search in `match_search`, and gives the bound.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,19 +18,16 @@ from pinchworks.highs import Floats, Indices, Solver
 from pinchworks.lp.conflicts import joined, minimal_conflict
 from pinchworks.lp.minimum_cost import MinimumCost
 from pinchworks.lp.problem import NOISE, Problem
-from pinchworks.lp.transshipment import Arcs, Flow, OutOfTime, Transshipment, solve_within
+from pinchworks.lp.transshipment import Arcs, Flow, OutOfTime, Transshipment
 from pinchworks.messages import Message, Refusal, listed
 from pinchworks.model import Stream
 
 MAX_TIED_ARCS = 3000  # up to so many, each arc is also tied to its binary by a row of its own
-MAX_CELLS = 2_000_000
-MAX_ARCS = 200_000  # a larger model is left to the heuristic
-RESTARTS, REWEIGHTINGS = 40, 6
-TRIES_PER_SIDE = 8
-GREEDY_FRACTION, START_FRACTION = 0.3, 0.6  # of the time limit, by which each stage must end
+MAX_CELLS = 3_000_000
+MAX_ARCS = 50_000  # a larger model is left to the local search
+FEW_SIDES = 20  # up to so many, branch and bound goes first
+FIRST_BRANCHING, LOCAL_SEARCH = 0.3, 0.8  # the fractions of the time limit by which those stages end
 WHOLE_GAP = 0.999  # the count is whole, so a smaller gap is a proof
-REQUIRED_FIRST = 1e3  # the preference for a required match
-WEIGHT_FLOOR = 0.02  # keeps the weight of an unused pair finite
 
 Pair = tuple[int, int]  # hot and cold side
 
@@ -45,57 +43,6 @@ def pair_passes(given: Floats, taken: Floats, cascade: Floats) -> Iterator[Float
         passed = np.minimum(carried, taken[:, interval])
         carried = np.minimum(carried - passed, below)
         yield passed
-
-
-def greedy_flows(optimum: MinimumCost, start: list[Flow], random: np.random.Generator) -> list[Flow] | None:
-    """One pair after another passes all the heat that leaves the rest a feasible cascade.
-
-    None if the rules bar its way, for the cascade knows nothing of them. Nor does it know of extra
-    approaches, so the utilities that have them keep their flows from `start`.
-    """
-    problem, pairing = optimum.problem, optimum.pairing
-    hots, colds = np.flatnonzero(problem.is_hot), np.flatnonzero(~problem.is_hot)
-    is_kept = problem.has_own_approach & problem.extra_approach.any()
-    flows = [flow for flow in start if is_kept[flow.hot] or is_kept[flow.cold]]
-    heats, totals = _left_after(optimum, flows)
-    given, taken = heats[hots], heats[colds]
-    allowed = pairing.allowed[np.ix_(hots, colds)]
-    preference = allowed * random.uniform(random.uniform(0.5, 1.0), 1.0, allowed.shape)
-    # Required pairs go first.
-    preference[pairing.required[:, hots].T @ pairing.required[:, colds]] *= REQUIRED_FIRST
-    finishing = random.uniform()  # how much it prefers finishing a stream to passing much heat
-    totals = totals[np.ix_(hots, colds)]
-    for _ in range(2 * preference.size):
-        cascade = np.maximum(np.cumsum(given.sum(axis=0) - taken.sum(axis=0)), 0.0)
-        passes = np.array(list(pair_passes(given, taken, cascade)))
-        most, smaller = passes.sum(axis=0), np.minimum.outer(given.sum(axis=1), taken.sum(axis=1))
-        merits = preference * (most > NOISE / 100) * most / (smaller + NOISE) ** finishing
-        if not merits.any():
-            break
-        hot, cold = np.unravel_index(merits.argmax(), merits.shape)
-        passed = passes[:, hot, cold]
-        taken[cold] -= passed
-        _draw(given[hot], passed)
-        totals[hot, cold] += most[hot, cold]
-        flows += [
-            Flow(int(hots[hot]), int(colds[cold]), int(at), float(passed[at]))
-            for at in np.flatnonzero(passed)
-        ]
-    carried = ((pairing.required[:, hots] @ totals) * pairing.required[:, colds]).sum(axis=1)
-    return flows if taken.sum() < NOISE and (carried > pairing.min_duties - NOISE).all() else None
-
-
-def _left_after(optimum: MinimumCost, flows: list[Flow]) -> tuple[Floats, Floats]:
-    """The heat by side and interval that these flows leave, and what they carry by hot and cold side."""
-    problem, heats = optimum.problem, optimum.heats()
-    drawn, totals = np.zeros(heats.shape), np.zeros((len(heats), len(heats)))
-    for hot, cold, interval, heat in flows:
-        heats[cold, interval] -= heat
-        drawn[hot, problem.sources(problem.extra_between([hot], [cold]).item())[interval]] += heat
-        totals[hot, cold] += heat
-    for hot in {flow.hot for flow in flows}:
-        _draw(heats[hot], drawn[hot])
-    return np.maximum(heats, 0.0), totals
 
 
 def _draw(given: Floats, passed: Floats) -> None:
@@ -259,53 +206,58 @@ class _Search:
                 f"Pairs times intervals are past the limit of {MAX_CELLS} for the fewest matches."
                 " Give fewer streams or segments."
             )
-        has_start = self._construct(self.deadline.until(GREEDY_FRACTION))
-        if self.is_proven or hot_count * np.count_nonzero(cold_shares) > MAX_ARCS:
-            return
-        ranges = self.optimum.duty_ranges()
-        relaxed = MatchModel(self.optimum, ranges, integer=False)
-        if not has_start:
-            with suppress(OutOfTime):
-                self._reweight(relaxed, self.deadline.until(START_FRACTION))
-        if not self.is_proven and self.deadline.left > 0:
-            self._branch(MatchModel(self.optimum, ranges, integer=True), relaxed)
+        can_branch = hot_count * np.count_nonzero(cold_shares) <= MAX_ARCS
+        is_small = can_branch and len(problem.sides) <= FEW_SIDES
+        if is_small:
+            self._branch(self.deadline.until(FIRST_BRANCHING))
+        if not self.is_proven:
+            self._search_locally(self.deadline.until(LOCAL_SEARCH if can_branch else 1.0))
+        if can_branch:
+            self._branch(self.deadline)
 
-    def _construct(self, deadline: Deadline) -> bool:
-        """Whether the heuristic found anything."""
-        random, has_start = np.random.default_rng(0), False
-        for _ in range(TRIES_PER_SIDE * len(self.optimum.duties)):
-            if flows := greedy_flows(self.optimum, self.start, random):
-                self._offer(flows)
-                has_start = True
-            if self.deadline.is_cancelled():
-                raise Cancelled
-            if self.is_proven or deadline.left < 0:
-                break
-        return has_start
+    def _search_locally(self, deadline: Deadline) -> None:
+        """A maximum flow knows of no required duty or extra approach, so such matches keep their flows."""
+        from pinchworks.lp.match_search import MatchSearch  # loads numba, which a small plant does without
 
-    def _reweight(self, model: MatchModel, deadline: Deadline) -> None:
-        """Charges each pair the more, the less of it is used, which drives small matches out."""
-        solver, random = model.solver(), np.random.default_rng(0)
-        weights = np.ones(len(model.binaries))
-        for restart in range(RESTARTS):
-            for step in range(REWEIGHTINGS):
-                solver.set_costs(model.binaries, weights)
-                solution = solve_within(solver, deadline)
-                if not solution.found:
-                    return
-                if restart == step == 0:
-                    self.bound = max(self.bound, math.ceil(solution.objective - 1e-4))
-                weights = 1.0 / (solution.values[model.binaries] + WEIGHT_FLOOR)
-                self._offer(model.flows(solution.values))
+        problem, pairing, sides = (
+            self.optimum.problem,
+            self.optimum.pairing,
+            np.arange(len(self.optimum.duties)),
+        )
+        has_extra = problem.extra_between(sides, sides) > 0
+        is_kept = has_extra | (pairing.required.T @ pairing.required)
+        kept = [flow for flow in self.start if is_kept[flow.hot, flow.cold]]
+        room = np.array([self.limits.get(side, math.inf) for side in sides.tolist()])
+        room -= np.bincount([side for pair in self.pairs(kept) for side in pair], minlength=len(sides))
+        search = MatchSearch(self._heats_after(kept), problem.is_hot, pairing.allowed & ~has_extra, room)
+        for flows in search.improvements(deadline):
+            self._offer([*kept, *flows])
             if self.is_proven:
                 return
-            weights = random.uniform(0.3, 1.0, len(weights))
 
-    def _branch(self, model: MatchModel, relaxed: MatchModel) -> None:
+    def _heats_after(self, flows: list[Flow]) -> Floats:
+        """The heat by side and interval that these flows leave."""
+        problem, heats = self.optimum.problem, self.optimum.heats()
+        drawn = np.zeros(heats.shape)
+        for hot, cold, interval, heat in flows:
+            heats[cold, interval] -= heat
+            drawn[hot, problem.sources(problem.extra_between([hot], [cold]).item())[interval]] += heat
+        for hot in {flow.hot for flow in flows}:
+            _draw(heats[hot], drawn[hot])
+        return np.maximum(heats, 0.0)
+
+    @cached_property
+    def _ranges(self) -> tuple[Floats, Floats]:
+        return self.optimum.duty_ranges()
+
+    def _branch(self, deadline: Deadline) -> None:
+        if self.is_proven or deadline.should_stop():
+            return
+        model, relaxed = (MatchModel(self.optimum, self._ranges, integer=flag) for flag in (True, False))
         rows = model.limit_partners(self.limits)
         solver = model.solver(mip_rel_gap=0.0, mip_abs_gap=WHOLE_GAP)
         start = None if self.overfull(self.flows) else relaxed.values_with(self.pairs(self.flows))
-        solution = solver.solve(time_limit=self.deadline.left, control=self.deadline, start=start)
+        solution = solver.solve(time_limit=deadline.left, control=deadline, start=start)
         if solution.stop == "infeasible" and self.overfull(self.flows):
             solver.set_costs(model.binaries, 0.0)
             raise self._limit_refusal(solver, rows)

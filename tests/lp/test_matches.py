@@ -1,10 +1,14 @@
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from pinchworks.control import Control
+from pinchworks.control import Control, Deadline
 from pinchworks.lp import solve_lp
+from pinchworks.lp.match_search import MatchSearch
+from pinchworks.lp.minimum_cost import MinimumCost
+from pinchworks.lp.problem import Problem
 from pinchworks.messages import Refusal
 from tests.lp.plants import assert_feasible, random_plant, utility, with_random_rules
 from tests.support import example, plant_of, run
@@ -81,6 +85,38 @@ def test_max_exchangers_limits_a_streams_matches():
     rules = [{"streams": ["H14", "C2"], "max_exchangers": 1}]
     with pytest.raises(Refusal, match=r"cannot be met: 1 on 'H14'\.$"):
         run("lp", partition(stream_rules=rules), objective="matches")
+
+
+def local_search(document):
+    problem = Problem(plant_of(document))
+    optimum = MinimumCost(problem, (), Deadline(Control()))
+    room = np.full(len(problem.sides), np.inf)
+    search = MatchSearch(optimum.heats(), problem.is_hot, optimum.pairing.allowed, room)
+    for flows in search.improvements(Deadline(Control())):
+        yield {(problem.sides[flow.hot].name, problem.sides[flow.cold].name) for flow in flows}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_answer_of_the_local_search_is_smaller_and_keeps_the_minimum_cost(seed):
+    document = random_plant(seed, most=30)
+    cost, counts = run("lp", document)["utility_cost"], []
+    for pairs in islice(local_search(document), 2):
+        counts.append(len(pairs))
+        assert run("lp", with_only(document, pairs))["utility_cost"] == approx(cost, rel=1e-6, abs=1e-3)
+    assert counts and counts == sorted(set(counts), reverse=True)
+
+
+def test_the_local_search_parts_a_plant_into_groups_that_balance_and_then_ends():
+    *_, pairs = local_search(partition())
+    assert pairs == {("H9", "C7"), ("H9", "C2"), ("H14", "C8"), ("H14", "C6")}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plant_too_large_to_prove_keeps_its_rules_and_approaches(seed):
+    document = with_random_rules(random_plant(seed, most=30, own_approaches=seed % 2), seed)
+    result = run("lp", document, objective="matches", time_limit=0.5)
+    assert result["utility_cost"] == approx(run("lp", document)["utility_cost"], rel=1e-6, abs=1e-3)
+    assert_feasible(document, result)
 
 
 def test_at_the_time_limit_it_returns_its_best_with_a_bound():
