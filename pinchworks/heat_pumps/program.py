@@ -26,7 +26,7 @@ NOISE = 1e-6  # in that unit
 TIE = 1e-6  # of the largest price: what a pump is charged so that it is not built for no gain
 BETWEEN = 1e-9  # of an interval: puts a condenser above, and an evaporator below, all else at its temperature
 SOFT_PIECES = 200  # that the optional heat of all soft targets is cut into
-PIECES_OF_ONE = (2, 24)  # the fewest and the most for one stream
+PIECES_OF_ONE = (2, 50)  # the fewest and the most for one stream
 
 Objective = Literal["cost", "energy"]
 
@@ -94,7 +94,9 @@ class CaseBalance:
             below, part = self._interval(temperature, is_hot)
             ends = self.heat[below : below + 2, :known]
             self.heat[self.count + side, :known] = ends[0] + part * (ends[1] - ends[0])
-            place[self.count + side] = below + part + (BETWEEN if is_hot else -BETWEEN)
+            beyond = temperature - min(max(temperature, self.temperature[0]), self.temperature[-1])
+            beyond = beyond if abs(beyond) > SAME_TEMPERATURE else 0.0
+            place[self.count + side] = below + part + beyond + (BETWEEN if is_hot else -BETWEEN)
         self.heat[:, known::2] = place[:, None] > place[self.count :: 2]
         self.heat[:, known + 1 :: 2] = -1.0 * (place[:, None] >= place[self.count + 1 :: 2])
         self.order = place.argsort()

@@ -74,6 +74,7 @@ class PumpSearch:
         isothermal = np.unique(
             np.concatenate([b.temperature[1:][b.levels.intervals.width == 0.0] for b in program.balances])
         )
+        self.least_lift = max(MIN_LIFT, 2 * shift)  # with less, it does nothing that an exchanger could not
         self.corners = shifted - shift, shifted + shift
         self.loads = isothermal - shift, isothermal + shift
         lowest, highest = float(shifted[0]) - shift, float(shifted[-1]) + shift
@@ -117,13 +118,14 @@ class PumpSearch:
 
     def at(self, t_evaporation: float, t_condensation: float) -> Point:
         """Moves the pump there. The cost is infinite if there is no such cycle."""
-        power = self._power(t_evaporation, t_condensation)
+        lifts = t_condensation - t_evaporation >= self.least_lift
+        power = self._power(t_evaporation, t_condensation) if lifts else None
         cost = math.inf if power is None else self._cost(t_evaporation, t_condensation, power, power)
         return Point(cost, t_evaporation, t_condensation)
 
     def _bound(self, evaporation: Range, condensation: Range) -> float:
         """No pump of a region beats one with the reach of its widest lift and the COP of any within it."""
-        if condensation.high - evaporation.low < MIN_LIFT:
+        if condensation.high - evaporation.low < self.least_lift:
             return math.inf
         overlaps = condensation.low - evaporation.high < MIN_LIFT
         least = 0.0 if overlaps else self._power(evaporation.high, condensation.low)
