@@ -70,9 +70,17 @@ def openpinch_seconds(python: str, document: Document) -> float:
 
     theirs = {
         "streams": [side(s) | {"zone": "plant", "heat_flow": s["duty"]} for s in document["streams"]],
-        "utilities": [side(u) | {"type": u["kind"].title(), "price": u["price"]} for u in document["utilities"]],
+        "utilities": [
+            side(u) | {"type": u["kind"].title(), "price": u["price"]} for u in document["utilities"]
+        ],
     }
-    done = subprocess.run([python, "-I", "-c", OPENPINCH], input=json.dumps(theirs), text=True, stdout=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        [python, "-I", "-c", OPENPINCH],
+        input=json.dumps(theirs),
+        text=True,
+        stdout=subprocess.PIPE,
+        check=True,
+    )
     return float(done.stdout.split()[-1])
 
 

@@ -29,6 +29,10 @@ from pinchworks.thermal.profile import Curve
 IN_TURN = Message(
     "The pumps were placed in turn until none could gain. That is not proven to be the best set."
 )
+ONE_PROCESS = Message(
+    "The zones are taken as one process, in which any two streams may exchange heat. To place a pump within"
+    " one zone, give that zone's streams alone."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,6 +167,7 @@ def place_heat_pumps(plant: Plant, *, control: Control | None = None) -> HeatPum
     pumped = _with_choices(plant, placer, operation.duties)
     notes = [*placer.warnings, *_duty_warnings(placer, operation)]
     notes += [Message(f"The saving needs {lacking}.")] if lacking else []
+    notes += [ONE_PROCESS] if len({stream.zone for stream in bare[0].streams}) > 1 else []
     study = _study(pumped, before, notes)
     if placer.free and not study.power:
         return _with_none_paying(study, placer.break_even(), _power_price(cases))

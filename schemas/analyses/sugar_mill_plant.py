@@ -38,7 +38,7 @@ def plant_document(plant: Plant, sugar_share: float, posted: Mapping[str, Any]) 
         "utilities": [*_UTILITY.dump(own("utilities"), many=True), *posted.get("utilities", ())],
         **{
             section: posted[section]
-            for section in ("costs", "constraints", "electricity")
+            for section in ("costs", "constraints", "electricity", "heat_pumps")
             if section in posted
         },
         **_with_own_rules(plant, posted.get("constraints", {})),

@@ -4,6 +4,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.heat_pumps.plants import column
 from tests.servers import Server
 from tests.support import example
 from tests.tables.editing import filled_in
@@ -84,6 +85,16 @@ def test_each_analysis_runs_with_its_options(user):
     assert len(run("sugar-mill", "Sugar mill", {"Sugar shares": "0.55"})["cases"]) == 1
     user.button("Plant at sugar share 0.55").click()
     expect(user.page.get_by_role("tab", name="Evaporators")).to_be_visible()
+
+
+def test_a_heat_pump_is_placed_and_taken_on_to_synthesis(user):
+    user.open(column())
+    user.choose_analysis("Heat pumps")
+    user.button("Run").click()
+    user.button("Design the network").click()
+    user.tab("Heat pumps")
+    expect(user.page.get_by_role("radio", name="Synthesis", exact=True)).to_be_checked()
+    expect(user.figure("Hot utility")).to_have_text("0 kW")
 
 
 def test_a_search_is_watched_cancelled_and_taken_on_to_evaluation(user):

@@ -225,6 +225,16 @@ def test_a_short_peak_does_not_size_the_pump():
     assert run("targeting", alone["plant"])["power"] == alone["power"]
 
 
+def test_a_duty_that_nothing_can_use_still_gets_temperatures_that_the_plant_can_serve():
+    result = placed(plant([isothermal("condenser", "hot", 65, 950)], {**PUMP, "duty": 500}))
+    assert result["heat_pumps"][0]["t_evaporation"] <= 230 and warns(result, "lifts only 0 kW")
+
+
+def test_zones_are_said_to_be_one_process():
+    streams = [{**stream, "zone": stream["name"]} for stream in column()["streams"]]
+    assert warns(placed(plant(streams)), "one process")
+
+
 def test_a_search_can_be_cancelled():
     class Stop(Control):
         def should_stop(self):

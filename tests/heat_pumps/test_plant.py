@@ -6,7 +6,7 @@ import pinchworks as pw
 from tests.heat_pumps.plants import PUMP, at, column, four_streams
 from tests.reports.looking import look_at
 from tests.reports.studies import AWKWARD_NAMES, study_of
-from tests.support import run
+from tests.support import example, run
 
 COSTS = {"hours_per_year": 8000, "annual_factor": 0.1, "laws": [{"fixed": 10_000}]}
 FIXED = at(55, 110, duty=1000, htc=3)
@@ -45,6 +45,13 @@ def test_a_network_is_designed_around_the_pump_that_was_chosen():
 def test_a_pump_that_is_not_yet_placed_is_left_out_with_a_warning():
     result = run("targeting", column())
     assert result["hot_utility"] == 1000 and "leaves out 'pump'" in result["warnings"][0]
+
+
+def test_a_sugar_mill_keeps_its_pump_in_the_plant_that_it_returns():
+    document = example("sugar-mill", heat_pumps=[at(50, 100, duty=5000)])
+    (case,) = run("sugar-mill", document, sugar_shares=[0.5])["cases"]
+    again = run("lp", case["plant"])
+    assert again["power"] > 0 and again["hot_utility"] == pytest.approx(case["hot_utility"])
 
 
 def test_rules_can_name_a_pump():
