@@ -77,13 +77,15 @@ def unlisted_in(plant: Plant, today: SizedNetwork) -> Iterator[tuple[str, Exchan
     listed = [each for each in today.exchangers if each.role != "recovery"]
     served, roles = {side for e in listed for side in (e.hot, e.cold)}, {each.role for each in listed}
     taken = {*plant.sides(), *(each.name for each in today.exchangers)}
+    # A heat pump that no exchanger connects is still to be built.
+    existing = plant.with_pumps_of({side for e in today.exchangers for side in (e.hot, e.cold)}).sides()
     for stream, outcome in zip(plant.streams, today.streams, strict=True):
         role, prefix = ("cooler", "CU") if stream.kind == "hot" else ("heater", "HU")
         left, least = (
             outcome.duty - outcome.exchanged,
             UNLISTED_FRACTION if role in roles else BALANCE_TOLERANCE,
         )
-        if stream.name in served or left <= least * outcome.duty:
+        if stream.name in served or stream.name not in existing or left <= least * outcome.duty:
             continue
         if utility := _cheapest_utility(plant, stream, outcome):
             name = next(free for number in count(1) if (free := f"{prefix}{number}") not in taken)
