@@ -3799,6 +3799,41 @@ components:
           type: number
           minimum: 0
           description: 'Electricity that it draws. Default: that of the plant''s compressors. In `units.power`.'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: Its own figures in some cases. In the others, its duties and power follow the `throughput`.
+          items:
+            $ref: '#/components/schemas/AlternativeCase'
+      required:
+      - name
+      additionalProperties: false
+    AlternativeCase:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: One of the plant's `operating_cases`.
+        duties:
+          type: object
+          description: In place of all its `duties`.
+          additionalProperties:
+            type: number
+            minimum: 0
+            description: Duty. In `units.power`.
+          maxProperties: 50
+        power:
+          type: number
+          minimum: 0
+          description: Electricity that it draws. In `units.power`.
+        exchangers:
+          type: array
+          maxItems: 2000
+          description: The duties in its `network`.
+          items:
+            $ref: '#/components/schemas/ExchangerDuty'
       required:
       - name
       additionalProperties: false
@@ -4395,6 +4430,68 @@ components:
       - name
       - nominal_feasible
       - proven
+    CaseSaving:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: As it was given.
+        feasible:
+          type:
+          - boolean
+          - 'null'
+          description: Whether its network is feasible; null if it has none.
+        violations:
+          type: array
+          description: Every rule that its network breaks.
+          items:
+            $ref: '#/components/schemas/Violation'
+        hot_utility:
+          type: number
+          description: Its hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: Its cold utility. In `units.power`.
+        power:
+          type: number
+          description: Electricity that it draws. In `units.power`.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Cost of its utilities and power. In `costs.currency`/y.
+        annual_maintenance:
+          type: number
+          description: As it was given. In `costs.currency`/y.
+        annual_saving:
+          type:
+          - number
+          - 'null'
+          description: On utilities and maintenance, in this case's hours. In `costs.currency`/y.
+        co2_saved:
+          type:
+          - number
+          - 'null'
+          description: In this case's hours. In t/y.
+        utilities:
+          type: array
+          description: The saving on each utility.
+          items:
+            $ref: '#/components/schemas/UtilitySaving'
+      required:
+      - annual_maintenance
+      - annual_operating_cost
+      - annual_saving
+      - co2_saved
+      - cold_utility
+      - feasible
+      - hot_utility
+      - name
+      - power
+      - utilities
+      - violations
     CashFlowYear:
       type: object
       properties:
@@ -5200,6 +5297,30 @@ components:
       - after
       - before
       - exchanger
+    EconomicsCase:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+        baseline:
+          description: As it runs in this case.
+          $ref: '#/components/schemas/Case'
+        alternatives:
+          type: array
+          description: What each saves in this case.
+          items:
+            $ref: '#/components/schemas/CaseSaving'
+      required:
+      - alternatives
+      - baseline
+      - hours_per_year
+      - name
     EconomicsJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -5396,6 +5517,11 @@ components:
           anyOf:
           - $ref: '#/components/schemas/FittedLaw'
           - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/EconomicsCase'
       required:
       - alternatives
       - baseline
@@ -5404,6 +5530,7 @@ components:
       - fitted_law
       - fluid_streams
       - fluid_utilities
+      - operating_cases
       - ranked_by
       - ranking
       - units
@@ -5455,6 +5582,85 @@ components:
           minimum: 0
           description: Kilograms of CO2 emitted. Per `units.energy`.
       additionalProperties: false
+    EvaluatedCase:
+      type: object
+      properties:
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        feasible:
+          type: boolean
+          description: Whether there is no violation.
+        violations:
+          type: array
+          description: Every rule that the network breaks.
+          items:
+            $ref: '#/components/schemas/Violation'
+        totals:
+          description: Of the whole network. A total is null if any part is; `warnings` says why.
+          $ref: '#/components/schemas/Totals'
+        exchangers:
+          type: array
+          description: In the network's order.
+          items:
+            $ref: '#/components/schemas/EvaluatedExchanger'
+        streams:
+          type: array
+          description: Where each stream ends up.
+          items:
+            $ref: '#/components/schemas/StreamOutcome'
+        utilities:
+          type: array
+          description: Totals by utility.
+          items:
+            $ref: '#/components/schemas/UtilityTotal'
+        soft_targets:
+          type: array
+          description: Where the streams with soft targets leave.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        laws:
+          type: array
+          description: Totals by cost law.
+          items:
+            $ref: '#/components/schemas/LawTotal'
+        pinches:
+          type: array
+          description: Hottest first; for a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        diagnosis:
+          description: Cross-pinch heat transfer, loops and utility paths.
+          $ref: '#/components/schemas/Diagnosis'
+        network:
+          description: The shared network, with this case's duties and fractions; 0 where idle.
+          $ref: '#/components/schemas/Network'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - diagnosis
+      - exchangers
+      - feasible
+      - hours_per_year
+      - laws
+      - name
+      - network
+      - pinches
+      - soft_targets
+      - streams
+      - totals
+      - utilities
+      - violations
+      - warnings
     EvaluatedExchanger:
       type: object
       properties:
@@ -5486,7 +5692,8 @@ components:
           - sized
           - rated
           - remainder
-          description: Its duty was given, follows from its area, or is what its stream had left.
+          - bypass
+          description: Its duty was given, follows from its area, is what its stream had left, or is held by a bypass.
         duty:
           type: number
           description: Heat passed. In `units.power`.
@@ -5538,6 +5745,28 @@ components:
           - number
           - 'null'
           description: The `area` that was given. In `units.area`.
+        hot_bypass:
+          type:
+          - number
+          - 'null'
+          description: The fraction of the hot flow that must go round it, if no cold does, to hold it to its duty.
+        cold_bypass:
+          type:
+          - number
+          - 'null'
+          description: The same for the cold flow, if no hot goes round it.
+        sizing_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The operating case that needs most area, whose duty and temperatures these are.
+        peak_duty:
+          type:
+          - number
+          - 'null'
+          description: Its largest duty in any operating case. In `units.power`.
         apparent_u:
           type:
           - number
@@ -5588,20 +5817,24 @@ components:
       - area
       - capital_cost
       - cold
+      - cold_bypass
       - cross_pinch
       - duty
       - ft
       - hot
+      - hot_bypass
       - installed_area
       - law
       - log_mean
       - mode
       - name
       - offends
+      - peak_duty
       - profile
       - required_approach
       - role
       - shells
+      - sizing_case
       - t_cold_in
       - t_cold_out
       - t_hot_in
@@ -5800,6 +6033,21 @@ components:
         diagnosis:
           description: Cross-pinch heat transfer, loops and utility paths.
           $ref: '#/components/schemas/Diagnosis'
+        network:
+          description: With the duties and split fractions that were chosen; null if no `bypass` left any open.
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/EvaluatedCase'
       required:
       - currency
       - diagnosis
@@ -5808,6 +6056,8 @@ components:
       - fluid_streams
       - fluid_utilities
       - laws
+      - network
+      - operating_cases
       - pinches
       - soft_targets
       - streams
@@ -5815,6 +6065,50 @@ components:
       - units
       - utilities
       - violations
+      - warnings
+      - year
+    EvaporationCase:
+      type: object
+      properties:
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        steam_flow:
+          type: number
+          description: Steam to all trains. In `units.mass_flow`.
+        steam_duty:
+          type: number
+          description: Heat to all trains. In `units.power`.
+        power:
+          type: number
+          description: Shaft power of all compressors. In `units.power`.
+        total_area:
+          type: number
+          description: Needed by all trains. In `units.area`.
+        evaporators:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - evaporators
+      - hours_per_year
+      - name
+      - power
+      - steam_duty
+      - steam_flow
+      - total_area
       - warnings
     EvaporationJob:
       allOf:
@@ -5982,17 +6276,29 @@ components:
           description: In the order given.
           items:
             $ref: '#/components/schemas/SolvedTrain'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/EvaporationCase'
       required:
       - currency
       - evaporators
       - fluid_streams
       - fluid_utilities
+      - operating_cases
       - power
       - steam_duty
       - steam_flow
       - total_area
       - units
       - warnings
+      - year
     Evaporator:
       type: object
       properties:
@@ -6216,7 +6522,7 @@ components:
           description: The stream or utility that takes it.
         duty:
           type: number
-          exclusiveMinimum: 0
+          minimum: 0
           description: With a duty the exchanger is sized. A heater or cooler with neither duty nor area takes what
             its stream has left. In `units.power`.
         area:
@@ -6275,6 +6581,22 @@ components:
       - change
       - cost
       - name
+    ExchangerDuty:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: An exchanger of its `network`.
+        duty:
+          type: number
+          minimum: 0
+          description: Its duty in this case; 0 if it is idle. In `units.power`.
+      required:
+      - duty
+      - name
+      additionalProperties: false
     ExchangerOperation:
       type: object
       properties:
@@ -7499,6 +7821,116 @@ components:
       required:
       - exchangers
       - least_duty
+    LpCase:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heating bought. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling bought. In `units.power`.
+        utility_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the utilities and power that have a price; null if none has. In `costs.currency`/y.
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        objective:
+          type: string
+          enum:
+          - utility_cost
+          - matches
+          description: What was minimised.
+        steam_flow:
+          type:
+          - number
+          - 'null'
+          description: The heating that is steam; null if some of that has no mass flow. In `units.mass_flow`.
+        power:
+          type: number
+          description: Power of the heat pumps and the evaporators' compressors. In `units.power`.
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Its cost; null, and left out, without a price. In `costs.currency`/y.
+        proven_optimal:
+          type: boolean
+          description: False if the search for the fewest matches was stopped, or bleeds did not converge.
+        match_count:
+          type: integer
+          description: Pairs that exchange heat.
+        match_bound:
+          type:
+          - integer
+          - 'null'
+          description: No answer has fewer matches. Null unless `objective` is `matches`.
+        free_target:
+          description: The optimum without match rules, `only_for` and installed areas.
+          $ref: '#/components/schemas/LpTotals'
+        constraint_cost:
+          description: What those add to the free target.
+          $ref: '#/components/schemas/LpTotals'
+        utilities:
+          type: array
+          description: In the order given, then any default ones.
+          items:
+            $ref: '#/components/schemas/LpUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        matches:
+          type: array
+          description: 'Who heats whom: one for each pair, utilities included.'
+          items:
+            $ref: '#/components/schemas/LpMatch'
+        intervals:
+          type: array
+          description: The same by shifted temperature, from the hottest down.
+          items:
+            $ref: '#/components/schemas/LpInterval'
+        evaporators:
+          type: array
+          description: With the chosen bleeds, by the exact evaporator model.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - annual_power_cost
+      - cold_utility
+      - constraint_cost
+      - evaporators
+      - free_target
+      - hot_utility
+      - hours_per_year
+      - intervals
+      - match_bound
+      - match_count
+      - matches
+      - name
+      - objective
+      - power
+      - proven_optimal
+      - soft_targets
+      - steam_flow
+      - utilities
+      - utility_cost
+      - warnings
     LpInterval:
       type: object
       properties:
@@ -7785,6 +8217,16 @@ components:
           description: With the chosen bleeds, by the exact evaporator model.
           items:
             $ref: '#/components/schemas/SolvedTrain'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/LpCase'
       required:
       - annual_power_cost
       - cold_utility
@@ -7800,6 +8242,7 @@ components:
       - match_count
       - matches
       - objective
+      - operating_cases
       - power
       - proven_optimal
       - soft_targets
@@ -7808,6 +8251,7 @@ components:
       - utilities
       - utility_cost
       - warnings
+      - year
     LpTotals:
       type: object
       properties:
@@ -8162,6 +8606,16 @@ components:
               - type: string
               - $ref: '#/components/schemas/Split'
           maxProperties: 50000
+        fixed_splits:
+          type: array
+          writeOnly: true
+          maxItems: 2000
+          description: The streams whose split fractions stay as given when the duties behind bypasses are chosen.
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: A stream.
       required:
       - exchangers
       - routes
@@ -9849,7 +10303,8 @@ components:
           - sized
           - rated
           - remainder
-          description: Its duty was given, follows from its area, or is what its stream had left.
+          - bypass
+          description: Its duty was given, follows from its area, is what its stream had left, or is held by a bypass.
         duty:
           type: number
           description: Heat passed. In `units.power`.
@@ -9901,6 +10356,28 @@ components:
           - number
           - 'null'
           description: The `area` that was given. In `units.area`.
+        hot_bypass:
+          type:
+          - number
+          - 'null'
+          description: The fraction of the hot flow that must go round it, if no cold does, to hold it to its duty.
+        cold_bypass:
+          type:
+          - number
+          - 'null'
+          description: The same for the cold flow, if no hot goes round it.
+        sizing_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The operating case that needs most area, whose duty and temperatures these are.
+        peak_duty:
+          type:
+          - number
+          - 'null'
+          description: Its largest duty in any operating case. In `units.power`.
         apparent_u:
           type:
           - number
@@ -9946,19 +10423,23 @@ components:
       - area
       - capital_cost
       - cold
+      - cold_bypass
       - cross_pinch
       - duty
       - ft
       - hot
+      - hot_bypass
       - installed_area
       - law
       - log_mean
       - mode
       - name
       - offends
+      - peak_duty
       - required_approach
       - role
       - shells
+      - sizing_case
       - t_cold_in
       - t_cold_out
       - t_hot_in
@@ -10658,6 +11139,39 @@ components:
       required:
       - columns
       - rows
+    SupertargetingCase:
+      type: object
+      properties:
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        points:
+          type: array
+          description: One for each value, in the order asked.
+          items:
+            $ref: '#/components/schemas/SweepPoint'
+        best:
+          description: The point of minimum total annual cost, if there is one.
+          anyOf:
+          - $ref: '#/components/schemas/SweepPoint'
+          - type: 'null'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - best
+      - hours_per_year
+      - name
+      - points
+      - warnings
     SupertargetingJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -10830,11 +11344,17 @@ components:
           anyOf:
           - $ref: '#/components/schemas/SweepPoint'
           - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/SupertargetingCase'
       required:
       - best
       - currency
       - fluid_streams
       - fluid_utilities
+      - operating_cases
       - points
       - units
       - warnings
@@ -11209,6 +11729,16 @@ components:
         network:
           description: The best one found, with every duty, ready to post again.
           $ref: '#/components/schemas/Network'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/EvaluatedCase'
         splits:
           type: integer
           description: Branches beyond the first, over every split.
@@ -11266,6 +11796,7 @@ components:
       - fluid_utilities
       - laws
       - network
+      - operating_cases
       - pinches
       - retrofit
       - runners_up
@@ -11280,6 +11811,7 @@ components:
       - utilities
       - violations
       - warnings
+      - year
     TableReading:
       type: object
       properties:
@@ -11309,6 +11841,139 @@ components:
           items:
             $ref: '#/components/schemas/RowReading'
       additionalProperties: false
+    TargetingCase:
+      type: object
+      properties:
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        dt_min:
+          type: number
+          description: The request's minimum approach temperature. In degrees of `units.temperature`.
+        hot_utility:
+          type: number
+          description: The minimum hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: The minimum cold utility. In `units.power`.
+        heat_recovery:
+          type: number
+          description: The maximum heat recovery between the process streams. In `units.power`.
+        no_recovery:
+          description: The utilities needed if no heat is recovered.
+          $ref: '#/components/schemas/NoRecovery'
+        saving:
+          description: The heat recovered, as a percentage of `no_recovery`.
+          $ref: '#/components/schemas/Saving'
+        threshold:
+          type: boolean
+          description: Whether the plant needs no heating, or no cooling.
+        pinches:
+          type: array
+          description: Hottest first. For a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        utility_pinches:
+          type: array
+          description: The further pinches that the placed utilities make.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        utilities:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/PlacedUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        min_exchangers:
+          description: The minimum number of units, with heaters and coolers.
+          $ref: '#/components/schemas/MinExchangers'
+        area:
+          type:
+          - number
+          - 'null'
+          description: The area target. Null where an `htc` or a utility is missing. In `units.area`.
+        shells:
+          type:
+          - integer
+          - 'null'
+          description: The minimum number of 1-2 shells, at `costs.shells.xp` or else 0.9.
+        power:
+          type: number
+          description: Power of the heat pumps and the evaporators' compressors. In `units.power`.
+        annual_power_cost:
+          type:
+          - number
+          - 'null'
+          description: Its cost; null, and left out, without a price. In `costs.currency`/y.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Of the placed utilities and the power. In `costs.currency`/y.
+        annual_capital_cost:
+          type:
+          - number
+          - 'null'
+          description: The target for the exchangers, and any heat pumps. In `costs.currency`/y.
+        total_annual_cost:
+          type:
+          - number
+          - 'null'
+          description: Operating and capital. In `costs.currency`/y.
+        evaporators:
+          type: array
+          description: The trains whose loads and vapours are in the cascade.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        problem_table:
+          type: array
+          description: The shifted temperature intervals, hottest first.
+          items:
+            $ref: '#/components/schemas/Interval'
+        curves:
+          description: Corners from cold to hot. The balanced ones need the utilities.
+          $ref: '#/components/schemas/Curves'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - annual_capital_cost
+      - annual_operating_cost
+      - annual_power_cost
+      - area
+      - cold_utility
+      - curves
+      - dt_min
+      - evaporators
+      - heat_recovery
+      - hot_utility
+      - hours_per_year
+      - min_exchangers
+      - name
+      - no_recovery
+      - pinches
+      - power
+      - problem_table
+      - saving
+      - shells
+      - soft_targets
+      - threshold
+      - total_annual_cost
+      - utilities
+      - utility_pinches
+      - warnings
     TargetingJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -11548,6 +12213,16 @@ components:
         curves:
           description: Corners from cold to hot. The balanced ones need the utilities.
           $ref: '#/components/schemas/Curves'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/TargetingCase'
       required:
       - annual_capital_cost
       - annual_operating_cost
@@ -11564,6 +12239,7 @@ components:
       - hot_utility
       - min_exchangers
       - no_recovery
+      - operating_cases
       - pinches
       - power
       - problem_table
@@ -11576,6 +12252,7 @@ components:
       - utilities
       - utility_pinches
       - warnings
+      - year
     Targets:
       type: object
       properties:
@@ -13058,12 +13735,20 @@ components:
         detail:
           type: string
           description: The violation in a sentence.
+        operating_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: In the year's result, the case that has it.
       required:
       - amount
       - detail
       - exchanger
       - kind
       - meaning
+      - operating_case
       - stream
       - unit
     Webhook:
@@ -13086,6 +13771,30 @@ components:
       - attempts
       - status
       - url
+    Year:
+      type: object
+      properties:
+        hours_per_year:
+          type: number
+          description: Of all cases. In h/y.
+        hot_utility_energy:
+          type: number
+          description: The hot utility of a year. In `units.energy`.
+        cold_utility_energy:
+          type: number
+          description: The cold utility of a year. In `units.energy`.
+        peak_hot_utility:
+          type: number
+          description: The most that any case takes. In `units.power`.
+        peak_cold_utility:
+          type: number
+          description: The most that any case takes. In `units.power`.
+      required:
+      - cold_utility_energy
+      - hot_utility_energy
+      - hours_per_year
+      - peak_cold_utility
+      - peak_hot_utility
     Zone:
       type: object
       properties:

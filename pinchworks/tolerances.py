@@ -12,3 +12,4 @@ SAME_UTILITY = 1e-6  # two utility loads that differ by less are equal
 BALANCE_TOLERANCE = 1e-5  # by which a stream may miss its target and still be feasible
 FRACTION_TOLERANCE = 1e-6  # by which the fractions of a split may miss 1
 AREA_TOLERANCE = 1e-4  # by which the area needed may exceed the area installed
+CLOSED_BRANCH = 1e-9  # the fraction that stands for a branch with no flow, since temperatures divide by it

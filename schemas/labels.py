@@ -56,6 +56,7 @@ _WORDS = {
     "at_min_energy": "at maximum energy recovery",
     "n_minus_one": "N − 1",
     "uses_allowance": "uses the cooling-water allowance",
+    "sizing_case": "hardest case",
     "rms": "RMS",
     "dt": "ΔT",
     "min": "minimum",

@@ -28,6 +28,7 @@ SUPERTARGETING_SEGMENTS = 20_000
 SUPERTARGETING_POINTS = 2000
 
 EXCHANGERS = 2000  # in one network
+BYPASS_EXCHANGERS = 200  # in a network whose duties are chosen
 BRANCHES = 2000  # on one route, nested ones included
 SPLIT_DEPTH = 12  # splits within splits
 LEAST_FRACTION = 1e-9  # of a branch

@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 Record = dict[str, Any]  # an object of a request or of a result, as JSON has it
 NOISE = 1e-7  # of a network's heat: a search's tolerances and rounded duties leave remainders below this
 MOST_CHOICES = 20  # listed in an error
+# The analyses whose operating cases are whole results, and the analysis that each of those is a result of.
+CASES_AS_STUDIES = {
+    **{name: name for name in ("targeting", "supertargeting", "lp", "evaporation", "evaluation")},
+    "synthesis": "evaluation",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +71,35 @@ class Study:
         from service.reports.notebook import tables_by_name
 
         return list(tables_by_name(self))
+
+    @property
+    def cases(self) -> list[str]:
+        """The names of the operating cases, which `case` takes."""
+        return [case["name"] for case in self.result.get("operating_cases") or ()]
+
+    def case(self, name: str) -> "Study":
+        """One operating case as a study of its own, with its plots, tables and report.
+
+        Its annual costs are for its own hours. A case of a synthesis is an evaluation of the design.
+
+        Examples
+        --------
+        >>> import pinchworks as pw
+        >>> study = pw.analyse("targeting", pw.load_plant("examples/frying-line.json"))
+        >>> study.case("product 1").plots[0]
+        'composite-curves'
+        """
+        own = self.result["operating_cases"][self.cases.index(self._one_of("case", name, self.cases))]
+        if self.analysis not in CASES_AS_STUDIES:
+            raise InvalidArgument(f"The cases of {self.analysis} are in its table 'operating_cases'.")
+        result = {**own, "units": self.result["units"], "currency": self.result["currency"]}
+        if own.get("network"):
+            working = {exchanger["name"] for exchanger in own["exchangers"]}
+            routes = {stream: _working(route, working) for stream, route in own["network"]["routes"].items()}
+            exchangers = [each for each in own["network"]["exchangers"] if each["name"] in working]
+            result["network"] = {"exchangers": exchangers, "routes": routes}
+        request = {**self.request, "name": f"{self.request.get('name') or 'Unnamed plant'}: {name}"}
+        return Study(CASES_AS_STUDIES[self.analysis], request, result)
 
     def plot(self, name: str | None = None) -> "Figure":
         """Draws one of the study's plots.
@@ -182,6 +216,20 @@ class Study:
 
     def money(self, value: float, per: str = "") -> str:
         return f"{abridged(value)} {self.currency}{per}"
+
+
+def _working(route: list[Any], exchangers: set[str]) -> list[Any]:
+    """A route with these exchangers alone, and without its closed branches."""
+    steps: list[Any] = []
+    for step in route:
+        if isinstance(step, dict):
+            branches = [
+                {**b, "route": _working(b["route"], exchangers)} for b in step["branches"] if b["fraction"]
+            ]
+            steps += [{"branches": branches}] if len(branches) > 1 else branches[0]["route"]
+        elif step in exchangers:
+            steps.append(step)
+    return steps
 
 
 def value_at(record: Any, path: str) -> Any:

@@ -70,8 +70,8 @@ class Case:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Appraisal(Returns, Case):
-    """An alternative compared with the baseline."""
+class Savings(Case):
+    """What an alternative saves against the baseline."""
 
     utilities: list[UtilitySaving]
     power_saving: float | None
@@ -79,6 +79,12 @@ class Appraisal(Returns, Case):
     maintenance_saving: float
     annual_saving: float | None
     co2_saved: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Appraisal(Returns, Savings):
+    """An alternative's savings, with its investment and the returns on that."""
+
     investment: float | None
     changes: list[ExchangerChange]
     cash_flow: list[CashFlowYear]
@@ -108,7 +114,9 @@ KG_IN_A_TONNE = 1000.0
 SAME_DUTY = 1e-9  # relative: a smaller saving is rounding error
 
 
-class _Option(NamedTuple):
+class Option(NamedTuple):
+    """The baseline or an alternative, as it was given and as it runs."""
+
     given: Alternative
     loads: Sequence[UtilityLoad]  # of every utility
     network: SizedNetwork | None
@@ -150,13 +158,19 @@ def compare(
     ('preheater', 60000.0, 1.5)
     """
     require_plant(plant)
-    law = fit_law(plant.quotes) if plant.quotes else None
-    warnings = list(fit_warnings(law)) if law else []
     if plant.baseline is None:
         if plant.alternatives:
             raise Refusal("The alternatives need a `baseline` to be compared with.")
-        return Economics(None, [], [], None, law, warnings)
-    options, control = (plant.baseline, *plant.alternatives), control or Control()
+        law = fit_law(plant.quotes) if plant.quotes else None
+        return Economics(None, [], [], None, law, list(fit_warnings(law)) if law else [])
+    plant, options = evaluate_options(plant, control or Control())
+    savings = [savings_of(plant, options[0], other) for other in options[1:]]
+    return appraised(plant, options, savings, sensitivity_changes)
+
+
+def evaluate_options(plant: Plant, control: Control) -> tuple[Plant, list[Option]]:
+    """The plant, expanded as far as they need, and its baseline and alternatives each by itself."""
+    options = [option for option in (plant.baseline, *plant.alternatives) if option]
     plant = with_pumps_as_streams(plant)
     if any(option.network for option in options):
         plant = expand(plant)
@@ -169,13 +183,25 @@ def compare(
             raise Cancelled
         control.report(index / len(options))
         evaluated.append(_evaluate(_as_built(plant, option), option, Deadline(control)))
-    baseline, *others = evaluated
-    appraisals = [_appraise(plant, baseline, other, sensitivity_changes) for other in others]
+    return plant, evaluated
+
+
+def appraised(
+    plant: Plant, options: Sequence[Option], savings: Sequence[Savings], changes: Sequence[float]
+) -> Economics:
+    """The returns and the ranking, from the baseline and the alternatives, and what each of those saves."""
+    baseline, *others = options
+    appraisals = [_appraise(plant, baseline, *each, changes) for each in zip(others, savings, strict=True)]
     ranked_by: RankedBy = "payback_years" if plant.costs.years is None else "npv"
     ranking = _rank(appraisals, ranked_by)
     ranks = {name: rank for rank, name in enumerate(ranking, 1)}
     appraisals = [replace(appraisal, rank=ranks.get(appraisal.name)) for appraisal in appraisals]
-    warnings += (*plant.assumptions, *_warnings(plant, evaluated, appraisals))
+    law = fit_law(plant.quotes) if plant.quotes else None
+    warnings = [
+        *(fit_warnings(law) if law else ()),
+        *plant.assumptions,
+        *_warnings(plant, options, appraisals),
+    ]
     return Economics(baseline.case, appraisals, ranking, ranked_by, law, warnings)
 
 
@@ -186,7 +212,7 @@ def _as_built(plant: Plant, option: Alternative) -> Plant:
     return plant.with_pumps_of(()) if option is plant.baseline or option.power is not None else plant
 
 
-def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
+def _evaluate(plant: Plant, option: Alternative, control: Control) -> Option:
     network, given = None, option.duties or {}
     if option.network:
         try:
@@ -210,7 +236,7 @@ def _evaluate(plant: Plant, option: Alternative, control: Control) -> _Option:
         total((*costs, replace(plant, power=power).annual_power_cost or 0.0)),
         option.annual_maintenance,
     )
-    return _Option(option, loads, network, case)
+    return Option(option, loads, network, case)
 
 
 def utility_saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, hours: float) -> UtilitySaving:
@@ -232,7 +258,7 @@ def utility_saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, ho
     )
 
 
-def _investment(plant: Plant, baseline: _Option, other: _Option) -> Investment:
+def _investment(plant: Plant, baseline: Option, other: Option) -> Investment:
     """Net of what staying with the baseline would cost."""
     today, then = (_as_built(plant, option.given).installed_pumps for option in (baseline, other))
     pumps = sum(pump.capital_cost for pump in then if pump not in today)
@@ -243,7 +269,8 @@ def _investment(plant: Plant, baseline: _Option, other: _Option) -> Investment:
     return Investment(None if cost is None else cost - (baseline.given.investment or 0.0), priced.changes)
 
 
-def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence[float]) -> Appraisal:
+def savings_of(plant: Plant, baseline: Option, other: Option) -> Savings:
+    """What an alternative saves in the plant's hours."""
     costs = plant.costs
     utilities = [
         utility_saving(utility, before, after, costs.hours_per_year)
@@ -257,19 +284,28 @@ def _appraise(plant: Plant, baseline: _Option, other: _Option, changes: Sequence
     emissions = [saving.co2_saved for saving in utilities if saving.co2_saved is not None]
     if factor is not None:
         emissions.append(power_saved * costs.hours_per_year * factor / KG_IN_A_TONNE)
-    investment = _investment(plant, baseline, other)
-    return Appraisal(
+    return Savings(
         **vars(other.case),
-        **vars(returns_of(investment.cost, annual_saving, costs)),
         utilities=utilities,
         power_saving=on_power,
         utility_saving=on_utilities,
         maintenance_saving=on_maintenance,
         annual_saving=annual_saving,
         co2_saved=sum(emissions) if emissions else None,
+    )
+
+
+def _appraise(
+    plant: Plant, baseline: Option, other: Option, savings: Savings, changes: Sequence[float]
+) -> Appraisal:
+    costs, investment = plant.costs, _investment(plant, baseline, other)
+    on_utilities, on_maintenance = savings.utility_saving, savings.maintenance_saving
+    return Appraisal(
+        **vars(savings),
+        **vars(returns_of(investment.cost, savings.annual_saving, costs)),
         investment=investment.cost,
         changes=investment.changes,
-        cash_flow=cash_flow(investment.cost, annual_saving, costs),
+        cash_flow=cash_flow(investment.cost, savings.annual_saving, costs),
         sensitivity=list(_sensitivity(investment.cost, on_utilities, on_maintenance, costs, changes)),
     )
 
@@ -311,7 +347,7 @@ def _rank(appraisals: Sequence[Appraisal], ranked_by: RankedBy) -> list[str]:
 
 
 def _warnings(
-    plant: Plant, evaluated: Sequence[_Option], appraisals: Sequence[Appraisal]
+    plant: Plant, evaluated: Sequence[Option], appraisals: Sequence[Appraisal]
 ) -> Iterator[Message]:
     baseline, *others = evaluated
     if baseline.case.violations:
@@ -333,7 +369,7 @@ def _warnings(
         yield from _network_warnings(plant.costs, option, option.case.name in unpriced)
 
 
-def _power_warnings(plant: Plant, evaluated: Sequence[_Option]) -> Iterator[Message]:
+def _power_warnings(plant: Plant, evaluated: Sequence[Option]) -> Iterator[Message]:
     electricity, powers = plant.electricity, {option.case.power for option in evaluated}
     assumed = [option.case for option in evaluated if option.given.power is None and not option.network]
     for power in dict.fromkeys(case.power for case in assumed if case.power):
@@ -353,7 +389,7 @@ def _power_warnings(plant: Plant, evaluated: Sequence[_Option]) -> Iterator[Mess
         yield Message("The CO2 saved leaves out the power, for want of `electricity.emission_factor`.")
 
 
-def _network_warnings(costs: Costs, option: _Option, unpriced: bool) -> Iterator[Message]:
+def _network_warnings(costs: Costs, option: Option, unpriced: bool) -> Iterator[Message]:
     """Why a network's own costs are null matters only where its investment could not be priced."""
     if network := option.network:
         on_costs = {str(note) for note in cost_warnings(costs, network.exchangers, network.utilities)}
@@ -362,7 +398,7 @@ def _network_warnings(costs: Costs, option: _Option, unpriced: bool) -> Iterator
                 yield Message(f"In '{option.case.name}': ", note)
 
 
-def _alternative_warnings(baseline: _Option, other: _Option, appraisal: Appraisal) -> Iterator[Message]:
+def _alternative_warnings(baseline: Option, other: Option, appraisal: Appraisal) -> Iterator[Message]:
     name = other.case.name
     if other.case.violations:
         yield Message(f"'{name}' is infeasible, and is not ranked. ", other.case.violations[0].detail)

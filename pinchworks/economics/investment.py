@@ -60,9 +60,12 @@ def price_changes(costs: Costs, before: SizedNetwork | None, after: SizedNetwork
 def _change(costs: Costs, old: SizedExchanger | None, sized: SizedExchanger) -> ExchangerChange | None:
     law = None if sized.law is None else costs.laws[sized.law]
     if old is None:
-        area, duty = _built_area(sized), sized.duty
+        area, duty = _built_area(sized), sized.peak_duty or sized.duty
     else:
-        area, duty = _added_area(old, sized), _growth(old.duty, sized.duty)
+        area, duty = (
+            _added_area(old, sized),
+            _growth(old.peak_duty or old.duty, sized.peak_duty or sized.duty),
+        )
         pays_for_duty = duty > 0 and (law is None or law.per_duty > 0)
         only_duty_counts = area is None and law is not None and not law.per_area
         if not pays_for_duty and (area == 0 or only_duty_counts):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from pinchworks.messages import InvalidArgument, Message, Refusal, listed
+from pinchworks.model.costs import Alternative, AlternativeCase
 from pinchworks.model.evaporators import Evaporator, stream_tags
 from pinchworks.model.fluids import FluidStream
 from pinchworks.model.heat_pumps import PUMP_TAGS, HeatPump, HeatPumpCost, condenser_name, evaporator_name
@@ -140,7 +141,7 @@ def _plant_of(plant: Plant, case: OperatingCase, hours: float, fraction: float) 
             operating_cases=(),
             heat_pumps=tuple(_pumps_in(plant, case)),
         )
-        return _with_layout(plant, running, case)
+        return _with_layout(plant, running, case, fraction)
 
 
 def pump_duty(pump: HeatPump, case: OperatingCase) -> float | None:
@@ -157,7 +158,7 @@ def _pumps_in(plant: Plant, case: OperatingCase) -> Iterator[HeatPump]:
         yield replace(pump, duty=pump_duty(pump, case), cost=cost)
 
 
-def _with_layout(plant: Plant, running: Plant, case: OperatingCase) -> Plant:
+def _with_layout(plant: Plant, running: Plant, case: OperatingCase, fraction: float) -> Plant:
     """Leaves out the exchangers, required matches and uncertainties of whatever has stopped."""
     tags = _tags_by_name(running)
     gone, selectors = _tags_by_name(plant).keys() - tags.keys(), set(tags).union(*tags.values())
@@ -166,9 +167,30 @@ def _with_layout(plant: Plant, running: Plant, case: OperatingCase) -> Plant:
         kept = tuple(rule for rule in required if {rule.hot, rule.cold} <= selectors)
         running = replace(running, constraints=replace(plant.constraints, required_matches=kept))
     running = replace(running, uncertainties=tuple(u for u in plant.uncertainties if u.stream not in gone))
-    if plant.network is None:
-        return running
-    return replace(running, network=working_network(network_in(plant.network, case), gone))
+    return replace(
+        running,
+        network=plant.network and working_network(network_in(plant.network, case), gone),
+        baseline=plant.baseline and _option_in(plant.baseline, case, fraction, gone),
+        alternatives=tuple(_option_in(option, case, fraction, gone) for option in plant.alternatives),
+    )
+
+
+def _option_in(
+    option: Alternative, case: OperatingCase, fraction: float, gone: Collection[str]
+) -> Alternative:
+    own = next((own for own in option.operating_cases if own.name == case.name), AlternativeCase(case.name))
+    duties = option.duties and {name: duty * case.throughput for name, duty in option.duties.items()}
+    operation = OperatingCase(
+        case.name, case.hours_per_year, case.throughput, duties={e.name: e.duty for e in own.exchangers}
+    )
+    return replace(
+        option,
+        duties=duties if own.duties is None else own.duties,
+        power=(option.power and option.power * case.throughput) if own.power is None else own.power,
+        network=option.network and working_network(network_in(option.network, operation), gone),
+        annual_maintenance=option.annual_maintenance * fraction,
+        operating_cases=(),
+    )
 
 
 def _tags_by_name(plant: Plant) -> dict[str, tuple[str, ...]]:
@@ -257,6 +279,7 @@ def network_in(network: Network, case: OperatingCase) -> Network:
             for e in network.exchangers
         ),
         network.hardware.routes(Operation(duties, {**own.fractions, **case.split_fractions})),
+        (*network.fixed_splits, *case.split_fractions),
     )
 
 
@@ -284,4 +307,4 @@ def working_network(network: Network, stopped: Collection[str] = ()) -> Network:
     ]
     if names := [e.name for e in running if e.duty and e.name in closed]:
         raise InvalidArgument(f"A branch with no flow leads to {listed(names)}, whose `duty` must then be 0.")
-    return Network(network.exchangers, routes).only({e.name for e in running} - closed)
+    return replace(network, routes=routes).only({e.name for e in running} - closed)

@@ -211,6 +211,24 @@ def capital_recovery_factor(interest_rate: float, years: float) -> float:
 
 
 @dataclass(frozen=True, slots=True)
+class ExchangerDuty:
+    """The duty of an exchanger in one operating case, in kW; 0 if it is idle."""
+
+    name: str
+    duty: float
+
+
+@dataclass(frozen=True, slots=True)
+class AlternativeCase:
+    """How an alternative runs in the operating case of this name: its `duties` and `power`, or exchangers."""
+
+    name: str
+    duties: Mapping[str, float] | None = None
+    power: float | None = None
+    exchangers: tuple[ExchangerDuty, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Alternative:
     """The baseline of an economic comparison, or one of its alternatives.
 
@@ -227,6 +245,8 @@ class Alternative:
         In money a year.
     power : float, optional
         The electricity that it draws, in kW. Left out, it is that of the plant's compressors.
+    operating_cases : tuple of AlternativeCase
+        Its own figures in some cases. In the others, its duties and power follow the case's `throughput`.
     """
 
     name: str
@@ -235,6 +255,7 @@ class Alternative:
     investment: float | None = None
     annual_maintenance: float = 0.0
     power: float | None = None
+    operating_cases: tuple[AlternativeCase, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

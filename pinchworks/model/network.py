@@ -102,6 +102,7 @@ class ExchangerHardware(NamedTuple):
     area: float | None = None
     shells: int | None = None
     u: float | None = None
+    bypass: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,6 +179,8 @@ class Network:
     routes : mapping
         By process stream, its steps from inlet to outlet: the names of exchangers, and a `Split` wherever it
         branches. Utilities have no routes.
+    fixed_splits : tuple of str
+        The streams whose split fractions stay as given when the duties behind bypasses are chosen.
 
     Examples
     --------
@@ -193,12 +196,16 @@ class Network:
 
     exchangers: tuple[Exchanger, ...]
     routes: Mapping[str, Route]
+    fixed_splits: tuple[str, ...] = ()
 
     @property
     def hardware(self) -> Hardware:
         """The exchangers without their duties, and the routes without their fractions."""
         return Hardware(
-            tuple(ExchangerHardware(e.name, e.hot, e.cold, e.area, e.shells, e.u) for e in self.exchangers),
+            tuple(
+                ExchangerHardware(e.name, e.hot, e.cold, e.area, e.shells, e.u, e.bypass)
+                for e in self.exchangers
+            ),
             {stream: _piping(route) for stream, route in self.routes.items()},
         )
 
@@ -216,6 +223,7 @@ class Network:
         return Network(
             tuple(exchanger for exchanger in self.exchangers if exchanger.name not in gone),
             {stream: without(route, gone) for stream, route in self.routes.items()},
+            self.fixed_splits,
         )
 
 

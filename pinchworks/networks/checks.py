@@ -70,6 +70,8 @@ def _exchanger_faults(
             yield f"'{name}' is {sides[name].kind}, so it cannot be the {kind} side of {exchanger.name}."
     if not 0 <= operation.duties.get(exchanger.name, 0.0) < math.inf:
         yield f"The `duty` of {exchanger.name} must be a finite number and not negative."
+    if exchanger.bypass and exchanger.area is None:
+        yield f"{exchanger.name} has a `bypass`, so it needs its installed `area`."
     for field, value in (("area", exchanger.area), ("shells", exchanger.shells), ("u", exchanger.u)):
         if value is not None and not 0 < value < math.inf:
             yield f"The `{field}` of {exchanger.name} must be a finite number above 0."

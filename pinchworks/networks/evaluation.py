@@ -103,7 +103,7 @@ def diagnose(plant: Plant, sized: SizedNetwork) -> Evaluation:
     crossing = {part.exchanger: part.heat for part in first.blame}
     for exchanger in sized.exchangers:
         exchanger.cross_pinch = crossing.get(exchanger.name, 0.0)
-    loop_count, loops = _loops(sized.exchangers)
+    loop_count, loops = loops_of(sized.exchangers)
     paths = list(islice(_utility_paths(sized.exchangers), MAX_LISTED + 1))
     excess = sized.totals.hot_utility - cascade.hot_utility
     diagnosis = Diagnosis(
@@ -131,7 +131,7 @@ def diagnose(plant: Plant, sized: SizedNetwork) -> Evaluation:
     return Evaluation(**vars(sized), pinches=cascade.pinches, diagnosis=diagnosis)
 
 
-def _loops(exchangers: Sequence[SizedExchanger]) -> tuple[int, list[Loop]]:
+def loops_of(exchangers: Sequence[SizedExchanger]) -> tuple[int, list[Loop]]:
     """How many independent loops there are, and the first of them. A utility is a node like a stream."""
     graph = MatchGraph({sized.name: (sized.hot, sized.cold) for sized in exchangers})
     duties = {sized.name: sized.duty for sized in exchangers}

@@ -137,7 +137,7 @@ class Zones(NamedTuple):
 def mode_of(exchanger: ExchangerHardware, operation: Operation) -> Mode:
     """Whether an exchanger's duty is set, follows from its area, or is what its stream has left."""
     if exchanger.name in operation.duties:
-        return "sized"
+        return "bypass" if exchanger.bypass else "sized"
     return "remainder" if exchanger.area is None else "rated"
 
 
@@ -162,7 +162,7 @@ def size_exchanger(
         glide=(zones.hot_side if role == "heater" else zones.cold_side).end,
     )
     if not duty:
-        sized.shells = 0 if mode == "remainder" else exchanger.shells or 1
+        sized.shells = 0 if sized.is_idle else exchanger.shells or 1
     elif mode == "rated" or sized.approach > MIN_DRIVING_FORCE:
         # Rating never crosses; a very large area only brings the sides within rounding of each other.
         sized.approach = max(sized.approach, 0.0)
@@ -181,7 +181,7 @@ def _add_area(sized: SizedExchanger, exchanger: ExchangerHardware, zones: Zones,
     sized.shells = exchanger.shells or (zones.shells(rule.xp) if rule else 1)
     sized.ft = zones.ft(sized.shells) if rule else 1.0
     correction = sized.ft if rule and rule.correct_area else 1.0
-    if not correction or (not sized.ft and sized.mode == "sized"):
+    if not correction or (not sized.ft and sized.mode in ("sized", "bypass")):
         return
     sized.ua = sized.duty * ua / correction
     sized.area = None if sized.u is None else sized.ua / sized.u
@@ -197,7 +197,7 @@ def _add_area(sized: SizedExchanger, exchanger: ExchangerHardware, zones: Zones,
 
 def temperature_violations(sized: SizedExchanger) -> Iterator[Violation]:
     """A temperature cross, too small an approach, or too few shells."""
-    if not sized.duty and (sized.mode == "remainder" or sized.approach > MIN_DRIVING_FORCE):
+    if not sized.duty and (sized.is_idle or sized.approach > MIN_DRIVING_FORCE):
         return
     approach, required = (
         Amount(gap, "temperature_difference") for gap in (sized.approach, sized.required_approach)

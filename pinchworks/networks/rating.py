@@ -5,7 +5,7 @@ method finds the fixed point. Where a kink stalls it, Gauss-Seidel sweeps over t
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -125,11 +125,28 @@ def _ntu_duty(hot: Inlet, cold: Inlet, area: float, spread: float, u: float | No
             straight = min(straight, (profile.heats[segment + 1] - heat) * fraction)
         resistance += 1.0 / htc + profile.side.fouling if htc else 0.0
         slopes.append(slope / fraction)
-    ua, steep, flat = area * u if u else area / resistance, max(slopes), min(slopes)
-    decay = ua * (steep - flat)
-    effective_ua = ua * (-math.expm1(-decay) / decay if decay else 1.0)
-    duty = spread / (1.0 / effective_ua + flat)
+    duty = counter_current_duty(area * u if u else area / resistance, slopes, spread)
     return duty if duty <= straight else None
+
+
+def counter_current_duty(ua: float, slopes: Sequence[float], spread: float) -> float:
+    """The duty by effectiveness and NTU, from UA, each side's 1/CP, and the difference of the inlets in K.
+
+    >>> counter_current_duty(2, [0.5, 0.5], 100)
+    100.0
+    """
+    decay = ua * (max(slopes) - min(slopes))
+    effective_ua = ua * (-math.expm1(-decay) / decay if decay else 1.0)
+    return spread / (1.0 / effective_ua + min(slopes))
+
+
+def require_films(name: str, u: float | None, sides: Sequence[Profile]) -> None:
+    """Raises `Refusal` if an exchanger lacks the coefficients by which to rate it."""
+    if not u and (bare := [profile.side.name for profile in sides if None in profile.htcs]):
+        raise Refusal(
+            f"{name} cannot be rated from its area: {bare[0]} has no `htc`. Give that,"
+            " or the exchanger's `u`."
+        )
 
 
 def find_duties(
@@ -203,11 +220,7 @@ class _System:
             [min(p.duty for p in pair if isinstance(p.side, Stream)) for pair in self.sides]
         )
         for exchanger, pair in zip(rated, self.sides, strict=False):
-            if not exchanger.u and (bare := [p.side.name for p in pair if None in p.htcs]):
-                raise Refusal(
-                    f"{exchanger.name} cannot be rated from its area: {bare[0]} has no `htc`. Give that,"
-                    " or the exchanger's `u`."
-                )
+            require_films(exchanger.name, exchanger.u, pair)
 
     def place(self, routes: Mapping[str, Route], given: Mapping[str, float]) -> None:
         """Two linear forms each, constant last: an exchanger's inlets, or what is left for a remainder."""

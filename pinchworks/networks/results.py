@@ -3,17 +3,19 @@
 The fields are those of the API's result, which `docs/networks.md` describes.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from pinchworks.cases.year import CaseResult, Year
 from pinchworks.messages import Amount, Dimension, Message
-from pinchworks.model import Kind
+from pinchworks.model import Kind, Network
 from pinchworks.model.network import StreamPath
 from pinchworks.model.policy import SoftTarget, UtilityLoad
 from pinchworks.thermal.cascade import Pinch
 
 Role = Literal["recovery", "heater", "cooler"]
-Mode = Literal["sized", "rated", "remainder"]
+Mode = Literal["sized", "rated", "remainder", "bypass"]
 ViolationKind = Literal[
     "approach",
     "temperature_cross",
@@ -39,6 +41,7 @@ class Violation:
     detail: Message
     exchanger: str | None = None
     stream: str | None = None
+    operating_case: str | None = None
 
     @property
     def unit(self) -> Dimension | None:
@@ -82,11 +85,15 @@ class SizedExchanger:
     glide: float = 1.0  # of a heater or cooler: the fraction of its utility's heat per kg that it takes
     offends: bool = False
     cross_pinch: float | None = None  # filled in by the diagnosis
+    hot_bypass: float | None = None  # the fraction of that side's flow that goes round it, if no other does
+    cold_bypass: float | None = None
+    sizing_case: str | None = None  # of one that serves several operating cases
+    peak_duty: float | None = None
 
     @property
     def is_idle(self) -> bool:
-        """Whether it is a heater or cooler for which its stream has nothing left."""
-        return self.mode == "remainder" and not self.duty
+        """Whether it is a heater or cooler for which its stream has nothing left, or is wholly bypassed."""
+        return self.mode in ("remainder", "bypass") and not self.duty
 
     @property
     def is_impossible(self) -> bool:
@@ -171,6 +178,7 @@ class SizedNetwork:
     totals: Totals
     warnings: list[Message]
     paths: dict[str, StreamPath[str]] = field(repr=False)  # by stream
+    operated: Network | None = field(default=None, kw_only=True)  # if duties behind bypasses were chosen
 
 
 @dataclass(frozen=True, slots=True)
@@ -233,3 +241,5 @@ class Evaluation(SizedNetwork):
 
     pinches: list[Pinch]
     diagnosis: Diagnosis
+    operating_cases: "Sequence[CaseResult[Evaluation]]" = field(default=(), kw_only=True)
+    year: Year | None = field(default=None, kw_only=True)

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from pinchworks.control import Control
 from pinchworks.messages import Amount, Message, Refusal, listed
-from pinchworks.model import Costs, Plant, Route, Side
+from pinchworks.model import Costs, Network, Plant, Route, Side
 from pinchworks.model.costs import operating_cost, total
 from pinchworks.model.expand import expand
 from pinchworks.model.network import Hardware, Operation, StreamPath, extra_branches, follow
 from pinchworks.model.policy import SoftTarget, UtilityLoad, required_approach
+from pinchworks.networks.bypasses import cheapest_operation, explained, has_open_bypass, set_bypass_fractions
 from pinchworks.networks.checks import (
     layout_violations,
     match_violations,
@@ -24,7 +25,7 @@ from pinchworks.networks.exchanger import (
     size_exchanger,
     temperature_violations,
 )
-from pinchworks.networks.rating import find_duties
+from pinchworks.networks.rating import find_duties, require_films
 from pinchworks.networks.results import (
     LawTotal,
     SizedExchanger,
@@ -42,9 +43,32 @@ def size(plant: Plant, control: Control | None = None) -> SizedNetwork:
     plant = expand(plant)
     if plant.network is None:
         raise Refusal("There is no `network` to evaluate.")
-    if names := [e.name for e in plant.network.exchangers if e.bypass and e.duty is None]:
-        raise Refusal(f"Give the `duty` at which the bypass holds {listed(names)}.")
-    return operate(plant, plant.network.hardware, plant.network.operation, control)
+    network = plant.network
+    if has_open_bypass(network):
+        sized = _at_least_cost(plant, network, control or Control())
+    else:
+        sized = operate(plant, network.hardware, network.operation, control)
+    if installed := {e.name: (e.area or 0.0, e.shells, e.u) for e in network.exchangers if e.bypass}:
+        set_bypass_fractions(plant, sized, installed)
+    return sized
+
+
+def _at_least_cost(plant: Plant, network: Network, control: Control) -> SizedNetwork:
+    hardware, sides = network.hardware, plant.sides()
+    if fault := next(structure_faults(hardware, network.operation, network.routes, sides), None):
+        raise Refusal(fault)
+    for exchanger in (e for e in network.exchangers if e.area and e.duty is None):
+        require_films(
+            exchanger.name, exchanger.u, [Profile(sides[s]) for s in (exchanger.hot, exchanger.cold)]
+        )
+    operation = cheapest_operation(plant, network, control)
+    sized = operate(plant, hardware, operation, control)
+    exchangers = tuple(replace(e, duty=operation.duties.get(e.name)) for e in network.exchangers)
+    return replace(
+        sized,
+        violations=[explained(violation, sized) for violation in sized.violations],
+        operated=Network(exchangers, hardware.routes(operation)),
+    )
 
 
 def operate(
@@ -115,7 +139,7 @@ def operate(
     soft = (outcome for outcome in streams if sides[outcome.name].soft_from is not None)
     soft_targets = [SoftTarget(outcome.name, outcome.t_outlet, outcome.exchanged) for outcome in soft]
     splits = sum(map(extra_branches, routes.values()))
-    laws, totals = _law_totals(plant.costs, exchangers), totals_of(plant, exchangers, splits)
+    laws, totals = law_totals(plant.costs, exchangers), totals_of(plant, exchangers, splits)
     return SizedNetwork(
         not violations,
         violations,
@@ -195,7 +219,8 @@ def _utility_loads(plant: Plant, exchangers: Sequence[SizedExchanger]) -> list[U
     return [load if load.duty else replace(load, annual_cost=0.0) for load in loads]
 
 
-def _law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawTotal]:
+def law_totals(costs: Costs, exchangers: Sequence[SizedExchanger]) -> list[LawTotal]:
+    """The exchangers added up by the cost law that prices them."""
     groups: dict[int | None, list[SizedExchanger]] = defaultdict(list)
     for sized in exchangers:
         groups[sized.law].append(sized)
@@ -262,11 +287,21 @@ def cost_warnings(
         yield Message(f"No price is given for {listed(names)}, so the operating cost is unknown.")
 
 
+def idle_warning(exchangers: Sequence[SizedExchanger]) -> Message | None:
+    """For the heaters and coolers that have nothing to do."""
+    names = [sized.name for sized in exchangers if sized.is_idle and sized.mode == "remainder"]
+    return (
+        Message(f"Nothing is left for {listed(names)} to do: idle, with no area and no cost.")
+        if names
+        else None
+    )
+
+
 def _duty_warnings(
     plant: Plant, hardware: Hardware, exchangers: Sequence[SizedExchanger]
 ) -> Iterator[Message]:
-    if names := [sized.name for sized in exchangers if sized.is_idle]:
-        yield Message(f"Nothing is left for {listed(names)} to do: idle, with no area and no cost.")
+    if warning := idle_warning(exchangers):
+        yield warning
     if names := [
         e.name for e in exchangers if e.mode == "rated" and not e.duty and e.approach > MIN_DRIVING_FORCE
     ]:

@@ -200,12 +200,24 @@ def supertarget(
     require_plant(plant)
     values = dt_min_values or (dt_min_range or DtMinRange()).values()
     plant = expand(replace(plant, dt_min=min(values)))
-    finder, watcher = PointFinder(plant), control or Control()
+    points, best = search_dt_min(PointFinder(plant).at, dt_min_values, dt_min_range, control or Control())
+    warnings = [*standing_warnings(plant), *_warnings(plant, points, best), *range_warnings(points, best)]
+    return Sweep(points, best, warnings)
+
+
+def search_dt_min(
+    targets_at: Callable[[float], Point],
+    dt_min_values: Sequence[float] | None,
+    dt_min_range: DtMinRange | None,
+    watcher: Control,
+) -> tuple[list[Point], Point | None]:
+    """The points at the values or over the range, and the cheapest that there is."""
+    values = dt_min_values or (dt_min_range or DtMinRange()).values()
 
     def at(dt_min: float) -> Point:
         if watcher.should_stop():
             raise Cancelled
-        return finder.at(dt_min)
+        return targets_at(dt_min)
 
     points = []
     for done, value in enumerate(values):
@@ -215,8 +227,7 @@ def supertarget(
         _widen(points, at)
     refined = [] if dt_min_values else [_refine(points, minimum, at) for minimum in _local_minima(points)]
     cheapest = _cheapest([*points, *refined])
-    best = cheapest if math.isfinite(_cost(cheapest)) else None
-    return Sweep(points, best, [*standing_warnings(plant), *_warnings(plant, points, best)])
+    return points, cheapest if math.isfinite(_cost(cheapest)) else None
 
 
 def _cost(point: Point) -> float:
@@ -279,6 +290,10 @@ def _warnings(plant: Plant, points: list[Point], best: Point | None) -> Iterator
         s.name for s in plant.streams if s.dt_contribution is not None and s.min_heating_temperature is None
     ]:
         yield Message(f"The `dt_contribution` of {listed(fixed)} stays as given while `dt_min` varies.")
+
+
+def range_warnings(points: list[Point], best: Point | None) -> Iterator[Message]:
+    """For values that cannot be the best, and for a best one at an end of the range."""
     if unserved := sum(not point.feasible for point in points):
         yield Message(f"The utilities cannot serve {unserved} of the {len(points)} values; see `reason`.")
     if eased := [point.dt_min for point in points if point.uses_allowance]:

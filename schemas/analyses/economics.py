@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from marshmallow.validate import Range
 
+from pinchworks.cases.economics import compare_cases
 from pinchworks.economics import compare
 from pinchworks.economics.comparison import Parameter, RankedBy
 from pinchworks.economics.investment import Change
@@ -14,7 +15,8 @@ from pinchworks.messages import Message
 from pinchworks.model.costs import HOURS_IN_A_YEAR
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
-from schemas.analyses.evaluation import ViolationSchema, limit_zones
+from schemas.analyses.cases import OperatingCaseResultSchema, case_results
+from schemas.analyses.evaluation import ViolationSchema, has_many_bypasses, limit_zones
 from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Text
@@ -186,6 +188,19 @@ class BestSchema(ReturnsSchema):
     annual_saving = Number("On utilities and maintenance together.", unit="money/y")
 
 
+class CaseSavingSchema(CaseSchema):
+    annual_saving = Number(
+        "On utilities and maintenance, in this case's hours.", unit="money/y", allow_none=True
+    )
+    co2_saved = Number("In this case's hours.", unit="t/y", allow_none=True)
+    utilities = Items(UtilitySavingSchema, "The saving on each utility.")
+
+
+class EconomicsCaseSchema(OperatingCaseResultSchema):
+    baseline = Part(CaseSchema, "As it runs in this case.")
+    alternatives = Items(CaseSavingSchema, "What each saves in this case.")
+
+
 class EconomicsResultSchema(ResultSchema):
     baseline = Part(CaseSchema, "What the alternatives are compared with.", allow_none=True)
     alternatives = Items(AppraisalSchema, "In the order given.")
@@ -193,6 +208,7 @@ class EconomicsResultSchema(ResultSchema):
     ranking = Items(Name("An alternative."), "Those that have a rank, best first.")
     ranked_by = Choice(get_args(RankedBy), "NPV where `costs.years` is given.", allow_none=True)
     fitted_law = Part(FittedLawSchema, "Null without `quotes`.", allow_none=True)
+    operating_cases = case_results(EconomicsCaseSchema)
 
 
 ECONOMICS = Analysis(
@@ -204,4 +220,6 @@ ECONOMICS = Analysis(
     example="fat-bleaching",
     headline=("best.name", "best.investment", "best.annual_saving", "best.payback_years", "best.npv"),
     takes_control=True,
+    is_long=has_many_bypasses,
+    case_engine=compare_cases,
 )

@@ -5,20 +5,26 @@ from typing import Any, get_args
 
 from marshmallow import ValidationError
 
+from pinchworks.cases.networks import evaluate_cases
 from pinchworks.messages import Amount
 from pinchworks.model import Network, Plant
 from pinchworks.networks import evaluate
+from pinchworks.networks.bypasses import has_open_bypass
 from pinchworks.networks.results import Cause, Mode, Role, ViolationKind
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results, year_part
 from schemas.analyses.targeting import PinchSchema, SoftTargetSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows, Text
 from schemas.plant.document import Request, StreamPlantSchema
+from schemas.plant.network import NetworkSchema
 from schemas.plant.network_references import missing_film_faults
 from schemas.plant.streams import segment_count
 from schemas.units import current_units
+
+QUICK_BYPASSES = 40  # exchangers, counted in every case, of the networks whose duties are chosen
 
 
 class EvaluationOptionsSchema(Section):
@@ -72,6 +78,7 @@ class ViolationSchema(Output):
     unit = ViolationUnit("The unit of `amount`; null for a count.", allow_none=True)
     meaning = Text("What `amount` measures.")
     detail = Text("The violation in a sentence.")
+    operating_case = Name("In the year's result, the case that has it.", allow_none=True)
 
 
 class ProfilePointSchema(Output):
@@ -86,7 +93,8 @@ class EvaluatedExchangerSchema(Output):
     cold = Name("The stream or utility that takes it.")
     role = Choice(get_args(Role), "Between two streams, or on a hot or a cold utility.")
     mode = Choice(
-        get_args(Mode), "Its duty was given, follows from its area, or is what its stream had left."
+        get_args(Mode),
+        "Its duty was given, follows from its area, is what its stream had left, or is held by a bypass.",
     )
     duty = Quantity("power", "Heat passed.")
     t_hot_in = Quantity("temperature", "Hot inlet.")
@@ -109,6 +117,15 @@ class EvaluatedExchangerSchema(Output):
         "area", "The area that its duty needs; if rated, the installed area. This is priced.", allow_none=True
     )
     installed_area = Quantity("area", "The `area` that was given.", allow_none=True)
+    hot_bypass = Number(
+        "The fraction of the hot flow that must go round it, if no cold does, to hold it to its duty.",
+        allow_none=True,
+    )
+    cold_bypass = Number("The same for the cold flow, if no hot goes round it.", allow_none=True)
+    sizing_case = Name(
+        "The operating case that needs most area, whose duty and temperatures these are.", allow_none=True
+    )
+    peak_duty = Quantity("power", "Its largest duty in any operating case.", allow_none=True)
     apparent_u = Quantity("htc", "The U at which the installed area does the given duty.", allow_none=True)
     apparent_fouling = Quantity(
         "fouling", "The fouling of both sides together that explains `apparent_u`.", allow_none=True
@@ -231,6 +248,28 @@ class EvaluationResultSchema(ResultSchema):
     laws = Items(LawTotalSchema, "Totals by cost law.")
     pinches = Items(PinchSchema, "Hottest first; for a threshold problem, the end where no heat flows.")
     diagnosis = Part(DiagnosisSchema, "Cross-pinch heat transfer, loops and utility paths.")
+    network = Part(
+        NetworkSchema,
+        "With the duties and split fractions that were chosen; null if no `bypass` left any open.",
+        attribute="operated",
+        allow_none=True,
+    )
+    year = year_part()
+    operating_cases = case_results(lambda: EvaluatedCaseSchema())
+
+
+class EvaluatedCaseSchema(OperatingCaseResultSchema, EvaluationResultSchema):
+    network = Part(NetworkSchema, "The shared network, with this case's duties and fractions; 0 where idle.")
+
+    class Meta:
+        exclude = (*OF_THE_WHOLE, "year")
+
+
+def has_many_bypasses(request: Request) -> bool:
+    plant = request.plant
+    networks = (option.network for option in (plant, plant.baseline, *plant.alternatives) if option)
+    count = sum(len(network.exchangers) for network in networks if network and has_open_bypass(network))
+    return count * max(len(plant.operating_cases), 1) > QUICK_BYPASSES
 
 
 EVALUATION = Analysis(
@@ -248,4 +287,6 @@ EVALUATION = Analysis(
         "totals.total_annual_cost",
     ),
     takes_control=True,
+    is_long=has_many_bypasses,
+    case_engine=evaluate_cases,
 )

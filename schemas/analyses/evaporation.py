@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from pinchworks.cases.targets import evaporate_cases
 from pinchworks.evaporation import solve_evaporators
 from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results, year_part
 from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import Choice, Count, Items, Name, Number, Part, Quantity
@@ -105,6 +107,13 @@ class EvaporationResultSchema(ResultSchema):
     power = Quantity("power", "Shaft power of all compressors.")
     total_area = Quantity("area", "Needed by all trains.")
     evaporators = Items(SolvedTrainSchema, "In the order given.")
+    year = year_part()
+    operating_cases = case_results(lambda: EvaporationCaseSchema())
+
+
+class EvaporationCaseSchema(OperatingCaseResultSchema, EvaporationResultSchema):
+    class Meta:
+        exclude = (*OF_THE_WHOLE, "year")
 
 
 class EvaporationOptionsSchema(Section):
@@ -121,7 +130,8 @@ class EvaporationRequestSchema(PlantSchema):
 
 
 def has_many_effects(request: Request) -> bool:
-    return sum(len(train.effects) for train in request.plant.evaporators) > QUICK_EFFECTS
+    effects = sum(len(train.effects) for train in request.plant.evaporators)
+    return effects * max(len(request.plant.operating_cases), 1) > QUICK_EFFECTS
 
 
 EVAPORATION = Analysis(
@@ -134,4 +144,5 @@ EVAPORATION = Analysis(
     headline=("steam_flow", "steam_duty", "total_area"),
     takes_control=True,
     is_long=has_many_effects,
+    case_engine=evaporate_cases,
 )

@@ -7,6 +7,7 @@ from marshmallow.validate import Range
 
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results, year_part
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.analyses.targeting import SoftTargetSchema
 from schemas.base import Output, Section
@@ -112,13 +113,20 @@ class LpResultSchema(ResultSchema, LpTotalsSchema):
     matches = Items(LpMatchSchema, "Who heats whom: one for each pair, utilities included.")
     intervals = Items(LpIntervalSchema, "The same by shifted temperature, from the hottest down.")
     evaporators = Items(SolvedTrainSchema, "With the chosen bleeds, by the exact evaporator model.")
+    year = year_part()
+    operating_cases = case_results(lambda: LpCaseSchema())
+
+
+class LpCaseSchema(OperatingCaseResultSchema, LpResultSchema):
+    class Meta:
+        exclude = (*OF_THE_WHOLE, "year")
 
 
 def _is_long(request: Request) -> bool:
     plant = request.plant
     return (
         request.options.get("objective") == "matches"
-        or len(plant.streams) > QUICK_STREAMS
+        or len(plant.streams) * max(len(plant.operating_cases), 1) > QUICK_STREAMS
         or len(plant.constraints.forbidden_matches + plant.constraints.required_matches) > QUICK_RULES
         or sum(map(segment_count, plant.streams)) > QUICK_SEGMENTS
         or sum(len(train.effects) for train in plant.evaporators) > QUICK_EFFECTS
@@ -132,6 +140,13 @@ def _solve_lp() -> Function:
     return solve_lp
 
 
+@Deferred
+def _solve_lp_cases() -> Function:
+    from pinchworks.cases.lp import solve_lp_cases
+
+    return solve_lp_cases
+
+
 LP = Analysis(
     name="lp",
     summary="Minimum utility cost under match rules, the best vapour bleeds, and the fewest matches.",
@@ -142,4 +157,5 @@ LP = Analysis(
     headline=("hot_utility", "cold_utility", "utility_cost", "match_count", "proven_optimal"),
     takes_control=True,
     is_long=_is_long,
+    case_engine=_solve_lp_cases,
 )

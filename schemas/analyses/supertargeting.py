@@ -5,10 +5,12 @@ from typing import Any
 
 from marshmallow.validate import Range
 
+from pinchworks.cases.targets import supertarget_cases
 from pinchworks.targeting.placement import has_soft_targets
 from pinchworks.targeting.supertargeting import DEFAULT_POINTS, DtMinRange, supertarget
 from schemas import limits
 from schemas.analyses.analysis import RESULT_BYTES, Analysis, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results
 from schemas.analyses.targeting import TargetingRequestSchema
 from schemas.base import Output, Section
 from schemas.faults import Fault
@@ -99,6 +101,12 @@ class SweepPointSchema(Output):
 class SupertargetingResultSchema(ResultSchema):
     points = Items(SweepPointSchema, "One for each value, in the order asked.")
     best = Part(SweepPointSchema, "The point of minimum total annual cost, if there is one.", allow_none=True)
+    operating_cases = case_results(lambda: SupertargetingCaseSchema())
+
+
+class SupertargetingCaseSchema(OperatingCaseResultSchema, SupertargetingResultSchema):
+    class Meta:
+        exclude = OF_THE_WHOLE
 
 
 def _value_count(request: Request) -> int:
@@ -117,6 +125,7 @@ def _is_long(request: Request) -> bool:
         size *= len({stream.dt_contribution for stream in streams}) ** 2  # each may need a cascade of its own
     if has_soft_targets(request.plant):
         values *= SOFT_TARGET_WORK
+    values *= max(2 * len(request.plant.operating_cases), 1)  # each case alone, and then all together
     return values * (POINT_OVERHEAD + size) > QUICK_SWEEP
 
 
@@ -131,4 +140,5 @@ SUPERTARGETING = Analysis(
     takes_control=True,
     is_long=_is_long,
     result_bytes=_result_bytes,
+    case_engine=supertarget_cases,
 )

@@ -19,6 +19,7 @@ from pinchworks.synthesis.results import (
 )
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, usual_result_bytes
+from schemas.analyses.cases import OF_THE_WHOLE
 from schemas.analyses.evaluation import (
     EvaluatedExchangerSchema,
     EvaluationResultSchema,
@@ -245,7 +246,7 @@ class SearchSchema(Output):
 
 class TargetsSchema(TargetingResultSchema):
     class Meta:
-        exclude = ("units", "currency", "fluid_streams", "fluid_utilities")
+        exclude = (*OF_THE_WHOLE, "year")
 
 
 class SynthesisResultSchema(EvaluationResultSchema):

@@ -1,8 +1,10 @@
 """`targeting`: its request, its result and its row in the table."""
 
+from pinchworks.cases.targets import target_cases
 from pinchworks.targeting import find_targets
 from schemas import limits
 from schemas.analyses.analysis import Analysis, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results, year_part
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.base import Output, Section
 from schemas.fields import Choice, Count, Flag, Items, Name, Number, Part, Quantity, Rows
@@ -125,6 +127,13 @@ class TargetingResultSchema(ResultSchema):
     evaporators = Items(SolvedTrainSchema, "The trains whose loads and vapours are in the cascade.")
     problem_table = Rows(IntervalSchema, "The shifted temperature intervals, hottest first.")
     curves = Part(CurvesSchema, "Corners from cold to hot. The balanced ones need the utilities.")
+    year = year_part()
+    operating_cases = case_results(lambda: TargetingCaseSchema())
+
+
+class TargetingCaseSchema(OperatingCaseResultSchema, TargetingResultSchema):
+    class Meta:
+        exclude = (*OF_THE_WHOLE, "year")
 
 
 TARGETING = Analysis(
@@ -135,4 +144,5 @@ TARGETING = Analysis(
     engine=find_targets,
     example="four-streams",
     headline=("hot_utility", "cold_utility", "heat_recovery", "area", "total_annual_cost"),
+    case_engine=target_cases,
 )

@@ -12,8 +12,8 @@ from pinchworks.tolerances import FRACTION_TOLERANCE
 from schemas import limits
 from schemas.base import Section
 from schemas.faults import Fault
-from schemas.fields import POSITIVE, ByName, Count, Flag, Items, Name, Number, Quantity
-from schemas.plant.network_references import size_fault
+from schemas.fields import NOT_NEGATIVE, POSITIVE, ByName, Count, Flag, Items, Name, Number, Quantity
+from schemas.plant.network_references import exchangers_in, fraction_groups, size_fault
 from schemas.rows import RowSection
 
 
@@ -80,7 +80,7 @@ class ExchangerSchema(RowSection):
         "power",
         "With a duty the exchanger is sized. A heater or cooler with neither duty nor area takes what its "
         "stream has left.",
-        validate=POSITIVE,
+        validate=NOT_NEGATIVE,
     )
     area = Quantity(
         "area",
@@ -99,6 +99,8 @@ class ExchangerSchema(RowSection):
     bypass = Flag("With `area`: it may run at any duty up to its rating, and the cheapest is chosen.")
 
     def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        if valid.get("duty") == 0 and not given.get("bypass"):
+            yield Fault(("duty",), "Must be greater than 0.")
         if valid.get("bypass") and "area" not in given and "shells" not in given:
             yield Fault(("area",), "Missing: a `bypass` needs the installed `area`.")
         if "shells" in given and "area" not in given:
@@ -120,3 +122,21 @@ class NetworkSchema(Section):
         most=limits.STREAMS,
         required=True,
     )
+    fixed_splits = Items(
+        Name("A stream."),
+        "The streams whose split fractions stay as given when the duties behind bypasses are chosen.",
+        most=limits.BRANCHES,
+        load_only=True,
+    )
+
+    def faults(self, valid: dict[str, Any], given: Mapping[str, Any]) -> Iterator[Fault]:
+        routes = given.get("routes")
+        for index, stream in enumerate(valid.get("fixed_splits", ())):
+            if isinstance(routes, Mapping) and not fraction_groups(routes.get(stream)):
+                yield Fault(("fixed_splits", index), f"'{stream}' is not a stream whose route has a split.")
+        bypasses = any(item.get("bypass") and "duty" not in item for _, item in exchangers_in(given))
+        if bypasses and len(given["exchangers"]) > limits.BYPASS_EXCHANGERS:
+            yield Fault(
+                ("exchangers",),
+                f"The limit is {limits.BYPASS_EXCHANGERS} where duties are chosen by `bypass`.",
+            )

@@ -1,11 +1,11 @@
 """Which pictures a study has."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from service.plots import drawers
-from service.study import Record, Study
+from service.study import CASES_AS_STUDIES, Record, Study
 from service.text import counted, harmless, number
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ PROFILES_ON_A_SHEET = 12
 PROFILE_SHEETS_IN_REPORT = 4
 TRAINS_IN_REPORT = 8
 STEPS_IN_REPORT = 6
+CASES_IN_REPORT = 6
 
 
 class Plot(NamedTuple):
@@ -24,15 +25,19 @@ class Plot(NamedTuple):
     drawer: Callable[[], Drawer]  # deferred, so that only drawing loads matplotlib
     subjects: tuple[Any, ...] = ()
     in_report: bool = True
+    case: Study | None = None  # the operating case that it shows, if it is not of the whole study
 
     def draw(self, study: Study) -> "Figure":
         """Call it within `house_style`."""
-        return self.drawer()(study, self.title, *self.subjects)
+        return self.drawer()(self.case or study, self.title, *self.subjects)
 
 
 def catalogue(study: Study) -> list[Plot]:
     """The plots that a study has, the main one first."""
-    plots = (plot for source in _SOURCES.get(study.analysis, ()) for plot in source(study.result))
+    if study.cases and study.analysis in CASES_AS_STUDIES:
+        plots: Iterable[Plot] = _over_cases(study)
+    else:
+        plots = (plot for source in _SOURCES.get(study.analysis, ()) for plot in source(study.result))
     return [plot._replace(title=harmless(plot.title)) for plot in plots]
 
 
@@ -193,6 +198,43 @@ def _heat_pumps(result: Record) -> Iterator[Plot]:
     for place, case in enumerate(result["operating_cases"], 1):
         name, is_shown = f"case-{place}-heat-pumps", place <= TRAINS_IN_REPORT
         yield Plot(name, f"{title}: {case['name']}", lambda: drawers.heat_pumps.draw, (case,), is_shown)
+
+
+def _over_cases(study: Study) -> Iterator[Plot]:
+    """The year's plots, and then those of each case."""
+    result, cases = study.result, study.result["operating_cases"]
+    if "exchangers" in result:
+        longest = max(cases, key=lambda case: case["hours_per_year"])["name"]
+        yield next(_grid(result))._replace(title=f"Grid diagram: {longest}", case=study.case(longest))
+    if "points" in result:
+        yield from _sweep(result)
+        if any(case["best"] for case in cases):
+            title = "Annual cost against ΔTmin, by case"
+            yield Plot("cost-by-case", title, lambda: drawers.cases.costs_against_dt_min, (cases,))
+    if "curves" in result:
+        yield Plot("composite-curves", "Composite curves", lambda: drawers.cases.composite_curves, (cases,))
+        title = "Grand composite curves"
+        yield Plot("grand-composite-curve", title, lambda: drawers.cases.grand_composite_curves, (cases,))
+    for table, field, noun in (
+        ("exchangers", "duty", "exchanger"),
+        ("utilities", "duty", "utility"),
+        ("evaporators", "steam_duty", "evaporator"),
+    ):
+        if any(case.get(table) for case in cases):
+            subjects = (table, field, f"Duty ({study.unit('power')})")
+            yield Plot(
+                f"{table}-by-case", f"Duty of each {noun}, by case", lambda: drawers.cases.bars, subjects
+            )
+    if "matches" in result:
+        yield from (plot._replace(title=f"{plot.title}, mean of the year") for plot in _matches(result))
+    for place, name in enumerate(study.cases, 1):
+        case = study.case(name)
+        for index, plot in enumerate(p for p in catalogue(case) if not p.name.startswith("exchanger-")):
+            is_shown = not index and place <= CASES_IN_REPORT and "points" not in result
+            is_shown &= "exchangers" not in result or name != longest
+            yield plot._replace(
+                name=f"case-{place}-{plot.name}", title=f"{plot.title}: {name}", in_report=is_shown, case=case
+            )
 
 
 _SOURCES: dict[str, tuple[Callable[[Record], Iterator[Plot]], ...]] = {

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from service.plots import (
+        cases,
         flexibility,
         grid,
         heat_pumps,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     )
 
     __all__ = [
+        "cases",
         "flexibility",
         "grid",
         "heat_pumps",

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from schemas.analyses import ANALYSES
+from service.reports.cases import side_by_side
 from service.reports.outlines import is_negligible, outline_of
 from service.reports.tables import Cell, Column, Table, defaults_taken, tables_of
 from service.study import Study
@@ -27,7 +28,8 @@ class Contents:
 
     @cached_property
     def results(self) -> list[Table]:
-        return tables_of(self.analysis.result_schema(), self.study.result, self.study, "Figures")
+        tables = tables_of(self.analysis.result_schema(), self.study.result, self.study, "Figures")
+        return [*tables, *side_by_side(self.study, tables)] if self.study.cases else tables
 
     @cached_property
     def inputs(self) -> list[Table]:

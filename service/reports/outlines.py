@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from schemas.analyses.analysis import Analysis
 from schemas.labels import label_of
-from service.reports import heat_pumps, retrofit, sites
+from service.reports import cases, heat_pumps, retrofit, sites
 from service.study import Record, Study
 from service.text import counted, degrees, number
 
@@ -543,11 +543,38 @@ _RETROFIT = replace(
 )
 
 
+def _over_cases(analysis: str, outline: Outline) -> Outline:
+    finding = cases.evaporation if analysis == "evaporation" else outline.answer
+    has_network = "exchangers" in outline.main
+    return replace(
+        outline,
+        answer=lambda study: (*cases.opening(study), *finding(study), *cases.closing(study)),
+        figures={
+            path: f"{label}, mean" if path.endswith(cases.MEANS) else label
+            for path, label in outline.figures.items()
+        },
+        main={
+            "operating_cases": f"name hours_per_year {cases.COLUMNS[analysis]}",
+            **outline.main,
+            **({"exchangers": cases.EXCHANGER_COLUMNS} if has_network else {}),
+            **cases.tables_side_by_side(has_network),
+        },
+        method=(cases.METHOD, *[cases.BYPASS_METHOD] * has_network, *outline.method),
+        workbook_only=(
+            *outline.workbook_only,
+            *(f"operating_cases.{path}" for path in outline.workbook_only),
+            *cases.WORKBOOK_ONLY,
+        ),
+    )
+
+
 def outline_of(analysis: Analysis, result: Record) -> Outline:
     """An analysis with no outline of its own leads with its summary and its headline figures."""
     figures = {path: label_of(path) for path in analysis.headline}
     plain = Outline(label_of(analysis.name), lambda _: [analysis.summary], figures, {}, ())
     outline = _RETROFIT if result.get("retrofit") else _OUTLINES.get(analysis.name, plain)
+    if result.get("operating_cases") and analysis.name in cases.COLUMNS:
+        outline = _over_cases(analysis.name, outline)
     has_fluids = result.get("fluid_streams") or result.get("fluid_utilities")
     method = (*outline.method, _FLUIDS) if has_fluids else outline.method
     sides = {path: first for path, first in _SIDE_TABLES.items() if path in result}

@@ -15,7 +15,7 @@ from service.study import Record, Study, value_at
 from service.text import column_decimals, degrees, fixed, harmless, number, shortened
 
 Cell = str | float | bool | None
-_READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share")
+_READ_AS_PERCENT = ("irr", "relative_residual", "change", "sugar_share", "hot_bypass", "cold_bypass")
 _PLACE = "#"
 _LEADING = {_PLACE: 1, "name": 1, "kind": 2, "t_supply": 2, "t_target": 2, "parameter": 2, "change": 2}
 _OWNER = "^"  # starts the path of a column that names the row's parent

@@ -40,6 +40,7 @@ def _curves(title: str, names: str, axis: str = "") -> Iterator[Chart]:
 
 
 _COSTS = "total_annual_cost annual_operating_cost annual_capital_cost"
+_CASE_LOADS = "hot_utility cold_utility totals.hot_utility totals.cold_utility steam_duty"
 _EFFECTS = ("evaporators.effects", "^0 number")  # named by their train and their number
 CHARTS = (
     *_curves("Composite curves", "hot_composite cold_composite"),
@@ -54,6 +55,7 @@ CHARTS = (
     Chart("Duty of each exchanger", "exchangers", "name", "duty cross_pinch", has_bars=True),
     Chart("Area of each exchanger", "exchangers", "name", "area installed_area", has_bars=True),
     Chart("Utility loads", "utilities", "name", "duty", has_bars=True),
+    Chart("Utilities of each case", "operating_cases", "name", _CASE_LOADS, "Duty", has_bars=True),
     Chart("Vapour of each effect", *_EFFECTS, "vapour_flow bleed", "Flow", has_bars=True),
     Chart("Area of each effect", *_EFFECTS, "area installed_area", has_bars=True),
     Chart("Steam against the sugar share", "cases", "sugar_share", "steam_per_tonne"),

@@ -38,6 +38,7 @@ from service.study import Record, Study
 OWN_SHEETS = (
     "changes", "exchangers", "points", "alternatives", "cases", "matches", "evaporators.effects",
     "problem_table", "targets.problem_table", "retrofit.steps",
+    "operating_cases", "operating_cases.exchangers",
 )  # fmt: skip
 SHARED_COLUMNS = 11  # a wider table on a shared sheet is written in parts
 SUMMARY_WIDTHS = (36, 16, 44)

@@ -30,12 +30,18 @@ function withoutNewRows(value) {
   return value.slice(0, last + 1).map(withoutNewRows);
 }
 
+/** A year has no curves of its own, so the case with the most hours stands for it. */
+function shownCase({ operating_cases: cases, ...result }) {
+  const longest = cases.toSorted((one, other) => other.hours_per_year - one.hours_per_year)[0];
+  return { ...result, ...longest };
+}
+
 async function target(plant) {
   let job;
   try {
     job = await submit("targeting", plant, { wait: 10, label: LABEL });
     while (!hasEnded(job)) job = await getJob(job.id, 10);
-    return { result: job.result, faults: [], trouble: job.error?.detail };
+    return { result: job.result && shownCase(job.result), faults: [], trouble: job.error?.detail };
   } catch (error) {
     if (error.status !== 422) return { faults: [], trouble: error.message, isLost: true };
     // Not every analysis needs a dt_min, so its lack is no fault until one that does is run.
@@ -101,7 +107,8 @@ function figures({ units, hot_utility, cold_utility, heat_recovery, pinches, thr
   ];
 }
 
-const unitTarget = ({ at_min_energy, n_minus_one }) =>
+const unitTarget = ({ name, min_exchangers: { at_min_energy, n_minus_one } }) =>
+  (name ? `This is the operating case “${name}”. ` : "") +
   `Minimum number of units: ${at_min_energy} (N − 1 gives ${n_minus_one})`;
 
 /** With no result, the old curves stay, faded, so that the page keeps still; the old figures go. */
@@ -109,7 +116,7 @@ function show({ result, faults, trouble }) {
   setPreviewFaults(faults);
   fill(byId("preview-trouble"), trouble && html("p", { class: "notice warning" }, prose(trouble)));
   byId("preview").classList.toggle("outdated", !result);
-  fill(byId("unit-target"), result && unitTarget(result.min_exchangers));
+  fill(byId("unit-target"), result && unitTarget(result));
   if (!result)
     return byId("figures")
       .querySelectorAll("dd")
