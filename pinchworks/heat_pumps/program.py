@@ -84,6 +84,7 @@ class CaseBalance:
         self.heat[: self.count, : len(columns)] = np.array([heat for heat, _ in columns]).T
         self.is_demand = np.array([is_demand for _, is_demand in columns] + [True, False] * pumps)
         self.place = np.arange(len(self.heat), dtype=float)  # of each row, in the order of temperature
+        self.order = self.place.argsort()
         self.total = np.append(self.heat[self.count - 1, : len(columns)], [1.0, -1.0] * pumps)
         self.pairs = np.empty((2, 0), dtype=np.intp)  # the upper and lower boundary of each row in use
 

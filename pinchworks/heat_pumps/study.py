@@ -168,6 +168,8 @@ def place_heat_pumps(plant: Plant, *, control: Control | None = None) -> HeatPum
     notes = [*placer.warnings, *_duty_warnings(placer, operation)]
     notes += [Message(f"The saving needs {lacking}.")] if lacking else []
     notes += [ONE_PROCESS] if len({stream.zone for stream in bare[0].streams}) > 1 else []
+    if idle := [pump.name for pump in plant.heat_pumps if pump not in wanted]:
+        notes += [Message(f"The duty of {listed(idle)} is given as 0. To have it chosen, leave `duty` out.")]
     study = _study(pumped, before, notes)
     if placer.free and not study.power:
         return _with_none_paying(study, placer.break_even(), _power_price(cases))

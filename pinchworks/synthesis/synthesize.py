@@ -377,10 +377,13 @@ def _refusal(problem: SynthesisProblem, nearest: Solution) -> Refusal:
 def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:
     if problem.start and problem.start.unlisted:
         yield baseline_warning(problem.start)
-    if problem.start and not problem.start.sized.feasible:
+    violations = problem.start.sized.violations if problem.start else []
+    pumps = {name for pump in problem.plant.installed_pumps for name in pump.stream_names}
+    if own := [violation for violation in violations if violation.stream not in pumps]:
+        yield Message("The starting network is infeasible, so a feasible one may cost more. ", own[0].detail)
+    elif violations:
         yield Message(
-            "The starting network is infeasible, so a feasible one may cost more. ",
-            problem.start.sized.violations[0].detail,
+            "The starting network does not serve the heat pumps, so every design must connect them."
         )
     if problem.rules_out_start:
         yield Message(

@@ -155,6 +155,11 @@ def test_where_none_pays_the_price_at_which_one_would_is_given(document):
     assert run("targeting", result["plant"])["hot_utility"] == result["baseline"]["hot_utility"]
 
 
+def test_a_pump_with_a_duty_of_zero_is_not_built():
+    result = placed(column({**PUMP, "duty": 0}))
+    assert (result["hot_utility"], result["annual_saving"]) == (1000, 0) and warns(result, "leave `duty` out")
+
+
 def test_capital_alone_can_rule_a_pump_out():
     result = placed(column({**PUMP, "cost": {"fixed": 1e7}}))
     assert result["break_even_price_ratio"] is None and warns(result, "if power were free")
