@@ -7,9 +7,10 @@ from pinchworks.cases.year import CaseResult, Year, each_case, mean_loads, means
 from pinchworks.control import Control
 from pinchworks.messages import InvalidArgument, Message, Refusal, listed
 from pinchworks.model import Exchanger, Network, OperatingCase, Plant
-from pinchworks.model.cases import case_plants, in_case, network_in
+from pinchworks.model.cases import case_plants, in_case, network_in, pump_cost
 from pinchworks.model.costs import total
 from pinchworks.model.expand import expand
+from pinchworks.model.heat_pumps import InstalledPump
 from pinchworks.model.network import Operation, extra_branches
 from pinchworks.networks.bypasses import explained, has_open_bypass, set_bypass_fractions
 from pinchworks.networks.evaluation import diagnose, loops_of
@@ -124,8 +125,13 @@ def shared_network(plant: Plant, network: Network, cases: Sequence[CaseResult[Si
         _built(plant, runs[e.name]) if runs[e.name] else _unused(plant, e) for e in network.exchangers
     ]
     parts = [case.result.totals for case in cases]
+    pumps = tuple(InstalledPump(pump.name, 0.0, pump_cost(plant, pump)) for pump in plant.heat_pumps)
     totals = replace(
-        totals_of(plant, exchangers, sum(map(extra_branches, network.routes.values()))),
+        totals_of(
+            replace(plant, installed_pumps=pumps),
+            exchangers,
+            sum(map(extra_branches, network.routes.values())),
+        ),
         **means(cases, parts, "hot_utility", "cold_utility", "heat_recovery", "power"),
         **sums(parts, "annual_operating_cost", "annual_power_cost"),
     )

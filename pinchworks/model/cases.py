@@ -149,12 +149,16 @@ def pump_duty(pump: HeatPump, case: OperatingCase) -> float | None:
     return case.pump_duties.get(pump.name, pump.duty and pump.duty * case.throughput)
 
 
+def pump_cost(plant: Plant, pump: HeatPump) -> float:
+    """The installed cost of a heat pump, at the size of its hardest case."""
+    return pump.cost.price(max(pump_duty(pump, case) or 0.0 for case in plant.operating_cases))
+
+
 def _pumps_in(plant: Plant, case: OperatingCase) -> Iterator[HeatPump]:
     """Each costs what the size of its hardest case does."""
     _require_known(case.pump_duties, {pump.name for pump in plant.heat_pumps}, "heat pump")
     for pump in plant.heat_pumps:
-        size = max(pump_duty(pump, each) or 0.0 for each in plant.operating_cases)
-        cost = pump.cost if pump.duty is None else HeatPumpCost(pump.cost.price(size))
+        cost = pump.cost if pump.duty is None else HeatPumpCost(pump_cost(plant, pump))
         yield replace(pump, duty=pump_duty(pump, case), cost=cost)
 
 

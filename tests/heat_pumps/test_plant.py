@@ -122,3 +122,41 @@ def test_plots_and_reports_can_be_made(document, tmp_path):
     study.save_workbook(tmp_path / "result.xlsx")
     with pytest.warns(UserWarning, match="input sheets"):
         assert pw.load_plant(tmp_path / "result.xlsx")["heat_pumps"] == document["heat_pumps"]
+
+
+def test_over_operating_cases_a_pump_is_paid_for_once_at_its_largest():
+    """It stands still in the first case, where the heater and the cooler do all the work."""
+    cases = [
+        {
+            "name": "stopped",
+            "hours_per_year": 2000,
+            "heat_pumps": [{"name": "pump", "duty": 0}],
+        },
+        {"name": "half", "hours_per_year": 2000, "throughput": 0.5},
+        {"name": "full", "hours_per_year": 4000},
+    ]
+    network = {
+        "exchangers": [
+            {"name": "E1", "hot": "condenser", "cold": "pump evaporator", "duty": 1000 - POWER},
+            {"name": "E2", "hot": "pump condenser", "cold": "reboiler", "duty": 1000},
+            *TODAY["exchangers"],
+        ],
+        "routes": {
+            "condenser": ["E1", "cooler"], "reboiler": ["E2", "heater"],
+            "pump evaporator": ["E1"], "pump condenser": ["E2"],
+        },
+    }  # fmt: skip
+    document = column(FIXED, costs=COSTS, operating_cases=cases)
+    evaluated = run("evaluation", {**document, "network": network})
+    bill = 5 / 8 * BILL + 2 * 41_900
+    assert evaluated["feasible"] and evaluated["totals"]["capital_cost"] == 640_000
+    assert evaluated["totals"]["total_annual_cost"] == pytest.approx(bill + 64_000)
+    targets = run("targeting", document)
+    assert (targets["annual_operating_cost"], targets["annual_capital_cost"]) == pytest.approx((bill, 63_000))
+    options = {
+        "baseline": {"name": "today", "network": TODAY},
+        "alternatives": [{"name": "pump", "network": network}],
+    }
+    best = run("economics", {**document, **options})["best"]
+    saving = run("heat-pumps", document)["annual_operating_saving"]
+    assert (best["investment"], best["annual_saving"]) == pytest.approx((620_000, saving))
