@@ -14,6 +14,7 @@ x-settings: &settings
   PINCHWORKS_REDIS_URL: redis://redis:6379/0
   PINCHWORKS_WEBHOOK_HOSTS: ${PINCHWORKS_WEBHOOK_HOSTS:-}
   PINCHWORKS_WEBHOOK_SECRET: ${PINCHWORKS_WEBHOOK_SECRET:-}
+  PINCHWORKS_ROOT_PATH: ${PINCHWORKS_ROOT_PATH:-}
   PINCHWORKS_LOG_LEVEL: ${PINCHWORKS_LOG_LEVEL:-}
 
 services:
@@ -21,7 +22,7 @@ services:
     image: redis:7
     command:
       [redis-server, --appendonly, "yes", --appendfsync, always, --save, "", --maxmemory-policy, noeviction,
-       --maxmemory, "${PINCHWORKS_MAX_MEMORY_MB:-2048}mb"]
+       --hash-max-listpack-value, "8192", --maxmemory, "${PINCHWORKS_MAX_MEMORY_MB:-2048}mb"]
     restart: unless-stopped
     volumes:
       - jobs:/data
@@ -38,6 +39,10 @@ services:
       PINCHWORKS_API_KEYS: ${PINCHWORKS_API_KEYS:?Set PINCHWORKS_API_KEYS to one or more keys, with commas between}
       PINCHWORKS_ALLOWED_HOSTS: ${PINCHWORKS_ALLOWED_HOSTS:-}
       PINCHWORKS_MAX_QUEUED_JOBS: ${PINCHWORKS_MAX_QUEUED_JOBS:-}
+      PINCHWORKS_MIN_FREE_DISK_MB: ${PINCHWORKS_MIN_FREE_DISK_MB:-}
+      PINCHWORKS_STORE_DIR: /store
+    volumes:
+      - jobs:/store:ro  # only to see how much of Redis's disk is free
     ports:
       - "8000:8000"
     healthcheck:

@@ -4570,7 +4570,7 @@ components:
             type: string
             const: cogeneration
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/CogenerationResult'
             - type: 'null'
@@ -5330,7 +5330,7 @@ components:
             type: string
             const: economics
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/EconomicsResult'
             - type: 'null'
@@ -5849,7 +5849,7 @@ components:
             type: string
             const: evaluation
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/EvaluationResult'
             - type: 'null'
@@ -6119,7 +6119,7 @@ components:
             type: string
             const: evaporation
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/EvaporationResult'
             - type: 'null'
@@ -6751,7 +6751,7 @@ components:
             type: string
             const: flexibility
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/FlexibilityResult'
             - type: 'null'
@@ -7487,7 +7487,7 @@ components:
             type: string
             const: heat-pumps
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/HeatPumpResult'
             - type: 'null'
@@ -7971,7 +7971,7 @@ components:
             type: string
             const: lp
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/LpResult'
             - type: 'null'
@@ -10916,7 +10916,7 @@ components:
             type: string
             const: sugar-mill
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/SugarMillResult'
             - type: 'null'
@@ -11181,7 +11181,7 @@ components:
             type: string
             const: supertargeting
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/SupertargetingResult'
             - type: 'null'
@@ -11488,7 +11488,7 @@ components:
             type: string
             const: synthesis
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/SynthesisResult'
             - type: 'null'
@@ -11983,7 +11983,7 @@ components:
             type: string
             const: targeting
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/TargetingResult'
             - type: 'null'
@@ -12408,7 +12408,7 @@ components:
             type: string
             const: total-site
           result:
-            description: Null until the job succeeds. A cancelled search keeps its best.
+            description: Null until the job succeeds. A search that is cancelled or fails keeps its best.
             anyOf:
             - $ref: '#/components/schemas/TotalSiteResult'
             - type: 'null'

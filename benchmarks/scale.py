@@ -1,4 +1,4 @@
-"""The service under load: `python benchmarks/scale.py [batches] [crowd] [apart] [recovery]`.
+"""The service under load: `python benchmarks/scale.py [batches] [sizes] [crowd] [apart] [recovery]`.
 
 Each part starts its own servers. Times are wall times, so run it on a quiet machine.
 """
@@ -55,8 +55,24 @@ def batches(folder: Path) -> None:
             document, start = small_batch(BATCH), time.perf_counter()
             assert server.run("batches", document)["counts"]["succeeded"] == BATCH
             rate = BATCH / (time.perf_counter() - start)
-            sizes = (largest_process(server, part) for part in ("api", "quick worker", "reaper", "store"))
-            print(f"| {done:,} | {rate:.0f} | {' | '.join(f'{size:.0f}' for size in sizes)} |", flush=True)
+            memory = (largest_process(server, part) for part in ("api", "quick worker", "reaper", "store"))
+            print(f"| {done:,} | {rate:.0f} | {' | '.join(f'{size:.0f}' for size in memory)} |", flush=True)
+
+
+def sizes(folder: Path) -> None:
+    """The memory that the store takes for a targeting job, with its index entries."""
+    with Server(folder) as server:
+        for name, document in (
+            ("Ten streams", example("ethanol-distillery")),
+            ("1,000 streams", plant(1000)),
+        ):
+            batch = {"jobs": [{"analysis": "targeting", "plant": document}] * 100}
+            server.run("batches", batch)  # so that the store's buffers have grown
+            before = metric(server, "store_used_bytes")
+            job_id = server.run("batches", batch)["job_ids"][0]
+            stored = (metric(server, "store_used_bytes") - before) / 100
+            served = sum(len(server.get(f"/v1/jobs/{job_id}{path}").content) for path in ("", "/request"))
+            print(f"{name}: {served / 1e3:.0f} kB as JSON, {stored / 1e3:.1f} kB in the store", flush=True)
 
 
 def crowd(folder: Path) -> None:
@@ -124,7 +140,7 @@ def recovery(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (batches, crowd, apart, recovery)}
+    parts = {part.__name__: part for part in (batches, sizes, crowd, apart, recovery)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as temporary:
             parts[name](Path(temporary))

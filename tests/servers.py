@@ -163,12 +163,12 @@ class StockRedis:
         self.client = redis.Redis.from_url(self.url, protocol=2, retry=None)
         program = shutil.which("redis-server") or get_binary_path()
         self._command = [program, "--save", "", *options, "--bind", "127.0.0.1", "--port", str(port)]
-        self._folder = folder
+        self.folder = folder
         self.start()
 
     def start(self):
         # Like Python it then ignores SIGXFSZ, so a write past a limit on its files fails as on a full disk.
-        options = {"cwd": self._folder, "stdout": subprocess.DEVNULL, "restore_signals": False}
+        options = {"cwd": self.folder, "stdout": subprocess.DEVNULL, "restore_signals": False}
         self.process = subprocess.Popen(self._command, **options)
 
         def answers():

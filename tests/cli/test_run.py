@@ -132,6 +132,13 @@ def test_the_summary_survives_a_narrow_encoding():
     assert "150 / 140 °C" in outcome.stdout
 
 
+@pytest.mark.parametrize("report", ["absent/r.html", "/dev/full"])  # the second fails only when written
+def test_the_workbook_is_written_even_if_the_report_cannot_be(cli, folder, report):
+    outcome = cli("targeting", FOUR_STREAMS, "--report", report, "--xlsx", "r.xlsx")
+    assert outcome.exit_code == 1 and f"Error: Cannot write {report}" in outcome.stderr
+    assert "7.5" in outcome.stdout and "xl/workbook.xml" in zipfile.ZipFile(folder / "r.xlsx").namelist()
+
+
 def test_an_input_is_never_written_over(cli, write, folder):
     assert "Will not write over" in cli.error("targeting", write("t.csv", TABLE), "--xlsx", "./t.csv")
     assert (folder / "t.csv").read_text(encoding="utf-8") == TABLE

@@ -31,7 +31,7 @@ def filled(text):
 
 def settings_of(service, redis):
     settings = {name: filled(text) for name, text in SERVICES[service]["environment"].items()}
-    return {**settings, "PINCHWORKS_REDIS_URL": redis.url, **RIG}
+    return {**settings, "PINCHWORKS_REDIS_URL": redis.url, "PINCHWORKS_STORE_DIR": redis.folder, **RIG}
 
 
 def is_healthy(service, redis, port=""):

@@ -62,11 +62,12 @@ def test_each_checkpoint_is_a_whole_result_and_cheaper_than_the_last():
     assert checked["feasible"] and checked["totals"]["total_annual_cost"] == pytest.approx(costs[-1])
 
 
-@pytest.mark.parametrize("kind", ["new", "retrofit", "other units"])
+@pytest.mark.parametrize("kind", ["new", "retrofit", "retrofit in steps", "other units"])
 def test_a_search_with_no_time_left_returns_what_it_had(kind):
     plant, options = example("hydrocracker") if kind == "other units" else random_plant(3), {}
-    if kind == "retrofit":
+    if "retrofit" in kind:
         plant, options = installed(plant), {"repiping_cost": 500}
+        options |= {"max_structural_changes": 2} if "steps" in kind else {}
     best = search(plant, None, iterations=6000, **options)
     control = Saver(last=Checkpoint(best, seconds=HOUR))
     result = search(plant, control, time_limit=HOUR, **options)

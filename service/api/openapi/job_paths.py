@@ -19,7 +19,7 @@ def job_schemas(plugin: SchemaPlugin) -> Iterator[tuple[str, Json]]:
     """A job of each analysis, with its typed result, and a job of any."""
     for analysis in ANALYSES.values():
         result = {
-            "description": "Null until the job succeeds. A cancelled search keeps its best.",
+            "description": "Null until the job succeeds. A search that is cancelled or fails keeps its best.",
             "anyOf": [plugin.refer(analysis.result_schema), {"type": "null"}],
         }
         own = {
