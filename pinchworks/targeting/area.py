@@ -67,29 +67,24 @@ class EnthalpyIntervals:
         )
         cold_end = self.hot.low - self.cold.low
         hot_end = cold_end + self.hot.change - self.cold.change
+        self.mean_difference = (cold_end + hot_end) / 2
         self.touches = bool(min(cold_end.min(), hot_end.min()) < TOUCHING)
         self.log_mean = log_means(np.maximum(cold_end, TOUCHING), np.maximum(hot_end, TOUCHING))
 
     @cached_property
-    def _ratio(self) -> np.ndarray:
+    def ratio(self) -> np.ndarray:
         """R, the smaller change of temperature over the larger."""
         larger = np.maximum(self.hot.change, self.cold.change)
         return np.minimum(self.hot.change, self.cold.change) / np.where(larger > 0.0, larger, 1.0)
 
-    def ntu_per_shell(self, xp: float) -> np.ndarray:
-        """The counter-current transfer units of a 1-2 shell at Xp times its highest effectiveness."""
-        r = self._ratio
-        p = 2.0 * xp / (1.0 + r + np.sqrt(1.0 + r * r))
-        return p / log_means(1.0 - p, 1.0 - r * p)
-
     def shells(self, xp: float) -> np.ndarray:
         """The fractional number of such shells in series in each interval (Ahmad and Smith, 1989)."""
         ntu = np.maximum(self.hot.change, self.cold.change) / self.log_mean
-        return np.where(self._ratio > 0.0, ntu / self.ntu_per_shell(xp), 0.0)
+        return np.where(self.ratio > 0.0, ntu / ntu_per_shell(self.ratio, xp), 0.0)
 
     def ft(self, ntu: np.ndarray) -> np.ndarray:
         """The correction to the log mean in each interval, for shells of so many transfer units each."""
-        r, ntu = self._ratio, np.maximum(ntu, 1e-9)
+        r, ntu = self.ratio, np.maximum(ntu, 1e-9)
         root, growth = np.sqrt(1.0 + r * r), ntu * log_means(np.exp((r - 1.0) * ntu), np.ones(len(r)))
         p = growth / (1.0 + r * growth)
         return ntu * root / np.log1p(2.0 * p * root / (2.0 - p * (1.0 + r + root)))
@@ -103,6 +98,12 @@ class EnthalpyIntervals:
             cold.low[first],
             cold.low[last] + cold.change[last],
         )
+
+
+def ntu_per_shell(ratio: np.ndarray, xp: float) -> np.ndarray:
+    """The counter-current transfer units of a 1-2 shell at Xp times its highest effectiveness, by R."""
+    p = 2.0 * xp / (1.0 + ratio + np.sqrt(1.0 + ratio * ratio))
+    return p / log_means(1.0 - p, 1.0 - ratio * p)
 
 
 def log_means(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -212,13 +213,16 @@ class BalancedPlant:
         ft = self._ft(shells.xp) if shells and shells.correct_area else 1.0
         return self.vertical.duty / (self.vertical.log_mean * ft)
 
+    @cached_property
+    def region_of_interval(self) -> np.ndarray:
+        return np.searchsorted(self._heat_at_pinches[1:-1], (self.vertical.start + self.vertical.end) / 2)
+
     def _ft(self, xp: float) -> np.ndarray:
         """In each interval. A region has a whole number of shells in series, each under its limit."""
-        vertical = self.vertical
-        region = np.searchsorted(self._heat_at_pinches[1:-1], (vertical.start + vertical.end) / 2)
+        vertical, region = self.vertical, self.region_of_interval
         needed = np.bincount(region, vertical.shells(xp))
         load = needed / np.array([whole_shells(shells) for shells in needed.tolist()])
-        ft = vertical.ft(vertical.ntu_per_shell(xp) * load[region])
+        ft = vertical.ft(ntu_per_shell(vertical.ratio, xp) * load[region])
         for index in np.flatnonzero(self.regions.members == 2):  # one exchanger, taken as the evaluator does
             first, stop = np.searchsorted(region, (index, index + 1)).tolist()
             if first < stop and not vertical.touches:

@@ -9,7 +9,7 @@ from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, liste
 from pinchworks.model import Plant
 from pinchworks.model.expand import expand, loads_in, require_plant, with_loads_placed
 from pinchworks.targeting.area import BalancedPlant
-from pinchworks.targeting.costs import CostClasses, annual_costs
+from pinchworks.targeting.costs import CostClasses, annual_costs, needs_transportation
 from pinchworks.targeting.placement import has_soft_targets, network_warnings, place_utilities
 from pinchworks.targeting.targets import heat_cascade, standing_warnings
 from pinchworks.targeting.units import exchangers_at_min_energy
@@ -21,6 +21,7 @@ RESOLUTION = 1e-3  # K
 WIDEST = 160.0  # K
 LOCAL_MINIMA = 3  # of the grid, that are searched
 FIRST_CUTS = 16  # of the stretch round each; exchangers come and go in steps, which hide dips
+TRANSPORTATION_CUTS = 4  # in place of those where that model is needed, since it is slow
 
 NO_UTILITIES = Message("Area, shells and costs need a utility of each kind that the plant calls for.")
 PARTIAL_AREA = Message("`area` leaves out the equipment that has no `htc` and is priced without its area.")
@@ -225,7 +226,8 @@ def search_dt_min(
         points.append(at(value))
     if not dt_min_values and dt_min_range is None:
         _widen(points, at)
-    refined = [] if dt_min_values else [_refine(points, minimum, at) for minimum in _local_minima(points)]
+    cuts = TRANSPORTATION_CUTS if needs_transportation(plant) else FIRST_CUTS
+    refined = [] if dt_min_values else [_refine(points, low, at, cuts) for low in _local_minima(points)]
     cheapest = _cheapest([*points, *refined])
     return points, cheapest if math.isfinite(_cost(cheapest)) else None
 
@@ -257,11 +259,11 @@ def _local_minima(points: list[Point]) -> list[int]:
     return sorted(found, key=lambda index: costs[index + 1])[:LOCAL_MINIMA]
 
 
-def _refine(points: list[Point], minimum: int, at: Callable[[float], Point]) -> Point:
+def _refine(points: list[Point], minimum: int, at: Callable[[float], Point], cuts: int) -> Point:
     """Cuts the stretch between a point's neighbours evenly, then halves the step round the cheapest."""
     low, high = points[max(minimum - 1, 0)].dt_min, points[min(minimum + 1, len(points) - 1)].dt_min
-    step = (high - low) / FIRST_CUTS
-    best = _cheapest([points[minimum], *(at(low + cut * step) for cut in range(1, FIRST_CUTS))])
+    step = (high - low) / cuts
+    best = _cheapest([points[minimum], *(at(low + cut * step) for cut in range(1, cuts))])
     while step > max(RESOLUTION, 1e-9 * high):
         step /= 2
         near = (best.dt_min - step, best.dt_min + step)

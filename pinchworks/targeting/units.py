@@ -26,8 +26,7 @@ class Regions:
             (owner * self.count + self.lowest, (owner * self.count + self.highest)[self.spans])
         )
         entries, self._entry_of_end = np.unique(keys, return_inverse=True)
-        self._entry_owner, self._entry_region = np.divmod(entries, self.count)
-        self._owner = owner
+        self._entry_region = entries % self.count
 
         # A region of isothermal streams alone takes no heat from a stream that passes its temperature.
         self._is_wide = np.diff(intervals.temperature[self.bounds]) > 0.0
@@ -40,11 +39,6 @@ class Regions:
     def exchangers(self) -> int:
         """In each region, one fewer than its members (Hohmann, 1971)."""
         return int(np.maximum(self.members - 1, 0).sum())
-
-    def regions_of_each_owner(self) -> np.ndarray:
-        wide_below = np.concatenate(([0], self._is_wide.cumsum()))
-        passed = (wide_below[self.highest] - wide_below[self.lowest + 1]) * self.spans
-        return np.bincount(self._entry_owner) + np.bincount(self._owner, passed)
 
     def shells(self, at_bounds: np.ndarray, at_low: np.ndarray, at_high: np.ndarray) -> int:
         """Ahmad and Smith (1989): each member needs its region's shells over its own range, and at least one.

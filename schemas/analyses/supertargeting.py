@@ -6,6 +6,7 @@ from typing import Any
 from marshmallow.validate import Range
 
 from pinchworks.cases.targets import supertarget_cases
+from pinchworks.targeting.costs import needs_transportation
 from pinchworks.targeting.placement import has_soft_targets
 from pinchworks.targeting.supertargeting import DEFAULT_POINTS, DtMinRange, supertarget
 from schemas import limits
@@ -19,6 +20,7 @@ from schemas.plant.document import Request, missing_hours_faults
 from schemas.plant.streams import segment_count
 
 POINT_OVERHEAD = 400  # a value takes as long as this many segments add
+TRANSPORTATION_WORK = 10_000  # in segments, for one value
 SOFT_TARGET_WORK = 20  # a value takes so many times as long when outlets must be chosen
 VALUE_BYTES = 12  # of a compressed result, for each figure at each value
 QUICK_SWEEP = 150_000  # segments times values: about a second
@@ -126,6 +128,8 @@ def _is_long(request: Request) -> bool:
     if has_soft_targets(request.plant):
         values *= SOFT_TARGET_WORK
     values *= max(2 * len(request.plant.operating_cases), 1)  # each case alone, and then all together
+    if needs_transportation(request.plant):
+        size += TRANSPORTATION_WORK
     return values * (POINT_OVERHEAD + size) > QUICK_SWEEP
 
 

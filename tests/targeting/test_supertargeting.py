@@ -25,6 +25,12 @@ def test_each_point_is_the_targeting_at_its_value(stem):
     assert result["best"] == min(result["points"], key=lambda point: point["total_annual_cost"])
 
 
+def test_with_mixed_materials_the_cost_target_is_near_the_best_known_network():
+    """Without its rules, the hydrocracker has a network of 34.65 million a year."""
+    result = run("supertargeting", example("hydrocracker", constraints={}), dt_min_values=[40, 50, 60])
+    assert result["best"]["total_annual_cost"] == pytest.approx(34.65e6, rel=0.15)
+
+
 def test_the_best_of_a_range_is_found_between_its_points():
     # Heating costs 100 dt a year; recovery needs 2 (100 - dt) / dt m2 at 72 a year. The least is at 12 K.
     plant = document(
