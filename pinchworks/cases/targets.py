@@ -133,7 +133,7 @@ def supertarget_cases(
         pairs = zip(known, finders, strict=True)
         return _year_point(cases, [found.get(dt_min) or finder.at(dt_min) for found, finder in pairs])
 
-    points, best = search_dt_min(at, dt_min_values, dt_min_range, Deadline(control))
+    points, best = search_dt_min(plant, at, dt_min_values, dt_min_range, Deadline(control))
     warnings = dict.fromkeys([*range_warnings(points, best), *merged_warnings(cases)])
     return YearResult(Sweep(points, best, list(warnings)), cases)
 

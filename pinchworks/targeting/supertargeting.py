@@ -201,12 +201,15 @@ def supertarget(
     require_plant(plant)
     values = dt_min_values or (dt_min_range or DtMinRange()).values()
     plant = expand(replace(plant, dt_min=min(values)))
-    points, best = search_dt_min(PointFinder(plant).at, dt_min_values, dt_min_range, control or Control())
+    points, best = search_dt_min(
+        plant, PointFinder(plant).at, dt_min_values, dt_min_range, control or Control()
+    )
     warnings = [*standing_warnings(plant), *_warnings(plant, points, best), *range_warnings(points, best)]
     return Sweep(points, best, warnings)
 
 
 def search_dt_min(
+    plant: Plant,
     targets_at: Callable[[float], Point],
     dt_min_values: Sequence[float] | None,
     dt_min_range: DtMinRange | None,
