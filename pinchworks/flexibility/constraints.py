@@ -108,10 +108,15 @@ def _nominal(uncertainty: Uncertainty, side: Side) -> float:
     return flow
 
 
+def _shifts(profile: Profile) -> bool:
+    """All its temperatures move with its supply if it starts saturated, or is a utility of one phase."""
+    return not profile.slopes[0] or (isinstance(profile.side, Utility) and all(profile.slopes))
+
+
 def _supply_range(profile: Profile) -> tuple[float, float]:
     """A supply temperature may move as far as the first change of phase, or else the target."""
     side, is_hot = profile.side, profile.side.kind == "hot"
-    if not profile.slopes[0] and (profile.ends_isothermal or isinstance(side, Utility)):
+    if _shifts(profile) and (profile.ends_isothermal or isinstance(side, Utility)):
         return ABSOLUTE_ZERO, math.inf
     flat = (t for t, slope in zip(profile.temperatures, profile.slopes, strict=False) if not slope)
     end = next(flat, side.t_target) if profile.slopes[0] else side.t_target
@@ -136,9 +141,9 @@ class _SideState:
         return row + self.shift
 
     def move_supply(self, change: Floats) -> None:
-        """The stream starts elsewhere on its profile. One that starts saturated changes its pressure."""
+        """It starts elsewhere on its profile, or else the profile shifts and a stream's target stays."""
         profile = self.profile
-        if profile.slopes[0]:
+        if not _shifts(profile):
             heat = profile.heat_before(profile.side.t_supply + change[0]) or change[0] / profile.slopes[0]
             self.start = change / (profile.slopes[profile.segment_at(heat)] or profile.slopes[0])
             self.start[0] = heat
@@ -166,6 +171,12 @@ def _quotient(top: Floats, bottom: Floats) -> Floats:
 def _product(one: Floats, other: Floats) -> Floats:
     row = one[0] * other + other[0] * one
     row[0] = one[0] * other[0]
+    return row
+
+
+def _power(base: Floats, exponent: float) -> Floats:
+    row = exponent * base[0] ** (exponent - 1) * base
+    row[0] = base[0] ** exponent
     return row
 
 
@@ -232,6 +243,7 @@ class NetworkConstraints:
             name: _SideState(profile, zero, profile.required * one, profile.duty * one, zero, one, zero)
             for name, profile in self._profiles.items()
         }
+        films: dict[str, Floats] = {}  # as multiples of the nominal
         for parameter, deviation in zip(self.parameters, deviations, strict=True):
             state, field = states[parameter.uncertainty.stream], parameter.uncertainty.field
             change = parameter.scale * deviation
@@ -240,10 +252,16 @@ class NetworkConstraints:
             elif field == "fouling":
                 state.resistance = state.resistance + change
             elif field == "htc":
-                now = _quotient(one, parameter.nominal * one + change)
-                state.resistance = state.resistance + now - one / parameter.nominal
+                films[parameter.uncertainty.stream] = one + change / parameter.nominal
             else:
                 state.flow = one + change / parameter.nominal
+        exponent = self.plant.htc_flow_exponent
+        for name, state in states.items():
+            film, side = films.get(name, one), state.profile.side
+            if exponent and state.flow is not one and side.t_supply != side.t_target:
+                film = _product(film, _power(state.flow, exponent))
+            if film is not one and (htc := min(filter(None, state.profile.htcs), default=0.0)):
+                state.resistance = state.resistance + (_quotient(one, film) - one) / htc
         return states
 
     def _margins(
@@ -264,15 +282,12 @@ class NetworkConstraints:
         for sized, scale in zip(self.exchangers, self.duty_scales, strict=True):
             # A utility with a soft return does best at its highest flow.
             hot, cold = (
-                passages.get((sized.name, name)) or self._of_utility(states[name])
+                passages.get((sized.name, name))
+                or _Passage(states[name], states[name].start, states[name].first_end)
                 for name in (sized.hot, sized.cold)
             )
             yield from self._of_exchanger(sized, heats[sized.name], scale, hot, cold)
         yield from self._of_required_matches(heats)
-
-    @staticmethod
-    def _of_utility(state: _SideState) -> _Passage:
-        return _Passage(state, state.start, max(state.first_end, state.start, key=lambda row: row[0]))
 
     def _of_exchanger(
         self, sized: SizedExchanger, duty: Floats, scale: float, hot: _Passage, cold: _Passage

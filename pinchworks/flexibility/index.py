@@ -321,7 +321,7 @@ def _binding(constraints: NetworkConstraints, limits: Sequence[Limit], is_met: b
 
 
 def _describe(constraints: NetworkConstraints, limit: Limit, is_met: bool) -> Message:
-    name = limit.exchanger or f"Stream '{limit.stream}'"
+    name = limit.exchanger or f"'{limit.stream}'"
     sized = next((each for each in constraints.exchangers if each.name == limit.exchanger), None)
     if sized and limit.kind == "approach":
         approach = Amount(sized.required_approach, "temperature_difference")

@@ -272,8 +272,7 @@ FLEXIBILITY = (
     "combination can be run.",
     "At each point the duties are chosen afresh, as bypasses allow. None is negative, every stream reaches "
     "its target, and an idle exchanger still keeps its approach. Split fractions stay as they are given.",
-    "Installed areas limit the duties only with the option to respect them. Film coefficients do not follow "
-    "the flows.",
+    "Installed areas limit the duties only with the option to respect them.",
 )
 ECONOMICS = (
     "Savings are against the baseline, the same in every year, at today's prices and before tax.",

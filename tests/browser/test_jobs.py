@@ -80,6 +80,8 @@ def test_each_analysis_runs_with_its_options(user):
     assert run("four-streams", "Linear programme", {"Time limit (s)": "20"})["hot_utility"] == 7.5
     assert len(run("triple-effect-sugar", "Evaporation", {})["evaporators"][0]["effects"]) == 3
     assert run("uncertain-inlets", "Flexibility", {})["index"] == 0.5
+    user.tab("Uncertainties")
+    expect(user.page.locator("#sheet option:checked").first).to_have_text("Supply")
     payback = run("fat-bleaching", "Economics", {})["alternatives"][0]["payback_years"]
     assert payback == pytest.approx(0.35, abs=0.005)
     assert len(run("sugar-mill", "Sugar mill", {"Sugar shares": "0.55"})["cases"]) == 1

@@ -166,6 +166,18 @@ def test_a_quarter_of_spare_area_is_used_up(uncertainty, index):
     assert [(each.kind, each.exchanger) for each in result.binding] == [("area", "K")]
 
 
+def test_a_film_coefficient_that_follows_the_flow_lets_more_through():
+    """The area needed goes as f (1 + f^-0.8) / 2."""
+    plant = cooler(Uncertainty("hot", "duty", above=100), area=1.25 * NEEDED, htc_flow_exponent=0.8)
+    flow = brentq(lambda f: f * (1 + f**-0.8) / 2 - 1.25, 1, 2)
+    assert flexibility_index(plant, respect_areas=True).index == pytest.approx(2 * (flow - 1), rel=1e-4)
+
+
+def test_cooling_water_may_come_warmer_than_it_returns_today():
+    result = flexibility_index(cooler(Uncertainty("water", "t_supply", above=5)))
+    assert (result.index, result.binding[0].kind) == (4, "approach")
+
+
 def test_warm_cooling_water_and_a_lower_condensing_temperature_close_the_approach():
     vapour = Stream("hot", "hot", 60, (Segment(60, 200),))
     result = flexibility_index(cooler(Uncertainty("hot", "t_supply", below=8), stream=vapour))

@@ -2,6 +2,7 @@
 
 import { byId, html } from "../dom.js";
 import { prettyJson, typeset } from "../format.js";
+import { labelOf } from "../labels.js";
 import { edit, isObject, pointerOf, valueAt } from "../plant.js";
 import { defaultUnit, itemOf } from "../spec.js";
 import { changeUnit } from "./units.js";
@@ -49,9 +50,10 @@ function suggestions(key, words) {
 function choice(path, schema, attributes) {
   const current = textFrom(valueAt(path), schema);
   const isUnit = path[0] === "units";
+  const spelled = (word) => (path.at(-1) === "field" ? labelOf(word) : word.replaceAll("_", " "));
   const labels = new Map([
     ["", isUnit ? `Default: ${typeset(defaultUnit(path[1]))}` : path[0] === "options" ? "default" : "–"],
-    ...(schema.enum?.map((word) => [word, isUnit ? typeset(word) : word.replaceAll("_", " ")]) ?? [
+    ...(schema.enum?.map((word) => [word, isUnit ? typeset(word) : spelled(word)]) ?? [
       ["true", "yes"],
       ["false", "no"],
     ]),
