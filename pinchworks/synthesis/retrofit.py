@@ -55,7 +55,7 @@ class StartingNetwork:
         control = Deadline(control)  # so that the rating's progress is not taken for the search's
         today, is_retrofit = size(plant, control), any(exchanger.area for exchanger in given.exchangers)
         duties = {e.name: e.duty for e in today.exchangers if not e.is_idle and e.duty > 0}
-        busy = given.only(duties)
+        busy = (today.operated or given).only(duties)
         network = replace(busy, exchangers=tuple(replace(e, duty=duties[e.name]) for e in busy.exchangers))
         unlisted = dict(unlisted_in(plant, today)) if is_retrofit else {}
         ends = {stream: (*network.routes.get(stream, ()), each.name) for stream, each in unlisted.items()}

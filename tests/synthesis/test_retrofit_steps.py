@@ -166,6 +166,18 @@ def test_an_unlisted_heater_is_on_the_cheapest_utility_that_is_hot_enough():
     assert "from steam to c)" in warning and "from LP to c2)" in warning
 
 
+def test_a_network_with_bypasses_is_taken_as_it_is_best_run_today():
+    document = example("preheat-train-rating")
+    for exchanger in document["network"]["exchangers"][:2]:
+        exchanger["bypass"] = True
+    document["network"]["routes"]["feed"][0]["branches"][0]["fraction"] = 0.1
+    document["network"]["routes"]["feed"][0]["branches"][1]["fraction"] = 0.9
+    today, result = run("evaluation", document), search(document, 2000, max_structural_changes=1)
+    assert result["start"]["feasible"]
+    assert result["start"]["totals"]["hot_utility"] == pytest.approx(today["totals"]["hot_utility"])
+    check_steps(document, result)
+
+
 def test_a_heater_that_is_not_needed_is_idle_at_no_change():
     result = search(one_exchanger(), 20_000, max_changes=2)
     idle = result["retrofit"]["idle_exchangers"]
