@@ -4430,6 +4430,20 @@ components:
       - name
       - nominal_feasible
       - proven
+    CaseOperation:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        network:
+          description: The shared network, with this case's duties and fractions; 0 where idle.
+          $ref: '#/components/schemas/Network'
+      required:
+      - name
+      - network
     CaseSaving:
       type: object
       properties:
@@ -9472,6 +9486,11 @@ components:
         network:
           description: With every duty and area, ready to post again.
           $ref: '#/components/schemas/Network'
+        operating_cases:
+          type: array
+          description: How each operating case runs it, if the plant has any.
+          items:
+            $ref: '#/components/schemas/CaseOperation'
         exchangers:
           type: array
           description: As `evaluation` gives them.
@@ -9494,6 +9513,7 @@ components:
       - marginal_payback_years
       - network
       - new_splits
+      - operating_cases
       - payback_years
       - streams
       - structural_changes
@@ -9598,9 +9618,15 @@ components:
         network:
           description: With every duty, ready to post again.
           $ref: '#/components/schemas/Network'
+        operating_cases:
+          type: array
+          description: How each operating case runs it, if the plant has any.
+          items:
+            $ref: '#/components/schemas/CaseOperation'
       required:
       - merit
       - network
+      - operating_cases
       - retrofit
       - splits
       - totals
@@ -11727,7 +11753,8 @@ components:
           description: Cross-pinch heat transfer, loops and utility paths.
           $ref: '#/components/schemas/Diagnosis'
         network:
-          description: The best one found, with every duty, ready to post again.
+          description: 'The best one found, ready to post again: with every duty or, for operating cases, areas
+            and bypasses.'
           $ref: '#/components/schemas/Network'
         year:
           description: Null without operating cases.

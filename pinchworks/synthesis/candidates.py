@@ -12,6 +12,7 @@ from pinchworks.model import Exchanger, Network, Plant, Stream, Utility
 from pinchworks.model.network import exchangers_on, extra_branches, renamed, small_branches
 from pinchworks.networks import SizedNetwork, size
 from pinchworks.synthesis.annealing.encoding import Solution, decode
+from pinchworks.synthesis.cases import CaseNetwork, CaseProblem
 from pinchworks.synthesis.problem import SynthesisProblem
 from pinchworks.synthesis.results import Change, Merit, Objective, Retrofit
 from pinchworks.synthesis.retrofit import (
@@ -19,6 +20,7 @@ from pinchworks.synthesis.retrofit import (
     retrofit_of,
     with_given_coefficients,
     with_installed_areas,
+    without_areas,
 )
 
 MAX_OTHERS = 2  # runners-up whose only merit is that they differ
@@ -72,14 +74,10 @@ class Candidate:
     def of(cls, problem: SynthesisProblem, network: Network, repiped: Sequence[str] = ()) -> "Candidate":
         """Evaluates a network. An exchanger with a name from the starting network is that exchanger."""
         plant, start = problem.plant, problem.start
-        network = with_names(plant, network, problem.start_names)
-        if start:
-            network = with_given_coefficients(start, network)
-        if start and start.is_retrofit:
-            network = with_installed_areas(plant, start, network)
-        sized = size(replace(plant, network=network))
-        past, small = overshoots(plant, sized), _small_branches(problem, network)
-        merits = _weighted_utility(problem, sized), past, small, _faults(problem, past, small)
+        if isinstance(problem, CaseProblem):
+            network, sized, merits = _over_cases(problem, network)
+        else:
+            network, sized, merits = _alone(problem, network)
         if start is None:
             return cls(network, sized, None, None, *merits)
         fees = problem.options.repiping_cost, problem.options.enlargement_cost
@@ -123,6 +121,43 @@ class Candidate:
     def matches(self) -> Counter[tuple[str, str]]:
         """The number of exchangers between each hot and cold side."""
         return Counter((exchanger.hot, exchanger.cold) for exchanger in self.network.exchangers)
+
+
+Merits = tuple[float, list[Overshoot], list[tuple[str, float]], tuple[int, int]]  # the last of `Candidate`
+
+
+def _alone(problem: SynthesisProblem, network: Network) -> tuple[Network, SizedNetwork, Merits]:
+    plant, start = problem.plant, problem.start
+    network = with_names(plant, network, problem.start_names)
+    if start:
+        network = with_given_coefficients(start, network)
+    if start and start.is_retrofit:
+        bare = without_areas(network)
+        network = with_installed_areas(plant, start, bare, size(replace(plant, network=bare)))
+    sized = size(replace(plant, network=network))
+    past, small = overshoots(plant, sized), _small_branches(problem, network)
+    return network, sized, (_weighted_utility(problem, sized), past, small, _faults(problem, past, small))
+
+
+def _over_cases(problem: CaseProblem, network: Network) -> tuple[Network, SizedNetwork, Merits]:
+    """All but a starting network come from annealing, which allows no worse branches than that one has."""
+    plant, start = problem.plant, problem.start
+    networks = [with_names(plant, each, problem.start_names) for each in CaseNetwork.cases_of(network)]
+    if start:
+        networks = [
+            c.with_coefficients(n, start.network) for c, n in zip(problem.cases, networks, strict=True)
+        ]
+    if start and start.is_retrofit:
+        networks = list(map(without_areas, networks))
+        needed = problem.size(CaseNetwork.of(networks))
+        networks = [with_installed_areas(plant, start, each, needed) for each in networks]
+    sized = problem.size(network := CaseNetwork.of(networks))
+    weighted, past, small = 0.0, list[Overshoot](), list[tuple[str, float]]()
+    for case, own, result in zip(problem.cases, networks, sized.cases, strict=True):
+        weighted += case.weight * _weighted_utility(case.problem, result)
+        past += overshoots(case.problem.plant, result)
+        small += _small_branches(problem, case.working(own))
+    return network, sized, (weighted, past, small, (0, 0) if start else _faults(problem, past, small))
 
 
 def _weighted_utility(problem: SynthesisProblem, sized: SizedNetwork) -> float:

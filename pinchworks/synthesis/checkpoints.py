@@ -8,6 +8,7 @@ from pinchworks.control import Control, ForwardingControl
 from pinchworks.messages import Message
 from pinchworks.model import Network
 from pinchworks.synthesis.candidates import Candidate, ranked
+from pinchworks.synthesis.cases import CaseNetwork
 from pinchworks.synthesis.problem import SynthesisProblem
 from pinchworks.synthesis.results import Synthesis
 
@@ -38,7 +39,9 @@ class Checkpoints(ForwardingControl):
         self.seconds_spent = 0.0
         if last := control.last_checkpoint():
             repiped = [each.exchanger for each in last.answer.changes or () if each.change == "repiped"]
-            self.resumed = ranked(problem, [Candidate.of(problem, last.answer.network, repiped)])
+            cases = [case.network for case in last.answer.operating_cases]
+            network = CaseNetwork.of(cases) if cases else last.answer.network
+            self.resumed = ranked(problem, [Candidate.of(problem, network, repiped)])
             self.seconds_spent = last.seconds if self.resumed and not problem.options.iterations else 0.0
         self._best = self.resumed
 

@@ -1,6 +1,7 @@
 """The synthesis problem: the plant, the options and any starting network, checked and indexed once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -10,10 +11,11 @@ import numpy as np
 
 from pinchworks.control import Control
 from pinchworks.messages import Amount, InvalidArgument, Message, Refusal, listed, require_choice
-from pinchworks.model import MatchRule, Plant, Side, Utility
+from pinchworks.model import MatchRule, Network, Plant, Side, Utility
 from pinchworks.model.expand import expand
 from pinchworks.model.policy import UtilityPrices, default_utilities, required_approaches, required_duty
 from pinchworks.model.rules import LAYOUT_LIMITS, SideIndex
+from pinchworks.networks import Evaluation, SizedNetwork, evaluate
 from pinchworks.synthesis.annealing.kernel.records import (
     MAX_LAWS,
     MAX_REQUIRED,
@@ -21,7 +23,7 @@ from pinchworks.synthesis.annealing.kernel.records import (
     MAX_UTILITIES,
     NONE,
 )
-from pinchworks.synthesis.results import MAX_STRUCTURAL_CHANGES, Objective, retrofit_options
+from pinchworks.synthesis.results import MAX_STRUCTURAL_CHANGES, CaseOperation, Objective, retrofit_options
 from pinchworks.synthesis.retrofit import StartingNetwork
 from pinchworks.targeting import Cascade, heat_cascade
 from pinchworks.thermal.profile import Profile
@@ -231,8 +233,8 @@ class SynthesisProblem:
     def of(cls, plant: Plant, options: Options, control: Control) -> "SynthesisProblem":
         """Raises `Refusal` if the options do not suit the plant, or it is too large or cannot be priced."""
         plant = expand(plant)
-        objective = options.objective or _default_objective(plant)
-        _require_suitable(options, plant, objective)
+        objective = options.objective or default_objective(plant)
+        require_suitable(options, plant, objective)
         cascade = heat_cascade(plant)
         added = default_utilities(plant) if objective != "cost" else ()
         plant = replace(plant, utilities=(*plant.utilities, *added))
@@ -242,6 +244,14 @@ class SynthesisProblem:
             _require_both_kinds(plant, cascade)
         start = StartingNetwork.of(plant, plant.network, control) if plant.network else None
         return cls(plant, options, objective, start, added)
+
+    def evaluate(self, network: Network) -> Evaluation:
+        """The full evaluation of a network that was found."""
+        return evaluate(replace(self.plant, network=network))
+
+    def as_built(self, network: Network, sized: SizedNetwork) -> tuple[Network, Sequence[CaseOperation]]:
+        """The network as a result gives it, and how each operating case runs it."""
+        return network, ()
 
     @property
     def is_retrofit(self) -> bool:
@@ -283,13 +293,15 @@ class SynthesisProblem:
         return bool(self.options.isothermal_mixing and self.start and not self.start.mixes_isothermally)
 
 
-def _default_objective(plant: Plant) -> Objective:
+def default_objective(plant: Plant) -> Objective:
+    """What is sought where no objective is given: the most that the plant's prices allow."""
     if plant.costs.laws:
         return "cost"
     return "utility_cost" if any(u.annual_price is not None for u in plant.utilities) else "energy"
 
 
-def _require_suitable(options: Options, plant: Plant, objective: Objective) -> None:
+def require_suitable(options: Options, plant: Plant, objective: Objective) -> None:
+    """Raises `InvalidArgument` for an option that this plant or objective cannot use."""
     if options.isothermal_mixing and objective != "cost":
         raise InvalidArgument("Only the `cost` objective can keep to `isothermal_mixing`.")
     if options.max_changes is not None and plant.network is None:

@@ -1,6 +1,6 @@
 """The result of a synthesis. Duties are in kW, areas in m2, and money in the plant's currency."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -34,6 +34,14 @@ class Change:
     added_area: float | None
     cost: float | None
     detail: Message
+
+
+@dataclass(frozen=True, slots=True)
+class CaseOperation:
+    """A network with the duties and split fractions of one operating case, which are 0 where it is idle."""
+
+    name: str
+    network: Network
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +106,7 @@ class RetrofitStep(Retrofit):
     network: Network
     exchangers: list[SizedExchanger]
     streams: list[StreamOutcome]
+    operating_cases: Sequence[CaseOperation] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,6 +153,7 @@ class RunnerUp:
     totals: Totals
     retrofit: Retrofit | None
     network: Network
+    operating_cases: Sequence[CaseOperation] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,7 +175,8 @@ class Synthesis(Evaluation):
     Attributes
     ----------
     network : Network
-        With every duty, ready to be evaluated again.
+        With every duty, ready to be evaluated again. With operating cases it has areas and bypasses in their
+        place, and each of `operating_cases` has the network with its own duties.
     splits : int
         The branches beyond the first, over all splits.
     targets : Targets or None

@@ -144,10 +144,15 @@ def with_given_coefficients(start: StartingNetwork, network: Network) -> Network
     return replace(network, exchangers=exchangers)
 
 
-def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network) -> Network:
-    """Gives each exchanger of the starting network its installed area, plus what must be added to it."""
-    bare = replace(network, exchangers=tuple(replace(e, area=None, shells=None) for e in network.exchangers))
-    priced = _priced(plant, start, size(replace(plant, network=bare)))
+def without_areas(network: Network) -> Network:
+    """The network as if nothing were installed."""
+    exchangers = tuple(replace(e, area=None, shells=None, bypass=False) for e in network.exchangers)
+    return replace(network, exchangers=exchangers)
+
+
+def with_installed_areas(plant: Plant, start: StartingNetwork, bare: Network, sized: SizedNetwork) -> Network:
+    """Gives each exchanger of the starting network its installed area, plus what it needs beyond that."""
+    priced = _priced(plant, start, sized)
     given = {exchanger.name: exchanger for exchanger in start.network.exchangers}
     areas = {old.name: old.installed_area or old.area for old in start.sized.exchangers}
     exchangers = []
@@ -157,7 +162,7 @@ def with_installed_areas(plant: Plant, start: StartingNetwork, network: Network)
             old = given[exchanger.name]
             exchanger = replace(exchanger, area=area + (added or 0.0), shells=old.shells, bypass=old.bypass)
         exchangers.append(exchanger)
-    return replace(network, exchangers=tuple(exchangers))
+    return replace(bare, exchangers=tuple(exchangers))
 
 
 def changes_from(

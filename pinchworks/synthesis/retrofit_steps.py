@@ -9,8 +9,8 @@ import numpy as np
 from pinchworks.control import Control, Deadline
 from pinchworks.economics.investment import returns_of
 from pinchworks.messages import Message
-from pinchworks.networks import evaluate
-from pinchworks.synthesis.annealing.encoding import Encoding, Solution
+from pinchworks.synthesis.annealing.case_encoding import AnyEncoding, encoding_of
+from pinchworks.synthesis.annealing.encoding import Solution
 from pinchworks.synthesis.annealing.search import BATCH, COOLED, FROZEN, MELTED, QUENCHED, SAME_COST, Annealer
 from pinchworks.synthesis.candidates import Candidate, ranked
 from pinchworks.synthesis.problem import SynthesisProblem
@@ -35,10 +35,10 @@ class _CountSearch:
         By count. None is worse than the one before it.
     """
 
-    def __init__(self, encoding: Encoding, deadline: Deadline, last: Solution) -> None:
+    def __init__(self, encoding: AnyEncoding, deadline: Deadline, last: Solution) -> None:
         self.deadline, self.first = deadline, encoding.first
         self.random = np.random.default_rng([encoding.problem.options.seed, 1])
-        self.annealer = Annealer(encoding.record, self.random)
+        self.annealer = Annealer(encoding.records, self.random)
         self.best = [self.first] * (encoding.problem.options.max_structural_changes or 0) + [last]
         self.tried: set[int] = set()
         self._keep(0, self.annealer.polished(self.first))
@@ -109,7 +109,7 @@ class StepSearch:
 
     def search(self, last: Solution, deadline: Deadline) -> None:
         """`last` is the best that is known with every change allowed."""
-        search = _CountSearch(Encoding(self.problem), deadline, last)
+        search = _CountSearch(encoding_of(self.problem), deadline, last)
         search.search()
         simplifier = Simplifier(self.problem, Deadline(Control(), 0.0))
         solutions = {id(each): each for each in search.best if each.is_feasible}.values()
@@ -137,7 +137,8 @@ class StepSearch:
     def _step(self, count: int, chosen: Candidate, before: RetrofitStep | None) -> RetrofitStep:
         plant, retrofit = self.problem.plant, chosen.retrofit
         assert retrofit is not None
-        result, marginal = evaluate(replace(plant, network=chosen.network)), retrofit.payback_years
+        result, marginal = self.problem.evaluate(chosen.network), retrofit.payback_years
+        network, cases = self.problem.as_built(chosen.network, chosen.sized)
         if before:
             pairs = (retrofit.investment, before.investment), (retrofit.annual_saving, before.annual_saving)
             investment, saving = (None if now is None or was is None else now - was for now, was in pairs)
@@ -148,7 +149,8 @@ class StepSearch:
             changes=chosen.changes or [],
             hot_utility=result.totals.hot_utility,
             cold_utility=result.totals.cold_utility,
-            network=chosen.network,
+            network=network,
+            operating_cases=cases,
             exchangers=result.exchangers,
             streams=result.streams,
         )

@@ -14,6 +14,7 @@ from pinchworks.control import Control
 from pinchworks.model import Network, Route, Split
 from pinchworks.model.network import exchangers_on, rewritten, simplified, split_of, splits_on, without
 from pinchworks.synthesis.candidates import Candidate, ranked
+from pinchworks.synthesis.cases import CaseProblem
 from pinchworks.synthesis.mer.duties import DutyProgram, scope_around
 from pinchworks.synthesis.mer.layout import from_network, to_network
 from pinchworks.synthesis.mer.problem import Goal, MerProblem
@@ -40,6 +41,8 @@ class Simplifier:
 
     def simplified(self, candidate: Candidate) -> Candidate:
         """A candidate that ranks no lower, with no more exchangers or splits."""
+        if isinstance(self.problem, CaseProblem):
+            return candidate  # annealing has tidied it, with the duties of all cases optimised together
         candidate = self._without_traces(candidate)
         candidate = self._better(candidate, self._with_utilities_merged(candidate.network))
         sizings, tried = 0, set[tuple[str, ...]]()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from pinchworks.cases.targets import target_cases
 from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.lp import require_feasible
 from pinchworks.messages import MAX_LISTED, Amount, Message, Refusal, listed
@@ -13,10 +14,12 @@ from pinchworks.model import Network, Plant, Utility
 from pinchworks.model.expand import require_plant
 from pinchworks.model.policy import extra_heating_warning
 from pinchworks.model.rules import LAYOUT_LIMITS
-from pinchworks.networks import Evaluation, evaluate, size
-from pinchworks.synthesis.annealing.encoding import Encoding, Solution, decode
+from pinchworks.networks import Evaluation
+from pinchworks.synthesis.annealing.case_encoding import encoding_of
+from pinchworks.synthesis.annealing.encoding import Solution, decode
 from pinchworks.synthesis.annealing.search import lead, warm_up
-from pinchworks.synthesis.candidates import Candidate, ranked, runners_up, with_names
+from pinchworks.synthesis.candidates import Candidate, ranked, runners_up
+from pinchworks.synthesis.cases import CaseProblem, problem_of
 from pinchworks.synthesis.checkpoints import Checkpoints
 from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import MerNetworks, design_mer_networks
@@ -38,6 +41,7 @@ from pinchworks.targeting import Targets, find_targets, require_utilities
 
 MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design method counts for, against `iterations`
 DESIGN_FRACTION = 0.6  # of the time, for the pinch design method; annealing may have the rest
+CASE_DESIGN_FRACTION = 0.2  # with operating cases, where the designs of all are only a start
 UNIT_REDUCTION_SECONDS = 0.15  # for each stream, to seek fewer exchangers once the hot utility is on target
 SMALL_PLANT = 10  # streams; up to here the unit target for maximum energy recovery is seldom beaten
 # The time that is kept back to evaluate what was found: for each stream, and at most as a fraction of all.
@@ -77,6 +81,8 @@ def synthesize(
         total annual cost = annual_factor * sum(exchanger costs) + sum(utility price * duty)
 
     If the starting network has installed areas, the investment takes the place of the exchanger costs.
+    If the plant has `operating_cases`, one set of exchangers serves them all: each is as large as its hardest
+    case needs and is bypassed in the others, and the utilities are weighted by hours.
 
     Parameters
     ----------
@@ -143,11 +149,16 @@ def synthesize(
         enlargement_cost=enlargement_cost,
     )
     deadline = Deadline(control or Control(), options.seconds)
-    require_plant(plant)
-    if plant.network is None:
+    require_plant(plant, takes_cases=True)
+    if plant.network is None and not plant.operating_cases:
         require_utilities(plant)
-    problem = SynthesisProblem.of(plant, options, deadline.control)
-    targets, notes = _targets(replace(plant, utilities=problem.plant.utilities))
+    problem = problem_of(plant, options, deadline.control)
+    given = (
+        problem.given
+        if isinstance(problem, CaseProblem)
+        else replace(plant, utilities=problem.plant.utilities)
+    )
+    targets, notes = _targets(given)
     driver = Driver(problem, deadline)
     complete = partial(_result, driver, targets, notes)
     deadline.control = checkpoints = Checkpoints(deadline.control, problem, complete)
@@ -169,7 +180,7 @@ def _result(
     """For these networks, best first. The notes and the remarks join its warnings."""
     problem, options, deadline = driver.problem, driver.problem.options, driver.deadline
     notes, (best, alternatives) = [*notes, *remarks], driver.choose(found, is_final=not remarks)
-    evaluation = evaluate(replace(problem.plant, network=best.network))
+    evaluation = problem.evaluate(best.network)
     networks = (best.network, *(each.network for each in alternatives))
     used = {name for network in networks for e in network.exchangers for name in (e.hot, e.cold)}
     added = [utility for utility in problem.added_utilities if utility.name in used]
@@ -185,7 +196,7 @@ def _result(
         retrofit = RetrofitStudy(**vars(best.retrofit), network_pinch=driver.pinch, steps=steps)
     return Synthesis(
         **{**vars(evaluation), "warnings": warnings},
-        network=best.network,
+        network=problem.as_built(best.network, best.sized)[0],
         splits=best.splits,
         targets=targets,
         runners_up=alternatives,
@@ -201,7 +212,7 @@ def _result(
 def _targets(plant: Plant) -> tuple[Targets | None, list[Message]]:
     """A starting network can be improved even where targeting refuses the plant."""
     try:
-        return find_targets(plant), []
+        return target_cases(plant).result if plant.operating_cases else find_targets(plant), []
     except Refusal as refusal:
         return None, [Message("There are no targets to compare this network with. ", refusal.message)]
 
@@ -227,7 +238,7 @@ class Driver:
         self.seeds: list[Candidate] = []
         self.trusts_series = False  # a search with no splits has run to its end
         self.pinch = None
-        if problem.start and problem.is_retrofit:
+        if problem.start and problem.is_retrofit and not isinstance(problem, CaseProblem):
             self.pinch = network_pinch(problem.plant, problem.start.network, Goal.of(problem))
         self._nearest: Solution | None = None  # the best that annealing has found
         self.step_search = None if problem.options.max_structural_changes is None else StepSearch(problem)
@@ -240,6 +251,13 @@ class Driver:
             if self.step_search and problem.options.max_structural_changes:
                 return self._in_steps(given, self.step_search)
             return self._anneal(given, [], 0.0)
+        if isinstance(problem, CaseProblem):
+            share = Deadline(
+                deadline.control, math.inf if self.iterations else CASE_DESIGN_FRACTION * deadline.left
+            )
+            designs = problem.designs(share, 1)
+            given = [Candidate.of(problem, start.network)] if start else []
+            return self._anneal(given, designs, 0.0)
         design = self._design()
         designs = design.networks if design else []
         self.is_cut_short, self.trusts_series = (
@@ -277,7 +295,10 @@ class Driver:
         others = (
             (merit, each) for merit, each in rivals(shortlist) if not each.traces or shortlist[0].traces
         )
-        return shortlist[0], [RunnerUp(m, c.splits, c.sized.totals, c.retrofit, c.network) for m, c in others]
+        return shortlist[0], [
+            RunnerUp(m, c.splits, c.sized.totals, c.retrofit, *problem.as_built(c.network, c.sized))
+            for m, c in others
+        ]
 
     def _in_steps(self, given: list[Candidate], search: StepSearch) -> list[Candidate]:
         """The search that may make every change comes first, and shows how many are worth making."""
@@ -301,7 +322,8 @@ class Driver:
     @property
     def _reserve(self) -> float:
         """The seconds that are kept back to evaluate what annealing has found."""
-        streams = len(self.problem.plant.streams)
+        problem = self.problem
+        streams = len(problem.plant.streams) * (len(problem.cases) if isinstance(problem, CaseProblem) else 1)
         return min(MAX_EVALUATION_FRACTION * self.deadline.left, EVALUATION_SECONDS * streams)
 
     def _design(self) -> MerNetworks | None:
@@ -330,9 +352,9 @@ class Driver:
         """The known networks, and those that annealing finds between two fractions of the work."""
         problem, whole, before = self.problem, self.deadline, time.monotonic()
         known, designs = [*known, *self.seeds], [*(each.network for each in self.seeds), *designs]
-        warm_up()
+        warm_up(isinstance(problem, CaseProblem))
         whole.started += time.monotonic() - before  # compiling is outside the time limit
-        encoding = Encoding(problem)
+        encoding = encoding_of(problem)
         seconds = (whole.left - self._reserve) * (1.0 if self.iterations else until)
         deadline = Deadline(whole.control, seconds, iterations=self.iterations, progress=(progress, until))
         result = lead(encoding, deadline, designs)
@@ -349,8 +371,8 @@ class Driver:
 def _refusal(problem: SynthesisProblem, nearest: Solution) -> Refusal:
     """Names the rules that the search's nearest miss still breaks."""
     plant = problem.plant
-    network = with_names(plant, decode(problem, nearest), problem.start_names)
-    violations = size(replace(plant, network=network)).violations
+    candidate = Candidate.of(problem, decode(problem, nearest))
+    network, violations = candidate.network, candidate.sized.violations
     # A network that cannot keep another rule tends to miss its approaches too, which are not the cause.
     violations = ([each for each in violations if each.kind != "approach"] or violations)[:MAX_REASONS]
     by_name = {exchanger.name: exchanger for exchanger in network.exchangers}

@@ -157,6 +157,11 @@ class NewSplitSchema(Output):
     cost = Number("Its part of the investment.", unit="money")
 
 
+class CaseOperationSchema(Output):
+    name = Name("The operating case.")
+    network = Part(NetworkSchema, "The shared network, with this case's duties and fractions; 0 where idle.")
+
+
 class RetrofitSchema(Output):
     structural_changes = Count("New exchangers, repiped exchangers and new branches.")
     investment = Number("New exchangers, added area, repiping and new splits.", unit="money", allow_none=True)
@@ -185,6 +190,7 @@ class RetrofitStepSchema(RetrofitSchema):
     cold_utility = Quantity("power", "Duty of the coolers.")
     changes = Items(ChangeSchema, "To the starting network, and not to the step before.")
     network = Part(NetworkSchema, "With every duty and area, ready to post again.")
+    operating_cases = Items(CaseOperationSchema, "How each operating case runs it, if the plant has any.")
     exchangers = Items(StepExchangerSchema, "As `evaluation` gives them.")
     streams = Items(StreamOutcomeSchema, "Where each stream ends up.")
 
@@ -226,6 +232,7 @@ class RunnerUpSchema(Output):
     totals = Part(TotalsSchema, "As `evaluation` gives them.")
     retrofit = Part(RetrofitSchema, "Null unless this is a retrofit.", allow_none=True)
     network = Part(NetworkSchema, "With every duty, ready to post again.")
+    operating_cases = Items(CaseOperationSchema, "How each operating case runs it, if the plant has any.")
 
 
 class AddedUtilitySchema(Output):
@@ -250,7 +257,11 @@ class TargetsSchema(TargetingResultSchema):
 
 
 class SynthesisResultSchema(EvaluationResultSchema):
-    network = Part(NetworkSchema, "The best one found, with every duty, ready to post again.")
+    network = Part(
+        NetworkSchema,
+        "The best one found, ready to post again: with every duty or, for operating cases, areas and"
+        " bypasses.",
+    )
     splits = Count("Branches beyond the first, over every split.")
     runners_up = Items(RunnerUpSchema, "A few other feasible networks.")
     added_utilities = Items(
@@ -274,7 +285,12 @@ def _result_bytes(request: Request) -> int:
 def _restore(result: dict[str, Any]) -> SimpleNamespace:
     """As much of a `Synthesis` as a search needs to go on from it."""
     changes = [SimpleNamespace(**change) for change in result["changes"] or ()]
-    return SimpleNamespace(network=NetworkSchema().load(result["network"]), changes=changes)
+    cases = [
+        SimpleNamespace(network=NetworkSchema().load(c["network"])) for c in result.get("operating_cases", ())
+    ]
+    return SimpleNamespace(
+        network=NetworkSchema().load(result["network"]), changes=changes, operating_cases=cases
+    )
 
 
 @Deferred
@@ -304,6 +320,7 @@ SYNTHESIS = Analysis(
     request_schema=SynthesisRequestSchema,
     result_schema=SynthesisResultSchema,
     engine=_synthesize,
+    case_engine=_synthesize,
     example="ethanol-distillery",
     headline=(
         "totals.hot_utility",

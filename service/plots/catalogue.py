@@ -206,6 +206,8 @@ def _over_cases(study: Study) -> Iterator[Plot]:
     if "exchangers" in result:
         longest = max(cases, key=lambda case: case["hours_per_year"])["name"]
         yield next(_grid(result))._replace(title=f"Grid diagram: {longest}", case=study.case(longest))
+    if result.get("retrofit"):
+        yield from (plot for plot in _retrofit_steps(result) if plot.name == "retrofit-steps")
     if "points" in result:
         yield from _sweep(result)
         if any(case["best"] for case in cases):

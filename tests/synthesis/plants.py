@@ -66,3 +66,35 @@ def random_plant(seed, streams=8, rich=True):
             ],
         }
     return plant
+
+
+def with_cases(plant, count, seed=0, stops=False):
+    """Operating cases in which the flows and supply temperatures differ, and one stream may stop."""
+    draw, cases = random.Random(seed), []
+    plain = [
+        each
+        for each in plant["streams"]
+        if "heat_capacity_flow" in each and "t_target_max" not in each and "t_target_min" not in each
+    ]
+    for number in range(count):
+        streams = [
+            {
+                "name": each["name"],
+                "t_supply": each["t_supply"] + draw.randint(-8, 8),
+                "heat_capacity_flow": each["heat_capacity_flow"] * draw.uniform(0.8, 1.2),
+            }
+            for each in plain
+        ]
+        if stops and number == seed % count:
+            name = draw.choice(plant["streams"])["name"]
+            streams = [*(each for each in streams if each["name"] != name), {"name": name, "running": False}]
+        throughput = draw.uniform(0.8, 1.1)
+        cases.append(
+            {
+                "name": f"case {number}",
+                "hours_per_year": 8000 / count,
+                "throughput": throughput,
+                "streams": streams,
+            }
+        )
+    return {**plant, "operating_cases": cases}

@@ -7,10 +7,11 @@ import pytest
 
 from pinchworks.control import Control, Deadline
 from pinchworks.model.network import simplified, splits_on
-from pinchworks.synthesis.annealing.encoding import Encoding
+from pinchworks.synthesis.annealing.case_encoding import encoding_of
 from pinchworks.synthesis.annealing.search import lead
 from pinchworks.synthesis.candidates import Candidate
-from pinchworks.synthesis.problem import Options, SynthesisProblem
+from pinchworks.synthesis.cases import problem_of
+from pinchworks.synthesis.problem import Options
 from tests.support import example, plant_of, run
 from tests.synthesis.plants import random_plant
 from tests.synthesis.test_cost import cost, search, small_plant, stream
@@ -19,8 +20,8 @@ from tests.synthesis.test_retrofit import built
 
 def annealed(document, iterations=5000, **options):
     """What the kernel finds, before anything else has worked on it."""
-    problem = SynthesisProblem.of(plant_of(document), Options(**options), Control())
-    result = lead(Encoding(problem), Deadline(Control(), iterations=iterations), [])
+    problem = problem_of(plant_of(document), Options(**options), Control())
+    result = lead(encoding_of(problem), Deadline(Control(), iterations=iterations), [])
     return [(solution, Candidate.of_solution(problem, solution)) for solution in result.found]
 
 

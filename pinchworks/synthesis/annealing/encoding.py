@@ -1,8 +1,9 @@
 """Encoding a synthesis problem and its networks for the compiled kernel, and decoding its solutions."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from pinchworks.model.network import exchangers_on, extra_branches, follow, simp
 from pinchworks.model.policy import required_approaches
 from pinchworks.model.rules import LAYOUT_LIMITS
 from pinchworks.model.streams import Kind
-from pinchworks.networks import size
+from pinchworks.networks import SizedExchanger, size
 from pinchworks.networks.topology import MatchGraph
 from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
@@ -26,9 +27,11 @@ from pinchworks.synthesis.annealing.kernel.records import (
     NONE,
     OPEN,
     PROBLEM,
+    ZERO_DUTY,
     Record,
-    blank,
+    blanks,
 )
+from pinchworks.synthesis.cases import Case, CaseNetwork, CaseProblem
 from pinchworks.synthesis.problem import NO_LIMIT, IndexedPlant, SynthesisProblem
 from pinchworks.synthesis.retrofit import StartingNetwork
 from pinchworks.thermal.profile import Profile
@@ -47,7 +50,7 @@ ARTIFICIAL_COST = 10  # of all the plant's heat, in typical costs
 # For the energy objective an exchanger costs 1, and all the plant's heat this many.
 HEATING_WEIGHT = 2e4
 AREA_WEIGHT = 1e-3  # just enough to give Newton's method a curve to follow
-BALANCE_ROUNDING = 1e-9  # of a stream's duty
+BALANCE_ROUNDING, IDLE_TRACE = 1e-9, 1e-7  # of a stream's duty
 
 Tokens = list[tuple[int, float]]  # a stream's route: each token with its weight
 
@@ -81,16 +84,24 @@ class Solution:
         What the search minimises, for a year. It is infinite unless the network is known to be feasible.
     unpaid_cost : float
         The part of that which is only there to steer the search.
+    other_cases : tuple of Solution
+        With operating cases, the same units and routes with the duties and weights of each after the first.
     """
 
     units: list[Unit]
     routes: list[Tokens]
     cost: float = math.inf
     unpaid_cost: float = 0.0
+    other_cases: tuple["Solution", ...] = ()
 
     @classmethod
-    def read(cls, net: Record, streams: int, cost: float) -> "Solution":
-        """Copies a network out of a kernel record."""
+    def read(cls, nets: Record, streams: int, cost: float) -> "Solution":
+        """Copies a network out of the kernel's records, of which there is one for each case."""
+        first, *others = (cls._read_case(net, streams) for net in nets)
+        return cls(first.units, first.routes, cost, float(nets["unpaid_cost"].sum()), tuple(others))
+
+    @classmethod
+    def _read_case(cls, net: Record, streams: int) -> "Solution":
         slots = net["unit"][: net["slots"]]
         alive = slots["alive"].nonzero()[0]
         numbers = {slot: number for number, slot in enumerate(alive.tolist())}
@@ -100,10 +111,14 @@ class Solution:
         for route in net["route"][:streams]:
             tokens, weights = (route[name][: route["length"]].tolist() for name in ("token", "weight"))
             routes.append([(numbers.get(t, t), weight) for t, weight in zip(tokens, weights, strict=True)])
-        return cls(units, routes, cost, float(net["unpaid_cost"]))
+        return cls(units, routes)
 
-    def write(self, net: Record) -> None:
-        """Copies the network into a kernel record."""
+    def write(self, nets: Record) -> None:
+        """Copies the network into the kernel's records."""
+        for case, net in zip((self, *self.other_cases), nets, strict=True):
+            case._write_case(net)
+
+    def _write_case(self, net: Record) -> None:
         net["unit"][: max(net["slots"], len(self.units))] = 0
         net["slots"] = len(self.units)
         slots = net["unit"][: len(self.units)]
@@ -117,13 +132,15 @@ class Solution:
 
     def as_note(self) -> dict[str, Any]:
         """The solution as JSON, for the other chains of a search."""
-        return {**vars(self), "units": [list(unit) for unit in self.units]}
+        others = [case.as_note() | {"cost": 0.0} for case in self.other_cases]
+        return {**vars(self), "units": [list(unit) for unit in self.units], "other_cases": others}
 
     @classmethod
     def from_note(cls, note: dict[str, Any]) -> "Solution":
         """The reverse of `as_note`."""
         routes = [[(token, weight) for token, weight in route] for route in note["routes"]]
-        return cls([Unit(*unit) for unit in note["units"]], routes, note["cost"], note["unpaid_cost"])
+        others = tuple(map(cls.from_note, note["other_cases"]))
+        return cls([Unit(*unit) for unit in note["units"]], routes, note["cost"], note["unpaid_cost"], others)
 
     @property
     def is_feasible(self) -> bool:
@@ -147,25 +164,48 @@ class Solution:
 class Encoding(IndexedPlant):
     """A synthesis problem in the kernel's terms. Its `plant` has the costs that the kernel is to minimise.
 
+    Parameters
+    ----------
+    problem : SynthesisProblem
+    case, records
+        For one of several operating cases: that case, and an array of the one record to fill.
+
     Attributes
     ----------
-    record : PROBLEM record
-    first : Solution
-        The starting network, or else heaters and coolers alone.
+    records : array of PROBLEM records
+        One for each operating case.
     """
 
-    def __init__(self, problem: SynthesisProblem) -> None:
-        is_cost = problem.objective == "cost"
-        super().__init__(problem.plant if is_cost else _priced_by_heating(problem))
-        self.problem, self.record = problem, blank(PROBLEM)
+    def __init__(self, problem: SynthesisProblem, case: Case | None = None, records: Record = None) -> None:
+        plant, weights = (case.padded, case.weights) if case else (problem.plant, problem.utility_weights)
+        super().__init__(
+            plant if problem.objective == "cost" else _priced_by_heating(problem, plant, weights)
+        )
+        self.problem, self.case, self.records = problem, case, records if case else blanks(PROBLEM, 1)
+        self.record = self.records[0]
         self._numbers = {side.name: number for number, side in enumerate(self.sides)}
         self._encode_costs()
         self._encode_sides()
         self._encode_rules()
+        if case:
+            self._stop([self._numbers[name] for name in case.stopped if name in self._numbers])
         if problem.start:
             self._encode_start(problem.start)
-        originals = {name: number for number, name in enumerate(problem.start_names)}
-        self.first = self._solution(problem.start.network if problem.start else Network((), {}), originals)
+
+    @cached_property
+    def first(self) -> Solution:
+        """The starting network, or else heaters and coolers alone."""
+        start = self.problem.start
+        originals = {name: number for number, name in enumerate(self.problem.start_names)}
+        return self.solution(start.network if start else Network((), {}), originals)
+
+    def _stop(self, sides: list[int]) -> None:
+        """What does not run in a case has no duty there, and may meet nothing."""
+        for laws in (self.laws, self.record["law_of"]):
+            laws[sides] = laws[:, sides] = NONE
+        for stream in (side for side in sides if not self.is_utility(side)):
+            entry = self.record["side"][stream]
+            entry["duty"] = entry["required"] = self.duties[stream] = 0.0
 
     def _encode_costs(self) -> None:
         record, costs, streams, sides = self.record, self.plant.costs, len(self.streams), len(self.sides)
@@ -180,6 +220,7 @@ class Encoding(IndexedPlant):
         law_of[:] = NONE
         law_of[:sides, :sides] = self.laws
         soft = [number for number, stream in enumerate(self.plant.streams) if stream.soft_from is not None]
+        record["side"]["may_have_outlet"][soft] = True
         law_of[sides, soft] = law_of[soft, sides + 1] = len(costs.laws)
         law_of[sides + 2, :streams] = law_of[:streams, sides + 3] = len(costs.laws)
         record["scale"] = self._typical_cost()
@@ -249,31 +290,33 @@ class Encoding(IndexedPlant):
         if problem.objective == "cost":
             for name in ("repiping_cost", "enlargement_cost"):
                 record[name] = getattr(problem.options, name) * (costs.annual_factor or 0.0)
-        given = start.network.exchangers
-        by_films = replace(start.network, exchangers=tuple(replace(e, u=None) for e in given))
-        modelled = size(replace(self.plant, network=by_films)).exchangers
-        originals = zip(record["original"], given, start.sized.exchangers, modelled, strict=False)
-        for entry, exchanger, sized, model in originals:
+        running, today = self.case.start if self.case and self.case.start else (start.network, start.sized)
+        by_films = replace(running, exchangers=tuple(replace(e, u=None) for e in running.exchangers))
+        modelled = {e.name: e.area for e in size(replace(self.plant, network=by_films)).exchangers}
+        needed = {
+            e.name: each.area for e, each in zip(running.exchangers, today.exchangers, strict=True) if e.u
+        }
+        for entry, sized in zip(record["original"], start.sized.exchangers, strict=False):
             entry["side"] = hot, cold = self._numbers[sized.hot], self._numbers[sized.cold]
             entry["law"], entry["duty"], entry["shells"] = self.laws[hot, cold], sized.duty, sized.shells or 1
             entry["may_idle"] = start.is_retrofit and sized.role != "recovery"
+            model, by_u = modelled.get(sized.name), needed.get(sized.name)
+            entry["area_factor"] = by_u / model if by_u and model else 1.0
             if sized.area is not None or (sized.u is None and sized.approach <= 0):
-                # The search knows only film coefficients, so a given `u` becomes an equivalent area.
-                scale = model.area / sized.area if exchanger.u and model.area and sized.area else 1.0
-                entry["area"] = scale * (sized.installed_area or sized.area or 0.0)
-                entry["capacity"] = max(entry["area"], scale * (sized.area or 0.0))
+                entry["area"] = sized.installed_area or sized.area or 0.0
+                entry["capacity"] = max(entry["area"], sized.area or 0.0)
             elif sized.law is None or costs.laws[sized.law].per_area:
                 # With no film coefficients, all that is known is that it can do as much as today.
-                entry["area"] = entry["capacity"] = model.area or 0.0
+                entry["area"] = entry["capacity"] = model or 0.0
         numbers = {name: number for number, name in enumerate(start.names)}
         for side, stream in zip(record["side"], self.plant.streams, strict=False):
             route = start.network.routes.get(stream.name, ())
             side["installed_splits"] = extra_branches(simplified(route))
             _mark_order(route, [], numbers, record["original_order"][side["end"]])
         if start.is_retrofit or problem.options.max_changes is not None:
-            self.tolerate_branches_of(start.network)
+            self._tolerate_branches_of(running)
 
-    def tolerate_branches_of(self, network: Network) -> None:
+    def _tolerate_branches_of(self, network: Network) -> None:
         """Lets each stream's branches be as small, and go as far past its target, as in this network."""
         duties = {exchanger.name: exchanger.duty for exchanger in network.exchangers}
         for side, stream in zip(self.record["side"], self.plant.streams, strict=False):
@@ -286,16 +329,15 @@ class Encoding(IndexedPlant):
 
     def encode(self, design: Network) -> Solution:
         """A network that was designed elsewhere. Its exchangers reuse the starting network's if they can."""
-        solution = self._solution(design, self._originals_in(design))
-        units = [u._replace(enlarged=self.problem.is_retrofit and u.original != NONE) for u in solution.units]
-        return replace(solution, units=units)
+        sized = size(replace(self.problem.plant, network=design)).exchangers if self.problem.start else []
+        return self.solution(design, self.originals_among(sized), may_grow=self.problem.is_retrofit)
 
-    def _originals_in(self, design: Network) -> dict[str, int]:
-        """An installed exchanger gains no shells, so it cannot stand for one that needs more."""
+    def originals_among(self, exchangers: Sequence[SizedExchanger]) -> dict[str, int]:
+        """By name, the original that can stand for each. An installed exchanger gains no shells."""
         if not (start := self.problem.start):
             return {}
         free, originals = dict(enumerate(start.sized.exchangers)), {}
-        for new in size(replace(self.problem.plant, network=design)).exchangers:
+        for new in exchangers:
             for number, old in free.items():
                 has_shells = not start.is_retrofit or (new.shells or 1) <= (old.shells or 1)
                 if (old.hot, old.cold) == (new.hot, new.cold) and has_shells:
@@ -304,30 +346,40 @@ class Encoding(IndexedPlant):
                     break
         return originals
 
-    def _solution(self, network: Network, originals: Mapping[str, int]) -> Solution:
-        """Without the matches that are not allowed, and with utilities to close any balance."""
+    def allowed_in(self, network: Network) -> set[str]:
+        """The exchangers that have a duty, and whose match is allowed."""
+        pairs = (
+            (e, self._numbers.get(e.hot, NONE), self._numbers.get(e.cold, NONE)) for e in network.exchangers
+        )
+        return {
+            e.name for e, *pair in pairs if e.duty and NONE not in pair and self.laws[tuple(pair)] != NONE
+        }
+
+    def solution(
+        self,
+        network: Network,
+        originals: Mapping[str, int],
+        may_grow: bool = False,
+        idle: Collection[str] = (),
+    ) -> Solution:
+        """Without the matches that are not allowed, unless they stay `idle`, and with its balances closed."""
         units: list[Unit] = []
-        numbers = {}
-        for each in network.exchangers:
-            hot, cold = self._numbers.get(each.hot, NONE), self._numbers.get(each.cold, NONE)
-            if each.duty and NONE not in (hot, cold) and self.laws[hot, cold] != NONE:
-                numbers[each.name] = len(units)
-                units.append(Unit(hot, cold, each.duty, originals.get(each.name, NONE)))
+        numbers, allowed = {}, self.allowed_in(network)
+        for each in (e for e in network.exchangers if e.name in allowed or e.name in idle):
+            numbers[each.name], original = len(units), originals.get(each.name, NONE)
+            duty = each.duty if each.duty and each.name in allowed else ZERO_DUTY
+            sides = self._numbers[each.hot], self._numbers[each.cold]
+            units.append(Unit(*sides, duty, original, enlarged=may_grow and original != NONE))
         kept = network.only(numbers).routes
         routes = [list(_tokens(kept.get(stream.name, ()), numbers, units)) for stream in self.plant.streams]
         self._close_balances(units, routes)
-        if len(units) > MAX_UNITS or max(map(len, routes)) > MAX_TOKENS:
-            raise TooLarge(
-                f"A search takes a network of up to {MAX_UNITS} exchangers, with up to {MAX_TOKENS} "
-                "exchangers and branches on one stream."
-            )
         if self.problem.options.isothermal_mixing:
             routes = [[(token, 1.0) for token, _ in route] for route in routes]
-        return Solution(units, routes)
+        return fitting(Solution(units, routes))
 
     def _close_balances(self, units: list[Unit], routes: list[Tokens]) -> None:
         """Cuts back where a stream gets too much, then gives its last heater or cooler what is left."""
-        members = [[token for token, _ in route if token >= 0] for route in routes]
+        members = [[t for t, _ in route if t >= 0 and units[t].duty > ZERO_DUTY] for route in routes]
         for duty, numbers in zip(self.duties, members, strict=True):
             if (exchanged := sum(units[number].duty for number in numbers)) > duty:
                 for number in numbers:
@@ -357,13 +409,22 @@ class Encoding(IndexedPlant):
         return min(offers)[1] if offers else len(self.sides) + 2 + self.is_hot[number]
 
 
-def _priced_by_heating(problem: SynthesisProblem) -> Plant:
+def fitting(solution: Solution) -> Solution:
+    """Raises `TooLarge` unless the kernel's records can hold it."""
+    if len(solution.units) > MAX_UNITS or max(map(len, solution.routes)) > MAX_TOKENS:
+        raise TooLarge(
+            f"A search takes a network of up to {MAX_UNITS} exchangers, with up to {MAX_TOKENS} "
+            "exchangers and branches on one stream."
+        )
+    return solution
+
+
+def _priced_by_heating(problem: SynthesisProblem, plant: Plant, weights: Sequence[float]) -> Plant:
     """Costs under which the cheapest network has the minimum hot utility, and then the fewest exchangers.
 
     The laws keep their classes, and whether they go by duty, since a retrofit counts its changes by those.
     """
-    plant, keeps_shells = problem.plant, problem.is_retrofit
-    duty = sum(stream.duty for stream in plant.streams)
+    keeps_shells, duty = problem.is_retrofit, sum(stream.duty for stream in problem.plant.streams)
     per_area = AREA_WEIGHT * 10 * len(plant.streams) / duty
     laws = tuple(
         CostLaw(law.when, 1.0, per_area, 1.0, AREA_WEIGHT / duty if law.per_duty else 0.0)
@@ -379,7 +440,7 @@ def _priced_by_heating(problem: SynthesisProblem) -> Plant:
                 annual_price=weight * HEATING_WEIGHT / duty,
                 is_priced_by_mass=False,
             )
-            for u, weight in zip(plant.utilities, problem.utility_weights, strict=True)
+            for u, weight in zip(plant.utilities, weights, strict=True)
         ],
         costs=Costs(annual_factor=1.0, laws=laws, shells=plant.costs.shells if keeps_shells else None),
     )
@@ -409,7 +470,8 @@ def _tokens(route: Route, numbers: Mapping[str, int], units: Sequence[Unit]) -> 
         loaded = [(branch, load) for branch, load in zip(step.branches, loads, strict=True) if load > 0]
         for index, (branch, load) in enumerate(loaded):
             if len(loaded) > 1:
-                yield NEXT if index else OPEN, branch.fraction * sum(loads) / load
+                is_idle = load <= MAX_TOKENS * ZERO_DUTY or not branch.fraction
+                yield NEXT if index else OPEN, 1.0 if is_idle else branch.fraction * sum(loads) / load
             yield from _tokens(branch.route, numbers, units)
         if len(loaded) > 1:
             yield CLOSE, 1.0
@@ -420,6 +482,25 @@ def decode(problem: SynthesisProblem, solution: Solution) -> Network:
 
     The starting network's exchangers keep their names, and the others get provisional ones.
     """
+    if isinstance(problem, CaseProblem):
+        cases = zip(problem.cases, (solution, *solution.other_cases), strict=True)
+        return CaseNetwork.of([_decode_case(problem, _without_traces(case, own)) for case, own in cases])
+    return _decode_case(problem, solution)
+
+
+def _without_traces(case: Case, solution: Solution) -> Solution:
+    """A duty that the balances cannot tell from zero is idle."""
+    duties = [*(stream.duty for stream in case.padded.streams), math.inf]
+    least = (
+        IDLE_TRACE * min(duties[min(side, len(duties) - 1)] for side in unit[:2]) for unit in solution.units
+    )
+    units = [
+        u if u.duty > trace else u._replace(duty=0.0) for u, trace in zip(solution.units, least, strict=True)
+    ]
+    return replace(solution, units=units)
+
+
+def _decode_case(problem: SynthesisProblem, solution: Solution) -> Network:
     sides, originals = [*problem.plant.sides(), *[""] * 4], problem.start_names
     prefix = "#" * (1 + max(map(len, originals), default=0))
     exchangers = [
@@ -452,7 +533,9 @@ def _read_branch(
                 route, load, upcoming = _read_branch(tokens, exchangers)
                 flows.append((load * own_weight, route))
                 duty += load
-            steps.append(split_of(*flows))
+            steps.append(
+                split_of(*(flows if any(flow for flow, _ in flows) else [(1.0, r) for _, r in flows]))
+            )
         else:
             return tuple(steps), duty, weight if token == NEXT else None
     return tuple(steps), duty, None

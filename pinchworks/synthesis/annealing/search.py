@@ -10,10 +10,10 @@ import os
 import secrets
 import threading
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,21 +23,25 @@ from pinchworks.lp import require_feasible
 from pinchworks.messages import Refusal
 from pinchworks.model import Network, Plant
 from pinchworks.model.policy import default_utilities
-from pinchworks.synthesis.annealing.encoding import Encoding, Solution, TooLarge
+from pinchworks.synthesis.annealing.case_encoding import AnyEncoding, encoding_of
+from pinchworks.synthesis.annealing.encoding import Solution, TooLarge
 from pinchworks.synthesis.annealing.kernel.anneal import anneal
+from pinchworks.synthesis.annealing.kernel.case_anneal import anneal_cases
 from pinchworks.synthesis.annealing.kernel.compiling import cache_folder
 from pinchworks.synthesis.annealing.kernel.records import (
     COLD,
     HOT,
+    JOINT,
     NETWORK,
     PROBLEM,
     WORKSPACE,
     Record,
-    blank,
+    blanks,
 )
+from pinchworks.synthesis.cases import CaseProblem, problem_of
 from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import design_mer_networks
-from pinchworks.synthesis.problem import Options, SynthesisProblem
+from pinchworks.synthesis.problem import Options
 
 # The fractions of the search by which the first descent ends, then the fresh runs, the reheating, and the
 # runs for the two runners-up.
@@ -64,19 +68,22 @@ HEARTBEAT_SECONDS, SHARING_SECONDS = 0.1, 0.4
 MAX_LOCAL_OPTIMA = 8
 SAME_COST = 1e-6  # relative
 LEAD = "lead"
-NOTE_FORMAT = 3  # a worker of another release does not join the search
+NOTE_FORMAT = 4  # a worker of another release does not join the search
 
 _compiling = threading.Lock()
 
 
-def warm_up() -> None:
-    """Compiles the kernel or loads it from disk. Processes take turns, so that only the first compiles."""
+def warm_up(has_cases: bool = False) -> None:
+    """Compiles the kernel or loads it from disk. Processes take turns, so that only the first compiles.
+
+    The search over operating cases is compiled apart, so that a plant without them need not wait for it.
+    """
     with _compiling:
-        _load_kernel()
+        _load_kernel(has_cases)
 
 
 @cache
-def _load_kernel() -> None:
+def _load_kernel(has_cases: bool) -> None:
     with ExitStack() as stack:
         # Where there are no file locks, each process compiles for itself.
         with suppress(ImportError, OSError):
@@ -89,36 +96,43 @@ def _load_kernel() -> None:
         # Compiling makes millions of objects, and the usual rate of collection takes a tenth of its time.
         stack.callback(gc.set_threshold, *gc.get_threshold())
         gc.set_threshold(COMPILING_GC_THRESHOLD)
-        Annealer(blank(PROBLEM), np.random.default_rng(0)).run(0, 0.0)
+        records = blanks(PROBLEM, 1)
+        records["has_cases"] = has_cases
+        Annealer(records, np.random.default_rng(0)).run(0, 0.0)
 
 
 class Annealer:
     """The kernel with its records, for one annealing run after another on the same problem."""
 
-    def __init__(self, record: Record, random: np.random.Generator) -> None:
-        self.record, self.random, self.streams = record, random, int(record["streams"])
-        self._current, self._trial, self._best, self._work = map(
-            blank, (NETWORK, NETWORK, NETWORK, WORKSPACE)
-        )
+    def __init__(self, records: Record, random: np.random.Generator) -> None:
+        self.records, self.record, self.random = records, records[0], random
+        self.streams = int(self.record["streams"])
+        arrays: Any = [blanks(dtype, len(records)) for dtype in (NETWORK, NETWORK, NETWORK, WORKSPACE)]
+        self._current, self._trial, self._best, self._work = arrays
+        self._kernel: Callable[..., int]
+        if self.record["has_cases"]:
+            self._kernel = partial(anneal_cases, records, *arrays, blanks(JOINT, 1)[0])
+        else:
+            self._kernel = partial(anneal, self.record, *(array[0] for array in arrays))
 
     @property
     def evaluations(self) -> int:
-        """How often a part of a network has been recomputed."""
-        return int(self._work["evaluations"])
+        """How often a part of a network has been recomputed, in any case."""
+        return int(self._work["evaluations"].sum())
 
     @property
     def best_cost(self) -> float:
         """The lowest cost of this run, as `Solution.cost` counts it."""
-        return float(self._best["cost"])
+        return float(self._best["cost"].sum())
 
     def best(self) -> Solution:
         """The cheapest feasible network of this run or, if it has found none, its current one."""
-        net = self._best if self.best_cost < math.inf else self._current
-        return Solution.read(net, self.streams, self.best_cost)
+        nets = self._best if self.best_cost < math.inf else self._current
+        return Solution.read(nets, self.streams, self.best_cost)
 
     def load(self, solution: Solution, polish: bool = False) -> None:
         """Begins a run from this network."""
-        for net in (self._current, self._trial, self._best):
+        for net in (*self._current, *self._trial, *self._best):
             net["unit"][: net["slots"]] = 0
             net["slots"] = 0
         solution.write(self._current)
@@ -143,8 +157,8 @@ class Annealer:
         chosen = np.array(streams)
         for end in (HOT, COLD):
             members = chosen[self.record["side"]["end"][chosen] == end]
-            self._work["focus"][end, : len(members)] = members
-            self._work["focus_count"][end] = len(members)
+            self._work["focus"][:, end, : len(members)] = members
+            self._work["focus_count"][:, end] = len(members)
 
     def temperature_scale(self, streams: Sequence[int] | None = None) -> float:
         """The mean annual cost of having one more exchanger, on these streams or on all.
@@ -152,7 +166,10 @@ class Annealer:
         That is its fixed charge and its lost economy of scale. Annealing temperatures are multiples of it,
         so one schedule serves every plant and currency.
         """
-        units = self._current["unit"][: self._current["slots"]]
+        cases = self._current["unit"][:, : self._current["slots"][0]]
+        units = cases[0].copy()
+        for name in ("area", "duty"):
+            units[name] = cases[name].max(axis=0)
         units = units[(units["alive"] > 0) & (units["is_outlet"] == 0)]
         if streams is not None:
             units = units[np.isin(units["side"].min(axis=1), streams)]
@@ -166,8 +183,7 @@ class Annealer:
 
     def run(self, moves: int, temperature: float, polish: bool = False) -> int:
         """Tries up to so many moves at one annealing temperature, and returns how many."""
-        records = self.record, self._current, self._trial, self._best, self._work
-        return anneal(*records, int(self.random.integers(2**32)), moves, temperature, polish)
+        return self._kernel(int(self.random.integers(2**32)), moves, temperature, polish)
 
 
 class Chain:
@@ -183,10 +199,10 @@ class Chain:
         The moves and evaluations of each other chain.
     """
 
-    def __init__(self, encoding: Encoding, deadline: Deadline, name: str, seed: int | list[int]) -> None:
+    def __init__(self, encoding: AnyEncoding, deadline: Deadline, name: str, seed: int | list[int]) -> None:
         self.encoding, self.deadline, self.name = encoding, deadline, name
         self.random = np.random.default_rng(seed)
-        self.annealer = Annealer(encoding.record, self.random)
+        self.annealer = Annealer(encoding.records, self.random)
         self.start = self.best = encoding.first
         self.local_optima: list[Solution] = []
         self.others: dict[str, tuple[int, int]] = {}
@@ -274,8 +290,8 @@ class Chain:
     @contextmanager
     def with_own_rules(self) -> Iterator[Record]:
         """For a run under other limits or penalties, whose costs mean nothing to the main search."""
-        record, self._has_own_rules = self.annealer.record, True
-        saved = record["unit_penalty"], record["side"]["max_branches"].copy()
+        record, self._has_own_rules = self.annealer.records, True
+        saved = record["unit_penalty"].copy(), record["side"]["max_branches"].copy()
         try:
             yield record
         finally:
@@ -323,12 +339,12 @@ class SearchResult:
     evaluations: int
 
 
-def lead(encoding: Encoding, deadline: Deadline, designs: list[Network]) -> SearchResult:
+def lead(encoding: AnyEncoding, deadline: Deadline, designs: list[Network]) -> SearchResult:
     """Searches until the deadline, with any assistants that come.
 
     Parameters
     ----------
-    encoding : Encoding
+    encoding : Encoding or CaseEncoding
     deadline : Deadline
         If it counts iterations, the search works alone and repeats exactly.
     designs : list of Network
@@ -357,6 +373,9 @@ def _start_from_mer_design(chain: Chain) -> list[Network]:
     """Refuses at once if no network can exist, and otherwise gives the chain a feasible start if it can."""
     problem, deadline = chain.encoding.problem, chain.deadline
     plant, seconds = problem.plant, FALLBACK_TIME * deadline.seconds
+    if isinstance(problem, CaseProblem):
+        _start_from_case_designs(chain, problem, seconds)
+        return []
     require_feasible(plant, Deadline(deadline.control), max(MIN_PROOF_SECONDS, seconds))
     if problem.objective != "cost" or problem.options.limits_changes:
         return []
@@ -377,6 +396,14 @@ def _start_from_mer_design(chain: Chain) -> list[Network]:
     return [each for each in networks if all(e.hot in sides and e.cold in sides for e in each.exchangers)]
 
 
+def _start_from_case_designs(chain: Chain, problem: CaseProblem, seconds: float) -> None:
+    control, attempts = chain.deadline.control, 1 if chain.deadline.iterations else None
+    problem.require_feasible(control, max(MIN_PROOF_SECONDS, seconds))
+    if problem.objective == "cost" and not problem.options.limits_changes:
+        chain.offer_designs(problem.designs(Deadline(control, math.inf if attempts else seconds), attempts))
+        chain.start = chain.best if chain.best.is_feasible else chain.start
+
+
 def _simpler_variants(chain: Chain) -> list[Solution]:
     """For the runners-up: the best that short runs find with no splits, and with fewer exchangers."""
     variants, best, deadline = [], chain.best, chain.deadline
@@ -388,7 +415,7 @@ def _simpler_variants(chain: Chain) -> list[Solution]:
         chain.annealer.load(best)
         scale = chain.annealer.temperature_scale()
         for multiple in FEWER_UNITS_PENALTIES:
-            record["unit_penalty"] = multiple * scale
+            record["unit_penalty"][0] = multiple * scale
             fewer = chain.anneal_from(best, deadline.spent + 0.5 * (FEWER_UNITS_END - deadline.spent))
             if fewer.is_feasible and len(fewer.units) < len(best.units):
                 variants.append(fewer)
@@ -409,8 +436,8 @@ def assist(plant: Plant, brief: dict[str, Any], control: Control, **options: Any
     **options
         Those of the lead's `synthesize`.
     """
-    warm_up()
-    encoding, name = Encoding(SynthesisProblem.of(plant, Options(**options), control)), secrets.token_hex(8)
+    warm_up(bool(plant.operating_cases))
+    encoding, name = encoding_of(problem_of(plant, Options(**options), control)), secrets.token_hex(8)
     if (note := control.notes().get(LEAD, {})).get("format") != NOTE_FORMAT:
         return
     deadline = Deadline(control, note["seconds_left"], progress=(0.0, 1.0))

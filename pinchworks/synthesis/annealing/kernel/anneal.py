@@ -20,12 +20,20 @@ from pinchworks.synthesis.annealing.kernel.editing import (
     chance,
     clear_touched,
     copy_touched,
+    is_idle,
     random_below,
     touch,
 )
-from pinchworks.synthesis.annealing.kernel.moves import RESIZE, add_required, move, random_kind, rebalance
+from pinchworks.synthesis.annealing.kernel.moves import (
+    RESIZE,
+    add_required,
+    move,
+    random_kind,
+    random_stream_in_focus,
+    rebalance,
+)
 from pinchworks.synthesis.annealing.kernel.newton import optimise
-from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, Record
+from pinchworks.synthesis.annealing.kernel.records import Record
 from pinchworks.synthesis.annealing.kernel.temperatures import update_temperatures
 
 FEASIBLE_VIOLATION = 1e-9  # K^2 of shortfall in all
@@ -44,17 +52,24 @@ POLISH_INTERVAL = 50  # moves; on a steep descent nearly every network is the be
 
 
 @compiled
-def _crosses_too_far(net: Record, work: Record, previous_violation: float) -> bool:
-    """Whether temperatures cross so much further than before that new duties are unlikely to repair it."""
-    crossing = -2.0 * math.sqrt(previous_violation)
+def crossing(net: Record, work: Record, previous_violation: float) -> float:
+    """Roughly how much further the temperatures cross than before the move, in K."""
+    total = -2.0 * math.sqrt(previous_violation)
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
-        crossing += max(0.0, unit.approach - unit.dt_hot_end) + max(0.0, unit.approach - unit.dt_cold_end)
-    return crossing > -REPAIRABLE_CROSSING * math.log(1.0 - np.random.random())
+        if not is_idle(unit):
+            total += max(0.0, unit.approach - unit.dt_hot_end) + max(0.0, unit.approach - unit.dt_cold_end)
+    return total
 
 
 @compiled
-def _buy_needed_area(problem: Record, net: Record, work: Record) -> None:
+def repairable_crossing() -> float:
+    """A random `crossing` beyond which new duties are taken to be unlikely to repair a move."""
+    return -REPAIRABLE_CROSSING * math.log(1.0 - np.random.random())
+
+
+@compiled
+def buy_needed_area(problem: Record, net: Record, work: Record) -> None:
     """Where a move needs more shells or area, mostly pays for them; otherwise the duties must fit."""
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
@@ -67,8 +82,8 @@ def _buy_needed_area(problem: Record, net: Record, work: Record) -> None:
 
 
 @compiled
-def _drop_unneeded_area(problem: Record, net: Record, work: Record) -> None:
-    """Stops paying for shells and enlargements that the duties turned out not to need."""
+def drop_unneeded_area(problem: Record, net: Record, work: Record) -> bool:
+    """Stops paying for shells and enlargements that the duties do not need. Says whether there were any."""
     changed = False
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
@@ -77,21 +92,24 @@ def _drop_unneeded_area(problem: Record, net: Record, work: Record) -> None:
                 unit.enlarged, changed = False, True
         elif counts_shells(problem, unit) and unit.shells > max(1.0, unit.shells_needed + 0.999):
             unit.shells, changed = 0, True
-    if changed:
+    return changed
+
+
+@compiled
+def _optimise(problem: Record, net: Record, work: Record, limit: float, tolerance: float, steps: int) -> None:
+    optimise(problem, net, work, limit, tolerance, steps)
+    if drop_unneeded_area(problem, net, work):
         sum_inactive_costs(problem, net, work)
         update_cost(problem, net, work)
 
 
 @compiled
-def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
+def change(problem: Record, net: Record, work: Record, stream: int, kind: int) -> bool:
     """One move, and now and then more on the streams that it touched; then the balances are closed."""
     for number in range(net.slots):
         work.locked[number] = False
     if problem.requirements and net.violation > GROSS_VIOLATION and chance(SERVE_REQUIRED):
         return add_required(problem, net, work) and rebalance(problem, net, work)
-    pick = random_below(work.focus_count[HOT] + work.focus_count[COLD])
-    end = HOT if pick < work.focus_count[HOT] else COLD
-    stream = work.focus[end, pick - end * work.focus_count[HOT]]
     while move(problem, net, work, stream, kind):
         if not chance(ANOTHER_MOVE):
             return rebalance(problem, net, work)
@@ -103,11 +121,11 @@ def _change(problem: Record, net: Record, work: Record, kind: int) -> bool:
 def _try_move(problem: Record, net: Record, work: Record, limit: float, tolerance: float, kind: int) -> bool:
     """Changes the network, and says whether its cost came under the limit."""
     broken_rules, violation = net.broken_rules, net.violation
-    if not _change(problem, net, work, kind):
+    if not change(problem, net, work, random_stream_in_focus(work), kind):
         return False
     activate_connected(problem, net, work)
     update_temperatures(problem, net, work)
-    if _crosses_too_far(net, work, violation):
+    if crossing(net, work, violation) > repairable_crossing():
         return False
     if problem.originals:
         reuse_originals(problem, net, work)
@@ -117,17 +135,17 @@ def _try_move(problem: Record, net: Record, work: Record, limit: float, toleranc
         return False
     update_cost(problem, net, work)
     if (problem.xp > 0 or problem.is_retrofit) and kind != RESIZE:
-        _buy_needed_area(problem, net, work)
+        buy_needed_area(problem, net, work)
         sum_inactive_costs(problem, net, work)
         update_cost(problem, net, work)
     work.previous_penalty = work.penalty_weight * violation
-    optimise(problem, net, work, limit, tolerance, as_int64(NEWTON_STEPS))
-    _drop_unneeded_area(problem, net, work)
+    _optimise(problem, net, work, limit, tolerance, as_int64(NEWTON_STEPS))
     return net.cost < limit
 
 
 @compiled
-def _touch_focus(problem: Record, work: Record) -> None:
+def touch_focus(problem: Record, work: Record) -> None:
+    """Makes active every stream that moves may pick."""
     for end in range(2):
         for index in range(work.focus_count[end]):
             touch(problem, work, work.focus[end, index])
@@ -150,8 +168,7 @@ def _polish(problem: Record, net: Record, work: Record) -> None:
             POLISH_MARGIN * (stage > 0),
         )
         _recompute(problem, net, work)
-        optimise(problem, net, work, np.float64(np.inf), 1e-9 * problem.scale, as_int64(POLISH_STEPS))
-        _drop_unneeded_area(problem, net, work)
+        _optimise(problem, net, work, np.float64(np.inf), 1e-9 * problem.scale, as_int64(POLISH_STEPS))
     work.penalty_weight, work.margin = problem.scale, 0.0
     update_cost(problem, net, work)
 
@@ -164,7 +181,7 @@ def _keep_if_best(
     is_promising = current.broken_rules == 0 and current.cost < best.cost - 1e-7 * problem.scale
     may_polish = current.violation < 1.0 and work.moves_since_polish >= POLISH_INTERVAL
     if polish or (is_promising and (current.violation < FEASIBLE_VIOLATION or may_polish)):
-        _touch_focus(problem, work)
+        touch_focus(problem, work)
         if polish or current.violation >= FEASIBLE_VIOLATION:
             work.moves_since_polish = 0
             _polish(problem, trial, work)
@@ -180,7 +197,7 @@ def _start(problem: Record, current: Record, trial: Record, best: Record, work: 
         work.locked[number] = False
         if current.unit[number].alive:
             bind(problem, work, current.unit[number])
-    _touch_focus(problem, work)
+    touch_focus(problem, work)
     work.penalty_weight, work.margin = problem.scale, 0.0
     for _ in range(problem.streams):
         if rebalance(problem, current, work):

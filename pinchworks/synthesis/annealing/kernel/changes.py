@@ -9,7 +9,8 @@ KEEP_ORIGINAL, REUSE_ORIGINAL, ENLARGE_REUSED = 0.9, 0.5, 0.5
 
 
 @compiled
-def _keeps_its_sides(problem: Record, unit: Record, original: int) -> bool:
+def keeps_its_sides(problem: Record, unit: Record, original: int) -> bool:
+    """Whether a unit joins the sides that this original did."""
     side = problem.original[original].side
     return side[HOT] == unit.side[HOT] and side[COLD] == unit.side[COLD]
 
@@ -36,7 +37,7 @@ def reuse_originals(problem: Record, net: Record, work: Record) -> None:
             is_active = work.is_active[min(unit.side[HOT], unit.side[COLD])]
             if (
                 not is_active
-                or _keeps_its_sides(problem, unit, original)
+                or keeps_its_sides(problem, unit, original)
                 or (_can_serve(problem, unit, original) and chance(KEEP_ORIGINAL))
             ):
                 work.marked[original] = True
@@ -48,7 +49,7 @@ def reuse_originals(problem: Record, net: Record, work: Record) -> None:
             if unit.original != NONE:
                 break
             if not work.marked[original] and (
-                _keeps_its_sides(problem, unit, original)
+                keeps_its_sides(problem, unit, original)
                 or (_can_serve(problem, unit, original) and chance(REUSE_ORIGINAL))
             ):
                 unit.original, unit.enlarged, work.marked[original] = original, chance(ENLARGE_REUSED), True
@@ -84,7 +85,7 @@ def count_changes(problem: Record, net: Record, work: Record) -> tuple[int, int,
     """How many exchangers are added, removed, enlarged or repiped; then those added, and those repiped."""
     for index in range(work.unit_count):
         unit = net.unit[work.unit[index]]
-        unit.repiped = unit.original != NONE and not _keeps_its_sides(problem, unit, as_int64(unit.original))
+        unit.repiped = unit.original != NONE and not keeps_its_sides(problem, unit, as_int64(unit.original))
     # In the streams' own order, so that which unit is marked does not depend on the move that led here.
     for stream in range(problem.streams):
         if work.is_active[stream]:

@@ -11,9 +11,10 @@ import math
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.changes import count_changes
-from pinchworks.synthesis.annealing.kernel.compiling import compiled
+from pinchworks.synthesis.annealing.kernel.changes import count_changes, keeps_its_sides
+from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import (
+    is_idle,
     measure_layout,
     must_mix_isothermally,
     put_outlet_last,
@@ -27,7 +28,6 @@ from pinchworks.synthesis.annealing.kernel.temperatures import (
     utility_end,
 )
 
-ZERO_DUTY = 1e-30  # kW; the duty of a unit that a Newton step has emptied
 # Every shortfall is penalised as if it were an approach; these give the kelvins that one unit is worth.
 KELVINS_PER_SHELL = 10.0
 KELVINS_PER_FRACTION = 30.0
@@ -107,6 +107,8 @@ def _size_unit(problem: Record, work: Record, unit: Record) -> None:
     resistance = problem.segment[unit.start_segment[HOT]].resistance
     resistance += problem.segment[unit.stop_segment[COLD]].resistance
     unit.area = unit.duty * resistance / log_mean(max(unit.dt_hot_end, floor), max(unit.dt_cold_end, floor))
+    if unit.original != NONE and keeps_its_sides(problem, unit, as_int64(unit.original)):
+        unit.area *= problem.original[unit.original].area_factor
     violation = _branch_violation(problem, work, unit) + shortfall(work, unit.dt_hot_end - unit.approach)
     violation += shortfall(work, unit.dt_cold_end - unit.approach)
     if not unit.is_simple:
@@ -143,9 +145,9 @@ def capital_cost(problem: Record, unit: Record, area: float, duty: float) -> flo
 @compiled
 def _price_unit(problem: Record, work: Record, unit: Record) -> None:
     """Finds the annual cost and violation of a unit whose temperatures are known."""
-    if unit.duty <= ZERO_DUTY or unit.is_outlet:
+    if is_idle(unit) or unit.is_outlet:
         unit.cost = unit.area = unit.area_cost = unit.price = unit.shells_needed = 0.0
-        unit.violation = shortfall(work, outlet_slack(problem, unit)) if unit.duty > ZERO_DUTY else 0.0
+        unit.violation = 0.0 if is_idle(unit) else shortfall(work, outlet_slack(problem, unit))
         return
     _size_unit(problem, work, unit)
     unit.price = problem.side[unit.side[HOT]].price + problem.side[unit.side[COLD]].price
@@ -153,7 +155,9 @@ def _price_unit(problem: Record, work: Record, unit: Record) -> None:
         end = utility_end(problem, unit)
         if problem.side[unit.side[end]].is_priced_by_mass:
             unit.price /= unit.stop[end]
-    unit.cost = unit.price * unit.duty + capital_cost(problem, unit, unit.area, unit.duty)
+    unit.cost = unit.price * unit.duty
+    if not problem.has_cases:
+        unit.cost += capital_cost(problem, unit, unit.area, unit.duty)
 
 
 @compiled
@@ -164,7 +168,7 @@ def activate_connected(problem: Record, net: Record, work: Record) -> None:
         stream = work.stream[index]
         index += 1
         route, side = net.route[stream], problem.side[stream]
-        if side.required < side.duty:
+        if side.may_have_outlet:
             put_outlet_last(net, route)
         measure_layout(side, net, route, work)
         for at in range(route.length):

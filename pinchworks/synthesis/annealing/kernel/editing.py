@@ -15,6 +15,7 @@ from pinchworks.synthesis.annealing.kernel.records import (
     NEXT,
     NONE,
     OPEN,
+    ZERO_DUTY,
     Record,
 )
 
@@ -33,6 +34,26 @@ def random_below(count: int) -> int:
 def chance(probability: float) -> bool:
     """True with the given probability."""
     return np.random.random() < probability
+
+
+@compiled
+def is_idle(unit: Record) -> bool:
+    """Whether a unit passes no heat."""
+    return unit.duty <= ZERO_DUTY
+
+
+@compiled
+def can_run(problem: Record, unit: Record) -> bool:
+    """Whether a unit's two sides run in this operating case, and can exchange heat there."""
+    return problem.law_of[unit.side[HOT], unit.side[COLD]] != NONE
+
+
+@compiled
+def largest_duty(problem: Record, unit: Record) -> float:
+    """The duty of a unit's smaller stream, in kW."""
+    first, last = min(unit.side[HOT], unit.side[COLD]), max(unit.side[HOT], unit.side[COLD])
+    duty = problem.side[first].duty
+    return min(duty, problem.side[last].duty) if last < problem.streams else duty
 
 
 @compiled
@@ -211,7 +232,7 @@ def put_outlet_last(net: Record, route: Record) -> None:
         if number >= 0 and net.unit[number].is_outlet:
             take_out(route, number)
             if outlet != NONE:
-                net.unit[number].duty += net.unit[outlet].duty
+                net.unit[number].duty += 0.0 if is_idle(net.unit[outlet]) else net.unit[outlet].duty
                 net.unit[outlet].alive = False
             outlet, at = number, 0
     if outlet != NONE:
@@ -319,6 +340,7 @@ def new_unit(problem: Record, net: Record, work: Record, side: int, other: int, 
     unit.side[end], unit.side[1 - end] = side, other
     unit.alive, unit.enlarged, unit.original, unit.shells, unit.duty = True, False, NONE, 0, duty
     work.locked[number] = True
+    work.additions += 1
     return number if bind(problem, work, unit) else NONE
 
 

@@ -34,7 +34,8 @@ REPAIRED_MARGIN = 3.0  # K above the approach, where a repaired difference is ex
 
 
 @compiled
-def _new_row(work: Record, slack: float) -> int:
+def new_row(work: Record, slack: float) -> int:
+    """Adds a row of zeros for a limit that has this slack, and returns its number."""
     row = work.rows
     work.rows += 1
     work.slack[row] = slack - work.margin
@@ -44,7 +45,8 @@ def _new_row(work: Record, slack: float) -> int:
 
 
 @compiled
-def _add_to(work: Record, target: Record, factor: float, source: Record) -> None:
+def add_to(work: Record, target: Record, factor: float, source: Record) -> None:
+    """Adds a multiple of one vector over the variables to another."""
     for variable in range(work.variables):
         target[variable] += factor * source[variable]
 
@@ -52,8 +54,8 @@ def _add_to(work: Record, target: Record, factor: float, source: Record) -> None
 @compiled
 def _approach_rows(problem: Record, work: Record, unit: Record, number: int) -> int:
     """Adds the rows for the approach at the hot end and then the cold end. Returns the first."""
-    hot_row = _new_row(work, unit.dt_hot_end - unit.approach)
-    _new_row(work, unit.dt_cold_end - unit.approach)
+    hot_row = new_row(work, unit.dt_hot_end - unit.approach)
+    new_row(work, unit.dt_cold_end - unit.approach)
     for end in range(2):
         if unit.side[end] < problem.streams or unit.has_soft_return:
             sign = 1.0 if end == HOT else -1.0
@@ -83,17 +85,17 @@ def _return_row(problem: Record, work: Record, unit: Record, number: int) -> boo
         work.d_ends[number, 2 * end, variable] = d_return[variable] = 0.0
     if furthest < side.required:
         return False
-    row = _new_row(work, KELVINS_PER_FRACTION * (furthest - side.required))
+    row = new_row(work, KELVINS_PER_FRACTION * (furthest - side.required))
     for which in range(2):
         positions = unit.stop if which else unit.start
         position, delta = _nudge(unit, positions, 1 - end)
         slope = (furthest_return(problem, unit) - furthest) / delta
         positions[1 - end] = position
-        _add_to(work, work.row[row], KELVINS_PER_FRACTION * slope, work.d_ends[number, 2 * (1 - end) + which])
+        add_to(work, work.row[row], KELVINS_PER_FRACTION * slope, work.d_ends[number, 2 * (1 - end) + which])
     if furthest < 1.0:
-        _add_to(work, d_return, 1.0 / KELVINS_PER_FRACTION, work.row[row])
+        add_to(work, d_return, 1.0 / KELVINS_PER_FRACTION, work.row[row])
         if side.is_priced_by_mass:
-            _add_to(work, work.gradient, -unit.price * unit.duty / furthest, d_return)
+            add_to(work, work.gradient, -unit.price * unit.duty / furthest, d_return)
     return True
 
 
@@ -106,11 +108,11 @@ def _branch_rows(problem: Record, work: Record, unit: Record, number: int) -> No
         d_start, d_stop = work.d_ends[number, 2 * end], work.d_ends[number, 2 * end + 1]
         side = problem.side[unit.side[end]]
         if side.max_position < np.inf:
-            row = work.row[_new_row(work, overshoot_slack(problem, unit, end))]
-            _add_to(work, row, -KELVINS_PER_FRACTION / side.max_position, d_stop)
+            row = work.row[new_row(work, overshoot_slack(problem, unit, end))]
+            add_to(work, row, -KELVINS_PER_FRACTION / side.max_position, d_stop)
         if side.max_flow_ratio < np.inf:
             # The flow ratio is (stop - start) / duty.
-            row = work.row[_new_row(work, fraction_slack(problem, unit, end))]
+            row = work.row[new_row(work, fraction_slack(problem, unit, end))]
             per_duty = KELVINS_PER_FRACTION / unit.duty
             for variable in range(work.variables):
                 d_span = (d_stop[variable] - d_start[variable]) / unit.flow_ratio[end]
@@ -118,10 +120,11 @@ def _branch_rows(problem: Record, work: Record, unit: Record, number: int) -> No
 
 
 @compiled
-def _outlet_row(problem: Record, work: Record, unit: Record, number: int) -> None:
-    row = work.row[_new_row(work, outlet_slack(problem, unit))]
+def add_outlet_row(problem: Record, work: Record, unit: Record, number: int) -> None:
+    """Adds the row that keeps a stream within its range of targets."""
+    row = work.row[new_row(work, outlet_slack(problem, unit))]
     stream = problem.side[min(unit.side[HOT], unit.side[COLD])]
-    _add_to(work, row, -KELVINS_PER_FRACTION / stream.duty, work.d_duty[number])
+    add_to(work, row, -KELVINS_PER_FRACTION / stream.duty, work.d_duty[number])
 
 
 @compiled
@@ -146,9 +149,9 @@ def _limit_rows(problem: Record, work: Record, unit: Record, number: int) -> int
 def _inside_rows(problem: Record, work: Record, unit: Record, number: int) -> None:
     """By finite differences: rows for the internal pinch and the shells, and the kinks' `d_area`."""
     ratio, inner, shells = measure_inside(problem, unit)
-    inner_row = _new_row(work, inner - unit.approach)
+    inner_row = new_row(work, inner - unit.approach)
     shell_slack = KELVINS_PER_SHELL * (unit.shells - shells) if counts_shells(problem, unit) else UNBOUNDED
-    shell_row = _new_row(work, shell_slack)
+    shell_row = new_row(work, shell_slack)
     if inner == UNBOUNDED and shells == 0:
         return
     for which in range(4):
@@ -159,9 +162,9 @@ def _inside_rows(problem: Record, work: Record, unit: Record, number: int) -> No
             new_ratio, new_inner, new_shells = measure_inside(problem, unit)
             positions[end] = position
             source = work.d_ends[number, which]
-            _add_to(work, work.d_area, (new_ratio / ratio - 1.0) / delta, source)
-            _add_to(work, work.row[inner_row], (new_inner - inner) / delta, source)
-            _add_to(work, work.row[shell_row], KELVINS_PER_SHELL * (shells - new_shells) / delta, source)
+            add_to(work, work.d_area, (new_ratio / ratio - 1.0) / delta, source)
+            add_to(work, work.row[inner_row], (new_inner - inner) / delta, source)
+            add_to(work, work.row[shell_row], KELVINS_PER_SHELL * (shells - new_shells) / delta, source)
 
 
 @compiled
@@ -174,11 +177,35 @@ def _reference_difference(work: Record, dt: float, approach: float) -> float:
 
 
 @compiled
-def _add_unit(problem: Record, work: Record, unit: Record, number: int) -> float:
-    """Adds one unit's terms. Returns how far the model at a step of zero lies above its present cost."""
-    if unit.is_outlet:
-        _outlet_row(problem, work, unit, number)
-        return 0.0
+def repaired_fraction(work: Record, unit: Record) -> float:
+    """The area that a unit will need once a gross shortfall of approach is repaired, over its area now."""
+    hot = _reference_difference(work, unit.dt_hot_end, unit.approach)
+    cold = _reference_difference(work, unit.dt_cold_end, unit.approach)
+    if hot <= unit.dt_hot_end and cold <= unit.dt_cold_end:
+        return 1.0
+    floor = 0.5 * unit.approach
+    return log_mean(max(unit.dt_hot_end, floor), max(unit.dt_cold_end, floor)) / log_mean(hot, cold)
+
+
+@compiled
+def capital_slopes(problem: Record, unit: Record) -> tuple[float, float]:
+    """The capital cost of a relative change in a unit's area, and that of a kW more."""
+    law = problem.law[unit.law]
+    by_area, by_duty = law.exponent * unit.area_cost, law.per_duty
+    if is_installed(problem, unit):
+        original = problem.original[unit.original]
+        by_area *= unit.area / max(unit.area - original.area, 1e-3 * unit.area)
+        by_duty *= unit.enlarged and unit.duty >= original.duty
+    return by_area, by_duty
+
+
+@compiled
+def add_terms(problem: Record, work: Record, unit: Record, number: int, slope: float, linear: float) -> float:
+    """Adds a unit's rows, and the terms for these costs of a relative change of area and of a kW.
+
+    Leaves the derivatives of ln(area) in `d_area`. Returns how far the model at a step of zero lies above
+    the cost at the reference differences.
+    """
     law, d_duty = problem.law[unit.law], work.d_duty[number]
     hot_row = _limit_rows(problem, work, unit, number)
     d_hot, d_cold = work.row[hot_row], work.row[hot_row + 1]
@@ -195,18 +222,8 @@ def _add_unit(problem: Record, work: Record, unit: Record, number: int) -> float
             hot / (hot - cold) - inverse,
             inverse * inverse - hot * cold / (hot - cold) ** 2,
         )
-    area_cost, floor = unit.area_cost, 0.5 * unit.approach
     hot_offset, cold_offset = unit.dt_hot_end / hot - 1.0, unit.dt_cold_end / cold - 1.0
-    if min(hot_offset, cold_offset) < 0 and area_cost > 0:
-        shrink = log_mean(max(unit.dt_hot_end, floor), max(unit.dt_cold_end, floor)) / log_mean(hot, cold)
-        area_cost *= shrink**law.exponent
-    slope = law.exponent * area_cost
-    linear = unit.price + law.per_duty
-    is_limited = is_installed(problem, unit) and not unit.enlarged
-    if is_installed(problem, unit):
-        original = problem.original[unit.original]
-        slope *= unit.area / max(unit.area - original.area, 1e-3 * unit.area)
-        linear -= law.per_duty if is_limited or unit.duty < original.duty else 0.0
+    work.area_offset = -hot_weight * hot_offset - (1.0 - hot_weight) * cold_offset
 
     # Second derivatives in relative changes of duty (q) and the two ends' dt (h, c), less the concave q-q.
     curve = law.exponent * slope
@@ -235,25 +252,41 @@ def _add_unit(problem: Record, work: Record, unit: Record, number: int) -> float
         elif q != 0:
             for j in range(i + 1):
                 work.concave[i, j] += slope * q * per_duty * d_duty[j]
-    if is_limited:
-        row = _new_row(work, area_slack(problem, unit))
-        _add_to(work, work.row[row], -KELVINS_PER_FRACTION, work.d_area)
-        row = _new_row(work, duty_slack(problem, unit))
-        _add_to(work, work.row[row], -KELVINS_PER_FRACTION / problem.original[unit.original].duty, d_duty)
-    must_stay = not (work.may_remove or unit.original == NONE or unit.enlarged or unit.repiped)
-    if must_stay and not problem.original[unit.original].may_idle:
-        least = MIN_KEPT_FRACTION * problem.original[unit.original].duty
-        row = _new_row(work, unit.duty / least - 1.0)
-        _add_to(work, work.row[row], 1.0 / least, d_duty)
-    at_offsets = hot_offset * (by_hot - slope * hot_weight) + cold_offset * (
-        by_cold - slope * (1.0 - hot_weight)
-    )
-    return area_cost - unit.area_cost + 0.5 * at_offsets
+    if is_installed(problem, unit) and not unit.enlarged:
+        row = new_row(work, area_slack(problem, unit))
+        add_to(work, work.row[row], -KELVINS_PER_FRACTION, work.d_area)
+        row = new_row(work, duty_slack(problem, unit))
+        add_to(work, work.row[row], -KELVINS_PER_FRACTION / problem.original[unit.original].duty, d_duty)
+    return 0.5 * (hot_offset * by_hot + cold_offset * by_cold + slope * work.area_offset)
 
 
 @compiled
-def build_model(problem: Record, net: Record, work: Record) -> float:
-    """Fills gradient, curvature and rows. Returns the model's cost at a step of zero, without its rows."""
+def must_stay(problem: Record, work: Record, unit: Record) -> bool:
+    """Whether it would be one change too many if this unit ran empty."""
+    if work.may_remove or unit.original == NONE or unit.enlarged or unit.repiped:
+        return False
+    return not problem.original[unit.original].may_idle
+
+
+@compiled
+def _add_unit(problem: Record, work: Record, unit: Record, number: int) -> float:
+    """Adds one unit's terms. Returns how far the model at a step of zero lies above its present cost."""
+    if unit.is_outlet:
+        add_outlet_row(problem, work, unit, number)
+        return 0.0
+    fraction = repaired_fraction(work, unit)
+    fraction = 1.0 if fraction == 1.0 else fraction ** problem.law[unit.law].exponent
+    by_area, by_duty = capital_slopes(problem, unit)
+    above = add_terms(problem, work, unit, number, fraction * by_area, unit.price + by_duty)
+    if must_stay(problem, work, unit):
+        least = MIN_KEPT_FRACTION * problem.original[unit.original].duty
+        add_to(work, work.row[new_row(work, unit.duty / least - 1.0)], 1.0 / least, work.d_duty[number])
+    return above + (fraction - 1.0) * unit.area_cost
+
+
+@compiled
+def begin_model(problem: Record, net: Record, work: Record) -> float:
+    """Starts a model with the rows of the required matches. Returns the cost of what is not active."""
     work.rows, work.is_repairing = 0, False
     work.effort += work.unit_count * work.variables * (20 + work.variables // 2)
     for i in range(work.variables):
@@ -265,19 +298,20 @@ def build_model(problem: Record, net: Record, work: Record) -> float:
     for index in range(work.stream_count):
         stream = work.stream[index]
         differentiate_route(net, work, stream, problem.side[stream].end)
-    cost = work.inactive_cost + work.penalty_weight * work.inactive_violation
-    for index in range(work.unit_count):
-        number = work.unit[index]
-        cost += net.unit[number].cost + _add_unit(problem, work, net.unit[number], number)
     for rule in range(problem.requirements):
-        row = _new_row(work, required_slack(problem, net, as_int64(rule)))
+        row = work.row[new_row(work, required_slack(problem, net, as_int64(rule)))]
         for index in range(work.unit_count):
             number = work.unit[index]
             if is_required(problem, rule, net.unit[number]):
-                _add_to(
-                    work,
-                    work.row[row],
-                    KELVINS_PER_FRACTION / problem.required_duty[rule],
-                    work.d_duty[number],
-                )
+                add_to(work, row, KELVINS_PER_FRACTION / problem.required_duty[rule], work.d_duty[number])
+    return work.inactive_cost + work.penalty_weight * work.inactive_violation
+
+
+@compiled
+def build_model(problem: Record, net: Record, work: Record) -> float:
+    """Fills gradient, curvature and rows. Returns the model's cost at a step of zero, without its rows."""
+    cost = begin_model(problem, net, work)
+    for index in range(work.unit_count):
+        number = work.unit[index]
+        cost += net.unit[number].cost + _add_unit(problem, work, net.unit[number], number)
     return cost

@@ -13,8 +13,10 @@ from pinchworks.synthesis.annealing.kernel.editing import (
     attach,
     bind,
     can_finish,
+    can_run,
     chance,
     detach,
+    is_idle,
     new_unit,
     position_of,
     random_below,
@@ -23,13 +25,23 @@ from pinchworks.synthesis.annealing.kernel.editing import (
     touch,
     touch_unit,
 )
-from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, NONE, UNREACHED, Record
+from pinchworks.synthesis.annealing.kernel.records import (
+    COLD,
+    HOT,
+    MAX_TOKENS,
+    NONE,
+    UNREACHED,
+    ZERO_DUTY,
+    Record,
+)
+from pinchworks.synthesis.annealing.kernel.temperatures import terminals
 
 CLOSED_BALANCE = 1e-8  # a balance is closed within this fraction of the stream's duty
 MAX_PATHS = 16
 # The chances that a path avoids a unit, that a new unit is built though a path exists, and that a new unit
 # joins two streams that both lack one, where it could be a heater or cooler.
 DETOUR, NEW_UNIT, NEW_MATCH = 0.05, 0.07, 0.7
+BLIND_START = 0.1  # the chance that a path may start an idle unit that had no driving force
 
 ADD_MATCH, ADD_UTILITY, REMOVE, REPOSITION, CHANGE_PARTNER = 0, 1, 2, 3, 4
 SWAP_ENDS, CROSS_CONNECT, SWAP_ROUTES, CLOSE_LOOP, RESIZE = 5, 6, 7, 8, 9
@@ -48,7 +60,7 @@ def _need(problem: Record, net: Record, stream: int) -> float:
     for at in range(route.length):
         if route.token[at] >= 0:
             need -= net.unit[route.token[at]].duty
-    return need if abs(need) > CLOSED_BALANCE * problem.side[stream].duty else 0.0
+    return need if abs(need) > CLOSED_BALANCE * problem.side[stream].duty + MAX_TOKENS * ZERO_DUTY else 0.0
 
 
 @compiled
@@ -77,6 +89,15 @@ def _other_end(problem: Record, unit: Record, side: int) -> int:
 
 
 @compiled
+def may_start(problem: Record, unit: Record) -> bool:
+    """Whether to give an idle unit a duty: mostly if it had a driving force when it was last looked at."""
+    if not can_run(problem, unit):
+        return False
+    hot_in, _, cold_in, _ = terminals(problem, unit)
+    return hot_in - cold_in > unit.approach or chance(BLIND_START)
+
+
+@compiled
 def _search(problem: Record, net: Record, work: Record, source: int) -> tuple[int, int, int]:
     """Breadth first to the nearest side that can take up the source's imbalance.
 
@@ -96,9 +117,15 @@ def _search(problem: Record, net: Record, work: Record, source: int) -> tuple[in
         for step in range(route.length):
             at = step + offset
             number = route.token[at - route.length if at >= route.length else at]
-            if number < 0 or work.locked[number] or number == work.reached_by[stream] or chance(DETOUR):
+            if number < 0 or work.locked[number] or number == work.reached_by[stream]:
                 continue
-            other = _other_end(problem, net.unit[number], stream)
+            unit = net.unit[number]
+            if is_idle(unit):
+                if work.keeps_units or not (is_short and may_start(problem, unit)):
+                    continue
+            elif not work.is_following and chance(DETOUR):
+                continue
+            other = _other_end(problem, unit, stream)
             if other >= problem.streams:
                 return stream, as_int64(number), count
             if work.is_active[other] and work.need[other] != 0 and (work.need[other] > 0) == is_short:
@@ -125,7 +152,9 @@ def _pass_along(
                     touch(problem, work, stream)
                     unit.duty += most if rises else -most
                     if unit.duty <= 1e-3 * CLOSED_BALANCE * most:
-                        remove_unit(problem, net, work, number)
+                        unit.duty = ZERO_DUTY
+                        if not problem.has_cases:
+                            remove_unit(problem, net, work, number)
                 elif not rises:
                     most = min(most, unit.duty)
             number = work.reached_by[stream]
@@ -176,8 +205,8 @@ def rebalance(problem: Record, net: Record, work: Record) -> bool:
         if source == NONE:
             return True
         last, outlet, reached = _search(problem, net, work, source)
-        if outlet == NONE or chance(NEW_UNIT):
-            if not _open_outlet(problem, net, work, source, reached):
+        if outlet == NONE or (not work.is_following and chance(NEW_UNIT)):
+            if work.keeps_units or not _open_outlet(problem, net, work, source, reached):
                 return False
             continue
         most, sink = abs(work.need[source]), _other_end(problem, net.unit[outlet], last)
@@ -206,7 +235,8 @@ def _random_stream(work: Record, end: int) -> int:
 
 
 @compiled
-def _random_unit(net: Record, stream: int) -> int:
+def random_unit(net: Record, stream: int) -> int:
+    """The number of a random unit on a stream, whose route must not be empty."""
     route = net.route[stream]
     return as_int64(route.token[random_position(route)])
 
@@ -226,7 +256,7 @@ def _similar_unit(problem: Record, net: Record, work: Record, number: int, end: 
     for _ in range(1 + random_below(as_int64(TOURNAMENT_SIZE))):
         stream = _random_stream(work, end)
         if stream != NONE and stream != net.unit[number].side[end] and net.route[stream].length:
-            other = _random_unit(net, stream)
+            other = random_unit(net, stream)
             distance = abs(_temperature(problem, net.unit[other], end) - wanted)
             if distance < least:
                 chosen, least = other, distance
@@ -241,7 +271,7 @@ def _nearby_partner(problem: Record, net: Record, number: int, end: int) -> int:
         for hop in (end, 1 - end):
             if partner >= problem.streams or net.route[partner].length == 0:
                 break
-            partner = as_int64(net.unit[_random_unit(net, partner)].side[hop])
+            partner = as_int64(net.unit[random_unit(net, partner)].side[hop])
     return partner if problem.side[partner].end != end else NONE
 
 
@@ -252,7 +282,7 @@ def _add(problem: Record, net: Record, work: Record, number: int, stream: int, p
         return False
     duty = net.unit[number].duty
     if partner < problem.streams and net.route[partner].length:
-        duty = min(duty, net.unit[_random_unit(net, partner)].duty)
+        duty = min(duty, net.unit[random_unit(net, partner)].duty)
     return add_unit(
         problem,
         net,
@@ -315,7 +345,7 @@ def _swap_positions(problem: Record, net: Record, work: Record, number: int, oth
 @compiled
 def _swap_ends(problem: Record, net: Record, work: Record, number: int, end: int) -> bool:
     if chance(SAME_STREAM):
-        other = _random_unit(net, as_int64(net.unit[number].side[end]))
+        other = random_unit(net, as_int64(net.unit[number].side[end]))
     else:
         other = _similar_unit(problem, net, work, number, end)
     return other != NONE and other != number and _swap_positions(problem, net, work, number, other, end)
@@ -410,7 +440,7 @@ def move(problem: Record, net: Record, work: Record, stream: int, kind: int) -> 
     """Makes one move of this kind on a random unit of the stream."""
     if net.route[stream].length == 0:
         return False
-    number, end = _random_unit(net, stream), problem.side[stream].end
+    number, end = random_unit(net, stream), problem.side[stream].end
     if kind == ADD_MATCH:
         return _add(problem, net, work, number, stream, _random_stream(work, 1 - end))
     if kind == ADD_UTILITY:
@@ -433,3 +463,11 @@ def move(problem: Record, net: Record, work: Record, stream: int, kind: int) -> 
     if kind == CLOSE_LOOP:
         return _add(problem, net, work, number, stream, _nearby_partner(problem, net, number, end))
     return _resize(problem, work, net.unit[number])
+
+
+@compiled
+def random_stream_in_focus(work: Record) -> int:
+    """A random stream among those that moves may pick."""
+    pick = random_below(work.focus_count[HOT] + work.focus_count[COLD])
+    end = HOT if pick < work.focus_count[HOT] else COLD
+    return work.focus[end, pick - end * work.focus_count[HOT]]

@@ -9,15 +9,10 @@ import math
 import numpy as np
 
 from pinchworks.synthesis.annealing.kernel.compiling import compiled
-from pinchworks.synthesis.annealing.kernel.costing import (
-    ZERO_DUTY,
-    activate_connected,
-    sum_inactive_costs,
-    update_cost,
-)
-from pinchworks.synthesis.annealing.kernel.editing import remove_unit
+from pinchworks.synthesis.annealing.kernel.costing import activate_connected, sum_inactive_costs, update_cost
+from pinchworks.synthesis.annealing.kernel.editing import is_idle, remove_unit
 from pinchworks.synthesis.annealing.kernel.model import build_model
-from pinchworks.synthesis.annealing.kernel.records import NONE, Record
+from pinchworks.synthesis.annealing.kernel.records import NONE, ZERO_DUTY, Record
 from pinchworks.synthesis.annealing.kernel.temperatures import update_temperatures
 from pinchworks.synthesis.annealing.kernel.variables import choose_variables
 
@@ -30,12 +25,14 @@ FORECAST_MARGIN = 0.3  # the fraction by which the model may underestimate a ste
 
 
 @compiled
-def _solve(work: Record, concavity: float) -> bool:
-    """The step to the model's minimum with the binding rows penalised, by Cholesky. False if it has none."""
+def factorise(work: Record, concavity: float) -> bool:
+    """Cholesky's factor of the model with its binding rows penalised. False if that has no minimum.
+
+    `step` comes with the right-hand side less the rows' part, and leaves after the forward substitution.
+    """
     count, factor, step = work.variables, work.factor, work.step
     work.effort += count * (count * count // 6 + work.rows)
     for i in range(count):
-        step[i] = -work.gradient[i]
         for j in range(i + 1):
             factor[i, j] = work.convex[i, j] - concavity * work.concave[i, j]
     for row in range(work.rows):
@@ -61,11 +58,48 @@ def _solve(work: Record, concavity: float) -> bool:
             return False
         factor[i, i] = 1.0 / math.sqrt(pivot)
         step[i] = value * factor[i, i]
-    for i in range(count - 1, -1, -1):
-        step[i] *= factor[i, i]
-        for k in range(i):
-            step[k] -= factor[i, k] * step[i]
     return True
+
+
+@compiled
+def substitute_back(work: Record) -> None:
+    """Completes the step that `factorise` began."""
+    for i in range(work.variables - 1, -1, -1):
+        work.step[i] *= work.factor[i, i]
+        for k in range(i):
+            work.step[k] -= work.factor[i, k] * work.step[i]
+
+
+@compiled
+def solve(work: Record, concavity: float) -> bool:
+    """The step to the model's minimum with the binding rows penalised. False if it has none."""
+    for i in range(work.variables):
+        work.step[i] = -work.gradient[i]
+    if not factorise(work, concavity):
+        return False
+    substitute_back(work)
+    return True
+
+
+@compiled
+def slack_after(work: Record, row: int) -> float:
+    """A row's slack at the end of the step."""
+    after = work.slack[row]
+    for variable in range(work.variables):
+        after += work.row[row, variable] * work.step[variable]
+    return after
+
+
+@compiled
+def model_change(work: Record, concavity: float) -> float:
+    """By how much the step changes the model, without its rows."""
+    change = 0.0
+    for i in range(work.variables):
+        slope = work.gradient[i] + 0.5 * (work.convex[i, i] - concavity * work.concave[i, i]) * work.step[i]
+        for j in range(i):
+            slope += (work.convex[i, j] - concavity * work.concave[i, j]) * work.step[j]
+        change += slope * work.step[i]
+    return change
 
 
 @compiled
@@ -75,15 +109,13 @@ def _find_step(work: Record, max_rounds: int) -> tuple[float, float]:
         work.binding[row] = work.slack[row] < 0
     concavity, violation = 1.0, 0.0
     for _ in range(max_rounds):
-        while not _solve(work, concavity):
+        while not solve(work, concavity):
             if concavity == 0:
                 return np.inf, np.inf
             concavity = max(0.0, concavity - CONCAVITY_STEP)
         first_hit, soonest, violation, freed = NONE, 1.0, 0.0, False
         for row in range(work.rows):
-            after = work.slack[row]
-            for variable in range(work.variables):
-                after += work.row[row, variable] * work.step[variable]
+            after = slack_after(work, row)
             if work.binding[row]:
                 violation += min(after, 0.0) ** 2
                 freed |= after > 0
@@ -96,17 +128,11 @@ def _find_step(work: Record, max_rounds: int) -> tuple[float, float]:
             work.binding[first_hit] = True
         elif not freed:
             break
-    change = 0.0
-    for i in range(work.variables):
-        slope = work.gradient[i] + 0.5 * (work.convex[i, i] - concavity * work.concave[i, i]) * work.step[i]
-        for j in range(i):
-            slope += (work.convex[i, j] - concavity * work.concave[i, j]) * work.step[j]
-        change += slope * work.step[i]
-    return change, work.penalty_weight * violation
+    return model_change(work, concavity), work.penalty_weight * violation
 
 
 @compiled
-def _longest_step(net: Record, work: Record) -> tuple[float, int]:
+def longest_step(net: Record, work: Record) -> tuple[float, int]:
     """Saves the present point. Returns how much of the step may be taken, and the unit that it empties."""
     length, emptied = 1.0, NONE
     for variable in range(work.loops, work.variables):
@@ -125,7 +151,8 @@ def _longest_step(net: Record, work: Record) -> tuple[float, int]:
 
 
 @compiled
-def _take_step(problem: Record, net: Record, work: Record, length: float) -> float:
+def take_step(problem: Record, net: Record, work: Record, length: float) -> None:
+    """Goes so far along the step from the saved point, and finds the temperatures there."""
     for index in range(work.unit_count):
         duty = work.saved_duty[index] + length * work.duty_step[index]
         net.unit[work.unit[index]].duty = duty if duty > 1e-10 * work.saved_duty[index] else ZERO_DUTY
@@ -135,14 +162,13 @@ def _take_step(problem: Record, net: Record, work: Record, length: float) -> flo
             max(weight, 1 / MAX_WEIGHT), MAX_WEIGHT
         )
     update_temperatures(problem, net, work)
-    return update_cost(problem, net, work)
 
 
 @compiled
 def _drop_empty_units(problem: Record, net: Record, work: Record) -> bool:
     dropped = False
     for index in range(work.unit_count):
-        if net.unit[work.unit[index]].duty <= ZERO_DUTY:
+        if is_idle(net.unit[work.unit[index]]):
             remove_unit(problem, net, work, work.unit[index])
             dropped = True
     if dropped:
@@ -180,18 +206,20 @@ def optimise(
         forecast = start + change + penalty
         if not forecast < np.inf or (not work.is_repairing and cost - forecast < tolerance):
             return
-        length, emptied = _longest_step(net, work)
+        length, emptied = longest_step(net, work)
         lower_bound = forecast - FORECAST_MARGIN * (abs(change) + max(0.0, penalty - work.previous_penalty))
         if emptied != NONE:
             lower_bound -= saving_of_removal(problem, net.unit[emptied])
         if lower_bound > limit:
             return
         for _ in range(4 + max_steps // 10):
-            if _take_step(problem, net, work, length) < cost:
+            take_step(problem, net, work, length)
+            if update_cost(problem, net, work) < cost:
                 break
             length *= BACKTRACKING
         else:
-            _take_step(problem, net, work, np.float64(0.0))
+            take_step(problem, net, work, np.float64(0.0))
+            update_cost(problem, net, work)
             return
         is_new = _drop_empty_units(problem, net, work)
         if not is_new and cost - net.cost < 0.1 * tolerance:

@@ -6,8 +6,13 @@ is the heat passed since its inlet, as if the whole flow had come that way; on a
 Four sides that no plant has come last. Two outlets, hot and cold, take at no cost what a stream with a soft
 target leaves unexchanged, so that its balance closes like any other. Two artificial utilities serve any
 stream at a prohibitive price.
+
+With operating cases, each case has records of its own. Their networks have the same units and routes, and
+differ in duties and weights. A unit that is idle in a case has `ZERO_DUTY` there.
 """
 
+import mmap
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -29,8 +34,9 @@ MAX_LAWS = 104
 MAX_TOKENS = 256
 MAX_DEPTH = 20
 MAX_VARIABLES = 72
-MAX_ROWS = 12 * MAX_UNITS + MAX_REQUIRED
+MAX_ROWS = 15 * MAX_UNITS + MAX_REQUIRED
 
+ZERO_DUTY = 1e-30  # kW; not quite zero, so that an idle branch still has a position
 HOT, COLD = 0, 1  # the two ends of a unit
 NONE = -1
 UNREACHED = -2  # in `reached_by`, a stream that a breadth-first search has not come to
@@ -47,6 +53,7 @@ SIDE = _record(
     duty=float,
     required=float,  # the position that it must reach, which is short of its end if its target is soft
     t_required=float,
+    may_have_outlet=FLAG,
     first=int,  # its first and last segments among the problem's
     last=int,
     price=float,
@@ -62,11 +69,22 @@ SIDE = _record(
 SEGMENT = _record(heat=float, temperature=float, slope=float, resistance=float)
 LAW = _record(fixed=float, per_area=float, exponent=float, per_duty=float)  # all by the year
 # An exchanger of the starting network. Its capacity is its area, or what today's duty needs if that is more.
-ORIGINAL = _record(side=(int, 2), law=int, area=float, capacity=float, duty=float, shells=int, may_idle=FLAG)
+# The search knows only film coefficients, so a given `u` is a factor on the area that they call for.
+ORIGINAL = _record(
+    side=(int, 2),
+    law=int,
+    area_factor=float,
+    area=float,
+    capacity=float,
+    duty=float,
+    shells=int,
+    may_idle=FLAG,
+)
 
 PROBLEM = _record(
     streams=int,
     sides=int,
+    has_cases=FLAG,  # it is one of several, whose units may be idle and are priced together
     scale=float,  # a typical total cost, against which broken rules are priced
     xp=float,  # 0 for pure counter-current
     correct_area=FLAG,
@@ -161,6 +179,9 @@ WORKSPACE = _record(
     inactive_violation=float,
     may_remove=FLAG,  # whether the cap on changes leaves room for an original to run empty
     locked=(FLAG, MAX_UNITS),
+    additions=int,  # how many units have ever been made
+    is_following=FLAG,  # it only closes the balances after a move in another case
+    keeps_units=FLAG,  # balances must close with the units that are at work
     need=(float, MAX_STREAMS),
     queue=(int, MAX_STREAMS),
     reached_by=(int, MAX_STREAMS),
@@ -193,9 +214,37 @@ WORKSPACE = _record(
     slack=(float, MAX_ROWS),
     binding=(FLAG, MAX_ROWS),
     row=(float, (MAX_ROWS, MAX_VARIABLES)),
+    area_offset=float,  # the relative change of a unit's area, at a step of zero, from its reference
+    # With operating cases: for each row, the size that it bounds, or NONE; and the rows of tied sizes.
+    size_of=(np.int16, MAX_ROWS),
+    is_largest=(FLAG, MAX_ROWS),
+    ties=int,
+    tie=(int, MAX_VARIABLES),
+    coupling=_MATRIX,
+    length=float,
+)
+# The area or the duty that a unit is built for, as a variable that all cases share.
+SIZE = _record(
+    slope=float,  # the cost of a relative change
+    stiffness=float,  # by which its rows are multiplied
+    step=float,
+    setters=int,  # the cases that set it
+    tie=int,  # its number among the sizes that several cases set, or NONE
+)
+JOINT = _record(
+    envelope=NETWORK,  # of the active units: the most area, duty and shells that any case needs
+    work=WORKSPACE,  # for the equations in the tied sizes
+    next_polish=int,  # the effort before which no network is polished
+    sizes=int,
+    size=(SIZE, 2 * MAX_UNITS),
+    size_of=(int, (MAX_UNITS, 2)),  # by unit: that of its area and that of its duty, or NONE
+    weight_sum=(float, MAX_UNITS),
 )
 
 
-def blank(dtype: np.dtype) -> Record:
-    """A record of one of these types, filled with zeros."""
-    return np.zeros(1, dtype)[0]
+def blanks(dtype: np.dtype, count: int) -> Record:
+    """An array of records, filled with zeros. Only the pages that are written take up memory."""
+    memory = mmap.mmap(-1, dtype.itemsize * count, access=mmap.ACCESS_COPY)
+    with suppress(AttributeError, OSError):
+        memory.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(memory, dtype)

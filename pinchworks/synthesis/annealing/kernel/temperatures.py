@@ -7,7 +7,7 @@ import numpy as np
 from pinchworks import heat_transfer
 from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import branch_end
-from pinchworks.synthesis.annealing.kernel.records import CLOSE, COLD, HOT, OPEN, Record
+from pinchworks.synthesis.annealing.kernel.records import CLOSE, COLD, HOT, NONE, OPEN, Record
 
 log_mean = compiled(heat_transfer.log_mean)
 shells_ahmad = compiled(heat_transfer.shells_ahmad)
@@ -224,6 +224,8 @@ def measure_inside(problem: Record, unit: Record) -> tuple[float, float, float]:
         shells = shells_ahmad(hot_in + lift, hot_out + lift, cold_in, cold_out, problem.xp)
         if problem.correct_area:
             count = max(as_int64(unit.shells), math.ceil(shells - 0.05), 1)
+            if problem.has_cases and not (problem.is_retrofit and unit.original != NONE):
+                count = max(min(count, math.ceil(shells - 1e-6)), 1)  # each case is sized with its own
             ratio /= max(0.3, ft_bowman(hot_in + lift, hot_out + lift, cold_in, cold_out, count))
     return ratio, inner, shells
 

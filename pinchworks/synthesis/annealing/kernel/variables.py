@@ -5,7 +5,12 @@ balance. Those shifts are the first variables, and the logarithms of the branch 
 """
 
 from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
-from pinchworks.synthesis.annealing.kernel.editing import branch_end, must_mix_isothermally, random_below
+from pinchworks.synthesis.annealing.kernel.editing import (
+    branch_end,
+    is_idle,
+    must_mix_isothermally,
+    random_below,
+)
 from pinchworks.synthesis.annealing.kernel.records import (
     CLOSE,
     HOT,
@@ -30,7 +35,10 @@ MAX_LOOPS = 2 * MAX_VARIABLES // 3
 
 @compiled
 def _span_tree(problem: Record, net: Record, work: Record) -> None:
-    """Marks a spanning forest of the active streams, rooted in the utilities wherever it can be."""
+    """Marks a spanning forest of the active streams, rooted in the utilities wherever it can be.
+
+    Idle units are marked too, so that every unmarked unit closes a loop.
+    """
     for index in range(work.stream_count):
         work.reached_by[work.stream[index]] = UNREACHED
     count = 0
@@ -38,11 +46,13 @@ def _span_tree(problem: Record, net: Record, work: Record) -> None:
         number = work.unit[index]
         side = net.unit[number].side
         stream = min(side[0], side[1])
-        work.marked[number] = (
-            max(side[0], side[1]) >= problem.streams and work.reached_by[stream] == UNREACHED
-        )
-        if work.marked[number]:
-            work.reached_by[stream], work.queue[count] = number, stream
+        work.marked[number] = is_idle(net.unit[number])
+        if (
+            not work.marked[number]
+            and max(side[0], side[1]) >= problem.streams
+            and work.reached_by[stream] == UNREACHED
+        ):
+            work.reached_by[stream], work.queue[count], work.marked[number] = number, stream, True
             count += 1
     root = 0
     for head in range(work.stream_count):
@@ -54,7 +64,7 @@ def _span_tree(problem: Record, net: Record, work: Record) -> None:
         route, end = net.route[work.queue[head]], problem.side[work.queue[head]].end
         for at in range(route.length):
             number = route.token[at]
-            if number >= 0:
+            if number >= 0 and not work.marked[number]:
                 other = net.unit[number].side[1 - end]
                 if other < problem.streams and work.reached_by[other] == UNREACHED:
                     work.reached_by[other], work.queue[count], work.marked[number] = number, other, True
