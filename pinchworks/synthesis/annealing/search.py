@@ -107,13 +107,13 @@ class Annealer:
     def __init__(self, records: Record, random: np.random.Generator) -> None:
         self.records, self.record, self.random = records, records[0], random
         self.streams = int(self.record["streams"])
-        arrays: Any = [blanks(dtype, len(records)) for dtype in (NETWORK, NETWORK, NETWORK, WORKSPACE)]
+        arrays = [blanks(dtype, len(records)) for dtype in (NETWORK, NETWORK, NETWORK, WORKSPACE)]
         self._current, self._trial, self._best, self._work = arrays
         self._kernel: Callable[..., int]
         if self.record["has_cases"]:
-            self._kernel = partial(anneal_cases, records, *arrays, blanks(JOINT, 1)[0])
+            self._kernel = partial(anneal_cases, *(records, *arrays, blanks(JOINT, 1)[0]))
         else:
-            self._kernel = partial(anneal, self.record, *(array[0] for array in arrays))
+            self._kernel = partial(anneal, *(array[0] for array in (records, *arrays)))
 
     @property
     def evaluations(self) -> int:
