@@ -208,7 +208,8 @@ def _faults(
 def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[Candidate]:
     """The feasible candidates, best first. Of two that are equal, the earlier comes first.
 
-    Between equal costs, the simpler network is the better.
+    An overshoot that is not allowed puts a candidate last. So does a small branch under the `cost` objective;
+    under the others, the utilities come first. Between equal costs, the simpler network is the better.
     """
     cap = math.inf if problem.options.max_changes is None else problem.options.max_changes
     feasible = [each for each in candidates if each.sized.feasible and len(each.changes or ()) <= cap]
@@ -224,7 +225,7 @@ def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[C
         overshoot, small = each.faults
         simplicity = len(each.network.exchangers), len(each.changes or ()), each.splits
         if is_cost:
-            return int((value - least) / step), overshoot, small, *simplicity, value
+            return overshoot, small, int((value - least) / step), *simplicity, value
         return overshoot, int((value - least) / step), small, *simplicity
 
     priced = (pair for pair in zip(values, feasible, strict=True) if pair[0] < math.inf)

@@ -15,7 +15,7 @@ from pinchworks.model import Network, Route, Split
 from pinchworks.model.network import exchangers_on, rewritten, simplified, split_of, splits_on, without
 from pinchworks.synthesis.candidates import Candidate, ranked
 from pinchworks.synthesis.cases import CaseProblem
-from pinchworks.synthesis.mer.duties import DutyProgram, scope_around
+from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS, DutyProgram, scope_around
 from pinchworks.synthesis.mer.layout import from_network, to_network
 from pinchworks.synthesis.mer.problem import Goal, MerProblem
 from pinchworks.synthesis.problem import SynthesisProblem
@@ -32,7 +32,7 @@ class Simplifier:
     ----------
     problem : SynthesisProblem
     control : Control
-        Once it says to stop, only traces are dropped and utility exchangers in series merged.
+        Once it says to stop, it only merges utility exchangers in series and drops a small network's traces.
     """
 
     def __init__(self, problem: SynthesisProblem, control: Control) -> None:
@@ -76,21 +76,20 @@ class Simplifier:
         if not (traces := [name for name in candidate.traces if name not in self._kept]):
             return candidate
         for gone in (traces, *([name] for name in traces if len(traces) > 1)):
+            if len(candidate.network.exchangers) > QUICK_EXCHANGERS and self.control.should_stop():
+                break
             duties = [each.duty for each in candidate.sized.exchangers if each.name in gone]
             rest = _without(candidate.network, gone)
             for network in (self._rebalanced(rest, TRACE_SHIFT * sum(duties)), rest) if duties else ():
                 if self._is_worth(trial := self._evaluated(candidate, network), candidate):
                     return self._without_traces(trial)  # its exchangers have new names
-            if self.control.should_stop():
-                break
         return candidate
 
     def _rebalanced(self, network: Network, max_shift: float) -> Network:
         problem = self._indexed
-        layout = from_network(problem, network)
+        layout, names = from_network(problem, network), [exchanger.name for exchanger in network.exchangers]
         program = DutyProgram(problem, layout, scope_around(problem, layout, None), 0.0, False, max_shift)
-        outcome = program.solve(None)
-        names = [exchanger.name for exchanger in network.exchangers]
+        outcome = program.solve(self.control if len(names) > QUICK_EXCHANGERS else None)
         return to_network(problem, outcome.layout, names) if outcome else network
 
     def _is_worth(self, trial: Candidate, before: Candidate) -> bool:

@@ -21,6 +21,7 @@ from pinchworks.synthesis.annealing.search import lead, warm_up
 from pinchworks.synthesis.candidates import Candidate, ranked, runners_up
 from pinchworks.synthesis.cases import CaseProblem, problem_of
 from pinchworks.synthesis.checkpoints import Checkpoints
+from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS
 from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import MerNetworks, design_mer_networks
 from pinchworks.synthesis.network_pinch import network_pinch
@@ -260,14 +261,13 @@ class Driver:
             return self._anneal(given, designs, 0.0)
         design = self._design()
         designs = design.networks if design else []
-        self.is_cut_short, self.trusts_series = (
-            deadline.left <= 0,
-            bool(design and design.has_searched_series),
-        )
+        self.is_cut_short = deadline.left <= 0
+        self.trusts_series = bool(design and design.has_searched_series)
+        progress = max(DESIGN_FRACTION, deadline.spent)
         if start:
-            return self._anneal([Candidate.of(problem, start.network)], designs, DESIGN_FRACTION)
+            return self._anneal([Candidate.of(problem, start.network)], designs, progress)
         known = ranked(problem, [Candidate.of(problem, network) for network in designs])
-        if known and deadline.should_stop():
+        if known and (deadline.should_stop() or deadline.left <= self._reserve):
             return known
         if known and design and known[0].weighted_utility <= design.target + problem.same_utility:
             streams = len(problem.plant.streams)
@@ -276,15 +276,15 @@ class Driver:
                 return known
             if not self.iterations:
                 deadline.seconds = min(deadline.seconds, deadline.elapsed + UNIT_REDUCTION_SECONDS * streams)
-        return self._anneal(known, designs, DESIGN_FRACTION)
+        return self._anneal(known, designs, progress)
 
     def choose(self, found: Sequence[Candidate], is_final: bool) -> tuple[Candidate, list[RunnerUp]]:
         """The best of these ranked candidates and its runners-up, each of them simplified."""
         problem, whole = self.problem, self.deadline
-        seconds = whole.left if self.iterations else min(max(whole.left, 0.0) + OVERTIME, SIMPLIFYING_SECONDS)
-        simplifier = Simplifier(
-            problem, Deadline(Control(), seconds if is_final and not whole.is_cancelled() else 0)
-        )
+        overtime = OVERTIME if len(found[0].network.exchangers) <= QUICK_EXCHANGERS else 0.0
+        seconds = whole.left if self.iterations else min(max(whole.left, 0.0) + overtime, SIMPLIFYING_SECONDS)
+        is_wanted = is_final and not whole.is_cancelled()
+        simplifier = Simplifier(problem, Deadline(Control(), seconds if is_wanted else 0))
 
         def rivals(candidates: Sequence[Candidate]) -> list[tuple[Merit, Candidate]]:
             return runners_up(problem.objective, candidates[0], candidates[1:], self.trusts_series)
@@ -328,15 +328,12 @@ class Driver:
 
     def _design(self) -> MerNetworks | None:
         plant, whole = self.problem.plant, self.deadline
-        deadline = Deadline(whole.control, DESIGN_FRACTION * whole.left, progress=(0.0, DESIGN_FRACTION))
         attempts = self.iterations and max(1, self.iterations // MOVES_PER_ATTEMPT)
+        timed = Deadline(whole.control, whole.left - self._reserve, progress=(0.0, 1.0))
+        deadline, seed = Deadline(whole) if attempts else timed, self.problem.options.seed
         try:
             return design_mer_networks(
-                plant,
-                Deadline(whole) if attempts else deadline,
-                self.problem.options.seed,
-                attempts,
-                Goal.of(self.problem),
+                plant, deadline, seed, attempts, Goal.of(self.problem), DESIGN_FRACTION
             )
         except Refusal:
             # Annealing can only do better under limits on a stream's layout, or from a starting network.
@@ -437,7 +434,10 @@ def _warnings_about_utilities(
     excess = evaluation.diagnosis.excess_heating
     if problem.objective == "energy" and excess > problem.same_utility:
         yield Message(
-            "The lowest hot utility found under the rules is ", Amount(excess, "power"), " above the target."
+            "The lowest hot utility found under the rules is ",
+            Amount(excess, "power"),
+            " above the target. `lp` gives the minimum under the match rules; a longer search may come"
+            " nearer.",
         )
     loads = [
         [u for u in each.utilities if u.annual_cost is not None] for each in (evaluation, targets) if each

@@ -70,6 +70,17 @@ def test_an_overshoot_that_is_allowed_is_named_with_its_stream_and_temperature()
     assert f"'process water' to {coldest:.4g}"[:-1] in warning
 
 
+def test_a_small_branch_that_saves_next_to_nothing_is_not_built():
+    streams = [
+        stream("H1", 90, 60, 20, htc=1),
+        stream("C1", 20, 55, 8, htc=2),
+        stream("H2", 190, 155, 8, htc=0.2),
+        stream("C2", 65, 120, 5, htc=2),
+    ]
+    result = design({"dt_min": 10, "streams": streams, "utilities": UTILITIES, "costs": COSTS})
+    assert all(min(fractions(each), default=1) >= 0.05 - 1e-6 for each in (result, *result["runners_up"]))
+
+
 @pytest.mark.parametrize(("flow", "smallest"), [(100, 0.01), (120, 0.05)])
 def test_a_small_branch_is_built_only_if_the_energy_target_needs_it(flow, smallest):
     """Both hot streams end at the pinch, so each needs a branch of C with at least its own flow."""

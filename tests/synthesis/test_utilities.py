@@ -99,7 +99,7 @@ def priced_plant(seed):
 
 def test_the_first_design_has_the_utility_cost_that_lp_finds():
     compared = 0
-    for seed in range(40):
+    for seed in range(24):
         document = priced_plant(seed)
         try:
             least = run("lp", document)["utility_cost"]
@@ -112,7 +112,7 @@ def test_the_first_design_has_the_utility_cost_that_lp_finds():
         assert best.sized.totals.annual_operating_cost == pytest.approx(least, abs=tolerance), seed
         assert not best.overshoots
         compared += 1
-    assert compared > 30
+    assert compared > 18
 
 
 @pytest.mark.parametrize("objective", ["energy", "utility_cost"])

@@ -38,7 +38,7 @@ FRACTION_CHANGE_COST = 1e-6  # keeps fractions still unless moving them helps
 
 IDLE = 1e-8  # of the most that an exchanger could carry
 MIN_BRANCH_FRACTION = 1e-6
-QUICK_EXCHANGERS = 600  # the LP of so few is solved however short the time
+QUICK_EXCHANGERS = 200  # the LP of so few is solved however short the time
 MANY_COLUMNS = 600  # in a smaller LP, presolving costs more than it saves
 
 Point = tuple[int, float]  # a place on a stream: its column, and its position now
@@ -380,6 +380,8 @@ def optimise_duties(
     best: Design | None = None
     least, last = (cutoff.infeasibility, max(cutoff.objective, target), math.inf), math.inf
     for _ in range(ROUNDS):
+        if control and control.should_stop():
+            break
         outcome = DutyProgram(problem, layout, scope, step_limit, by_price).solve(control)
         if outcome is None:
             break

@@ -14,6 +14,7 @@ from pinchworks.synthesis.mer.moves import (
     merged,
     on_loops,
     removed,
+    with_balances_closed,
     with_idle_exchangers,
     with_room_for_utilities,
     within_limits,
@@ -97,6 +98,10 @@ class Evolution:
             layout = with_room_for_utilities(problem, trial) if repair else trial.layout
             trial = self._optimise(with_idle_exchangers(problem, layout), self.target)
             design = min(design, trial or design, key=self.rank)
+        if design.violations:
+            closed = evaluate_layout(problem, with_balances_closed(problem, design.layout))
+            if not closed.violations:
+                return self._optimise(closed.layout, self.target, Cutoff(closed.objective)) or closed
         return design
 
     def break_loops_by_lp(self, design: Design) -> Design:

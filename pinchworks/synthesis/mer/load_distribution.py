@@ -6,11 +6,12 @@ is divided among sections. A section is a run of cells with one owner: a group, 
 in one exchanger. No rule binds inside a group, so the pinch design method can always finish it.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from pinchworks.control import Control, Deadline
+from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.highs import Floats, Indices, Program, Solution, Solver
 from pinchworks.messages import Refusal
 from pinchworks.model.network import (
@@ -31,7 +32,10 @@ END_PREFERENCE = 0.1  # an owner's for one end of a stream, against that for the
 
 CELL_COUNTS = (3, 10, 30)  # over the plant's range of temperature
 MAX_SECTIONS = 60_000
-QUICK_SECTIONS = 5_000  # an LP this small is solved however short the time
+# The size of the LP, in intervals of a stream times their owners: one that is solved however short the time,
+# and the largest that is tried.
+QUICK_SIZE, MAX_SIZE = 5_000, 3_000_000
+MAX_CASCADE_ROWS = 10_000  # groups times intervals, likewise
 
 
 class Load(NamedTuple):
@@ -180,7 +184,12 @@ class LoadDistribution:
     Attributes
     ----------
     objective : float
-        That minimum, in kW. It is infinite if the rules and utilities allow no network or the LP was stopped.
+        That minimum, in kW. It is infinite if the rules and utilities allow no network.
+
+    Raises
+    ------
+    Cancelled
+        If `control` stops it.
     """
 
     def __init__(
@@ -189,9 +198,11 @@ class LoadDistribution:
         self.problem, self.table, self.control = problem, table, control
         self.unit = problem.total_duty / len(problem.streams)
         self.groups = groups_of(problem)
-        self.sections = [
-            section for stream in problem.streams for section in self._sections(stream, boundaries)
-        ]
+        self.sections: list[Section] = []
+        for stream in problem.streams:
+            self.sections += self._sections(stream, boundaries)
+            if control and control.should_stop():
+                raise Cancelled
         self.streams, self.owners, self.firsts, self.lasts = (
             np.array(self.sections, dtype=int).reshape(-1, 4).T
         )
@@ -207,6 +218,8 @@ class LoadDistribution:
         self.objective_row = program.add_row(self.fractions[priced], costs[priced])
         self.solver = Solver(program, primal_feasibility_tolerance=PRECISION, dual_feasibility_tolerance=1e-9)
         self.minimum = self.solver.solve(control=control)
+        if self.minimum.stop == "cancelled":
+            raise Cancelled
         self.objective = self.minimum.objective * self.unit if self.minimum.stop == "optimal" else np.inf
 
     def _cells(self, stream: int, boundaries: Indices) -> tuple[Indices, Indices]:
@@ -345,10 +358,11 @@ class LoadDistribution:
         return self.solver.solve(control=self.control)
 
 
-def distribute_loads(problem: MerProblem, target: float, deadline: Deadline) -> LoadDistribution:
+def distribute_loads(problem: MerProblem, target: float, deadline: Deadline) -> LoadDistribution | None:
     """The distribution with the coarsest cells that reaches the minimum: those need the fewest exchangers.
 
-    `target` is the minimum objective with no rules, in kW. Raises `Refusal` if no network can exist.
+    `target` is the minimum objective with no rules, in kW. The result is None if the LP is too large or the
+    time runs out. Raises `Refusal` if no network can exist.
     """
     limits = _utility_limits(problem)
     table = problem_table(problem, limits)
@@ -361,25 +375,26 @@ def distribute_loads(problem: MerProblem, target: float, deadline: Deadline) -> 
     def boundaries(cells: int) -> Indices:
         return np.union1d(keys, np.linspace(0, count - 1, min(cells + 1, count)).round().astype(np.intp))
 
-    coarse = LoadDistribution(problem, table, boundaries(CELL_COUNTS[0]))
-    if coarse.objective <= target:
-        return coarse
-    owners = len(set(groups_of(problem).values())) / 2 + len(problem.utilities)
-    sections = np.count_nonzero(np.diff(table.heat)) * owners
-    control = deadline if sections > QUICK_SECTIONS and coarse.objective < np.inf else None
-    if control and deadline.should_stop():
-        return coarse
-    fine = LoadDistribution(problem, table, boundaries(int(count * MAX_SECTIONS / sections)), control)
-    if min(coarse.objective, fine.objective) == np.inf:
-        raise fine.refusal()
-    minimum = fine.objective + PRECISION * problem.total_duty
-    if coarse.objective <= minimum:
-        return coarse
-    keys = np.union1d(keys, np.add.outer(fine.pinches(), [-1, 0, 1]))
-    intermediate = (
-        LoadDistribution(problem, table, boundaries(cells), control) for cells in CELL_COUNTS if cells < count
-    )
-    return next((distribution for distribution in intermediate if distribution.objective <= minimum), fine)
+    groups = len(set(groups_of(problem).values()))
+    size = np.count_nonzero(np.diff(table.heat)) * (groups / 2 + len(problem.utilities))
+    if size > MAX_SIZE or (groups > 1 and groups * count > MAX_CASCADE_ROWS):
+        return None
+    control, best = deadline if size > QUICK_SIZE else None, None
+    with suppress(Cancelled):
+        best = coarse = LoadDistribution(problem, table, boundaries(CELL_COUNTS[0]), control)
+        if coarse.objective <= target:
+            return coarse
+        best = fine = LoadDistribution(problem, table, boundaries(int(count * MAX_SECTIONS / size)), control)
+        if min(coarse.objective, fine.objective) == np.inf:
+            raise fine.refusal()
+        minimum = fine.objective + PRECISION * problem.total_duty
+        if coarse.objective <= minimum:
+            return coarse
+        keys = np.union1d(keys, np.add.outer(fine.pinches(), [-1, 0, 1]))
+        for cells in (cells for cells in CELL_COUNTS if cells < count):
+            if (between := LoadDistribution(problem, table, boundaries(cells), control)).objective <= minimum:
+                return between
+    return best if best and best.objective < np.inf else None
 
 
 def _utility_limits(problem: MerProblem) -> Floats:

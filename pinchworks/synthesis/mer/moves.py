@@ -17,7 +17,7 @@ from pinchworks.model.network import (
 )
 from pinchworks.networks.topology import MatchGraph
 from pinchworks.synthesis.mer.layout import Design, Layout, Match, Route, Step
-from pinchworks.synthesis.mer.problem import MerProblem
+from pinchworks.synthesis.mer.problem import DESIGN_BALANCE_TOLERANCE, MerProblem
 
 NEW_BRANCH = 0.3  # of the flow, to start from
 
@@ -92,6 +92,37 @@ def within_limits(problem: MerProblem, layout: Layout) -> Layout:
             if shape_of(route)[2] > problem.limits[stream][2]:
                 route = max(((step,) for step in route), key=lambda part: shape_of(part)[2])
             layout = removed(layout, _least_needed(problem, layout, route))
+    return layout
+
+
+def with_balances_closed(problem: MerProblem, layout: Layout) -> Layout:
+    """Gives what each stream has left to a heater or cooler at its outlet, and makes room for it if need be.
+
+    Taking an exchanger out never narrows another's approach, so this needs no LP.
+    """
+    queue = list(problem.streams)
+    for stream in queue:
+        route, whole = layout.routes[stream], problem.duties[stream]
+        done = sum(layout.matches[number].duty for number in exchangers_on(route))
+        if (left := problem.profiles[stream].nearest * whole - done) <= DESIGN_BALANCE_TOLERANCE * whole / 2:
+            continue
+        last = layout.matches.get(route[-1]) if route and isinstance(route[-1], int) else None
+        if last and problem.is_utility(max(last[:2])):
+            layout, done, left = (
+                layout.without([*exchangers_on(route[-1:])]),
+                done - last.duty,
+                left + last.duty,
+            )
+        span, route = (done / whole, (done + left) / whole), layout.routes[stream]
+        utility = next((u for u in problem.utilities_for(stream) if problem.serves(u, stream, span)), None)
+        number = max(layout.matches, default=0) + 1
+        if utility is not None and _fits(problem, stream, (*route, number)):
+            matches = {**layout.matches, number: Match(*problem.pair(stream, utility), left)}
+            layout = with_route(Layout(matches, layout.routes), stream, (*route, number))
+        elif utility is not None and route:
+            gone = _least_needed(problem, layout, route)
+            queue += (side for side in layout.matches[gone][:2] if not problem.is_utility(side))
+            layout = layout.without([gone])
     return layout
 
 

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pinchworks.control import Deadline
+from pinchworks.control import Control, Deadline
 from pinchworks.highs import Floats, Indices
 from pinchworks.model.network import (
     reversed_route,
@@ -21,11 +21,13 @@ from pinchworks.model.network import (
     simplified,
     split_of,
 )
+from pinchworks.synthesis.mer.best_first import BestFirst, Move
 from pinchworks.synthesis.mer.layout import Layout, Match, Route, spans_of
 from pinchworks.synthesis.mer.problem import MerProblem
 from pinchworks.synthesis.mer.remaining_problem import (
     NEGLIGIBLE_DUTY,
     NOISE,
+    PLACES,
     Piece,
     Place,
     ProblemTable,
@@ -36,7 +38,6 @@ from pinchworks.synthesis.mer.remaining_problem import (
     reserve,
 )
 
-PLACES: tuple[Place, ...] = ("near", "far", "beside")
 MOVES_PER_PIECE = 12  # after so many free moves, only those that are sure to end the design are made
 MIN_LEFT_TO_UTILITY = 0.03  # of a source's heat at a time, so that close corners do not make a cooler each
 PARTLY_DONE = 0.4  # what a piece counts for in a stage that does not finish it, for each part that is done
@@ -44,6 +45,11 @@ STAGE_RANDOMNESS = 0.3  # on the worth of a stage, as a fraction of `Heuristics.
 # The chances, in a random design, of cutting at one pinch only and of working from the other of two pinches.
 ONE_PINCH, OTHER_DIRECTION = 0.3, 0.35
 MANY_PIECES = 100  # beyond these, small stages cost too much time for what they save
+BEST_FIRST_ROUNDS = ((), (), (), (0.05, 0.1, 0.3), (0.1, 0.3), (0.3,), (0.6,))  # to draw from
+PRICE_RANDOMNESS = 0.4  # on the prices of `BestFirst`, as a fraction of `Heuristics.randomness`
+# Seconds past the deadline, after which the first design no longer picks the best matches, and after which it
+# leaves all that is left to utilities.
+CAREFUL_OVERTIME, MAX_OVERTIME = 0.3, 2.0
 
 UNCHOSEN = -1  # a heater's or cooler's utility, until its temperatures are known
 
@@ -57,6 +63,10 @@ class Heuristics:
     places: tuple[Place, ...] = PLACES
     reserve_fraction: float = 0.5  # of the slack, that a move must leave for later
     extends_partly: bool = False  # lengthen a match even where that ticks nothing off
+    best_first: tuple[float, ...] = (
+        0.1,
+        0.3,
+    )  # for each round of `BestFirst`, the slack that a match may spend
 
     @classmethod
     def drawn(cls, random: np.random.Generator) -> "Heuristics":
@@ -64,7 +74,8 @@ class Heuristics:
         places = PLACES[: random.choice((1, 2, 3, 3))]
         randomness, lookahead = float(random.choice((0.1, 0.4, 1.5))), int(random.choice((1, 1, 3, 8)))
         reserve_fraction = float(random.choice((0.0, 0.3, 0.5, 0.8)))
-        return cls(randomness, lookahead, places, reserve_fraction, bool(random.random() < 0.4))
+        best_first = BEST_FIRST_ROUNDS[random.integers(len(BEST_FIRST_ROUNDS))]
+        return cls(randomness, lookahead, places, reserve_fraction, bool(random.random() < 0.4), best_first)
 
 
 @dataclass(slots=True)
@@ -74,11 +85,12 @@ class RegionDesign:
     remaining: RemainingProblem
     allowed: NDArray[np.bool_]  # by piece and piece
     may_split: NDArray[np.bool_]
+    min_split_fraction: float
     heuristics: Heuristics
     random: np.random.Generator
     match: Callable[[int, int | None, float], int]  # numbers an exchanger of two pieces, or one and a utility
-    deadline: Deadline
-    optional: bool  # there is a design already, so this one may be cut short
+    deadline: Deadline  # once it has passed, the design takes the quickest way to the target
+    overtime: Callable[[], float]  # seconds since then; infinite if the design may be given up
 
     @property
     def is_restricted(self) -> bool:
@@ -88,6 +100,13 @@ class RegionDesign:
 
     def run(self) -> None:
         """Places matches until no source has heat left."""
+        spread = (
+            PRICE_RANDOMNESS * self.heuristics.randomness * self.random.standard_normal(len(self.may_split))
+        )
+        min_fractions = np.where(self.may_split, self.min_split_fraction, 1.0)
+        best_first = BestFirst(self.remaining, self.allowed, min_fractions, np.exp(spread), self._place)
+        for slack_fraction in self.heuristics.best_first:
+            best_first.run(slack_fraction, lambda: self.overtime() > CAREFUL_OVERTIME)
         moves = MOVES_PER_PIECE * len(self.may_split)
         while True:
             sources, starts = self.remaining.advance()
@@ -97,7 +116,7 @@ class RegionDesign:
             order = np.lexsort((-weights[sources] * self.remaining.table.heat[sources, starts], starts))
             sources, starts = sources[order], starts[order]
             moves -= 1
-            if (self.optional and self.deadline.should_stop()) or (moves < 0 and self.is_restricted):
+            if self.overtime() > MAX_OVERTIME or (moves < 0 and self.is_restricted):
                 for source in sources.tolist():
                     self._leave_to_utility(source, float(self.remaining.left[source]))
             elif moves < 0:
@@ -119,34 +138,37 @@ class RegionDesign:
         slack -= reserve(slack, remaining.source_heat() - heat[source], self.heuristics.reserve_fraction)
         options = []
         for place in self.heuristics.places:
-            fits, spent = self._check(heat[source], heat[sinks], duties[:, None], place, slack)
+            spent = portion(heat[sinks], duties[:, None], place) - portion(
+                heat[source], duties[:, None], place
+            )
+            fits = self._fits(spent, slack)
             if place == "beside":
                 fits &= self.may_split[np.where(duties < left[source], source, sinks)]
             wastes = (spent[fits] @ widths / duties[fits] + 1.0) * weights[sinks[fits]]
             for sink, duty, waste, even in zip(sinks[fits], duties[fits], wastes, both[fits], strict=True):
                 options.append((not even, place == "beside", waste, int(sink), float(duty), place))
-        return any(self._place(source, sink, duty, place) for *_, sink, duty, place in sorted(options))
+        return any(
+            self._place(Move(source, sink, duty, place, place)) for *_, sink, duty, place in sorted(options)
+        )
 
-    def _check(
-        self, source: Floats, sinks: Floats, duties: Floats | float, place: Place, slack: Floats
-    ) -> tuple[NDArray[np.bool_], Floats]:
-        """Whether a match keeps its approach and leaves enough for the rest; and the slack that it spends."""
-        spent = portion(sinks, duties, place) - portion(source, duties, place)
+    def _fits(self, spent: Floats, slack: Floats) -> NDArray[np.bool_]:
+        """Whether a match that spends so much slack keeps its approach, and leaves enough for the rest."""
         noise = 4 * self.remaining.noise
-        return np.asarray(((spent >= -noise) & (spent <= slack + noise)).all(axis=-1)), spent
+        return np.asarray(((spent >= -noise) & (spent <= slack + noise)).all(axis=-1))
 
-    def _place(self, source: int, sink: int, duty: float, place: Place) -> bool:
-        remaining = self.remaining
+    def _place(self, move: Move) -> bool:
+        remaining, (source, sink, duty, source_place, sink_place) = self.remaining, move
         before = remaining.table.heat, remaining.table.levels
-        for piece in (source, sink):
-            remaining.cut(piece, duty, place)
+        remaining.cut(source, duty, source_place)
+        remaining.cut(sink, duty, sink_place)
         heat = remaining.table.heat
-        if not self._check(heat[source], heat[sink], duty, place, remaining.slack())[0]:
+        spent = portion(heat[sink], duty, sink_place) - portion(heat[source], duty, source_place)
+        if not self._fits(spent, remaining.slack()):
             remaining.table.heat, remaining.table.levels = before
             return False
         number = self.match(source, sink, duty)
-        for piece in (source, sink):
-            remaining.take(piece, duty, place, number)
+        remaining.take(source, duty, source_place, number)
+        remaining.take(sink, duty, sink_place, number)
         return True
 
     def _stage(self, sources: Indices, tied: int, weights: Floats) -> None:
@@ -191,13 +213,16 @@ class RegionDesign:
         if stage := planner.highest(sources, weights):
             return self._build(stage)
         stage, unplaced = planner.pack(sources, 1, weights)
-        self._build(stage)
-        for source, duty in zip(stage.sources.tolist(), unplaced.tolist(), strict=True):
-            left = float(self.remaining.left[source])
-            if duty > self.remaining.negligible[source] and left > 0:
+        # The utility goes first, so that the stage gets the hotter heat and keeps its approaches.
+        for source, duty, placed in zip(
+            stage.sources.tolist(), unplaced.tolist(), stage.duties.sum(axis=1), strict=True
+        ):
+            left = float(self.remaining.left[source] - placed)
+            if duty > self.remaining.negligible[source]:
                 self._leave_to_utility(source, max(duty, MIN_LEFT_TO_UTILITY * left * self.is_restricted))
-            elif duty > self.remaining.noise and left > 0:
+            elif duty > self.remaining.noise:
                 self.remaining.take(source, duty, "near", None)
+        self._build(stage)
 
     def _leave_to_utility(self, source: int, duty: float) -> None:
         self.remaining.take(source, duty, "near", self.match(source, None, duty))
@@ -231,12 +256,34 @@ class Plan:
 
     @classmethod
     def whole_streams(cls, problem: MerProblem, table: ProblemTable, duties: Sequence[float]) -> "Plan":
-        """The plan with all the streams in one group, each in one piece with this duty from its inlet."""
-        pieces = [
-            Piece(stream, whole - duty, whole) if problem.is_hot[stream] else Piece(stream, 0.0, duty)
-            for stream, (duty, whole) in enumerate(zip(duties, problem.duties, strict=True))
-        ]
-        return cls(table, pieces, tuple((stream,) for stream in problem.streams), [[*problem.streams]], {})
+        """The plan with all the streams in one group, each with this duty from its inlet.
+
+        Required matches are set apart at the inlets, where their temperatures are furthest apart.
+        """
+        pieces: list[Piece] = []
+        routes: list[Route] = [() for _ in problem.streams]
+        taken, groups, utilities = [0.0] * len(duties), [], {}
+
+        def take(stream: int, duty: float) -> int:
+            start, end, whole = (
+                taken[stream],
+                min(taken[stream] + duty, duties[stream]),
+                problem.duties[stream],
+            )
+            number, taken[stream], is_hot = len(pieces), end, problem.is_hot[stream]
+            pieces.append(Piece(stream, whole - end, whole - start) if is_hot else Piece(stream, start, end))
+            routes[stream] = (number, *routes[stream]) if is_hot else (*routes[stream], number)
+            return number
+
+        for requirement in problem.requirements:
+            if pairs := [p for p in product(requirement.hots, requirement.colds) if problem.possible[p]]:
+                stream, other = sorted(max(pairs, key=lambda pair: problem.max_duty(*pair)))
+                if problem.is_utility(other):
+                    utilities[take(stream, requirement.duty)] = other
+                else:
+                    groups.append([take(stream, requirement.duty), take(other, requirement.duty)])
+        groups.append([take(stream, duty) for stream, duty in enumerate(duties)])
+        return cls(table, pieces, tuple(routes), groups, utilities)
 
 
 @dataclass
@@ -251,6 +298,7 @@ class LayoutBuilder:
     optional: bool = False  # there is a design already, so this one may be cut short
     matches: dict[int, Match] = field(default_factory=dict)
     routes: dict[int, Route] = field(default_factory=lambda: defaultdict(tuple))  # by piece
+    _stopped: Deadline | None = None  # a clock that starts when the deadline is seen to have passed
 
     def build(self) -> Layout:
         """The layout. It is infeasible where no utility can serve what is left of a stream."""
@@ -269,6 +317,12 @@ class LayoutBuilder:
             reversed_route(route) if problem.is_hot[stream] else route for stream, route in enumerate(routes)
         )
         return _with_utilities(problem, Layout(self.matches, tuple(flowing)))
+
+    def _overtime(self) -> float:
+        if not self.deadline.should_stop():
+            return 0.0
+        self._stopped = self._stopped or Deadline(Control())
+        return np.inf if self.optional else self._stopped.elapsed
 
     def _add(self, stream: int, other: int, duty: float) -> int:
         self.matches[len(self.matches)] = Match(*self.problem.pair(stream, other), duty)
@@ -307,7 +361,15 @@ class LayoutBuilder:
 
         allowed = problem.allowed[np.ix_(streams, streams)]
         RegionDesign(
-            remaining, allowed, may_split, self.heuristics, self.random, match, self.deadline, self.optional
+            remaining,
+            allowed,
+            may_split,
+            problem.min_split_fraction,
+            self.heuristics,
+            self.random,
+            match,
+            self.deadline,
+            self._overtime,
         ).run()
         for piece, number in enumerate(group):
             route = remaining.route(piece, partial(match, piece, None))

@@ -182,6 +182,9 @@ class MerProblem(IndexedPlant):
 
     def utility_margin(self, utility: int, stream: int, span: Span) -> float:
         """The `margin` of a heater or cooler on this span of a stream."""
+        if (side := self.sides[utility]).t_supply == side.t_target:
+            difference = side.t_supply - self.profiles[stream].temperature(span[1])
+            return (difference if self.is_hot[utility] else -difference) - self.approach(utility, stream)
         if self.is_hot[utility]:
             return self.margin(utility, WHOLE, stream, span)
         return self.margin(stream, span, utility, WHOLE)

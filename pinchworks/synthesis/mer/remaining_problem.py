@@ -27,11 +27,15 @@ NOISE = 1e-13  # of all the heat in a table: rounding error
 NEGLIGIBLE_DUTY = 1e-9  # of a piece's heat: too little for an exchanger
 
 LEVEL_DIGITS = 9  # shifted temperatures are rounded, so that those which tie on paper tie here
+# A table of more streams times corners is slow, and gets so many levels besides the streams' ends.
+MAX_CELLS, COARSE_LEVELS = 600_000, 100
+FEW_CORNERS = 6  # a stream with no more keeps them all
 HALVINGS = 5  # in the search for how far a match can be lengthened
 NEARLY_BEST = 0.95  # a sink that suits a source this well, against the best one, is taken as its equal
 
 # Where an exchanger goes on a piece: the end towards the pinch, the other end, or a branch of full length.
 Place = Literal["near", "far", "beside"]
+PLACES: tuple[Place, ...] = ("near", "far", "beside")
 
 
 class Piece(NamedTuple):
@@ -97,11 +101,35 @@ def problem_table(problem: MerProblem, more_levels: ArrayLike = ()) -> ProblemTa
     for stream in problem.streams:
         curve = problem.profiles[stream].shifted(problem.contributions[stream])
         curves.append(Curve(curve.temperature.round(LEVEL_DIGITS), curve.heat * problem.duties[stream]))
+    if len(curves) * len(np.unique(np.concatenate([curve.temperature for curve in curves]))) > MAX_CELLS:
+        for kind, side in ((problem.hots, -1.0), (problem.colds, 1.0)):
+            streams = [stream for stream in kind if len(curves[stream].heat) > FEW_CORNERS]
+            for stream, curve in zip(streams, _coarsened([curves[s] for s in streams], side), strict=True):
+                curves[stream] = curve
     corners = np.concatenate([more_levels, *(curve.temperature for curve in curves)])
     isothermal = [c.temperature[1:][np.diff(c.temperature) <= SAME_TEMPERATURE] for c in curves]
     intervals = Intervals.bounded_at(corners, np.concatenate(isothermal))
     heat = np.array([intervals.heat_below(curve) for curve in curves])
     return ProblemTable(np.maximum.accumulate(heat, axis=1), intervals.temperature)
+
+
+def _coarsened(curves: list[Curve], side: float) -> list[Curve]:
+    """Chords between corners that the curves share, moved to the safe side by the largest error."""
+    if not curves:
+        return []
+    corners = np.concatenate([curve.temperature for curve in curves])
+    ends = [curve.temperature[[0, -1]] for curve in curves]
+    shared = np.union1d(ends, np.quantile(corners, np.linspace(0, 1, COARSE_LEVELS), method="nearest"))
+    chords, error = [], 0.0
+    for curve in curves:
+        temperature, heat = curve.temperature, curve.heat
+        is_flat = np.diff(temperature) <= SAME_TEMPERATURE
+        inside = shared[(temperature[0] < shared) & (shared < temperature[-1])]
+        kept = np.append(is_flat, True) | np.append(True, is_flat)
+        heats = np.union1d(heat[kept], np.interp(inside, temperature, heat))
+        chords.append(Curve(np.interp(heats, heat, temperature), heats))
+        error = max(error, (side * (temperature - np.interp(heat, heats, chords[-1].temperature))).max())
+    return [Curve((chord.temperature + side * error).round(LEVEL_DIGITS), chord.heat) for chord in chords]
 
 
 def portion(heat: Floats, duty: Floats | float, place: Place) -> Floats:
@@ -137,6 +165,7 @@ class RemainingProblem:
         self.negligible = np.maximum(negligible, 10 * self.noise)
         self.signs = np.where(is_source, -1.0, 1.0)
         self.taken: list[list[tuple[Place, float, Step]]] = [[] for _ in is_source]
+        self.branch_flows = np.ones(len(is_source))  # of a split's flow, where what is left is a branch of it
         table.heat[self.left <= self.negligible] = 0.0
 
     @property
@@ -183,6 +212,7 @@ class RemainingProblem:
             np.minimum(row, left - duty, out=row)
         else:
             row *= 1 - duty / left
+        self.branch_flows[piece] = self.branch_flows[piece] * (1 - duty / left) if place == "beside" else 1.0
         if step is not None:
             self.taken[piece].append((place, duty / left, step))
 

@@ -27,7 +27,7 @@ OBJECTIVE_TOLERANCE = 2e-9  # of all the streams' duty, by which a design may ex
 OBJECTIVE_RESOLUTION = 1e-7  # likewise, between designs that rank as equal
 
 # The fractions of the time that end the main search, the one with no splits, and the choice of utilities.
-MAIN_END, SERIES_END, END = 0.85, 0.94, 0.97
+MAIN_END, SERIES_END, END = 0.8, 0.94, 0.97
 MAIN_STEPS, SERIES_STEPS, MAX_STEPS = 5, 2, 80  # that a walk may take without a gain: by stream, and in all
 SERIES_ATTEMPTS = 2
 SERIES_SAVING = 1e-3  # the runner-up with no splits is to be simple, so its exchangers must save more
@@ -38,6 +38,7 @@ SMALL_DRAFT = 30  # exchangers; so few have their loops broken before the drafts
 # The chance that a draft follows the load distribution, and that where this gave a fragmented design.
 DISTRIBUTED, DISTRIBUTED_IF_FRAGMENTED = 0.6, 0.2
 FRAGMENTED = 3  # times the unit target
+LARGE_DESIGN = 600  # exchangers
 EARLY_ATTEMPTS = 3  # breaking the loops of a fragmented design is slow, so it waits until after these
 # A design is worth improving with so many times the best one's exchangers, if it is on target and if not.
 PROMISING_ON_TARGET, PROMISING_OFF_TARGET = 1.05, 0.85
@@ -88,23 +89,26 @@ class InitialDesign:
         self.whole = Plan.whole_streams(problem, table, problem.duties)
         self.distribution: LoadDistribution | None = None
 
-        def designed(plan: Plan) -> Design:
-            return evaluate_layout(
-                problem, LayoutBuilder(problem, plan, Heuristics(), random, deadline).build()
-            )
+        def designed(plan: Plan, heuristics: Heuristics, optional: bool) -> Design:
+            builder = LayoutBuilder(problem, plan, heuristics, random, deadline, optional)
+            return evaluate_layout(problem, builder.build())
 
-        first = None
-        if not problem.requirements and problem.allowed[np.ix_(problem.hots, problem.colds)].all():
-            first = designed(self.whole)
-        if first is None or first.violations or first.objective > self.target:
+        def shortfall(design: Design) -> tuple[bool, float]:
+            return bool(design.violations), max(design.objective - self.target, 0.0)
+
+        first = designed(self.whole, Heuristics(), optional=False)
+        is_large = first.count > QUICK_EXCHANGERS and not first.violations
+        if any(shortfall(first)):
             self.distribution = distribute_loads(problem, self.target, deadline)
-            first = designed(self.distribution.plan(random))
+        if self.distribution:
+            second = designed(self.distribution.plan(random), Heuristics(), is_large)
             minimum = self.distribution.objective
-            if minimum > self.target and problem.has_glides and first.count <= QUICK_EXCHANGERS:
+            if minimum > self.target and problem.has_glides and not is_large:
                 # The distribution ends an exchanger only between cells, which may waste some of a glide.
-                better = optimise_duties(problem, first.layout, self.target, Cutoff(minimum - tolerance))
-                first, minimum = (better, better.objective) if better else (first, minimum)
+                better = optimise_duties(problem, second.layout, self.target, Cutoff(minimum - tolerance))
+                second, minimum = (better, better.objective) if better else (second, minimum)
             self.target = minimum + tolerance
+            first = min(second, first, key=lambda design: (shortfall(design), design.count))
         self.first = first.layout
         loads = np.zeros(len(problem.sides))
         for hot, cold, duty in first.layout.matches.values():
@@ -157,7 +161,8 @@ class Search:
             self._break_loops_by_lp(design) if design.count > 2 * self.initial.unit_target else design
         )
         if self.best.violations:
-            apart = replace(self.initial.whole, groups=[[stream] for stream in self.problem.streams])
+            whole = self.initial.whole
+            apart = replace(whole, groups=[*whole.groups[:-1], *([piece] for piece in whole.groups[-1])])
             self.found.append(self.evolution.make_feasible(self.draft(apart, Heuristics())))
         while self.attempts < attempts and not self._is_done() and not self.evolution.deadline.should_stop():
             self.evolution.deadline.checkpoint(partial(to_network, self.problem, self.best.layout))
@@ -203,7 +208,7 @@ class Search:
 
     def _break_loops_by_lp(self, design: Design) -> Design:
         """The LP of a very large design is slow, and pays only if the design is fragmented."""
-        worthwhile = design.count <= QUICK_EXCHANGERS or self._is_fragmented(design.layout)
+        worthwhile = design.count <= LARGE_DESIGN or self._is_fragmented(design.layout)
         return self.evolution.break_loops_by_lp(design) if worthwhile else design
 
     def _is_fragmented(self, layout: Layout) -> bool:
@@ -251,7 +256,12 @@ class Search:
 
 
 def design_mer_networks(
-    plant: Plant, deadline: Deadline, seed: int = 0, attempts: int | None = None, goal: Goal | None = None
+    plant: Plant,
+    deadline: Deadline,
+    seed: int = 0,
+    attempts: int | None = None,
+    goal: Goal | None = None,
+    fraction: float = 1.0,
 ) -> MerNetworks:
     """Maximum energy recovery networks by the pinch design method, evolved to have few exchangers.
 
@@ -260,12 +270,14 @@ def design_mer_networks(
     plant : Plant
         With its evaporators as streams, and with both kinds of utility.
     deadline : Deadline
-        The first design is always finished, however short the time.
+        The first design may pass it by about two seconds.
     seed : int
     attempts : int, optional
         The most new designs to try. A seed repeats exactly if these end before the deadline.
     goal : Goal, optional
         The default is the minimum hot utility, with no overshoot and the default minimum split fraction.
+    fraction : float
+        Of the time, by which the search for fewer exchangers ends. Reaching the target may take all of it.
 
     Returns
     -------
@@ -288,13 +300,13 @@ def design_mer_networks(
     """
     problem, random = MerProblem(plant, goal or Goal()), np.random.default_rng(seed)
     initial = InitialDesign(problem, random, deadline.until(END))
-    evolution = Evolution(problem, initial.target, random, deadline.until(MAIN_END))
+    evolution = Evolution(problem, initial.target, random, deadline.until(fraction * MAIN_END))
     search = Search(initial, evolution, MAIN_STEPS)
     search.run(initial.first, math.inf if attempts is None else attempts)
-    evolution.deadline = deadline.until(SERIES_END)
+    evolution.deadline = deadline.until(fraction * SERIES_END)
     series = _series_designs(search, SERIES_ATTEMPTS if attempts is None else attempts)
     found, has_searched = search.found + series, bool(series) and not evolution.deadline.should_stop()
-    evolution.deadline = deadline.until(END)
+    evolution.deadline = deadline.until(fraction * END)
     networks = [to_network(problem, design.layout) for design in _shortlist(evolution, found)]
     checks = [size(replace(plant, network=network)) for network in networks]
     if feasible := [network for network, check in zip(networks, checks, strict=True) if check.feasible]:

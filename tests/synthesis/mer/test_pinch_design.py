@@ -1,12 +1,18 @@
 """With splits allowed, the very first design needs no more than the minimum hot utility."""
 
+import math
 import random
+from dataclasses import replace
 
 import pytest
 
+from pinchworks.control import Control, Deadline
 from pinchworks.messages import Refusal
-from pinchworks.synthesis.mer import pinch_design
-from tests.support import run
+from pinchworks.networks import size
+from pinchworks.synthesis.mer import pinch_design, remaining_problem
+from pinchworks.synthesis.mer.search import design_mer_networks
+from pinchworks.targeting import heat_cascade
+from tests.support import plant_of, run
 from tests.synthesis.mer.checks import designed, heating, stream, target, utility
 from tests.synthesis.mer.plants import STEAM, WATER, random_plant, with_awkward_utilities, with_match_rules
 
@@ -20,6 +26,7 @@ def test_random_plants_with_tied_temperatures_meet_the_target(start):
 
 def test_the_last_resort_alone_meets_the_target(monkeypatch):
     monkeypatch.setattr(pinch_design, "MOVES_PER_PIECE", 0)
+    monkeypatch.setattr(pinch_design.BestFirst, "run", lambda *_: None)
     for seed in range(200, 240):
         document = random_plant(seed)
         assert heating(designed(document)[0][1], document) == target(document), seed
@@ -67,19 +74,59 @@ def test_curved_streams_are_not_cut_at_every_corner():
     assert len(network.exchangers) <= 25
 
 
-def test_a_large_plant_meets_the_target():
+def large_plant(count):
     draw = random.Random(1)
-    streams = [stream(f"S{n}", *draw.sample(range(20, 380, 5), 2), draw.uniform(1, 50)) for n in range(120)]
-    document = {"dt_min": 10, "streams": streams, "utilities": [STEAM, WATER]}
+    ends = (sorted((draw.uniform(20, 380) for _ in range(2)), reverse=n % 2 == 0) for n in range(count))
+    streams = [stream(f"S{n}", *pair, draw.uniform(3, 50)) for n, pair in enumerate(ends)]
+    return {"dt_min": 10, "streams": streams, "utilities": [STEAM, WATER]}
+
+
+def test_a_large_plant_meets_the_target_with_not_many_more_exchangers_than_the_unit_target():
+    document = large_plant(160)
     network, sized = designed(document)[0]
     assert heating(sized, document) == target(document)
-    assert len(network.exchangers) <= 3 * len(streams)
+    assert len(network.exchangers) <= 1.25 * run("targeting", document)["min_exchangers"]["at_min_energy"]
+
+
+def test_a_large_plant_with_many_rules_recovers_heat_even_when_it_is_cancelled(monkeypatch):
+    class Cancelled(Control):
+        def should_stop(self):
+            return True
+
+    monkeypatch.setattr(pinch_design, "MAX_OVERTIME", math.inf)
+    document, draw = large_plant(100), random.Random(0)
+    pairs = [{"hot": f"S{hot}", "cold": f"S{cold}"} for hot in range(0, 100, 2) for cold in range(1, 100, 2)]
+    forbidden = draw.sample(pairs, 1000)
+    inlets = {each["name"]: each["t_supply"] for each in document["streams"]}
+    required = [p for p in pairs if p not in forbidden and inlets[p["hot"]] > inlets[p["cold"]] + 50][::40]
+    rules = {"forbidden_matches": forbidden, "required_matches": required}
+    plant = plant_of({**document, "constraints": {**rules, "stream_rules": [{"max_exchangers": 8}]}})
+    network = design_mer_networks(plant, Deadline(Cancelled())).networks[0]
+    sized = size(replace(plant, network=network))
+    assert sized.feasible and sized.totals.heat_recovery > 0.5 * heat_cascade(plant).heat_recovery
+
+
+def test_chords_in_place_of_many_segments_are_safe_and_cost_little(monkeypatch):
+    monkeypatch.setattr(remaining_problem, "MAX_CELLS", 0)
+    monkeypatch.setattr(remaining_problem, "COARSE_LEVELS", 8)
+    for seed in range(30):
+        document = random_plant(seed)
+        curved = {
+            "name": "curved",
+            "t_supply": 150,
+            "t_target": 30,
+            "mass_flow": 1,
+            "specific_heat": [1, 0.02],
+        }
+        document["streams"].append(curved)
+        sized = designed(document)[0][1]
+        assert sized.totals.hot_utility - target(document) <= 0.01 * sized.totals.heat_recovery + 1e-6, seed
 
 
 def test_steam_too_cold_for_the_outlet_goes_in_mid_stream():
     streams = [stream("H", 300, 250, 2), stream("C", 100, 200, 2)]
     document = {"dt_min": 10, "streams": streams, "utilities": [utility("steam", "hot", 165), WATER]}
-    network, _ = designed(document)[0]
+    network, _ = designed(document, attempts=1)[0]
     sources = {exchanger.name: (exchanger.hot, exchanger.duty) for exchanger in network.exchangers}
     assert [sources[name] for name in network.routes["C"]] == [
         ("steam", pytest.approx(100)),
