@@ -4325,6 +4325,23 @@ components:
         annual_cost:
           type: number
           description: Of the fuel. In `costs.currency`/y.
+        sizing_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The operating case in which it burns most. Null without cases.
+        peak_fuel:
+          type:
+          - number
+          - 'null'
+          description: What it burns in that case. In `units.power`.
+        peak_mass_flow:
+          type:
+          - number
+          - 'null'
+          description: The most steam that it raises in any case. In `units.mass_flow`.
       required:
       - annual_cost
       - duty
@@ -4332,6 +4349,9 @@ components:
       - main
       - mass_flow
       - name
+      - peak_fuel
+      - peak_mass_flow
+      - sizing_case
     Branch:
       type: object
       properties:
@@ -4575,6 +4595,149 @@ components:
       - detail
       - exchanger
       - hot
+    CogenerationCase:
+      type: object
+      properties:
+        hot_utility:
+          type: number
+          description: Heat to the processes, from the mains and any other hot utility. In `units.power`.
+        cold_utility:
+          type: number
+          description: Cooling of the processes, apart from the steam that they raise. In `units.power`.
+        steam_raised:
+          type: number
+          description: Heat that the processes give to the mains. In `units.power`.
+        fuel:
+          type: number
+          description: Burnt in the boilers. In `units.power`.
+        power:
+          type: number
+          description: Electricity generated. In `units.power`.
+        power_demand:
+          type: number
+          description: The site's own use, with its compressors. In `units.power`.
+        purchased_power:
+          type: number
+          description: Electricity bought. In `units.power`.
+        export:
+          type: number
+          description: Electricity sold. In `units.power`.
+        annual_cost:
+          type: number
+          description: Fuel, power and utilities; negative for an income. In `costs.currency`/y.
+        annual_fuel_cost:
+          type: number
+          description: Of the boilers. In `costs.currency`/y.
+        annual_power_cost:
+          type: number
+          description: What is bought, less what is sold. In `costs.currency`/y.
+        annual_utility_cost:
+          type: number
+          description: Bought steam and the other utilities. In `costs.currency`/y.
+        co2:
+          type:
+          - number
+          - 'null'
+          description: Of fuel, and of heat and power bought. Null with no factor. In t/y.
+        co2_avoided:
+          type:
+          - number
+          - 'null'
+          description: Elsewhere, by the export. Null with no factor. In t/y.
+        feedwater_temperature:
+          type: number
+          description: Of the feed tank. In `units.temperature`.
+        heat_balance:
+          description: The first law of the steam system.
+          $ref: '#/components/schemas/HeatBalance'
+        mains:
+          type: array
+          description: From the highest pressure down.
+          items:
+            $ref: '#/components/schemas/Main'
+        boilers:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/BoilerLoad'
+        turbines:
+          type: array
+          description: In the order given.
+          items:
+            $ref: '#/components/schemas/TurbineLoad'
+        flows:
+          type: array
+          description: Every flow of steam and water.
+          items:
+            $ref: '#/components/schemas/SteamFlow'
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        utilities:
+          type: array
+          description: Those that are no mains, then any default ones.
+          items:
+            $ref: '#/components/schemas/LpUtility'
+        zones:
+          type: array
+          description: If there are several.
+          items:
+            $ref: '#/components/schemas/ZoneUse'
+        matches:
+          type: array
+          description: Who heats whom.
+          items:
+            $ref: '#/components/schemas/LpMatch'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        evaporators:
+          type: array
+          description: With the chosen bleeds.
+          items:
+            $ref: '#/components/schemas/SolvedTrain'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - annual_cost
+      - annual_fuel_cost
+      - annual_power_cost
+      - annual_utility_cost
+      - boilers
+      - co2
+      - co2_avoided
+      - cold_utility
+      - evaporators
+      - export
+      - feedwater_temperature
+      - flows
+      - fuel
+      - heat_balance
+      - hot_utility
+      - hours_per_year
+      - mains
+      - matches
+      - name
+      - power
+      - power_demand
+      - purchased_power
+      - soft_targets
+      - steam_raised
+      - turbines
+      - utilities
+      - warnings
+      - zones
     CogenerationJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -4824,6 +4987,16 @@ components:
           description: With the chosen bleeds.
           items:
             $ref: '#/components/schemas/SolvedTrain'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/CogenerationCase'
       required:
       - annual_cost
       - annual_fuel_cost
@@ -4845,6 +5018,7 @@ components:
       - hot_utility
       - mains
       - matches
+      - operating_cases
       - power
       - power_demand
       - purchased_power
@@ -4854,6 +5028,7 @@ components:
       - units
       - utilities
       - warnings
+      - year
       - zones
     Column:
       type: object
@@ -9906,6 +10081,16 @@ components:
           - number
           - 'null'
           description: Of what is bought. Null with no price. In `costs.currency`/y.
+        peak_use:
+          type:
+          - number
+          - 'null'
+          description: The most in any operating case. Null without cases. In `units.power`.
+        peak_generation:
+          type:
+          - number
+          - 'null'
+          description: The most in any operating case. Null without cases. In `units.power`.
       required:
       - annual_cost
       - generation
@@ -9914,6 +10099,8 @@ components:
       - let_down_out
       - mass_flow
       - name
+      - peak_generation
+      - peak_use
       - shifted_temperature
       - supplied
       - t_supply
@@ -12426,6 +12613,79 @@ components:
       required:
       - entrainment_ratio
       additionalProperties: false
+    TotalSiteCase:
+      type: object
+      properties:
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+        hot_utility:
+          type: number
+          description: The heating that the site buys. In `units.power`.
+        cold_utility:
+          type: number
+          description: The cooling that it buys. In `units.power`.
+        heat_recovery:
+          type: number
+          description: The heat that the zones raise into the mains, all of which is used. In `units.power`.
+        annual_operating_cost:
+          type:
+          - number
+          - 'null'
+          description: Of what has a price; null if nothing has. In `costs.currency`/y.
+        open_pockets:
+          type: boolean
+          description: The request's option.
+        separate_zones:
+          description: The sum of the zones, if none raised a main.
+          $ref: '#/components/schemas/Heats'
+        one_process:
+          description: If any two streams of the site could share an exchanger.
+          $ref: '#/components/schemas/Heats'
+        zones:
+          type: array
+          description: Each zone's own targets, in the order of the streams.
+          items:
+            $ref: '#/components/schemas/Zone'
+        utilities:
+          type: array
+          description: In the order given, then any default ones.
+          items:
+            $ref: '#/components/schemas/SiteUtility'
+        soft_targets:
+          type: array
+          description: The streams whose outlet was left to the analysis.
+          items:
+            $ref: '#/components/schemas/SoftTarget'
+        curves:
+          description: Corners from cold to hot.
+          $ref: '#/components/schemas/SiteCurves'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        hours_per_year:
+          type: number
+          description: Its annual costs are for these hours. In h/y.
+      required:
+      - annual_operating_cost
+      - cold_utility
+      - curves
+      - heat_recovery
+      - hot_utility
+      - hours_per_year
+      - name
+      - one_process
+      - open_pockets
+      - separate_zones
+      - soft_targets
+      - utilities
+      - warnings
+      - zones
     TotalSiteJob:
       allOf:
       - $ref: '#/components/schemas/JobSummary'
@@ -12620,6 +12880,16 @@ components:
         curves:
           description: Corners from cold to hot.
           $ref: '#/components/schemas/SiteCurves'
+        year:
+          description: Null without operating cases.
+          anyOf:
+          - $ref: '#/components/schemas/Year'
+          - type: 'null'
+        operating_cases:
+          type: array
+          description: The result of each operating case. If there are any, the other figures are the year's.
+          items:
+            $ref: '#/components/schemas/TotalSiteCase'
       required:
       - annual_operating_cost
       - cold_utility
@@ -12631,11 +12901,13 @@ components:
       - hot_utility
       - one_process
       - open_pockets
+      - operating_cases
       - separate_zones
       - soft_targets
       - units
       - utilities
       - warnings
+      - year
       - zones
     Totals:
       type: object
@@ -12778,12 +13050,32 @@ components:
           description: From the highest pressure down.
           items:
             $ref: '#/components/schemas/TurbineOutlet'
+        sizing_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The operating case in which it generates most. Null without cases.
+        peak_power:
+          type:
+          - number
+          - 'null'
+          description: What it generates in that case. In `units.power`.
+        peak_mass_flow:
+          type:
+          - number
+          - 'null'
+          description: The most steam that it takes in any case. In `units.mass_flow`.
       required:
       - inlet
       - mass_flow
       - name
       - outlets
+      - peak_mass_flow
+      - peak_power
       - power
+      - sizing_case
     TurbineOutlet:
       type: object
       properties:

@@ -22,6 +22,7 @@ MOST_CHOICES = 20  # listed in an error
 # The analyses whose operating cases are whole results, and the analysis that each of those is a result of.
 CASES_AS_STUDIES = {
     **{name: name for name in ("targeting", "supertargeting", "lp", "evaporation", "evaluation")},
+    **{name: name for name in ("total-site", "cogeneration")},
     "synthesis": "evaluation",
 }
 

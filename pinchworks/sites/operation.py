@@ -60,6 +60,9 @@ class BoilerLoad:
     duty: float
     fuel: float
     annual_cost: float
+    sizing_case: str | None = None  # and the peaks, over the operating cases, if there are any
+    peak_fuel: float | None = None
+    peak_mass_flow: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +86,9 @@ class TurbineLoad:
     mass_flow: float
     power: float
     outlets: Sequence[TurbineOutlet]
+    sizing_case: str | None = None  # as for a boiler
+    peak_power: float | None = None
+    peak_mass_flow: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

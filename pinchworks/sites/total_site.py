@@ -51,6 +51,8 @@ class SiteUtility(ZoneLoad):
     supplied: float
     mass_flow: float | None
     annual_cost: float | None
+    peak_use: float | None = None  # over the operating cases, if there are any
+    peak_generation: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

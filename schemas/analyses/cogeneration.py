@@ -5,6 +5,7 @@ from typing import Any
 
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results, year_part
 from schemas.analyses.evaporation import SolvedTrainSchema
 from schemas.analyses.lp import LP, LpMatchSchema, LpUtilitySchema
 from schemas.analyses.targeting import SoftTargetSchema
@@ -69,6 +70,9 @@ class BoilerLoadSchema(Output):
     duty = Quantity("power", "Heat put into the steam.")
     fuel = Quantity("power", "Fuel burnt.")
     annual_cost = Number("Of the fuel.", unit="money/y")
+    sizing_case = Name("The operating case in which it burns most. Null without cases.", allow_none=True)
+    peak_fuel = Quantity("power", "What it burns in that case.", allow_none=True)
+    peak_mass_flow = Quantity("mass_flow", "The most steam that it raises in any case.", allow_none=True)
 
 
 class TurbineOutletSchema(Output):
@@ -86,6 +90,9 @@ class TurbineLoadSchema(Output):
     mass_flow = Quantity("mass_flow", "Steam at its inlet.")
     power = Quantity("power", "Electricity generated.")
     outlets = Items(TurbineOutletSchema, "From the highest pressure down.")
+    sizing_case = Name("The operating case in which it generates most. Null without cases.", allow_none=True)
+    peak_power = Quantity("power", "What it generates in that case.", allow_none=True)
+    peak_mass_flow = Quantity("mass_flow", "The most steam that it takes in any case.", allow_none=True)
 
 
 class HeatBalanceSchema(Output):
@@ -132,6 +139,20 @@ class CogenerationResultSchema(ResultSchema, OperationSchema):
     matches = Items(LpMatchSchema, "Who heats whom.")
     soft_targets = Items(SoftTargetSchema, "The streams whose outlet was left to the analysis.")
     evaporators = Items(SolvedTrainSchema, "With the chosen bleeds.")
+    year = year_part()
+    operating_cases = case_results(lambda: CogenerationCaseSchema())
+
+
+class CogenerationCaseSchema(OperatingCaseResultSchema, CogenerationResultSchema):
+    class Meta:
+        exclude = (*OF_THE_WHOLE, "year")
+
+
+@Deferred
+def _over_cases() -> Function:
+    from pinchworks.cases.sites import cogenerate_cases
+
+    return cogenerate_cases
 
 
 @Deferred
@@ -147,6 +168,7 @@ COGENERATION = Analysis(
     request_schema=CogenerationRequestSchema,
     result_schema=CogenerationResultSchema,
     engine=_cogenerate,
+    case_engine=_over_cases,
     example="chemical-site",
     headline=("hot_utility", "fuel", "power", "export", "annual_cost"),
     takes_control=True,

@@ -2,6 +2,7 @@
 
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, ResultSchema
+from schemas.analyses.cases import OF_THE_WHOLE, OperatingCaseResultSchema, case_results, year_part
 from schemas.analyses.targeting import CurvePointSchema, SoftTargetSchema
 from schemas.base import Output, Section
 from schemas.fields import Choice, Flag, Items, Name, Number, Part, Quantity, Rows
@@ -53,6 +54,10 @@ class SiteUtilitySchema(ZoneLoadSchema):
     supplied = Quantity("power", "The heating bought at this level, after the let-downs.")
     mass_flow = Quantity("mass_flow", "Of the heating or cooling that is bought.", allow_none=True)
     annual_cost = Number("Of what is bought. Null with no price.", unit="money/y", allow_none=True)
+    peak_use = Quantity("power", "The most in any operating case. Null without cases.", allow_none=True)
+    peak_generation = Quantity(
+        "power", "The most in any operating case. Null without cases.", allow_none=True
+    )
 
 
 class SiteCurvesSchema(Output):
@@ -79,6 +84,20 @@ class TotalSiteResultSchema(ResultSchema):
     utilities = Items(SiteUtilitySchema, "In the order given, then any default ones.")
     soft_targets = Items(SoftTargetSchema, "The streams whose outlet was left to the analysis.")
     curves = Part(SiteCurvesSchema, "Corners from cold to hot.")
+    year = year_part()
+    operating_cases = case_results(lambda: TotalSiteCaseSchema())
+
+
+class TotalSiteCaseSchema(OperatingCaseResultSchema, TotalSiteResultSchema):
+    class Meta:
+        exclude = (*OF_THE_WHOLE, "year")
+
+
+@Deferred
+def _over_cases() -> Function:
+    from pinchworks.cases.sites import target_site_cases
+
+    return target_site_cases
 
 
 @Deferred
@@ -94,6 +113,7 @@ TOTAL_SITE = Analysis(
     request_schema=TotalSiteRequestSchema,
     result_schema=TotalSiteResultSchema,
     engine=_target_site,
+    case_engine=_over_cases,
     example="chemical-site",
     headline=("hot_utility", "cold_utility", "heat_recovery", "annual_operating_cost"),
 )

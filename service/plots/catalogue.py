@@ -213,16 +213,18 @@ def _over_cases(study: Study) -> Iterator[Plot]:
         if any(case["best"] for case in cases):
             title = "Annual cost against ΔTmin, by case"
             yield Plot("cost-by-case", title, lambda: drawers.cases.costs_against_dt_min, (cases,))
-    if "curves" in result:
+    if study.analysis == "targeting":
         yield Plot("composite-curves", "Composite curves", lambda: drawers.cases.composite_curves, (cases,))
         title = "Grand composite curves"
         yield Plot("grand-composite-curve", title, lambda: drawers.cases.grand_composite_curves, (cases,))
     for table, field, noun in (
         ("exchangers", "duty", "exchanger"),
         ("utilities", "duty", "utility"),
+        ("utilities", "use", "utility"),
+        ("mains", "use", "main"),
         ("evaporators", "steam_duty", "evaporator"),
     ):
-        if any(case.get(table) for case in cases):
+        if any(field in row for case in cases for row in case.get(table, ())):
             subjects = (table, field, f"Duty ({study.unit('power')})")
             yield Plot(
                 f"{table}-by-case", f"Duty of each {noun}, by case", lambda: drawers.cases.bars, subjects

@@ -22,6 +22,8 @@ COLUMNS = {
     "lp": "hot_utility cold_utility steam_flow match_count utility_cost",
     "evaporation": "steam_flow steam_duty power total_area",
     "economics": "baseline.hot_utility baseline.cold_utility baseline.annual_operating_cost",
+    "total-site": "hot_utility separate_zones.hot_utility heat_recovery cold_utility annual_operating_cost",
+    "cogeneration": "hot_utility fuel power purchased_power export annual_cost",
     "evaluation": _NETWORK,
     "synthesis": _NETWORK,
 }
@@ -41,7 +43,18 @@ WORKBOOK_ONLY = (
     "operating_cases.diagnosis.loops",
     "operating_cases.diagnosis.utility_paths",
 )
-MEANS = ("hot_utility", "hot_utility_target", "cold_utility", "heat_recovery", "steam_flow", "steam_duty")
+MEANS = (
+    "hot_utility",
+    "hot_utility_target",
+    "cold_utility",
+    "heat_recovery",
+    "steam_flow",
+    "steam_duty",
+    "steam_raised",
+    "fuel",
+    "power",
+    "export",
+)
 METHOD = (
     "Each operating case is solved as a plant of its own. The year's duties are their means by hours, and "
     "its operating cost is their sum. Equipment is as large as its hardest case needs."
@@ -67,6 +80,8 @@ COMPARISONS = (
     Comparison("exchangers", "hot_bypass", "Bypass on the hot side, by case", None),
     Comparison("exchangers", "cold_bypass", "Or else bypass on the cold side, by case", None),
     Comparison("utilities", "duty", "Duty of each utility, by case"),
+    Comparison("utilities", "supplied", "Heating bought at each level, by case"),
+    Comparison("mains", "marginal_price", "Marginal price of each main, by case", None),
     Comparison("alternatives", "annual_saving", "Saving of each alternative, by case", None),
 )
 

@@ -468,7 +468,8 @@ _OUTLINES = {
             "annual_operating_cost": "Utility cost",
         },
         {
-            "utilities": "name kind use generation let_down_in let_down_out supplied annual_cost",
+            "utilities": "name kind use generation let_down_in let_down_out supplied annual_cost "
+            "peak_use peak_generation",
             "zones": "name hot_utility cold_utility shifted_pinch",
             "zones.utilities": "name use generation",
         },
@@ -490,8 +491,8 @@ _OUTLINES = {
         },
         {
             "mains": "name pressure temperature use generation marginal_price marginal_price_per_tonne",
-            "boilers": "name main mass_flow duty fuel annual_cost",
-            "turbines": "name inlet mass_flow power",
+            "boilers": "name main mass_flow duty fuel annual_cost sizing_case peak_fuel peak_mass_flow",
+            "turbines": "name inlet mass_flow power sizing_case peak_power peak_mass_flow",
             "turbines.outlets": "name mass_flow temperature quality power",
             "utilities": "name kind duty mass_flow annual_cost",
             "evaporators.effects": _EFFECTS,
