@@ -21,6 +21,8 @@ tags:
   description: Each takes the same plant document and answers with a job.
 - name: jobs
   description: Results, and the plots, reports and workbooks made from them.
+- name: grid
+  description: The live grid diagram, which stores no job.
 - name: batches
   description: Many jobs in one request.
 - name: plants
@@ -3355,6 +3357,65 @@ paths:
           $ref: '#/components/responses/NotFound'
         '409':
           $ref: '#/components/responses/Conflict'
+        '429':
+          $ref: '#/components/responses/TooMany'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /v1/grid:
+    post:
+      operationId: draw_grid
+      tags:
+      - grid
+      summary: Evaluate and lay out a network that may be unfinished
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/GridRequest'
+            examples:
+              tick-off:
+                value:
+                  dt_min: 10
+                  streams:
+                  - name: H1
+                    t_supply: 250
+                    t_target: 40
+                    heat_capacity_flow: 15
+                  - name: C1
+                    t_supply: 20
+                    t_target: 180
+                    heat_capacity_flow: 20
+                  network:
+                    exchangers:
+                    - name: E1
+                      hot: H1
+                      cold: C1
+                      duty: 1
+                    routes:
+                      H1:
+                      - E1
+                      C1:
+                      - E1
+                  options:
+                    tick_off: E1
+      responses:
+        '200':
+          description: The evaluation and the layout.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Grid'
+        '400':
+          $ref: '#/components/responses/Unreadable'
+        '401':
+          $ref: '#/components/responses/KeyNeeded'
+        '403':
+          $ref: '#/components/responses/ForeignRequest'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '422':
+          $ref: '#/components/responses/Invalid'
         '429':
           $ref: '#/components/responses/TooMany'
         '503':
@@ -7255,6 +7316,391 @@ components:
       - cold
       - hot
       additionalProperties: false
+    Grid:
+      type: object
+      properties:
+        units:
+          description: 'The units of this result: the request''s.'
+          $ref: '#/components/schemas/Units'
+        currency:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: The request's `costs.currency`.
+        operating_case:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: 'The case that is shown: the one asked for, or else the longest.'
+        idle:
+          type: array
+          description: The exchangers that are idle in that case, and so are not drawn.
+          items:
+            $ref: '#/components/schemas/Idle'
+        feasible:
+          type: boolean
+          description: Whether the network is finished, and has no violation.
+        violations:
+          type: array
+          description: Every rule that it breaks, and every target that it misses.
+          items:
+            $ref: '#/components/schemas/Violation'
+        totals:
+          description: Of the exchangers that it has so far.
+          $ref: '#/components/schemas/Totals'
+        exchangers:
+          type: array
+          description: At the temperatures that they have once the gaps are filled.
+          items:
+            $ref: '#/components/schemas/EvaluatedExchanger'
+        streams:
+          type: array
+          description: What each stream needs, and what it has exchanged.
+          items:
+            $ref: '#/components/schemas/StreamOutcome'
+        utilities:
+          type: array
+          description: Totals by utility.
+          items:
+            $ref: '#/components/schemas/UtilityTotal'
+        pinches:
+          type: array
+          description: Hottest first; for a threshold problem, the end where no heat flows.
+          items:
+            $ref: '#/components/schemas/Pinch'
+        diagnosis:
+          description: The targets, loops and utility paths.
+          $ref: '#/components/schemas/GridDiagnosis'
+        layout:
+          description: The rows and columns of the grid diagram, as in a report.
+          $ref: '#/components/schemas/GridLayout'
+        solved:
+          description: The exchanger that `options` asked to work out.
+          anyOf:
+          - $ref: '#/components/schemas/Exchanger'
+          - type: 'null'
+        note:
+          type:
+          - string
+          - 'null'
+          description: What limited its duty.
+        default_utilities:
+          type: array
+          description: One to add for each kind that the plant lacks.
+          items:
+            $ref: '#/components/schemas/AddedUtility'
+        warnings:
+          type: array
+          description: What was assumed, and what deserves a second look.
+          items:
+            type: string
+            description: A warning.
+      required:
+      - currency
+      - default_utilities
+      - diagnosis
+      - exchangers
+      - feasible
+      - idle
+      - layout
+      - note
+      - operating_case
+      - pinches
+      - solved
+      - streams
+      - totals
+      - units
+      - utilities
+      - violations
+      - warnings
+    GridBranch:
+      type: object
+      properties:
+        index:
+          type: integer
+          description: Its place among the split's branches. One that an operating case closes is not drawn.
+        row:
+          type: integer
+          description: From 0 at the top.
+        fraction:
+          type: number
+          description: Of the flow that enters the split.
+        steps:
+          type: array
+          description: In the order of flow.
+          items:
+            description: A step.
+            $ref: '#/components/schemas/GridStep'
+      required:
+      - fraction
+      - index
+      - row
+      - steps
+    GridDiagnosis:
+      type: object
+      properties:
+        hot_utility_target:
+          type: number
+          description: The minimum hot utility. In `units.power`.
+        cold_utility_target:
+          type: number
+          description: The minimum cold utility. In `units.power`.
+        loops:
+          type: array
+          description: The shortest through each exchanger; in a very large network, independent ones.
+          items:
+            $ref: '#/components/schemas/Loop'
+        utility_paths:
+          type: array
+          description: The shortest path from each heater to each cooler.
+          items:
+            $ref: '#/components/schemas/UtilityPath'
+      required:
+      - cold_utility_target
+      - hot_utility_target
+      - loops
+      - utility_paths
+    GridLayout:
+      type: object
+      properties:
+        columns:
+          type: integer
+          description: How many there are.
+        first_region:
+          type: integer
+          description: The region at the left edge. A pinch at an edge is not drawn.
+        pinch_columns:
+          type: array
+          description: Of each pinch that is drawn, from `pinches[first_region]` on.
+          items:
+            type: integer
+            description: A column.
+        tracks:
+          type: array
+          description: The hot streams, then the cold ones.
+          items:
+            $ref: '#/components/schemas/GridTrack'
+      required:
+      - columns
+      - first_region
+      - pinch_columns
+      - tracks
+    GridOptions:
+      type: object
+      properties:
+        regions:
+          type: object
+          description: 'By stream, the side of the pinch on which each step of its route is placed: 0 above the
+            hottest pinch, 1 below it, and so on. It says where an unfinished stream still needs heat.'
+          additionalProperties:
+            type: array
+            maxItems: 2000
+            description: One for each step.
+            items:
+              type: integer
+              minimum: 0
+              description: A region.
+          maxProperties: 400
+        choose_utility:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A heater or cooler, to put on the cheapest utility that can serve it.
+        tick_off:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: An exchanger, to give the largest duty that its streams and the approaches allow.
+        reach:
+          description: A temperature that an exchanger's duty must bring about.
+          $ref: '#/components/schemas/Terminal'
+      additionalProperties: false
+    GridRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: What to call the plant in reports.
+        description:
+          type: string
+          maxLength: 10000
+          description: 'Free text: sources, remarks.'
+        units:
+          description: The units of this document and of its results.
+          $ref: '#/components/schemas/Units'
+        dt_min:
+          type: number
+          minimum: 0
+          description: The minimum approach temperature (ΔTmin) of any exchanger. In degrees of `units.temperature`.
+        streams:
+          type: array
+          maxItems: 50000
+          description: Process streams to heat and to cool.
+          items:
+            $ref: '#/components/schemas/Stream'
+        utilities:
+          type: array
+          maxItems: 50
+          description: Heating and cooling that can be bought.
+          items:
+            $ref: '#/components/schemas/Utility'
+        costs:
+          description: Running hours, annualisation and exchanger cost laws.
+          $ref: '#/components/schemas/Costs'
+        electricity:
+          description: The price of the power that compressors take.
+          $ref: '#/components/schemas/Electricity'
+        constraints:
+          description: Design rules, for `lp`, `evaluation` and `synthesis`.
+          $ref: '#/components/schemas/Constraints'
+        network:
+          description: A network to evaluate, or to start a synthesis from.
+          $ref: '#/components/schemas/Network'
+        evaporators:
+          type: array
+          maxItems: 50
+          description: Evaporator trains.
+          items:
+            $ref: '#/components/schemas/Evaporator'
+        operating_cases:
+          type: array
+          maxItems: 60
+          description: The ways in which the plant runs through the year, as changes to it.
+          items:
+            $ref: '#/components/schemas/OperatingCase'
+        operating_case:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Runs this one of the `operating_cases` alone, as if it lasted all year.
+        htc_flow_exponent:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: In the operating cases, film coefficients follow their stream's flow to this power. Default
+            0.
+        heat_pumps:
+          type: array
+          maxItems: 8
+          description: Heat pumps, given or to be placed.
+          items:
+            $ref: '#/components/schemas/HeatPump'
+        steam_system:
+          description: The boilers and turbines behind the mains, for `cogeneration`.
+          $ref: '#/components/schemas/SteamSystem'
+        baseline:
+          description: What `economics` compares against.
+          $ref: '#/components/schemas/Alternative'
+        alternatives:
+          type: array
+          maxItems: 200
+          description: What `economics` compares.
+          items:
+            $ref: '#/components/schemas/Alternative'
+        quotes:
+          type: array
+          maxItems: 1000
+          description: Vendors' prices, for `economics` to fit a cost law to.
+          items:
+            $ref: '#/components/schemas/Quote'
+        uncertainties:
+          type: array
+          maxItems: 100
+          description: How far the data may stray, for `flexibility`.
+          items:
+            $ref: '#/components/schemas/Uncertainty'
+        options:
+          description: Where the steps are placed, and at most one exchanger to work out.
+          $ref: '#/components/schemas/GridOptions'
+      additionalProperties: false
+    GridStep:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - exchanger
+          - split
+          - gap
+          description: A gap is heat that the stream still needs there.
+        index:
+          type:
+          - integer
+          - 'null'
+          description: Its place in the route or branch of the `network`; null for a gap.
+        exchanger:
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: Its name, if it is one.
+        heat:
+          type:
+          - number
+          - 'null'
+          description: Of an exchanger or a gap. In `units.power`.
+        first_column:
+          type: integer
+          description: Where the stream enters it, from 0 at the hot end.
+        last_column:
+          type: integer
+          description: Where the stream leaves it. Only a split has more than one column.
+        t_out:
+          type: number
+          description: After it. In `units.temperature`.
+        branches:
+          type: array
+          description: Of a split.
+          items:
+            $ref: '#/components/schemas/GridBranch'
+      required:
+      - branches
+      - exchanger
+      - first_column
+      - heat
+      - index
+      - kind
+      - last_column
+      - t_out
+    GridTrack:
+      type: object
+      properties:
+        stream:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: A process stream.
+        row:
+          type: integer
+          description: From 0 at the top.
+        rows:
+          type: integer
+          description: How many it takes, with its branches.
+        first_region:
+          type: integer
+          description: The hottest region that its line passes through.
+        last_region:
+          type: integer
+          description: The coldest.
+        steps:
+          type: array
+          description: In the order of flow.
+          items:
+            $ref: '#/components/schemas/GridStep'
+      required:
+      - first_region
+      - last_region
+      - row
+      - rows
+      - steps
+      - stream
     HeatBalance:
       type: object
       properties:
@@ -7695,6 +8141,20 @@ components:
       required:
       - cold_utility
       - hot_utility
+    Idle:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: An exchanger of the `network`.
+        can_run:
+          type: boolean
+          description: Whether both of its sides flow in this case.
+      required:
+      - can_run
+      - name
     Import:
       type: object
       properties:
@@ -11765,6 +12225,22 @@ components:
           type: number
           minimum: 0
           description: 'In a retrofit: the cost of moving one installed exchanger. Default 0. In `costs.currency`.'
+        keep_exchangers:
+          type: boolean
+          description: Leave an unfinished `network` as it is, and design only the rest. Default false.
+        regions:
+          type: object
+          description: 'By stream, the side of the pinch on which each step of its route is placed: 0 above the
+            hottest pinch, 1 below it, and so on. It says where an unfinished stream still needs heat.'
+          additionalProperties:
+            type: array
+            maxItems: 2000
+            description: One for each step.
+            items:
+              type: integer
+              minimum: 0
+              description: A region.
+          maxProperties: 400
       additionalProperties: false
     SynthesisRequest:
       type: object
@@ -12590,6 +13066,30 @@ components:
       - utilities
       - utility_pinches
       - warnings
+    Terminal:
+      type: object
+      properties:
+        exchanger:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The exchanger whose duty is sought.
+        terminal:
+          type: string
+          enum:
+          - t_hot_in
+          - t_hot_out
+          - t_cold_in
+          - t_cold_out
+          description: One of its four temperatures.
+        temperature:
+          type: number
+          description: What that must become. In `units.temperature`.
+      required:
+      - exchanger
+      - temperature
+      - terminal
+      additionalProperties: false
     Thermocompressor:
       type: object
       properties:

@@ -15,12 +15,14 @@ from pinchworks.model.expand import require_plant
 from pinchworks.model.policy import extra_heating_warning
 from pinchworks.model.rules import LAYOUT_LIMITS
 from pinchworks.networks import Evaluation
+from pinchworks.networks.drafts import Regions
 from pinchworks.synthesis.annealing.case_encoding import encoding_of
 from pinchworks.synthesis.annealing.encoding import Solution, decode
 from pinchworks.synthesis.annealing.search import lead, warm_up
 from pinchworks.synthesis.candidates import Candidate, ranked, runners_up
 from pinchworks.synthesis.cases import CaseProblem, problem_of
 from pinchworks.synthesis.checkpoints import Checkpoints
+from pinchworks.synthesis.completion import finish
 from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS
 from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import MerNetworks, design_mer_networks
@@ -71,6 +73,8 @@ def synthesize(
     min_split_fraction: float = MIN_SPLIT_FRACTION,
     max_structural_changes: int | None = None,
     enlargement_cost: float = 0.0,
+    keep_exchangers: bool = False,
+    regions: Regions | None = None,
     control: Control | None = None,
 ) -> Synthesis:
     """Designs a heat exchanger network under the plant's rules, or improves or retrofits `plant.network`.
@@ -112,6 +116,10 @@ def synthesize(
         The result then has the best for each count from 0, in `retrofit.steps`.
     enlargement_cost : float
         In a retrofit, the fixed capital cost of adding area to one installed exchanger.
+    keep_exchangers : bool
+        Whether to leave an unfinished `plant.network` as it is, and design only the rest.
+    regions : mapping, optional
+        With `keep_exchangers`: by stream, the side of the pinch of each step of its route, 0 for above.
     control : Control, optional
         To follow the progress, or to stop early with the best network so far.
 
@@ -150,7 +158,10 @@ def synthesize(
         enlargement_cost=enlargement_cost,
     )
     deadline = Deadline(control or Control(), options.seconds)
-    require_plant(plant, takes_cases=True)
+    require_plant(plant, takes_cases=not keep_exchangers)
+    if keep_exchangers:
+        whole = finish(plant, regions, partial(synthesize, **vars(options)), deadline.control)
+        return replace(whole, targets=_targets(plant)[0])
     if plant.network is None and not plant.operating_cases:
         require_utilities(plant)
     problem = problem_of(plant, options, deadline.control)

@@ -32,7 +32,7 @@ from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import NOT_NEGATIVE, Choice, Count, Flag, Items, Name, Number, Part, Quantity, Text
 from schemas.plant.document import Request, StreamPlantSchema, missing_cost_faults
-from schemas.plant.network import NetworkSchema
+from schemas.plant.network import NetworkSchema, regions_field
 from schemas.plant.network_references import missing_film_faults
 
 RESULT_MULTIPLE = 6  # its result has the targets, several exchangers for each stream, and the runners-up
@@ -83,6 +83,8 @@ class SynthesisOptionsSchema(Section):
         unit="money",
         validate=NOT_NEGATIVE,
     )
+    keep_exchangers = Flag("Leave an unfinished `network` as it is, and design only the rest. Default false.")
+    regions = regions_field()
 
 
 class SynthesisRequestSchema(StreamPlantSchema):
@@ -102,6 +104,12 @@ class SynthesisRequestSchema(StreamPlantSchema):
         for key in ("max_changes", "max_structural_changes", "repiping_cost", "enlargement_cost"):
             if key in options and "network" not in given:
                 yield Fault(("options", key), "This needs a `network` to start from.")
+            elif key in options and options.get("keep_exchangers"):
+                yield Fault(("options", key), "With `keep_exchangers`, no given exchanger is changed.")
+        if options.get("keep_exchangers") and given.get("operating_cases") and "operating_case" not in given:
+            yield Fault(("options", "keep_exchangers"), "This takes one case: name it in `operating_case`.")
+        if "regions" in options and not options.get("keep_exchangers"):
+            yield Fault(("options", "regions"), "This needs `keep_exchangers`.")
 
     def build(self, data: dict[str, Any]) -> Request:
         request = super().build(data)

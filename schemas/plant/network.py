@@ -140,3 +140,13 @@ class NetworkSchema(Section):
                 ("exchangers",),
                 f"The limit is {limits.BYPASS_EXCHANGERS} where duties are chosen by `bypass`.",
             )
+
+
+def regions_field() -> ByName:
+    """The option that says where the steps of an unfinished network are placed."""
+    return ByName(
+        Items(Count("A region.", validate=Range(0)), "One for each step.", most=limits.EXCHANGERS),
+        "By stream, the side of the pinch on which each step of its route is placed: 0 above the hottest "
+        "pinch, 1 below it, and so on. It says where an unfinished stream still needs heat.",
+        most=limits.GRID_STREAMS,
+    )

@@ -13,7 +13,7 @@ from service import page
 from service.api.access import PROBES, AccessPolicy
 from service.api.backend import Backend
 from service.api.problems import handle_errors
-from service.routes import batches, docs, examples, files, imports, jobs, operations
+from service.routes import batches, docs, examples, files, grid, imports, jobs, operations
 from worker.logs import log
 from worker.settings import Settings
 
@@ -32,7 +32,7 @@ def create_app(settings: Settings, *, is_exposed: bool = False) -> Flask:
     app.before_request(AccessPolicy(settings, is_exposed=is_exposed).admit)
     app.after_request(_finish)
     handle_errors(app)
-    for module in (jobs, files, batches, imports, examples, operations, docs, page):
+    for module in (jobs, files, grid, batches, imports, examples, operations, docs, page):
         app.register_blueprint(module.blueprint)
     if settings.root_path:
         _mount(app, settings.root_path)

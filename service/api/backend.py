@@ -22,6 +22,7 @@ class Backend:
         self.connection = Connection(settings.redis_url)
         self.waiting = Waiting(self.connection)
         self.renderer = Renderer()
+        self.grid_renderer = Renderer()  # apart, so that an edit waits for no report
         self._batch_connection = Connection(settings.redis_url, BATCH_TIMEOUT)
         self._celery = create_celery(settings.redis_url)
 

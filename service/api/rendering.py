@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import Any
+from typing import Any, NoReturn, TypeVar
 
 import orjson
 
@@ -18,6 +18,8 @@ PROCESSES = 2
 MOST_WAITING = 64
 NICENESS = 2
 
+Made = TypeVar("Made")
+
 
 class Renderer:
     def __init__(self) -> None:
@@ -25,7 +27,7 @@ class Renderer:
         self._lock = threading.Lock()
         self._pool: ProcessPoolExecutor | None = None
 
-    def render(self, function: Callable[..., bytes], *arguments: Any) -> bytes:
+    def render(self, function: Callable[..., Made], *arguments: Any) -> Made:
         if not self._slots.acquire(blocking=False):
             raise Problem("too-many", f"The limit is {MOST_WAITING} files waiting to be drawn.")
         try:
@@ -33,7 +35,7 @@ class Renderer:
         finally:
             self._slots.release()
 
-    def _try(self, function: Callable[..., bytes], arguments: tuple[Any, ...]) -> bytes | None:
+    def _try(self, function: Callable[..., Made], arguments: tuple[Any, ...]) -> Made | None:
         """None if a rendering process has died, now or while idle."""
         with self._lock:
             context = multiprocessing.get_context("spawn")
@@ -63,7 +65,7 @@ def _study(analysis: str, request: bytes, result: bytes) -> Study:
     return Study(analysis, orjson.loads(request), orjson.loads(result))
 
 
-def _give_up() -> bytes:
+def _give_up() -> NoReturn:
     raise Problem("unavailable", "The process that draws files died twice; it may be short of memory.")
 
 

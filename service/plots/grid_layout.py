@@ -8,6 +8,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from pinchworks.model import Kind
@@ -45,6 +46,7 @@ class SplitLayout:
     fork: Node
     join: Node
     branches: list[tuple[int, float]]  # row and fraction
+    step: Record  # of the route
 
 
 @dataclass
@@ -108,7 +110,9 @@ def _trace(track: Track, route: Sequence[Any], row: int, last: list[Node]) -> tu
             tail, branch_row = _trace(track, branch["route"], branch_row, [fork])
             tails += tail
         last = [_add(track, Node("join", row, list(dict.fromkeys(tails))))]
-        track.splits.append(SplitLayout(fork, last[0], branches))
+        if (zone := step.get("zone")) is not None:  # of a split that has no exchanger yet
+            last[0].placement = Placement(zone, zone, zone, 0.0)
+        track.splits.append(SplitLayout(fork, last[0], branches, step))
         free_row = max(free_row, branch_row)
     return last, free_row
 
@@ -259,9 +263,14 @@ class GridNetwork:
         low, high = min(extremes) + AT_THE_PINCH, max(extremes) - AT_THE_PINCH
         # The pinch of a threshold problem is an edge of the grid, and divides nothing.
         self.pinches = [pinch for pinch in result["pinches"] if low < pinch["shifted"] < high]
-        routes = (result.get("network") or request["network"])["routes"]
-        tracks = [Track(name, stream["kind"], routes.get(name, ())) for name, stream in self.streams.items()]
-        self.layout = lay_out(tracks, len(self.pinches), self._placement)
+        self._routes = (result.get("network") or request["network"])["routes"]
+
+    @cached_property
+    def layout(self) -> Layout:
+        tracks = [
+            Track(name, each["kind"], self._routes.get(name, ())) for name, each in self.streams.items()
+        ]
+        return lay_out(tracks, len(self.pinches), self._placement)
 
     def temperatures(self, exchanger: str, kind: Kind) -> tuple[float, float]:
         """Inlet and outlet."""

@@ -132,7 +132,7 @@ def test_a_fluid_is_typed_into_the_table(user):
     user.field("Composition, stream 1").fill("CO2: 0,0805; O2 0.0322, N2=0.7264 H2O 0.2")
     assert "add up to 1.0391" in user.fault_at("Composition, stream 1")
     user.field("Composition, stream 1").fill("CO2: 0,0805; O2 0.0322, N2=0.7264 H2O 0.1609")
-    expect(user.figure("Least cooling")).to_have_text(re.compile(r"32[89]\.\d kW"))
+    expect(user.figure("Minimum cold utility")).to_have_text(re.compile(r"32[89]\.\d kW"))
     expect(user.field("Composition, stream 1")).to_be_focused()
     user.field("Name, stream 1").click()
     expect(user.field("Composition, stream 1")).to_have_value("CO2 0.0805, O2 0.0322, N2 0.7264, H2O 0.1609")

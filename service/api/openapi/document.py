@@ -6,6 +6,7 @@ import orjson
 from apispec import APISpec
 
 from pinchworks import __version__
+from schemas.grid import GridRequestSchema, GridSchema
 from schemas.imports import ImportQuery, ImportSchema
 from schemas.jobs import ProblemSchema
 from schemas.server import ExampleListSchema, ProbeSchema
@@ -15,6 +16,7 @@ from service.api.openapi.parts import (
     PARAMETERS,
     PROBLEMS,
     file_reply,
+    json_body,
     json_reply,
     operation,
     path_parameter,
@@ -33,6 +35,7 @@ TABLE = "Name,Ts (degC),Tt (degC),CP (kW/K)\nH1,250,40,15\nC1,20,180,20\n"
 TAGS = {
     "analyses": "Each takes the same plant document and answers with a job.",
     "jobs": "Results, and the plots, reports and workbooks made from them.",
+    "grid": "The live grid diagram, which stores no job.",
     "batches": "Many jobs in one request.",
     "plants": "Plant documents to start from.",
     "server": "Probes and metrics.",
@@ -57,6 +60,7 @@ def build_document() -> Json:
         analysis_routes,
         job_routes,
         batch_routes,
+        _grid_routes,
         _import_routes,
         _example_routes,
         _server_routes,
@@ -74,6 +78,26 @@ def build_document() -> Json:
     head = {name: document[name] for name in ("openapi", "info", "tags", "security")}
     # Through JSON, so that no part is shared and YAML needs no anchors.
     return orjson.loads(orjson.dumps({**head, "paths": paths, "components": components}))
+
+
+def _grid_routes(plugin: SchemaPlugin) -> Iterator[Route]:
+    streams = [
+        {"name": "H1", "t_supply": 250, "t_target": 40, "heat_capacity_flow": 15},
+        {"name": "C1", "t_supply": 20, "t_target": 180, "heat_capacity_flow": 20},
+    ]
+    network = {
+        "exchangers": [{"name": "E1", "hot": "H1", "cold": "C1", "duty": 1}],
+        "routes": {"H1": ["E1"], "C1": ["E1"]},
+    }
+    example = {"dt_min": 10, "streams": streams, "network": network, "options": {"tick_off": "E1"}}
+    body = json_body(plugin.refer(GridRequestSchema), {"tick-off": example})
+    reply = {200: json_reply("The evaluation and the layout.", plugin.refer(GridSchema))}
+    summary = "Evaluate and lay out a network that may be unfinished"
+    yield (
+        "post",
+        "/v1/grid",
+        operation("draw_grid", "grid", summary, reply, (413, 422, 429, 503), requestBody=body),
+    )
 
 
 def _import_routes(plugin: SchemaPlugin) -> Iterator[Route]:

@@ -121,3 +121,18 @@ export function grandCompositeCurve({ curves, units, pinches }) {
     line(points, "grand"),
   ]);
 }
+
+/** The temperatures of an exchanger's two sides, against the heat passed since its cold end. */
+export function exchangerProfile({ profile, duty }, units) {
+  const side = (kind) => profile.map((point) => ({ heat: duty - point.heat, temperature: point[kind] }));
+  const [hot, cold] = [side("hot"), side("cold")];
+  const frame = {
+    label: "T-H profile",
+    keys: ["hot", "cold"],
+    height: 220,
+    points: [...hot, ...cold],
+    units,
+    temperature: "Temperature",
+  };
+  return chart(frame, (x, y, line) => [line(hot, "hot"), line(cold, "cold")]);
+}

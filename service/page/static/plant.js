@@ -5,11 +5,13 @@ import { keep, recall } from "./memory.js";
 const MOST_UNDOS = 100;
 const MOST_UNDO_CHARACTERS = 50e6;
 
-// `setAside` has the options of the analyses that are not chosen.
-export const state = { plant: null, analysis: "targeting", setAside: {} };
+// `setAside` has the options of the analyses that are not chosen. `grid` has what the grid diagram knows
+// beside the network: the regions of its steps, and the changes that a search made.
+export const state = { plant: null, analysis: "targeting", setAside: {}, grid: {} };
 
 const listeners = [];
 let undos = [];
+let redos = [];
 let lastPointer = null;
 
 /** Listeners get `{path, reshaped}`; `reshaped` asks for a redraw, and an empty path means a new plant. */
@@ -54,6 +56,7 @@ function remember(pointer) {
     );
   }
   lastPointer = pointer;
+  redos = [];
 }
 
 export function edit(path, value) {
@@ -69,8 +72,8 @@ export function reshape(path, change) {
   announce(path, true);
 }
 
-export function openPlant(plant, analysis) {
-  reshape([], () => Object.assign(state, { plant, analysis, setAside: {} }));
+export function openPlant(plant, analysis, grid = {}) {
+  reshape([], () => Object.assign(state, { plant, analysis, setAside: {}, grid }));
 }
 
 export function chooseAnalysis(analysis) {
@@ -83,11 +86,21 @@ export function chooseAnalysis(analysis) {
 
 export const canUndo = () => undos.length > 0;
 
-export function undo() {
-  Object.assign(state, JSON.parse(undos.pop()));
+export const canRedo = () => redos.length > 0;
+
+const allButNetwork = () => JSON.stringify([state.analysis, { ...state.plant, network: undefined }]);
+
+function travel(from, to) {
+  if (!from.length) return;
+  const before = allButNetwork();
+  to.push(JSON.stringify(state));
+  Object.assign(state, JSON.parse(from.pop()));
   lastPointer = null;
-  announce([], true);
+  announce(allButNetwork() === before ? ["network"] : [], true);
 }
+
+export const undo = () => travel(undos, redos);
+export const redo = () => travel(redos, undos);
 
 export function restoreDraft() {
   addEventListener("pagehide", () => keep("draft", state.plant && JSON.stringify(state)));

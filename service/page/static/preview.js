@@ -3,7 +3,7 @@
 import { deleteJob, getJob, getJson, hasEnded, submit } from "./api.js";
 import { compositeCurves, grandCompositeCurve } from "./curves.js";
 import { byId, fill, html } from "./dom.js";
-import { setPreviewFaults } from "./editor/faults.js";
+import { currentFaults, setPreviewFaults } from "./editor/faults.js";
 import { figure, prose, typeset } from "./format.js";
 import { isObject, onChange, state } from "./plant.js";
 
@@ -16,6 +16,10 @@ let edition = 0; // counts the changes to the plant, but for those to dt_min
 let isWanted = false;
 let isAsking = false;
 let timer;
+let targets;
+
+/** The last result. The preview sends a `targets` event when it changes. */
+export const currentTargets = () => targets;
 
 export const isPreview = (job) => job.labels?.page === "preview";
 
@@ -114,6 +118,8 @@ const unitTarget = ({ name, min_exchangers: { at_min_energy, n_minus_one } }) =>
 /** With no result, the old curves stay, faded, so that the page keeps still; the old figures go. */
 function show({ result, faults, trouble }) {
   setPreviewFaults(faults);
+  targets = result;
+  byId("preview").dispatchEvent(new Event("targets"));
   fill(byId("preview-trouble"), trouble && html("p", { class: "notice warning" }, prose(trouble)));
   byId("preview").classList.toggle("outdated", !result);
   fill(byId("unit-target"), result && unitTarget(result));
@@ -135,6 +141,8 @@ export async function deleteOldPreviews() {
 export function startPreview() {
   onChange(({ path, reshaped }) => {
     if (path[0] === "options") return;
+    // The grid diagram checks its own edits, and they change no target.
+    if (reshaped && path.join() === "network" && targets && !currentFaults().length) return;
     if (path[0] !== "dt_min") edition += 1;
     if (reshaped && !path.length)
       ["figures", "unit-target", "curves", "preview-trouble"].forEach((id) => fill(byId(id)));

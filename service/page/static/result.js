@@ -3,6 +3,7 @@
 import { getJson, request } from "./api.js";
 import { button, byId, fill, html, save } from "./dom.js";
 import { fileName, prettyJson } from "./format.js";
+import { networksOf, plantWith } from "./grid/searches.js";
 import { guarded } from "./notices.js";
 import { open } from "./sources.js";
 
@@ -49,12 +50,15 @@ function nextSteps({ links, result, analysis }) {
   const way = (label, action, attributes) =>
     button(label, guarded("The plant could not be opened.", action), attributes);
   const evaluate = async () => {
-    const { options, ...plant } = await getJson(links.request);
-    if (result.added_utilities.length)
-      plant.utilities = [...(plant.utilities ?? []), ...structuredClone(result.added_utilities)];
+    const { plant } = plantWith(await getJson(links.request), result, result);
     open({ ...plant, network: structuredClone(result.network) }, "evaluation");
     byId("run").click();
   };
+  const inGrid = ([label, found]) =>
+    way(label, async () => {
+      const { plant, changes } = plantWith(await getJson(links.request), result, found);
+      open(plant, "evaluation", { changes });
+    });
   const built = (result?.cases ?? []).filter((item) => item.plant);
   return [
     way("Edit its plant", async () => open(await getJson(links.request), analysis), { class: "last" }),
@@ -62,6 +66,14 @@ function nextSteps({ links, result, analysis }) {
     analysis === "heat-pumps" &&
       result?.power > 0 &&
       way("Design the network", () => open(structuredClone(result.plant), "synthesis")),
+    analysis === "synthesis" &&
+      result?.network &&
+      html(
+        "div",
+        { class: "row whole", role: "group", "aria-label": "Open in the grid diagram" },
+        html("span", { class: "hint" }, "Open in the grid diagram"),
+        networksOf(result).map(inGrid),
+      ),
     built.map(({ sugar_share, plant }) =>
       way(`Plant at sugar share ${sugar_share}`, () => open(structuredClone(plant), "lp")),
     ),

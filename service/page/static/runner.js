@@ -12,7 +12,14 @@ import { guarded } from "./notices.js";
 import { chooseAnalysis, onChange, pathOf, state } from "./plant.js";
 import { analyses } from "./spec.js";
 
-const ORDER = ["targeting", "supertargeting", "synthesis", "evaluation", "economics", "lp", "evaporation"];
+// The analyses by the question that they answer, in the order of a study.
+const QUESTIONS = [
+  ["How much could be saved?", ["targeting", "supertargeting", "lp"]],
+  ["Which network, new or retrofitted?", ["synthesis"]],
+  ["Does it work, and does it pay?", ["evaluation", "flexibility", "economics"]],
+  ["What of steam and power?", ["total-site", "cogeneration", "heat-pumps"]],
+  ["How do the evaporators run?", ["evaporation", "sugar-mill"]],
+];
 
 function choice(name) {
   const onclick = (event) => (isAllApplied() ? chooseAnalysis(name) : event.preventDefault());
@@ -29,14 +36,19 @@ function showAnalysis() {
   for (const radio of byId("analyses").querySelectorAll("input"))
     radio.checked = radio.value === state.analysis;
   fill(byId("analysis-summary"), prose(summary));
-  fill(byId("options"), request.options && content(["options"], request.options));
+  const { regions: _setByTheGrid, ...properties } = request.options?.properties ?? {};
+  fill(byId("options"), request.options && content(["options"], { ...request.options, properties }));
   showFaults();
 }
 
 /** `onJob` gets each job that the server accepts. */
 export function startRunner(onJob) {
-  const names = new Set([...ORDER, ...analyses.keys()].filter((name) => analyses.has(name)));
-  fill(byId("analyses"), [...names].map(choice));
+  const others = [...analyses.keys()].filter((name) => !QUESTIONS.some(([, names]) => names.includes(name)));
+  const group = ([question, names]) => {
+    const choices = names.filter((name) => analyses.has(name)).map(choice);
+    return choices.length > 0 && [html("span", { class: "hint" }, question), html("div", {}, choices)];
+  };
+  fill(byId("analyses"), [...QUESTIONS, ["Others", others]].map(group));
   onChange(({ path, reshaped }) => {
     if (!path.length || (reshaped && path[0] === "options")) showAnalysis();
   });

@@ -18,11 +18,11 @@ export function showSources(isShown) {
   byId("open").setAttribute("aria-expanded", String(isShown));
 }
 
-export function open(plant, analysis) {
+export function open(plant, analysis, grid) {
   latest = null;
   clearNotice();
   showReading();
-  openPlant(plant, analysis);
+  openPlant(plant, analysis, grid);
   showFirstSheet();
   showSources(false);
   byId("plant-name").focus();

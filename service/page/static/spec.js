@@ -26,7 +26,8 @@ export async function loadSpec() {
   spec = await getJson("/openapi.json");
   for (const [path, { post }] of Object.entries(spec.paths)) {
     const request = fieldsOf(resolved(post?.requestBody?.content["application/json"]?.schema ?? {}));
-    if (request.streams) analyses.set(path.replace("/v1/", ""), { summary: post.summary, request });
+    if (post?.tags.includes("analyses"))
+      analyses.set(path.replace("/v1/", ""), { summary: post.summary, request });
   }
 }
 

@@ -33,16 +33,20 @@ function field(path, schema, label = labelOf(path.at(-1))) {
   );
 }
 
-/** An object within a section, which takes one line until it is opened. */
-function folded(path, schema) {
+/** An object within a section, which takes one line until it is opened. One with a `title` is drawn only then. */
+export function folded(path, schema, title) {
   const pointer = pointerOf(path);
-  const open = view.unfolded.get(pointer) ?? (path[0] !== "options" && valueAt(path) !== undefined);
-  const ontoggle = (event) => view.unfolded.set(pointer, event.target.open);
+  const open = view.unfolded.get(pointer) ?? (!title && path[0] !== "options" && valueAt(path) !== undefined);
+  const inside = () => part(path, schema, { titled: false });
+  const ontoggle = ({ target }) => {
+    view.unfolded.set(pointer, target.open);
+    if (target.children.length === 1) target.append(inside());
+  };
   return html(
     "details",
     { open, ontoggle },
-    html("summary", {}, labelOf(path.at(-1))),
-    part(path, schema, { titled: false }),
+    html("summary", {}, title ?? labelOf(path.at(-1))),
+    (open || !title) && inside(),
   );
 }
 

@@ -6,7 +6,7 @@ import { onChange, state } from "../plant.js";
 import { sectionSchema } from "../spec.js";
 import { jsonBox } from "./controls.js";
 import { showFaults } from "./faults.js";
-import { form, part } from "./forms.js";
+import { folded, form, part } from "./forms.js";
 import { conversionSwitch } from "./units.js";
 import { view } from "./view.js";
 
@@ -16,7 +16,10 @@ const SHEETS = [
   { sections: ["utilities"] },
   { sections: ["costs", "electricity"] },
   { sections: ["constraints"] },
-  { sections: ["network"], analysis: ["evaluation", "flexibility"] },
+  {
+    sections: ["network"],
+    draw: ({ network }) => folded(["network"], network, "Exchangers and routes as a table"),
+  },
   { sections: ["uncertainties"], analysis: "flexibility" },
   { sections: ["evaporators"], analysis: "evaporation" },
   { sections: ["heat_pumps"], analysis: "heat-pumps" },
@@ -83,11 +86,13 @@ function redraw() {
   fill(byId("sheet"), contentOf(chosen)).setAttribute("aria-labelledby", `tab-${titleOf(chosen)}`);
   byId(focused)?.focus();
   showFaults();
+  view.onSheet();
 }
 
 /** Turns to the sheet that says most about a plant that has just been opened. */
 export function showFirstSheet() {
-  view.section = ["streams", "evaporators", "alternatives"].find((name) => name in state.plant) ?? "streams";
+  view.section =
+    ["network", "streams", "evaporators", "alternatives"].find((name) => name in state.plant) ?? "streams";
   view.pages.clear();
   redraw();
 }

@@ -10,6 +10,7 @@ export const view = {
   widened: new Set(), // the pointers of lists that show every column
   unfolded: new Map(), // by the pointer of an object
   redraw: () => {},
+  onSheet: () => {}, // called after each redraw
 };
 
 export const elementAt = (pointer) => document.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
@@ -27,6 +28,7 @@ export function unfoldTo(element) {
 /** Turns to the tab and the page that hold this path, and puts the cursor there. */
 export function reveal(path) {
   if (!["options", "dt_min"].includes(path[0])) view.section = path[0];
+  view.unfolded.set(pointerOf(path.slice(0, 1)), true);
   path.forEach((step, depth) => {
     if (/^\d+$/.test(step)) view.pages.set(pointerOf(path.slice(0, depth)), Math.floor(step / PAGE_ROWS));
   });
