@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pinchworks import steam
+from pinchworks.control import Control
 from pinchworks.highs import Floats
+from pinchworks.lp import glides
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Constraints, Plant, Utility
 from pinchworks.model.expand import expand
@@ -167,6 +169,7 @@ def target_site(plant: Plant, *, open_pockets: bool = False) -> SiteTargets:
             *plant.assumptions,
             *zone_warnings(zones),
             *_remarks(given, plant, defaults, program),
+            *_series_warnings(site, zones),
             *program.prices.warnings(loads.bought[program.priced].tolist()),
             *(() if open_pockets else map(_extra_heating, extra, extra.values())),
         ],
@@ -299,6 +302,16 @@ def _remarks(
         )
     if any(effect.optimize_bleed for train in given.evaporators for effect in train.effects):
         yield Message("Site targets take the bleeds as they are given; `cogeneration` and `lp` choose them.")
+
+
+def _series_warnings(site: Plant, zones: dict[str, list[Stream]]) -> Iterator[Message]:
+    """For each zone that can be served only if a gliding utility passes exchangers in series."""
+    utilities = [replace(utility, only_for=None) for utility in site.utilities]
+    for name, streams in zones.items() if len(site.streams) <= glides.MAX_STREAMS else ():
+        try:
+            glides.require_parallel_utilities(replace(site, streams=streams, utilities=utilities), Control())
+        except Refusal as refusal:
+            yield Message(f"No network reaches the loads of zone '{name}'. ", refusal.message)
 
 
 def _extra_heating(zone: str, extra: float) -> Message:

@@ -160,6 +160,15 @@ def test_steam_is_not_used_to_warm_the_cooling_water():
         run("total-site", site)
 
 
+def test_a_zone_whose_cooling_water_must_pass_coolers_in_series_is_named():
+    site = {
+        "dt_min": 10,
+        "streams": [sensible("product", "A", 42, 32, 10), sensible("gas", "A", 120, 60, 10)],
+    }
+    site["utilities"] = [level("LP", "both", 130), level("water", "cold", 20, 40)]
+    assert any("loads of zone 'A'" in warning for warning in run("total-site", site)["warnings"])
+
+
 def test_prices_that_earn_without_limit_are_refused():
     site = two_zones()
     site["utilities"] = [
