@@ -10125,7 +10125,7 @@ components:
           type: array
           description: How each operating case runs it, if the plant has any.
           items:
-            $ref: '#/components/schemas/CaseOperation'
+            $ref: '#/components/schemas/StepCase'
         exchangers:
           type: array
           description: As `evaluation` gives them.
@@ -10945,6 +10945,32 @@ components:
           type: number
           description: Of the water that replaces vented steam. Default 20 degC. In `units.temperature`.
       additionalProperties: false
+    StepCase:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: The operating case.
+        network:
+          description: The shared network, with this case's duties and fractions; 0 where idle.
+          $ref: '#/components/schemas/Network'
+        exchangers:
+          type: array
+          description: Those that work in this case, as `evaluation` gives them.
+          items:
+            $ref: '#/components/schemas/StepExchanger'
+        streams:
+          type: array
+          description: Where each stream ends up.
+          items:
+            $ref: '#/components/schemas/StreamOutcome'
+      required:
+      - exchangers
+      - name
+      - network
+      - streams
     StepExchanger:
       type: object
       properties:

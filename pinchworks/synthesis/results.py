@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pinchworks.cases.year import CaseResult
 from pinchworks.messages import Message
 from pinchworks.model import Network, Utility
 from pinchworks.networks import Evaluation
@@ -106,7 +107,7 @@ class RetrofitStep(Retrofit):
     network: Network
     exchangers: list[SizedExchanger]
     streams: list[StreamOutcome]
-    operating_cases: Sequence[CaseOperation] = ()
+    operating_cases: Sequence[CaseResult[Evaluation]] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -138,7 +138,6 @@ class StepSearch:
         plant, retrofit = self.problem.plant, chosen.retrofit
         assert retrofit is not None
         result, marginal = self.problem.evaluate(chosen.network), retrofit.payback_years
-        network, cases = self.problem.as_built(chosen.network, chosen.sized)
         if before:
             pairs = (retrofit.investment, before.investment), (retrofit.annual_saving, before.annual_saving)
             investment, saving = (None if now is None or was is None else now - was for now, was in pairs)
@@ -149,8 +148,8 @@ class StepSearch:
             changes=chosen.changes or [],
             hot_utility=result.totals.hot_utility,
             cold_utility=result.totals.cold_utility,
-            network=network,
-            operating_cases=cases,
+            network=self.problem.as_built(chosen.network, chosen.sized)[0],
+            operating_cases=result.operating_cases,
             exchangers=result.exchangers,
             streams=result.streams,
         )

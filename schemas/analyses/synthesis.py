@@ -187,6 +187,11 @@ class StepExchangerSchema(EvaluatedExchangerSchema):
         exclude = ("profile",)
 
 
+class StepCaseSchema(CaseOperationSchema):
+    exchangers = Items(StepExchangerSchema, "Those that work in this case, as `evaluation` gives them.")
+    streams = Items(StreamOutcomeSchema, "Where each stream ends up.")
+
+
 class RetrofitStepSchema(RetrofitSchema):
     structural_changes = Count("The most new exchangers, repiped exchangers and new branches in this step.")
     marginal_payback_years = Number(
@@ -198,7 +203,7 @@ class RetrofitStepSchema(RetrofitSchema):
     cold_utility = Quantity("power", "Duty of the coolers.")
     changes = Items(ChangeSchema, "To the starting network, and not to the step before.")
     network = Part(NetworkSchema, "With every duty and area, ready to post again.")
-    operating_cases = Items(CaseOperationSchema, "How each operating case runs it, if the plant has any.")
+    operating_cases = Items(StepCaseSchema, "How each operating case runs it, if the plant has any.")
     exchangers = Items(StepExchangerSchema, "As `evaluation` gives them.")
     streams = Items(StreamOutcomeSchema, "Where each stream ends up.")
 

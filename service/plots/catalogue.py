@@ -94,7 +94,7 @@ def _retrofit_steps(result: Record) -> Iterator[Plot]:
         yield Plot(
             f"step-{count}-grid-diagram",
             f"Step {count}: {counted(count, 'structural change') if count else 'added area alone'}",
-            lambda: drawers.retrofit.step_grid,
+            lambda: drawers.retrofit.marked_grid,
             (step,),
             place < STEPS_IN_REPORT and step is not fresh[-1],
         )
@@ -205,9 +205,13 @@ def _over_cases(study: Study) -> Iterator[Plot]:
     result, cases = study.result, study.result["operating_cases"]
     if "exchangers" in result:
         longest = max(cases, key=lambda case: case["hours_per_year"])["name"]
-        yield next(_grid(result))._replace(title=f"Grid diagram: {longest}", case=study.case(longest))
-    if result.get("retrofit"):
-        yield from (plot for plot in _retrofit_steps(result) if plot.name == "retrofit-steps")
+        title = f"Grid diagram: {longest}"
+        if result.get("changes") is None:
+            yield next(_grid(result))._replace(title=title, case=study.case(longest))
+        else:
+            yield Plot("grid-diagram", title, lambda: drawers.retrofit.marked_grid)
+            for plot in _retrofit_steps(result):
+                yield plot._replace(title=f"{plot.title}, in {longest}") if "grid" in plot.name else plot
     if "points" in result:
         yield from _sweep(result)
         if any(case["best"] for case in cases):

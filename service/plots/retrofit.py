@@ -17,9 +17,17 @@ BAR = 0.38  # of the distance between two steps
 MOST_LABELLED = 10  # steps
 
 
-def step_grid(study: Study, title: str, step: Record) -> Figure:
-    result = {**study.result, **step, "retrofit": step, "violations": [], "operating_cases": []}
-    return grid.draw(replace(study, result=result), title)
+def marked_grid(study: Study, title: str, step: Record | None = None) -> Figure:
+    """Of a step, or else of the result. With operating cases, it shows the one with the most hours."""
+    own = step or study.result
+    result = {**study.result, **own, "violations": []}
+    if study.cases:
+        pairs = zip(study.result["operating_cases"], own["operating_cases"], strict=True)
+        cases = [{**case, **in_step} for case, in_step in pairs]
+        longest = max(cases, key=lambda case: case["hours_per_year"])["name"]
+        result = replace(study, result={**result, "operating_cases": cases}).case(longest).result
+    marks = {"changes": own["changes"], "retrofit": step or own["retrofit"]}
+    return grid.draw(replace(study, result={**result, **marks}), title)
 
 
 def steps(study: Study, title: str, shown: list[Record]) -> Figure:

@@ -14,7 +14,9 @@ TABLES = {
     "retrofit.network_pinch.exchangers": "name hot cold t_hot t_cold",
     "retrofit.steps.changes": "exchanger change hot cold added_area cost",
 }
-WORKBOOK_ONLY = ("retrofit.steps.network", "retrofit.steps.exchangers", "retrofit.steps.streams")
+WORKBOOK_ONLY = tuple(
+    f"retrofit.steps.{name}" for name in ("network", "exchangers", "streams", "operating_cases")
+)
 METHOD = (
     "Installed exchangers cost nothing more: the investment is new exchangers, added area, repiping and new "
     "splits. The capital and total annual costs in the detailed results price every exchanger as new.",

@@ -206,6 +206,18 @@ def test_the_plots_of_the_steps_mark_what_changed():
     assert {"new", "moved"} & set(look_at(study, "step-1-grid-diagram")[0])
 
 
+def test_with_operating_cases_the_diagrams_mark_the_changes_in_the_longest():
+    cases = [
+        {"name": "low", "hours_per_year": 3000, "throughput": 0.9},
+        {"name": "full", "hours_per_year": 5000},
+    ]
+    document = example("crude-preheat", operating_cases=cases)
+    study = study_of("synthesis", document, iterations=6000, max_structural_changes=1)
+    for name in ("grid-diagram", "step-0-grid-diagram"):
+        words = look_at(study, name)[0]
+        assert "143.9" in words and any(word.startswith("+") for word in words)
+
+
 def test_the_summary_and_the_workbook_have_the_steps():
     study = crude()
     text = " ".join(summary_text(study).split())
