@@ -10,7 +10,7 @@ from pinchworks.control import Control
 from pinchworks.highs import Floats
 from pinchworks.lp import glides
 from pinchworks.messages import Amount, Message, Refusal, listed
-from pinchworks.model import Constraints, Plant, Utility
+from pinchworks.model import Constraints, Plant, Stream, Utility
 from pinchworks.model.expand import expand
 from pinchworks.model.policy import SoftTarget, default_utilities, gainful_pair
 from pinchworks.sites.mains import Loads, SiteProgram
@@ -111,7 +111,6 @@ def target_site(plant: Plant, *, open_pockets: bool = False) -> SiteTargets:
 
     Examples
     --------
-    >>> from pinchworks import Stream
     >>> streams = [Stream.linear("H", 200, 160, 10, zone="A"), Stream.linear("C", 60, 120, 10, zone="B")]
     >>> main = Utility("steam", "hot", 140, 140, can_be_raised=True)
     >>> site = target_site(Plant(streams, dt_min=10, utilities=[main]))
