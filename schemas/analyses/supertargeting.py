@@ -117,7 +117,8 @@ def _value_count(request: Request) -> int:
 
 
 def _result_bytes(request: Request) -> int:
-    return RESULT_BYTES + VALUE_BYTES * (10 + len(request.plant.utilities)) * _value_count(request)
+    one_sweep = RESULT_BYTES + VALUE_BYTES * (10 + len(request.plant.utilities)) * _value_count(request)
+    return one_sweep * (1 + len(request.plant.operating_cases))
 
 
 def _is_long(request: Request) -> bool:

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from schemas.analyses import ANALYSES
+from schemas.rows import to_json
 from schemas.submission import new_job
 from service.api.app import create_app
 from tests.servers import Server, StockRedis, eventually
@@ -16,6 +17,7 @@ from tests.support import example
 from worker.settings import Settings
 from worker.store.capacity import MB
 from worker.store.connection import Connection, key
+from worker.store.records import compress
 
 PLANT = example("four-streams")
 LIMIT_MB = 6
@@ -64,6 +66,19 @@ def test_a_job_is_stored_in_a_fraction_of_its_size_and_within_what_was_set_aside
     assert redis.memory_usage(key("job", job["id"]), samples=0) < served / 3
     assert redis.hstrlen(key("job", job["id"]), "result") < new_job(ANALYSES["targeting"], plant).result_bytes
     assert small.get(job["links"]["request"]).json() == plant
+
+
+@pytest.mark.parametrize(
+    ("name", "plant"),
+    [
+        *((name, analysis.example) for name, analysis in ANALYSES.items() if name != "synthesis"),
+        *((name, "hydrocracker-end-of-run") for name in ("targeting", "supertargeting", "evaluation")),
+    ],
+)
+def test_a_result_fits_in_the_memory_that_is_set_aside_for_it(name, plant):
+    analysis = ANALYSES[name]
+    request = analysis.read(example(plant))
+    assert len(compress(to_json(analysis.run(request)))) < analysis.result_bytes(request)
 
 
 def test_results_count_at_admission_so_that_the_limit_holds(small):
