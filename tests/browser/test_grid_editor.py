@@ -245,6 +245,26 @@ def test_each_operating_case_has_its_own_duties(user):
     assert user.plant()["operating_cases"][1] == {"name": "half", "hours_per_year": 1000, "throughput": 0.5}
 
 
+def test_the_duties_are_optimised_for_every_case(user):
+    cases = [{"name": "full"}, {"name": "half", "throughput": 0.5, "exchangers": [{"name": "E3", "duty": 1}]}]
+    grid = Grid(user, example("four-streams", network=MER, operating_cases=cases))
+    user.field("Operating case").select_option("half")
+    expect(grid.total("Hot utility")).to_have_text("6.25 MW")
+    user.button("Optimise the duties").click()
+    expect(grid.total("Hot utility")).to_have_text("3.75 MW")
+    expect(user.page.locator("#grid-findings")).to_contain_text("E3 goes from 1 to 3.5 MW.")
+    assert run("evaluation", user.plant())["feasible"]
+
+
+def test_an_imported_list_of_exchangers_opens_on_the_grid(user):
+    user.choose_file(
+        "exchangers.csv",
+        "Exchanger,Hot stream,Cold stream,Duty (kW),Hot in (C),Hot out (C),Cold in (C),Cold out (C)\n"
+        "E1,product,feed,120,150,90,60,120\nHU,steam,feed,80,180,180,120,160\nCU,product,water,80,90,50,20,30\n",
+    )
+    expect(user.page.locator("#grid-view").get_by_role("button", name="E1 on feed, 120 kW")).to_be_visible()
+
+
 def test_a_large_plant_pans_and_zooms(user, shot):
     grid = Grid(user, example("hydrocracker-published-network"))
     shot("hydrocracker")

@@ -3,13 +3,13 @@
 import { svg } from "../dom.js";
 import { figure, typeset } from "../format.js";
 
-const ROW = 52;
+const ROW = 56;
 const TOP = 62;
 const EDGE = 44; // for the temperature at each end of a line
 const RADIUS = 13;
 const TALL = 600; // in a taller drawing, both ends of an exchanger show its duty
 const RAMP = 7;
-const MIN_PITCH = 68;
+const MIN_PITCH = 72;
 const MAX_PITCH = 190;
 const REMARKS = 124;
 const LETTER = 7.2; // about the width of one, in a stream's name
@@ -237,8 +237,10 @@ class Drawing {
     const fits = [...name].length <= 4;
     const utility = role !== "recovery" && exchanger[place.kind === "hot" ? "cold" : "hot"];
     const above = (place.kind === "hot" || utility) && (fits ? utility : name);
-    if (above) this.labels.push(text(x, y - RADIUS - 5, shortened(above, Math.floor(this.pitch / 6)), "tag"));
-    const lost = crossesPinch(exchanger) && svg("tspan", { class: "alert" }, ` (${figure(crossing)})`);
+    if (above) this.labels.push(text(x, y - RADIUS - 4, shortened(above, Math.floor(this.pitch / 6)), "tag"));
+    const lost =
+      crossesPinch(exchanger) &&
+      svg("tspan", { class: "alert" }, ` (${figure(Number(crossing.toPrecision(3)))})`);
     if (isLabelled) this.labels.push(text(x, y + RADIUS + 14, [figure(duty), lost], "strong"));
     if (mark && isLabelled) this.labels.push(text(x + RADIUS + 3, y + RADIUS + 1, mark, "left tag done"));
     const faults = [offends && "breaks a rule", lost && "crosses the pinch", mark].filter(Boolean);

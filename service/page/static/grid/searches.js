@@ -9,9 +9,10 @@ import { session } from "./actions.js";
 import { branchesOn, namesOn, setInCase } from "./design.js";
 import { commit, currentDesign, live, requestFor } from "./live.js";
 
-const FINISHING = { keep_exchangers: true, time_limit: 10 };
-const OPTIMISING = { iterations: 2000, time_limit: 20 };
+const FINISHING = { time_limit: 10 };
+const OPTIMISING = { max_changes: 0, iterations: 2000, time_limit: 20 };
 const NOTICEABLE = 1e-4; // relative, of a duty or an area
+const AIMS = { cost: "total annual cost", utility_cost: "utility cost", energy: "hot utility" };
 const MERITS = {
   no_splits: "no splits",
   fewer_exchangers: "fewer exchangers",
@@ -48,7 +49,7 @@ function outOfOrder(before, after) {
 
 /** Against the network that the search started from. Its own list of changes, if it has one, says what moved. */
 function changesFrom(start, { network, changes, exchangers }, { power, area }, duties) {
-  const dutyOf = ({ name, duty }) => duty ?? exchangers?.find((each) => each.name === name)?.duty;
+  const dutyOf = ({ name, duty }) => exchangers?.find((each) => each.name === name)?.duty ?? duty;
   const old = new Map(start.exchangers.map((exchanger) => [exchanger.name, exchanger]));
   const routes = new Map(Object.entries(start.routes));
   const moved = changes
@@ -61,7 +62,7 @@ function changesFrom(start, { network, changes, exchangers }, { power, area }, d
     `${what} from ${figure(before)} to ${figure(after)} ${typeset(unit)}`;
   const describe = (now) => {
     const was = old.get(now.name);
-    if (!was) return ["new", `is new: ${figure(now.duty)} ${typeset(power)} from ${now.hot} to ${now.cold}`];
+    if (!was) return ["new", `is new, from ${now.hot} to ${now.cold}`];
     const isMoved = moved.includes(now.name) || was.hot !== now.hot || was.cold !== now.cold;
     const parts = [
       isMoved && ["moved", "is moved"],
@@ -90,6 +91,18 @@ function otherMatches(best, { exchangers }) {
   ];
 }
 
+const takesRest = (exchanger) => !("duty" in exchanger || "area" in exchanger);
+
+/** A new design for several cases comes with areas. Without them it is sized anew at each edit, and is no retrofit. */
+function asDesigned({ network, operating_cases: cases }, start) {
+  if (!cases?.length || start?.exchangers.some((each) => "area" in each)) return network;
+  const sized = ({ area, shells, bypass, ...exchanger }, index) => ({
+    ...exchanger,
+    duty: Math.max(...cases.map((each) => each.network.exchangers[index].duty)) || undefined,
+  });
+  return { ...network, exchangers: network.exchangers.map(sized) };
+}
+
 /** One heater or cooler on each stream takes what is left, so that it follows the next edit. */
 function withRemainders(network, utilities, start) {
   const copy = structuredClone(network);
@@ -99,19 +112,18 @@ function withRemainders(network, utilities, start) {
     ({ name, hot, cold }) => (isUtility(hot) || isUtility(cold)) && !hadArea(name),
   );
   for (const route of Object.values(copy.routes)) {
-    const takesRest = (each) => !("duty" in each || "area" in each) && namesOn(route).includes(each.name);
-    if (copy.exchangers.some(takesRest)) continue;
+    if (copy.exchangers.some((each) => takesRest(each) && namesOn(route).includes(each.name))) continue;
     const last = namesOn(route)
       .map((name) => free.find((each) => each.name === name))
       .findLast(Boolean);
-    if (last) ["duty", "area", "shells"].forEach((key) => delete last[key]);
+    if (last) ["duty", "area", "shells", "bypass"].forEach((key) => delete last[key]);
   }
   return copy;
 }
 
 /** The plant's cases, with the duties and split fractions that were found for each in place of their own. */
 function casesFor({ operating_cases: given }, network, found) {
-  const takesRest = (name) => !("duty" in network.exchangers.find((each) => each.name === name));
+  const remainders = network.exchangers.filter(takesRest).map(({ name }) => name);
   const operated = (each) => {
     const own = found.operating_cases?.find(({ name }) => name === each.name)?.network;
     const isKept = ({ name, u }) => u && network.exchangers.some((exchanger) => exchanger.name === name);
@@ -119,7 +131,7 @@ function casesFor({ operating_cases: given }, network, found) {
     if (!each.exchangers.length) delete each.exchangers;
     for (const { name } of each.streams ?? []) setInCase(each, "streams", name, "split_fractions", undefined);
     for (const { name, duty } of own?.exchangers ?? [])
-      if (!takesRest(name)) setInCase(each, "exchangers", name, "duty", duty);
+      if (!remainders.includes(name)) setInCase(each, "exchangers", name, "duty", duty);
     for (const [stream, route] of Object.entries(own?.routes ?? {})) {
       const fractions = branchesOn(route).map(({ fraction }) => fraction);
       if (fractions.length) setInCase(each, "streams", stream, "split_fractions", fractions);
@@ -130,13 +142,14 @@ function casesFor({ operating_cases: given }, network, found) {
 }
 
 /** The plant of a request with one of its result's networks, and what that changes. */
-export function plantWith({ options, ...plant }, result, found, duties) {
+export function plantWith({ options, ...plant }, result, found, duties, caseName) {
   const utilities = [...(plant.utilities ?? []), ...structuredClone(result.added_utilities)];
   duties ??= new Map((result.duty_changes ?? []).map(({ exchanger, before }) => [exchanger, before]));
+  const { exchangers } = found.operating_cases?.find(({ name }) => name === caseName)?.network ?? found;
   const changes = plant.network?.exchangers.length
-    ? changesFrom(plant.network, found, result.units, duties)
+    ? changesFrom(plant.network, { ...found, exchangers }, result.units, duties)
     : otherMatches(result.network, found.network);
-  const network = withRemainders(found.network, utilities, plant.network);
+  const network = withRemainders(asDesigned(found, plant.network), utilities, plant.network);
   return {
     plant: { ...plant, ...(utilities.length && { utilities }), network, ...casesFor(plant, network, found) },
     changes: changes
@@ -164,27 +177,22 @@ function showSearching(isSearching) {
 }
 
 /** A synthesis job. Its network replaces the plant's as one step to undo, unless the plant has changed meanwhile. */
-async function search(requestOf, done) {
+async function search(optionsFor, start) {
   if (!byId("grid-cancel").hidden || !live.grid) return;
-  if (live.grid.operating_case)
-    return session.say(
-      "These two work on a plant without operating cases. Run a synthesis instead.",
-      "warning",
-    );
   const before = JSON.stringify(state.plant);
   const duties = new Map(live.grid.exchangers.map(({ name, duty }) => [name, duty]));
-  const request = requestOf(currentDesign());
+  const request = requestFor(currentDesign());
+  request.options = optionsFor(request);
   showSearching(true);
   try {
     const result = await watch(await submit("synthesis", request, { wait: 1 }));
     if (JSON.stringify(state.plant) !== before)
       throw new Error("The plant changed meanwhile. The result is under Jobs.");
-    const { plant, changes } = plantWith(request, result, result, duties);
+    const { plant, changes } = plantWith(request, result, result, duties, live.grid?.operating_case);
     commit(plant, { changes });
-    const isSame = !changes.length && request.network.exchangers.length;
-    session.say(
-      isSame ? "No exchanger's duty could be improved." : done[result.search.objective === "cost" ? 0 : 1],
-    );
+    const isSame = !changes.length && !live.grid.operating_case;
+    const aim = AIMS[result.search.objective];
+    session.say(isSame ? "No better duties were found." : `${start} the lowest ${aim} that was found.`);
   } catch (error) {
     session.say(
       `Nothing was changed. ${error.faults?.[0] ? error.faults.map(({ detail }) => detail)[0] : error.message}`,
@@ -195,16 +203,18 @@ async function search(requestOf, done) {
   }
 }
 
+function finish() {
+  const hasCases = Boolean(live.grid?.operating_case);
+  const start = hasCases
+    ? "With operating cases your own exchangers may change. It is finished, for"
+    : "It is finished, for";
+  search(
+    (request) => (hasCases ? FINISHING : { ...request.options, ...FINISHING, keep_exchangers: true }),
+    start,
+  );
+}
+
 export function startSearches() {
-  const aims = (start) => [
-    `${start} the lowest total annual cost found.`,
-    `${start} the lowest use of utilities found.`,
-  ];
-  byId("grid-finish").onclick = () =>
-    search((design) => requestFor(design, FINISHING), aims("It is finished, for"));
-  byId("grid-optimise").onclick = () =>
-    search(
-      (design) => ({ ...requestFor(design), options: { ...OPTIMISING, max_changes: 0 } }),
-      aims("The duties are set for"),
-    );
+  byId("grid-finish").onclick = finish;
+  byId("grid-optimise").onclick = () => search(() => OPTIMISING, "The duties are set for");
 }
