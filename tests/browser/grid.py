@@ -8,11 +8,12 @@ LAPTOP = {"width": 1366, "height": 768}
 
 
 class Grid:
-    def __init__(self, user, plant):
+    def __init__(self, user, plant=None):
         self.user, self.page = user, user.page
         self.page.set_viewport_size(LAPTOP)
-        user.open(plant)
-        user.tab("Network")
+        if plant:
+            user.open(plant)
+            user.tab("Network")
         self.view, self.said = self.page.locator("#grid-view"), self.page.locator("#grid-say")
         self.inspector = self.page.locator("#grid-inspector")
         expect(self.view.locator(".sheet, .notice")).to_be_visible()

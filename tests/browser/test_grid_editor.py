@@ -256,13 +256,21 @@ def test_the_duties_are_optimised_for_every_case(user):
     assert run("evaluation", user.plant())["feasible"]
 
 
-def test_an_imported_list_of_exchangers_opens_on_the_grid(user):
-    user.choose_file(
-        "exchangers.csv",
-        "Exchanger,Hot stream,Cold stream,Duty (kW),Hot in (C),Hot out (C),Cold in (C),Cold out (C)\n"
-        "E1,product,feed,120,150,90,60,120\nHU,steam,feed,80,180,180,120,160\nCU,product,water,80,90,50,20,30\n",
+def test_an_imported_list_opens_on_the_grid_and_its_heater_and_cooler_follow_an_edit(user):
+    rows = (
+        "Tag,Hot stream,Cold stream,Duty (kW),Hot in (C),Hot out (C),Cold in (C),Cold out (C),Area (m2)",
+        "E-101,product,feed,120,150,90,60,120,8",
+        "E-102,steam,feed,80,180,180,120,160,4",
+        "E-103,product,cooling water,80,90,50,20,30,4",
     )
-    expect(user.page.locator("#grid-view").get_by_role("button", name="E1 on feed, 120 kW")).to_be_visible()
+    user.choose_file("exchangers.csv", "\n".join(rows))
+    grid = Grid(user)
+    grid.click("E-101 on feed")
+    grid.do("Tick off")
+    expect(grid.total("Hot utility")).to_have_text("40 kW")
+    expect(grid.total("Network")).to_have_text("Feasible")
+    found = [(each["duty"], each["area"]) for each in grid.network()["exchangers"]]
+    assert found == [(160, 8), (40, 4), (40, 4)]
 
 
 def test_a_large_plant_pans_and_zooms(user, shot):

@@ -4,6 +4,7 @@ import { figure, typeset } from "../format.js";
 import { sentencesOf } from "../notices.js";
 import { namesOn } from "./design.js";
 import { endKey, splitKey } from "./drawing.js";
+import { followersIn } from "./followers.js";
 import { change, live } from "./live.js";
 
 const SAME_DUTY = 1e-9; // relative
@@ -26,9 +27,8 @@ const otherKind = (kind) => (kind === "hot" ? "cold" : "hot");
 /** `report` gives the sentence to show, once the server has taken the edit. */
 function perform(edit, report) {
   session.held = null;
-  return change(edit, (grid) => {
-    const sentence = report?.();
-    session.say([sentence, grid.note].filter(Boolean).join(" "), grid.note && "warning");
+  return change(edit, (remarks) => {
+    session.say([report?.(), ...remarks].filter(Boolean).join(" "), remarks.length > 0 && "warning");
   }).catch((error) => {
     const details = error.faults?.length ? error.faults.map(({ detail }) => detail) : sentencesOf(error);
     session.say(`Nothing was changed. ${details[0]}`, "error");
@@ -91,7 +91,10 @@ export function addUtility(place) {
     supplied = live.grid.default_utilities.find((utility) => utility.kind === kind);
     if (supplied) design.utilities.push(supplied);
     const onStream = namesOn(design.stepsAt({ ...place, path: [] }));
-    const isFirst = onStream.every((other) => evaluated(other)?.mode !== "remainder");
+    const followers = followersIn(live.grid, design);
+    const isFirst = onStream.every(
+      (other) => evaluated(other)?.mode !== "remainder" && !followers.includes(other),
+    );
     const sides = {
       [place.kind]: place.stream,
       [kind]: (supplied ?? utilitiesOf(kind)[0]).name,

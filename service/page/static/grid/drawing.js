@@ -260,8 +260,8 @@ class Drawing {
       text(
         x,
         y + 3.5,
-        fits ? name : (INITIALS[role] ?? shortened(name, 3)),
-        [...name].length > 3 ? "small" : "",
+        fits ? name : (INITIALS[role] ?? name.match(/\d{1,3}[a-z]?$/i)?.[0] ?? shortened(name, 3)),
+        [...name].length === 4 ? "small" : "",
       ),
     );
   }

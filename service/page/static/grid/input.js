@@ -67,6 +67,7 @@ function scrollTowards({ clientX, clientY }) {
 /** A press on an item picks it or drags it. A press anywhere else pans. */
 function onPress(press) {
   if (press.button !== 0 || !session.drawing || press.target === viewport()) return;
+  const pressedOn = session.drawing;
   const [view, item] = [viewport(), itemOf(press.target)];
   if (session.held) return putDown(slotAt(press));
   const [left, top] = [view.scrollLeft, view.scrollTop];
@@ -86,7 +87,7 @@ function onPress(press) {
     const isFirst = !last;
     last = event;
     if (!isDraggable) return view.scrollTo(left - across, top - down);
-    if (!isFirst) return;
+    if (!isFirst || pressedOn !== session.drawing) return; // an answer has moved the places meanwhile
     hold(item);
     follow();
   };

@@ -3,6 +3,7 @@
 import { getJson } from "../api.js";
 import { reshape, state } from "../plant.js";
 import { Design } from "./design.js";
+import { follow, followersIn, releasing, stateOf } from "./followers.js";
 
 /** `grid` is the answer for the plant as it stands, and `problem` says why there is none. */
 export const live = { grid: null, problem: null, caseName: null, onAnswer: () => {}, onBusy: () => {} };
@@ -70,27 +71,33 @@ export function commit(sections, grid, beforeDrawing) {
 
 /**
  * `edit` changes a `Design`, and may return the server's options for an exchanger to work out. If the server
- * refuses, the plant stays as it was and the promise is rejected. `onTaken` is called before the redraw.
+ * refuses, the plant stays as it was and the promise is rejected. `onTaken` gets any remarks, before the redraw.
  */
 export const change = (edit, onTaken) =>
   inTurn(async () => {
     const before = currentRequest();
     if (before !== answered || !live.grid) throw new Error("The diagram was not up to date. Try again.");
     const design = currentDesign();
+    const candidates = followersIn(live.grid, design).map((name) => [name, stateOf(design, name)]);
     const options = edit(design);
-    const request = requestFor(design, options);
-    const grid = await post(JSON.stringify({ ...request, ...caseOnShow() }));
-    if (before !== currentRequest()) throw new Error("The plant changed meanwhile. Try again.");
+    const isUntouched = ([name, old]) =>
+      old === stateOf(design, name) && name !== options?.tick_off && name !== options?.reach?.exchanger;
+    const followers = candidates.filter(isUntouched).map(([name]) => name);
+    const ask = (request) => post(JSON.stringify({ ...request, ...caseOnShow() }));
+    let grid = await ask(releasing(requestFor(design, options), followers));
     if (grid.solved) {
       const { name, hot, cold, duty } = grid.solved;
       design.set(name, { hot, cold });
       const isNew = !state.plant.network?.exchangers.some((each) => each.name === name);
       if (options.tick_off || options.reach) design.setDuty(name, duty, isNew);
     }
-    commit(design.sections, { regions: request.options.regions }, () => {
+    const remarks = [grid.note, ...follow(design, followers, live.grid, grid)].filter(Boolean);
+    if (followers.length) grid = await ask(requestFor(design));
+    if (before !== currentRequest()) throw new Error("The plant changed meanwhile. Try again.");
+    commit(design.sections, { regions: requestFor(design).options.regions }, () => {
       answered = currentRequest();
       live.grid = grid;
     });
-    onTaken?.(grid);
+    onTaken(remarks);
     live.onAnswer();
   });
