@@ -9,7 +9,7 @@ from pinchworks.messages import Message, listed
 from pinchworks.model import Shells, Side
 from pinchworks.targeting.levels import Demand
 from pinchworks.targeting.placement import Placement
-from pinchworks.targeting.units import Regions, exchangers_at_min_energy
+from pinchworks.targeting.units import Regions, exchanger_targets
 from pinchworks.thermal.cascade import Pinch, pinches_at
 from pinchworks.thermal.intervals import Intervals, accumulated
 from pinchworks.thermal.profile import Curve, Segments
@@ -168,8 +168,13 @@ class BalancedPlant:
         return Regions(self.levels.intervals, self._is_pinched, self._in_use, self.segments.owner)
 
     @cached_property
+    def process_exchangers(self) -> tuple[int, int]:
+        """The `exchanger_targets` of the streams, whatever the utilities."""
+        return exchanger_targets(self.cascade)
+
+    @cached_property
     def exchangers(self) -> int:
-        return max(self.regions.exchangers, exchangers_at_min_energy(self.cascade))
+        return max(self.regions.exchangers, self.process_exchangers[1])
 
     @cached_property
     def composites(self) -> tuple[Composite, Composite]:

@@ -90,16 +90,14 @@ def has_soft_targets(plant: Plant) -> bool:
 
 def place_utilities(plant: Plant, cascade: Cascade | None = None) -> Placement:
     """The utility loads of an expanded plant, with the allowance for cooling water if they need it."""
-    try:
-        return _place(plant, cascade)
-    except Refusal:
-        demand = _demand(plant, "cold")
-        shortfall = demand.utility.t_supply - demand.needed_supply
-        if demand.is_in_reach:
-            raise
-        closer = with_cooling_allowance(plant, plant.utilities[demand.level], shortfall)
-        if closer is None:
-            raise
+    if isinstance(outcome := _attempt(plant, cascade), Placement):
+        return outcome
+    demand = outcome[KINDS.index("cold")]
+    shortfall = demand.utility.t_supply - demand.needed_supply
+    if demand.is_in_reach or not (
+        closer := with_cooling_allowance(plant, plant.utilities[demand.level], shortfall)
+    ):
+        raise _refusal(plant, outcome)
     utilities = [closer if level == demand.level else given for level, given in enumerate(plant.utilities)]
     placement = _place(replace(plant, utilities=utilities), cascade)
     warning = Message(
@@ -113,27 +111,37 @@ def place_utilities(plant: Plant, cascade: Cascade | None = None) -> Placement:
 
 
 def _place(plant: Plant, cascade: Cascade | None) -> Placement:
-    # No shift tells whether a utility with an approach of its own is hot enough for an evaporator.
+    if isinstance(outcome := _attempt(plant, cascade), Placement):
+        return outcome
+    raise _refusal(plant, outcome)
+
+
+def _attempt(plant: Plant, cascade: Cascade | None) -> Placement | list[Demand]:
+    """The loads; or, if there are none, the demand for each kind of utility."""
+    if has_soft_targets(plant) or _doubtful_loads(plant):
+        return _by_transshipment(plant) or [_demand(plant, kind) for kind in KINDS]
+    levels = Levels(plant, cascade or Cascade.of(plant))
+    placement = _on_one_scale(levels) if levels.is_exact else _between_bounds(levels)
+    return placement or [Demand(levels, kind) for kind in KINDS]
+
+
+def _doubtful_loads(plant: Plant) -> list[Stream]:
+    """No shift tells whether a utility with an approach of its own is hot enough for an evaporator."""
     own = (u for u in plant.utilities if u.kind == "hot" and (u.dt_min, u.dt_contribution) != (None, None))
-    loads = loads_in(plant.streams) if any(own) else []
-    if has_soft_targets(plant) or loads:
-        placement = _by_transshipment(plant)
-    else:
-        levels = Levels(plant, cascade or Cascade.of(plant))
-        placement = _on_one_scale(levels) if levels.is_exact else _between_bounds(levels)
-    if placement:
-        return placement
-    demands = [_demand(plant, kind) for kind in KINDS]
+    return loads_in(plant.streams) if any(own) else []
+
+
+def _refusal(plant: Plant, demands: list[Demand]) -> Refusal:
     for complain in (Demand.out_of_reach, Demand.too_wide):
         if parts := [part for demand in demands if (said := complain(demand)) for part in (" ", said)]:
-            raise Refusal(*parts[1:])
+            return Refusal(*parts[1:])
     needs = (
         Message(
             f" '{load.name}' needs heat at ", Amount(load.min_heating_temperature or 0.0, "temperature"), "."
         )
-        for load in loads[:MAX_LISTED]
+        for load in _doubtful_loads(plant)[:MAX_LISTED]
     )
-    raise Refusal("The utilities cannot serve the streams at these temperatures.", *needs)
+    return Refusal("The utilities cannot serve the streams at these temperatures.", *needs)
 
 
 def _demand(plant: Plant, kind: Kind) -> Demand:

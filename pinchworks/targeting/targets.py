@@ -1,7 +1,7 @@
 """Every target of a plant, with its problem table and curves."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -165,11 +165,11 @@ def find_targets(plant: Plant) -> Targets:
     if not plant.utilities and not has_soft_targets(plant):
         cascade = heat_cascade(plant)
         if cascade.hot_utility or cascade.cold_utility:  # otherwise it is balanced as it is, and has an area
-            targets = _energy_targets(plant, cascade, trains)
+            targets = _energy_targets(plant, cascade, trains, exchanger_targets(cascade))
             return replace(targets, warnings=[*targets.warnings, NO_UTILITIES])
     placement = place_utilities(plant)
     balanced = BalancedPlant(placement)
-    targets = _energy_targets(balanced.plant, balanced.cascade, trains)
+    targets = _energy_targets(balanced.plant, balanced.cascade, trains, balanced.process_exchangers)
     targets = replace(
         targets,
         utilities=_placed_utilities(balanced),
@@ -214,9 +214,11 @@ def standing_warnings(plant: Plant) -> list[Message]:
     return [*plant.assumptions, *([] if plant.constraints == Constraints() else [RULES_IGNORED])]
 
 
-def _energy_targets(plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, ...]) -> Targets:
+def _energy_targets(
+    plant: Plant, cascade: Cascade, trains: tuple[SolvedTrain, ...], exchangers: tuple[int, int]
+) -> Targets:
     recovered = cascade.heat_recovery
-    n_minus_one, at_min_energy = exchanger_targets(cascade)
+    n_minus_one, at_min_energy = exchangers
     members = len(plant.streams) + bool(cascade.hot_utility) + bool(cascade.cold_utility)
     return Targets(
         dt_min=plant.dt_min,
@@ -288,9 +290,10 @@ def _placed_utilities(balanced: BalancedPlant) -> list[PlacedUtility]:
     placed = []
     for level, (utility, duty) in enumerate(zip(balanced.plant.utilities, balanced.duties, strict=True)):
         shift = balanced.levels.contributions[level] * (-1.0 if utility.kind == "hot" else 1.0)
+        load = UtilityLoad.of(utility, duty)
         placed.append(
             PlacedUtility(
-                **asdict(UtilityLoad.of(utility, duty)),
+                **{field.name: getattr(load, field.name) for field in fields(load)},
                 t_supply=utility.t_supply,
                 shifted_supply=utility.t_supply + shift,
                 shifted_target=utility.t_target + shift,
