@@ -10863,7 +10863,13 @@ components:
         totals:
           description: As `evaluation` gives them.
           $ref: '#/components/schemas/Totals'
+        blame:
+          type: array
+          description: The cross-pinch heat transfer of the given network, largest first.
+          items:
+            $ref: '#/components/schemas/Blame'
       required:
+      - blame
       - feasible
       - totals
     SteamFlow:

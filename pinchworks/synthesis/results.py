@@ -8,7 +8,7 @@ from pinchworks.cases.year import CaseResult
 from pinchworks.messages import Message
 from pinchworks.model import Network, Utility
 from pinchworks.networks import Evaluation
-from pinchworks.networks.results import SizedExchanger, StreamOutcome, Totals
+from pinchworks.networks.results import CrossPinchHeat, SizedExchanger, StreamOutcome, Totals
 from pinchworks.targeting import Targets
 
 Objective = Literal["energy", "utility_cost", "cost"]
@@ -143,6 +143,7 @@ class Start:
 
     feasible: bool
     totals: Totals
+    blame: list[CrossPinchHeat]
 
 
 @dataclass(frozen=True, slots=True)

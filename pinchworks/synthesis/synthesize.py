@@ -213,7 +213,7 @@ def _result(
         targets=targets,
         runners_up=alternatives,
         added_utilities=added,
-        start=Start(start.sized.feasible, start.sized.totals) if start else None,
+        start=_start(problem),
         changes=best.changes,
         duty_changes=duty_changes(start, best.sized) if start else None,
         retrofit=retrofit,
@@ -402,6 +402,13 @@ def _refusal(problem: SynthesisProblem, nearest: Solution) -> Refusal:
         parts += (f" `{name}` is {cap}." for name, cap in caps.items() if cap is not None)
         parts += (part for warning in _warnings_about_start(problem) for part in (" ", warning))
     return Refusal(*parts)
+
+
+def _start(problem: SynthesisProblem) -> Start | None:
+    if problem.start is None:
+        return None
+    today = evaluate(replace(problem.plant, network=problem.start.network))
+    return Start(problem.start.sized.feasible, problem.start.sized.totals, today.diagnosis.blame)
 
 
 def _warnings_about_start(problem: SynthesisProblem) -> Iterator[Message]:

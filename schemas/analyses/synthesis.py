@@ -21,6 +21,7 @@ from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, usual_result_bytes
 from schemas.analyses.cases import OF_THE_WHOLE
 from schemas.analyses.evaluation import (
+    BlameSchema,
     EvaluatedExchangerSchema,
     EvaluationResultSchema,
     StreamOutcomeSchema,
@@ -237,6 +238,7 @@ class RetrofitStudySchema(RetrofitSchema):
 class StartSchema(Output):
     feasible = Flag("Whether it keeps every rule.")
     totals = Part(TotalsSchema, "As `evaluation` gives them.")
+    blame = Items(BlameSchema, "The cross-pinch heat transfer of the given network, largest first.")
 
 
 class RunnerUpSchema(Output):

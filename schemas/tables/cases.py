@@ -78,7 +78,7 @@ def _hours(rows: list[Row]) -> float | None:
 
 def _stopped(lacking: list[str], case: str, rows: list[Row]) -> list[str]:
     """A row with no duty, or one that is switched off, stops. One that is not listed may be unchanged."""
-    if not lacking:
+    if not lacking or rows[0].findings.faults:
         return []
     own = [row for row in rows if row.case == case]
     idle = {row.name for row in own if row.role == LEFT_OUT}

@@ -19,6 +19,7 @@ from schemas.units import CHOICES
 
 _COMMENT = r"//[^\n]*|#[^\n]*|/\*(?:(?!\*/).)*(?:\*/|\Z)"
 _JSON = re.compile(rf"""(?>\s|{_COMMENT})*+(\{{\s*(["'}}/#]|\w+\s*:|$)|\[\s*[\[{{\]])""", re.DOTALL)
+_FENCED = re.compile(r"```\w*+(.*)```", re.DOTALL)
 _NOT_JSON = re.compile(rf"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|{_COMMENT}""", re.DOTALL)
 _LAST_COMMA = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)|,(?=\s*+[\]}])')
 # A field with a list or a mapping under it. "ΔTmin: 10" above a table is not enough.
@@ -48,6 +49,9 @@ def document_in(text: str, findings: Findings) -> dict[str, Any] | None:
     JSON may have comments and trailing commas, and either form may spell its units as people do. A saved
     answer of an import stands for its plant.
     """
+    if fenced := _FENCED.fullmatch(text.strip()):  # as copied from a page or a chat
+        text = fenced[1]
+    text = text if "\n" in text else text.replace("\r", "\n")
     if _JSON.match(text):
         document = _parse_json(text)
     elif _YAML_START.match(text) and _YAML.search(text):

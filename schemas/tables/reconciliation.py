@@ -2,8 +2,8 @@
 
     minimise  sum of ((x - given) / sigma)^2    subject to  g(x) = 0
 
-The balances are linearised until they hold (Narasimhan and Jordache, Data Reconciliation and Gross Error
-Detection, 2000). Each involves a few figures, so the work is in proportion to their number.
+The balances are linearised until they hold.
+Each involves a few figures, so the work is in proportion to their number.
 """
 
 import math

@@ -7,6 +7,7 @@ from service.study import Study
 from service.text import counted
 
 TABLES = {
+    "start.blame": "cause exchanger stream heat",
     "retrofit.steps": "structural_changes investment annual_saving payback_years marginal_payback_years "
     "annual_cost hot_utility",
     "changes": "exchanger change hot cold added_area cost",

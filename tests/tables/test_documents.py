@@ -31,7 +31,15 @@ COMMENTED = """/* A plant */ {
 
 
 @pytest.mark.parametrize(
-    "text", [YAML, COMMENTED, repr(PLANT), json.dumps({"plant": PLANT, "warnings": [], "reading": {}})]
+    "text",
+    [
+        YAML,
+        YAML.replace("\n", "\r"),
+        f"```yaml\n{YAML}```",
+        COMMENTED,
+        repr(PLANT),
+        json.dumps({"plant": PLANT, "warnings": [], "reading": {}}),
+    ],
 )
 def test_each_form_is_the_same_plant(text, tmp_path):
     (tmp_path / "plant").write_text(text, encoding="utf-8")

@@ -126,6 +126,14 @@ def test_flows_in_place_of_duties_and_film_coefficients():
     assert [each["htc"] for each in plant["streams"] + plant["utilities"]] == [500, 1000, 5000, 2000]
 
 
+def test_one_analysis_gives_today_the_cross_pinch_exchangers_and_the_steps():
+    result = run("synthesis", read(FIVE).plant | {"dt_min": 10}, max_structural_changes=0, iterations=50)
+    excess = result["start"]["totals"]["hot_utility"] - result["targets"]["hot_utility"]
+    assert [part["exchanger"] for part in result["start"]["blame"]] == ["E1", "E4", "E2", "E6"]
+    assert sum(part["heat"] for part in result["start"]["blame"]) == pytest.approx(excess)
+    assert result["retrofit"]["steps"][0]["hot_utility"] < result["start"]["totals"]["hot_utility"]
+
+
 def test_areas_give_coefficients_with_which_today_needs_just_those_areas():
     plant = read(FIVE).plant
     needed = [each["area"] for each in evaluated(plant)["exchangers"]]

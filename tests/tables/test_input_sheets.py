@@ -23,6 +23,7 @@ from tests.reports.studies import AWKWARD_NAMES, many_streams, renamed, split, s
 from tests.support import example, run
 from tests.tables.editing import Edited, filled_in, is_header
 from tests.tables.files import FIXTURES, read, refused
+from tests.tables.files import workbook as workbook_of
 
 WORDS = [
     *AWKWARD_NAMES, "101", "1-2", "1,5", " padded ", "none", "bypass", "defaults", "yes", "Total", "Name",
@@ -240,6 +241,16 @@ def test_rows_that_are_added_are_streams_segments_or_totals():
     }
     assert (third["name"], len(third["segments"])) == ("101", 2)
     assert "further segment" in book.warnings and "row of totals" in book.warnings
+
+
+def test_a_row_that_is_struck_through_is_left_out():
+    book = Edited(plant_workbook({"streams": PLANT["streams"]}))
+    sheet = book.sheets["Input - Streams"]
+    data = workbook_of(
+        {"Input - Streams": sheet},
+        lambda book, own: own.write_row(4, 0, sheet[4], book.add_format({"font_strikeout": True})),
+    )
+    assert read(data).plant["streams"] == PLANT["streams"][1:]
 
 
 def test_rows_may_be_sorted_and_columns_moved():

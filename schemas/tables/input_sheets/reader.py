@@ -285,7 +285,12 @@ class _Reader:
                         raise Unread("Another column gives this too, with another value. Keep one.")
                 except Unread as problem:
                     self.findings.refuse(block.place(row, number), str(problem))
-            if not values.pop(ACTIVE.path, True):
+            struck = [(row, number) in block.sheet.struck for number, cell in enumerate(cells) if cell != ""]
+            if any(struck) and not all(struck):
+                self.findings.warn("Partly struck through, but read as it stands.", block.place(row))
+            if all(struck):
+                self.findings.warn("Left out, being struck through.", block.place(row))
+            elif not values.pop(ACTIVE.path, True):
                 self.findings.warn("Left out, since it is not active.", block.place(row))
             elif _is_total(block.table, values):
                 self.findings.warn("Left out as a row of totals.", block.place(row))
