@@ -407,7 +407,7 @@ def _refusal(problem: SynthesisProblem, nearest: Solution) -> Refusal:
 def _start(problem: SynthesisProblem) -> Start | None:
     if problem.start is None:
         return None
-    today = evaluate(replace(problem.plant, network=problem.start.network))
+    today = problem.evaluate(problem.start.network)
     return Start(problem.start.sized.feasible, problem.start.sized.totals, today.diagnosis.blame)
 
 

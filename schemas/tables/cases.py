@@ -3,15 +3,39 @@
 from typing import Any
 
 from schemas import limits
-from schemas.tables.cells import excerpt
-from schemas.tables.findings import quoted, refusal
-from schemas.tables.reading import LEFT_OUT
+from schemas.tables.cells import excerpt, text_of
+from schemas.tables.findings import Findings, quoted, refusal
+from schemas.tables.headings import NAMES
+from schemas.tables.reading import LEFT_OUT, Table
 from schemas.tables.rows import Entry, Row
 from schemas.tables.vocabulary import squeezed
 from schemas.units import HOUR
 
 _OF_A_SEGMENT = ("t_target", "duty", "heat_capacity_flow", "mass_flow", "specific_heat")
 _NEVER_CHANGED = ("name", "tags", "zone", "only_for")
+
+
+def settle_case_column(table: Table, findings: Findings) -> None:
+    """A column names operating cases if streams come again in them; else it may only describe rows."""
+    for column in table.having("case"):
+        cases = [squeezed(text_of(cell)) for cell in table.cells(column)]
+        names = [text_of(cell) for named in table.having(*NAMES)[:1] for cell in table.cells(named)]
+        pairs = {pair for pair in zip(names, cases, strict=False) if pair[0]}
+        if column.number in table.told or len({name for name, _ in pairs}) < len(pairs):
+            continue
+        if not 1 < len(set(cases) - {""}) <= len(cases) / 2 or (
+            pairs and squeezed(column.heading.label) == "mode"
+        ):
+            table.rehead(column, role=None)
+        elif pairs:
+            detail = (
+                "No stream is listed in two of these. Are they operating cases, each with its own streams?"
+            )
+            findings.ask(
+                table.column_ids(column)[0], table.place(table.header_row, column), detail, ("case", LEFT_OUT)
+            )
+    for column in table.having("hours_per_year", "case_hours"):
+        table.rehead(column, role="case_hours" if table.having("case") or table.case else None)
 
 
 def case_names(rows: list[Row]) -> list[str]:

@@ -124,8 +124,9 @@ _FIGURE = re.compile(
 _TIMES_TEN = re.compile(r"(?<=\d) ?[x×·*] ?10(?:\^(-?\d+)|(⁻?[⁰¹²³⁴-⁹]+))")
 # Marks before a figure that is rough, and those after one that has a footnote. 10³ is not 10 with a note.
 _REMARKED = re.compile(
-    r"(?:[~≈]|ca\.|approx\.?)? ?(?P<figure>.*?[\dA-Za-z])"
-    r"(?: ?(?:⁽?[*†‡§ᵃ-ᵉ]+⁾?|\^?\[\w{1,2}\]|\([a-z*\d]\)|\(est\w*\.?\)"
+    r"(?:[~≈*]|ca\.|approx\.?)? ?(?P<figure>.*?[\dA-Za-z])"
+    r"(?: ?(?:⁽?[*†‡§#ᵃ-ᵉ]+⁾?|(?<!10)(?<![a-z])\^\d|\(not[ae] ?\w{1,2}\)"
+    r"|\^?\[\w{1,2}\]|\([a-z*\d]\)|\(est\w*\.?\)"
     r"|(?<![a-z])(?<!^10)⁽?[¹²³⁴-⁹][⁰¹²³⁴-⁹,]*[⁾)]?))*"
 )
 _DIGITS = {

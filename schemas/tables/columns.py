@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterable
 
 from schemas.tables.alignment import drop_misaligned_rows, join_thousands
+from schemas.tables.cases import settle_case_column
 from schemas.tables.cells import Cell, Sheet, excerpt, figure_in, is_blank, text_of
 from schemas.tables.factors import settle_factors
 from schemas.tables.findings import Findings, listed
-from schemas.tables.fluids import fluid_named
-from schemas.tables.headings import HEATS, NAMES, OF_A_SIDE, ROLES, SIDES, STATE, TEMPERATURES
+from schemas.tables.fluids import settle_fluid_columns
+from schemas.tables.headings import HEATS, NAMES, OF_A_SIDE, ROLE_BY_UNIT, ROLES, SIDES, TEMPERATURES
 from schemas.tables.measures import unit_choices
 from schemas.tables.reading import LEFT_OUT, Column, Layout, Table, column_roles
 from schemas.tables.unit_names import parse_unit
@@ -42,9 +43,10 @@ def settle_columns(table: Table, layout: Layout, findings: Findings) -> bool:
     """Whether the table's rows can be read. Leaves no role but those that its kind of table reads."""
     before = findings.open_count
     _take_told(table, findings)
+    _take_hints(table)
     _drop_rival_guesses(table)
-    _settle_fluid(table)
-    _settle_case(table, findings)
+    settle_fluid_columns(table)
+    settle_case_column(table, findings)
     if table.role == "exchangers":
         _settle_sides(table, findings)
     elif table.role != "cost_laws":
@@ -123,6 +125,33 @@ def _take_told(table: Table, findings: Findings) -> None:
             findings.refuse(table.place(table.header_row, column), f"'{excerpt(text)}' is not a known unit.")
 
 
+def _take_hints(table: Table) -> None:
+    """Roles that show only beside the other headings, or in the cells."""
+    for column in [column for column in table.columns if column.number not in table.told]:
+        heading = column.heading
+        if not heading.role and "/" in heading.text and (unit := parse_unit(heading.text)):
+            table.rehead(column, role=ROLE_BY_UNIT.get(unit.dimension), unit=unit, is_loose=True)
+        elif (
+            heading.role == "duty"
+            and concepts_in(heading.label).has("in")
+            and table.having("enthalpy_target")
+        ):
+            table.rehead(column, role="enthalpy_supply")
+        elif (
+            heading.role in _OPTIONAL
+            and not any(map(figure_in, table.cells(column)))
+            and _filled(table, column)
+        ):
+            table.rehead(column, role=None)
+        elif heading.role == "kind" and table.role == "streams" and concepts_in(heading.label).has("utility"):
+            ends = table.having("t_supply")[:1] + table.having("t_target")[:1]
+            if len(ends) == 2 and _directions_fit(table, *ends) == {
+                False
+            }:  # the utility that serves each row
+                table.told.add(column.number)
+                table.rehead(column, role=None)
+
+
 def _drop_rival_guesses(table: Table) -> None:
     """A loosely matched heading gives way to a usual one for the same thing, and to cells that belie it."""
     usual = {column.heading.role for column in table.columns if not column.heading.is_loose}
@@ -144,47 +173,6 @@ def _drop_rival_guesses(table: Table) -> None:
         adds = column.heading.role in ("specific_enthalpy", "latent_duty", "mass_flow")
         if column.heading.is_loose and not adds:
             table.rehead(column, role=None)
-
-
-def _settle_fluid(table: Table) -> None:
-    """Without a fluid that is known, pressures and the like are remarks, unless they are those of steam."""
-    has_own_heat = table.role != "streams" or table.having(*HEATS)
-    for column in table.having("fluid"):
-        texts = set(map(text_of, table.cells(column)))
-        if has_own_heat and column.number not in table.told and not any(map(fluid_named, texts)):
-            table.rehead(column, role="description")
-    ends = table.having(*TEMPERATURES, "t_level")[:1]
-    lacks_ends = any(is_blank(cell) for column in ends for cell in table.cells(column))
-    for column in table.having(*STATE):
-        is_of_steam = column.heading.role == "pressure" and (table.role == "utilities" or lacks_ends)
-        is_needed = lacks_ends or not ends or not has_own_heat
-        is_clear = column.heading.role == "composition" or (column.heading.unit and column.heading.fits_unit)
-        if column.number not in table.told and not (
-            (table.having("fluid") or is_of_steam)
-            and (is_needed or is_clear or column.heading.role in STATE[-2:])
-        ):
-            table.rehead(column, role=None)
-
-
-def _settle_case(table: Table, findings: Findings) -> None:
-    """A column names operating cases if streams come again in them; else it may only describe rows."""
-    for column in table.having("case"):
-        cases = [squeezed(text_of(cell)) for cell in table.cells(column)]
-        names = [text_of(cell) for named in table.having(*NAMES)[:1] for cell in table.cells(named)]
-        pairs = {pair for pair in zip(names, cases, strict=False) if pair[0]}
-        if column.number in table.told or len({name for name, _ in pairs}) < len(pairs):
-            continue
-        if not 1 < len(set(cases) - {""}) <= len(cases) / 2 or (
-            pairs and squeezed(column.heading.label) == "mode"
-        ):
-            table.rehead(column, role=None)
-        elif pairs:
-            detail = (
-                "No stream is listed in two of these. Are they operating cases, each with its own streams?"
-            )
-            _ask_role(table, column, detail, ["case"], findings)
-    for column in table.having("hours_per_year", "case_hours"):
-        table.rehead(column, role="case_hours" if table.having("case") or table.case else None)
 
 
 def _covers(table: Table, columns: list[Column]) -> bool:
@@ -546,7 +534,7 @@ def _require_heat(table: Table, findings: Findings) -> None:
         return
     spare = _spare_figures(table)
     powers = [column for column in spare if column.heading.unit and column.heading.unit.dimension == "power"]
-    if len(powers) == 1:
+    if len(powers) == 1 and not table.having("enthalpy_supply", "enthalpy_target"):
         table.rehead(powers[0], role="duty")
         findings.warn(
             "Read as the duty, being the only column of heat.", table.place(table.header_row, powers[0])

@@ -9,7 +9,9 @@ from typing import Any
 
 from pinchworks import steam
 from pinchworks.model.fluids import FLUE_GAS, HUMID_AIR, MIXTURE_FIELDS, WATER, substance_of
-from schemas.tables.cells import excerpt, figure_in
+from schemas.tables.cells import excerpt, figure_in, is_blank, text_of
+from schemas.tables.headings import HEATS, STATE, TEMPERATURES
+from schemas.tables.reading import Table
 from schemas.tables.rows import Entry, Row
 from schemas.tables.vocabulary import squeezed
 
@@ -32,6 +34,26 @@ _PART = re.compile(r"([A-Za-z][A-Za-z\d]*)\s*[:=\s]\s*(\d+(?:[.,]\d+)?)\s*(%?)")
 def fluid_named(text: str) -> str | None:
     """What a plant document calls it, if it is known."""
     return text if substance_of(text) else _TRANSLATED.get(squeezed(text))
+
+
+def settle_fluid_columns(table: Table) -> None:
+    """Without a fluid that is known, pressures and the like are remarks, unless they are those of steam."""
+    has_own_heat = table.role != "streams" or table.having(*HEATS)
+    for column in table.having("fluid"):
+        texts = set(map(text_of, table.cells(column)))
+        if has_own_heat and column.number not in table.told and not any(map(fluid_named, texts)):
+            table.rehead(column, role="description")
+    ends = table.having(*TEMPERATURES, "t_level")[:1]
+    lacks_ends = any(is_blank(cell) for column in ends for cell in table.cells(column))
+    for column in table.having(*STATE):
+        is_of_steam = column.heading.role == "pressure" and (table.role == "utilities" or lacks_ends)
+        is_needed = lacks_ends or not ends or not has_own_heat
+        is_clear = column.heading.role == "composition" or (column.heading.unit and column.heading.fits_unit)
+        if column.number not in table.told and not (
+            (table.having("fluid") or is_of_steam)
+            and (is_needed or is_clear or column.heading.role in STATE[-2:])
+        ):
+            table.rehead(column, role=None)
 
 
 def is_by_fluid(row: Row) -> bool:

@@ -248,7 +248,7 @@ _STARRED = re.compile(r"[*'′’]\s*$|^[Tt] ?\*")  # a star or a prime marks a 
 _REMARKS = frozenset(("", "optional", "opcional", "required", "obrigatorio"))
 # Labels that several quantities go by, so that the unit decides.
 _SYMBOLS = re.compile("[qhfwm]|(delta|d)h|enthalpy.*|.*entalpia|flow(rate)?|fluxo|latentheat|calorlatente")
-_BY_UNIT = {
+ROLE_BY_UNIT = {
     "heat_capacity_flow": "heat_capacity_flow",
     "htc": "htc",
     "area": "area",
@@ -257,6 +257,7 @@ _BY_UNIT = {
     **dict.fromkeys(ROLES["specific_heat"].dimensions.split(), "specific_heat"),
     **dict.fromkeys(ROLES["mass_flow"].dimensions.split(), "mass_flow"),
 }
+_END = re.compile("h(?:([1si])|[2tof])")  # an enthalpy, with a letter as temperatures have
 _ANY_SIDE = "hot cold shell tube stream fluid process"
 # For headings with no unit: the role, concepts of which it needs one from each group, and those it may have.
 _BY_CONCEPTS = (
@@ -304,8 +305,8 @@ class Heading(NamedTuple):
             role = _loose_role(self.label, unit)
             is_loose = role is not None
         elif unit and role == "cp":
-            role = _BY_UNIT[unit.dimension] if unit.dimension in ROLES[role].dimensions.split() else role
-        elif unit and unit.dimension == "share" and role in ("duty", *_BY_UNIT.values()):
+            role = ROLE_BY_UNIT[unit.dimension] if unit.dimension in ROLES[role].dimensions.split() else role
+        elif unit and unit.dimension == "share" and role in ("duty", *ROLE_BY_UNIT.values()):
             role = None
         elif unit and unit.dimension not in ROLES[role].dimensions.split():
             is_end = role in TEMPERATURES and not concepts_in(self.label).has("temperature")
@@ -326,7 +327,7 @@ def _role_of_symbol(label: str, unit: Unit, usual: str) -> str | None:
         )
     if unit.dimension in _PER_AMOUNT:
         return "specific_enthalpy" if concepts_in(label).has("change") else None
-    return None if usual in TEMPERATURES else _BY_UNIT.get(unit.dimension, usual)
+    return None if usual in TEMPERATURES else ROLE_BY_UNIT.get(unit.dimension, usual)
 
 
 def role_of(label: str) -> str | None:
@@ -342,8 +343,12 @@ def _loose_role(label: str, unit: Unit | None) -> str | None:
         said = said._replace(known=said.known - {"in"})  # as in "Leistung in kW"
     if said.has("change") and said.has("min") and said.has("temperature"):  # as in "Design ΔTmin"
         said = said._replace(known=said.known - {"other"})
-    if unit and unit.dimension in ROLES["enthalpy_supply"].dimensions and squeezed(label) in ("h1", "h2"):
-        return "enthalpy_supply" if squeezed(label) == "h1" else "enthalpy_target"
+    if (
+        unit
+        and unit.dimension in ROLES["enthalpy_supply"].dimensions
+        and (end := _END.fullmatch(squeezed(label)))
+    ):
+        return "enthalpy_supply" if end[1] else "enthalpy_target"
     if said.has("other interval shifted comment") or not label:
         return None
     if unit.dimension == "temperature" if unit else said.has("temperature approach contribution"):
@@ -397,7 +402,7 @@ def _role_by_unit(said: Concepts, dimension: str) -> str | None:
         return "price" if said.has("price") else None
     if dimension == "htc" and said.has("overall"):
         return "u"
-    return None if said.has("min max utility") else _BY_UNIT.get(dimension)
+    return None if said.has("min max utility") else ROLE_BY_UNIT.get(dimension)
 
 
 def side_in(label: str) -> str | None:

@@ -20,6 +20,7 @@ MOST_HEADING_WORDS = 7
 MOST_HEADERS = 20
 # A unit in brackets stays with the word before it, and "hot utility" is one word.
 _WORD = re.compile(r'"[^"]*"|(?i:(?:hot|cold) utility\b)|\S+(?: ?[(\[](?:[^()\[\]]|\([^()]*\)){0,40}[)\]])?')
+_BRACKETED = re.compile(r"[(\[](?:[^()\[\]]|\([^()]*\)){1,40}[)\]]")
 _HEAD, _GROUP = re.compile(r"-?[1-9]\d{0,2}"), re.compile(r"\d{3}(?:[.,]\d+)?")
 
 
@@ -55,6 +56,8 @@ def spaced_rows(text: str, findings: Findings) -> Iterator[list[str]]:
 
 
 def _words(line: str) -> list[str]:
+    if not _BRACKETED.sub("", line).strip():  # a line of units
+        return _BRACKETED.findall(line)
     found: list[str] = []
     for word in _WORD.findall(line):
         if found and word[0] in "°º" and figure_in(f"{found[-1]} {word}"):

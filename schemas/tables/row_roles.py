@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pinchworks.model import Kind
+from pinchworks.steam import TOKEN_GLIDE
 from schemas.tables.cells import excerpt, figure_in, text_of
 from schemas.tables.findings import quoted
 from schemas.tables.headings import NAMES
@@ -19,6 +20,7 @@ from schemas.tables.vocabulary import (
     class_of,
     class_of_heading,
     is_result_named,
+    is_working_title,
     mentions_unused,
     squeezed,
     summary_named,
@@ -40,7 +42,7 @@ def read_rows(table: Table, measures: Measures) -> list[Row]:
         if row.told in (None, "heading") and (row.told or _is_note(row)):
             # Utilities with no heat end at any heading.
             section = _read_heading(row, section if last is None or last.has_heat else Class())
-            line = row.label
+            line = row.label if (last and row.role != "heading") or mentions_unused(row.label) else ""
         else:
             last = row
         row.section, row.line_above = section, line
@@ -151,6 +153,7 @@ def _leave_out_unused(rows: list[Row]) -> None:
         "Are hidden rows part of the plant?",
         ("read", LEFT_OUT),
     )
+    asked: dict[str, str] = {}
     for row in rows:
         if case and row.case not in ("", case):
             row.case = ""
@@ -165,7 +168,15 @@ def _leave_out_unused(rows: list[Row]) -> None:
             continue
         if row.name.startswith(("# ", "//")) or (row.name[:1] == "#" and row.name[1:2].isalpha()):
             row.ask_role(row.place(*NAMES), "This row may be commented out. Is it read?", row.role, LEFT_OUT)
-        remarks = (row.line_above, row.name.partition("(")[2], *(row.cell(column) for column in spare))
+        if (line := row.line_above) and (
+            mentions_unused(line) or is_working_title(line) or "pinch" in line.lower()
+        ):
+            detail = f"These rows stand under '{excerpt(line)}'. Are they part of the plant?"
+            key = asked.setdefault(line, row.ids("rows-from")[0])
+            if findings.ask(key, row.place(), detail, (LEFT_OUT, "read")) != "read":
+                row.leave_out(LEFT_OUT, f"Left out, being under '{excerpt(line)}'.")
+                continue
+        remarks = (row.name.partition("(")[2], *(row.cell(column) for column in spare))
         for cell in remarks:
             if isinstance(cell, str) and cell and not figure_in(cell) and mentions_unused(cell):
                 detail = f"This row is marked '{excerpt(cell.rstrip(')'))}'. Is it part of the plant?"
@@ -304,7 +315,7 @@ def _check_total(row: Row, is_plain: bool | None, sums: list[_Sums], last: Row |
     spanned = [
         group for each in sums for group in each.groups.values() if group.size > 1 and group.spans(values)
     ]
-    if row.name and not is_called and not spanned:
+    if row.name and not is_called and not spanned and (row.has_span or row.table.role != "streams"):
         return
     tolerance = SUM_TOLERANCE[is_called]
     matches = {
@@ -315,7 +326,7 @@ def _check_total(row: Row, is_plain: bool | None, sums: list[_Sums], last: Row |
     is_whole = any(group in spanned for group in summing)
     adds_up = bool(values) and all(matches.values())
     is_data = row.has_span or (row.table.role == "exchangers" and _figure_count(row) > 3)
-    if row.name and not is_called:
+    if row.name and not is_called and row.has_span:
         # A stream among others that are named alike may add up by chance.
         if not is_whole or re.fullmatch(r"\W*[A-Za-z]{0,2}\W?\d+\w?", row.name):
             return
@@ -360,11 +371,19 @@ def _classify(rows: list[Row]) -> None:
     streams = [row for row in rows if row.role == "stream" and not row.told and not row.table.sheet.json_keys]
     doubtful: dict[Row, bool] = {}
     outer = _outer_rows(streams)
+    inner = [
+        row for row in streams if row.has_span and not row.section.is_utility and not utility_named(row.name)
+    ]
+    ends = [row.values[role] for row in inner for role in SUMMED[:2]]
+    lowest, highest = min(ends, default=-math.inf), max(ends, default=math.inf)
     has_no_heat = {row.section for row in streams if row.section.is_utility and not row.has_heat}
     for row in streams:
         named = utility_named(row.name, _direction(row))
         is_fitting = named and _direction(row) in (None, named[0]) and row.said.kind in (None, named[0])
-        is_odd = row.section.is_unsure or (row.section in has_no_heat and not is_fitting)
+        is_outside = _is_outside(row, lowest, highest)
+        is_odd = (row.section.is_unsure and not is_fitting and not is_outside) or (
+            row.section in has_no_heat and not is_fitting
+        )
         is_odd |= bool(row.section.kind) and _direction(row) not in (None, row.section.kind)
         is_declared = any(squeezed(text).startswith("p") for text in row.texts("kind"))
         if ((row.section.is_utility or (is_fitting and named and named[1])) and not row.has_heat) or (
@@ -375,7 +394,17 @@ def _classify(rows: list[Row]) -> None:
             doubtful[row] = (
                 row.section.is_utility or bool(named and named[1]) or not row.has_heat or row in outer
             )
+            doubtful[row] |= (
+                is_outside and abs(row.values["t_supply"] - row.values["t_target"]) <= TOKEN_GLIDE
+            )
     _ask_about_utilities(doubtful)
+
+
+def _is_outside(row: Row, lowest: float, highest: float) -> bool:
+    """Whether it could heat, or cool, everything between these temperatures."""
+    if (kind := _direction(row)) is None:
+        return False
+    return row.values["t_target"] >= highest if kind == "hot" else row.values["t_supply"] <= lowest
 
 
 def _outer_rows(rows: list[Row]) -> list[Row]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pinchworks.model import Kind
 from schemas.plant.streams import HEAT_AGREEMENT
-from schemas.tables.cells import excerpt, figure_in
+from schemas.tables.cells import excerpt, figure_in, is_blank
 from schemas.tables.fluids import fluid_stream, is_by_fluid
 from schemas.tables.headings import NAMES, PRICES
 from schemas.tables.measures import Amount
@@ -55,7 +55,8 @@ class Statement(NamedTuple):
 
     def rounds_from(self, other: "Statement") -> bool:
         """Whether it may have been worked out from the other, and then rounded."""
-        return abs(other.duty - self.duty) <= self.rounding * self.duty * (1 + 1e-9)
+        reach = self.rounding * self.duty if self.duty or self.role != "duty" else self.factors[0].step / 2
+        return abs(other.duty - self.duty) <= reach * (1 + 1e-9)
 
 
 def _duty(power: float, *factors: Amount) -> Statement:
@@ -191,11 +192,17 @@ def _product(factors: tuple[Amount, ...]) -> float:
     return math.prod(factor.value for factor in factors)
 
 
+def _words_in(row: Row, role: str) -> str:
+    """Such as "see below", which a parent may have in place of its heat."""
+    cell = row.cell(row.columns[role][0]) if len(row.columns.get(role, ())) == 1 else ""
+    return cell if isinstance(cell, str) and not re.search(r"\d", cell) and not is_blank(cell) else ""
+
+
 def _statements(row: Row, span: float) -> tuple[list[Statement], Statement | None]:
     """The ways in which a row gives its heat, and a latent heat that it gives beside them."""
     found = []
     # Where the temperature does not change, sheets fill CP with anything: 0, a dash, #DIV/0!.
-    if span and (flow := row.amount("heat_capacity_flow")):
+    if span and not _words_in(row, "heat_capacity_flow") and (flow := row.amount("heat_capacity_flow")):
         found.append(Statement(abs(flow.value) * span, {"heat_capacity_flow": abs(flow.value)}, (flow,)))
     if (
         span
@@ -217,7 +224,7 @@ def _statements(row: Row, span: float) -> tuple[list[Statement], Statement | Non
         and (factors := flow_times(row, each))
     ):
         latent = _duty(_product(factors), *factors)
-    if duty := row.amount("duty"):
+    if not _words_in(row, "duty") and (duty := row.amount("duty")):
         found.append(_duty(duty.value, duty))
     is_whole = latent and concepts_in(latent.factors[-1].place.heading).has("change") > concepts_in(
         latent.factors[-1].place.heading
@@ -277,7 +284,7 @@ def _spanned(pieces: list[Piece | None], at: int, step: int) -> list[Piece]:
 
 def _is_named_after(part: Piece, whole: Piece) -> bool:
     """As H1a and H1.2 are after H1, but not H12."""
-    rest = part.name.removeprefix(whole.name)
+    rest = part.name.removeprefix(whole.name.partition(" (")[0])
     is_other_number = whole.name[-1:].isdigit() and rest[:1].isdigit()
     is_suffix = re.fullmatch(r"(?i)\W*(?:[a-z]|(?:seg\w*|part\w*|zone|trecho)\W*\w{1,2})\W*", part.name)
     return not part.name or bool(is_suffix) or (rest != part.name and not is_other_number)
@@ -410,6 +417,8 @@ def _has_sensible_heat(row: Row) -> bool:
 
 
 def _no_heat(row: Row, span: float) -> str:
+    if words := _words_in(row, "duty") or (span and _words_in(row, "heat_capacity_flow")):
+        return f"'{excerpt(words)}' is not a number. Write one number here."
     if not span:
         return "The temperature does not change, so the row needs a duty. Give one, or mark it as a utility."
     if row.has("specific_heat"):

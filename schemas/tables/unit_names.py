@@ -82,6 +82,7 @@ _FACTORS = [
 _SPELLINGS = [
     (re.compile(pattern), plain)
     for pattern, plain in (
+        (r"^(kg|t|lb)p(h|hr|s|d)$", r"\1/\2"),
         (r"currency units", "¤"),
         (r"sq\.? ?(m|ft)", r"\g<1>2"),
         (r"celsius|centigrade", "c"),

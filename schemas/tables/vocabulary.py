@@ -24,9 +24,11 @@ _CONCEPTS = {
     "verfugbare vorhandene externas externes needed absolute installed instalada installee",
     "temperature": "t θ temp temps temperature temperatures temperatura temperaturas temperatur",
     "in": "in inlet input supply sup source initial ini init start starting begin from entering entry "
+    "alimentacao alimentacion "
     "entrance upstream before original inicial inicio entrada ent suministro origen origem fornecimento "
     "suprimento entree initiale depart alimentation debut ein eintritt eingang anfang vorlauf zulauf einlass",
     "out": "out outlet output target targ tgt final fin end ending exit leaving return after downstream "
+    "goal desejada deseada souhaitee "
     "desired finish destination salida sal saida sai objetivo destino alvo meta retorno llegada sortie "
     "finale cible arrivee retour visee aus austritt ausgang ziel rucklauf ablauf auslass ende soll",
     "low": "low lower lowest inferior basse untere",
@@ -54,6 +56,7 @@ _CONCEPTS = {
     "duty": "duty duties load loads carga cargas charge power potencia puissance leistung last bedarf q qdot "
     "demand requirement required",
     "capacity": "capacity capacidade capacidad capacite kapazitat kapazitaet cp",
+    "mass+flow": "qm",
     "capacity+flow": "mcp fcp wcp",
     "flow": "flow flowrate rate throughput vazao taxa caudal gasto debit durchsatz durchfluss menge",
     "flux": "flux flujo fluxo strom strome",  # a stream, or a flow
@@ -91,8 +94,8 @@ _CONCEPTS = {
     "number": "number no nr num numero nummer n n° item",
     "description": "description descricao descripcion beschreibung",
     "kind": "kind type tipo typ art nature naturaleza",
-    "active": "active use include included consider considered enable enabled select running scope study "
-    "status on off ativo ativa usar incluir activo activa actif utiliser inclure aktiv verwenden",
+    "active": "incl active use include included consider considered enable enabled select running "
+    "scope study status on off ativo ativa usar incluir activo activa actif utiliser inclure aktiv verwenden",
     "excluded": "exclude excluded ignore ignored skip omit disable disabled inactive excluir ignorar exclure",
     "case": "case period season scenario mode caso periodo cenario escenario estacao cas periode "
     "saison fall betriebsfall lastfall campaign",
@@ -307,7 +310,7 @@ _SUMMED = (
     "total average overall hot cold heating cooling stream flux process heat duty capacity flow enthalpy"
 )
 _RESULT = re.compile(
-    r"q[hcqf](?:min)?|.*(?:pinch|pincement|recover|recupera|ruckgewinn|saving).*|(?:hot|cold)utilitytarget"
+    r"page|q[hcqf](?:min)?|.*(?:pinch|pincement|recover|recupera|ruckgewinn|saving).*|(?:hot|cold)utilitytarget"
 )
 
 
@@ -329,7 +332,7 @@ _NO = "no n false nao non nein falso faux falsch ✗ ✘ 0 off inactive exclude 
 _SWITCHES = dict.fromkeys([*_YES.split(), "running", "inservice"], True) | dict.fromkeys(_NO.split(), False)
 _UNUSED = re.compile(
     r"not(?:in)?(?:used?|included|service|running)|outservice|donotuse|ignored?|excluded?|removed|deleted"
-    r"|obsolete|decommissioned|stopped|shutdown|standby|foraoperacao|fueraservicio|horsservice|ausserbetrieb"
+    r"|future|obsolete|decommissioned|stopped|shutdown|standby|foraoperacao|fueraservicio|horsservice|ausserbetrieb"
 )
 
 

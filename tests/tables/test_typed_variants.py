@@ -64,7 +64,9 @@ READ = [
     HEADER + DUTIES + "Overall,30,190,16020",
     f"{WATER}\n{FLOWS}Total hot,190,40,69\nTotal cold,30,160,82",
     HEADER + DUTIES + "Hot composite,190,40,7860\nCold composite,30,160,8160",
+    HEADER + DUTIES + "TOTAL HOT STREAMS,,,7860\nTOTAL COLD STREAMS,,,8160\nDifference,,,300",
     # Parents and segments
+    HEADER + "H1 (overall),190,50,see below\nH1a,190,120,1680\nH1b,120,50,1680\n" + REST,
     HEADER + "H1,190,50,3360\nH1.1,190,150,960\nH1.2,150,100,1200\nH1.3,100,50,1200\n" + REST,
     HEADER + "Effluent,190,50,3360\n  - part 1,190,120,1680\n  - part 2,120,50,1680\n" + REST,
     HEADER + "H1a,190,120,1680\nH1b,120,50,1680\nH1,190,50,3360\n" + REST,
@@ -73,6 +75,7 @@ READ = [
     HEADER + "H1,190,50,3360\nH1,190,120,1680\nH1,120,50,1680\n" + REST,
     HEADER + "H1,,,\nH1a,190,120,1680\nH1b,120,50,1680\n" + REST,
     # Utilities under headings
+    HEADER + DUTIES + "\nUtility levels\nLevel 1,200,199,1400\nLevel 2,20,30,1100",
     HEADER + DUTIES + "\nSite utilities:\nBoiler,200,199,1400\nTower,20,30,1100",
     HEADER + DUTIES + "\nUtilidades disponíveis\nCaldeira,200,199,1400\nTorre,20,30,1100",
     HEADER + DUTIES + "\nUTILITY STREAMS\nBoiler,200,199,1400\nTower,20,30,1100",
@@ -119,7 +122,11 @@ READ = [
     kinds("Corrente,Tipo,Te (°C),Ts (°C),CP (kW/K)", "Q", "F"),
     kinds("Stream,Type,Ts (°C),Te (°C),CP (kW/K)", "H", "C"),
     kinds("Stream,Type,Tin (°C),Tout (°C),CP (kW/K)", "cooling", "heating"),
+    "Name,Tin,Tout,kg/s,kJ/kgK\n" + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp / 2},2"),
     # Spare columns
+    f"{WATER},Fouling\n" + plain("{name},{a},{b},{cp},low"),
+    f"{WATER},Utility type\n"
+    + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp},{'cold' if r.is_hot else 'hot'}"),
     f"{WATER},Flow (Nm3/h),Pressure (barg)\n" + plain("{name},{a},{b},{cp},1200,3"),
     f"{WATER},Cp (kJ/kmol·°C),Flow (kmol/h)\n"
     + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp},120,{r.cp * 30}"),
@@ -132,6 +139,8 @@ READ = [
     "Name,Tin (°C),Tout (°C),CP (MW/K),Q (kW)\n"
     + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp / 1e3:.2f},{r.q}"),
     # Enthalpies
+    "Name,Ts,Tt,Hs (kW),Ht (kW)\n" + rows(lambda r: f"{r.name},{r.a},{r.b},9000,{9000 + r.signed}"),
+    "Name,Ts,Tt,Heat in (kW),Heat out (kW)\n" + rows(lambda r: f"{r.name},{r.a},{r.b},50,{50 + r.signed}"),
     "Name,Tin (°C),Tout (°C),m (kg/s),h in (kJ/kg),h out (kJ/kg)\n"
     + rows(lambda r: f"{r.name},{r.a},{r.b},2,{r.cp * r.a / 2},{r.cp * r.b / 2}"),
     "Name,T1 (°C),H1 (MW),T2 (°C),H2 (MW)\n"
@@ -148,6 +157,7 @@ READ = [
     "Cp (kJ/kg/K),2,2,2,2",
     "Nome;A;B;C;D;Total\nTe (°C);190;140;30;70;\nTs (°C);50;40;160;150;\nQ (kW);3360;4500;4160;4000;16020",
     # Pasted text
+    "Stream Ts Tt CP\n(°C) (°C) (kW K−1)\n" + plain("Reactor {name} {a} {b} {cp}") + "Page 12",
     "Table 3: Stream data\nNo. Stream Type Supply temperature (°C) Target temperature (°C) Heat load (kW)\n"
     + rows(lambda r: f"{r.number} Main {r.name} {'Hot' if r.is_hot else 'Cold'} {r.a} {r.b} {r.q:,.1f}"),
     "Stream Ts Tt CP\n°C °C kW/K\n" + plain("Column {number} {name} {a} {b} {cp}") + "Source: plant data",
@@ -165,6 +175,7 @@ READ = [
     HEADER + DUTIES + "Hot utility target,,,1540\nCold utility target,,,1240\nPinch,80,70,",
     HEADER + DUTIES + "\nSteam price,25\nOperating hours,8000\nRevision,3",
     HEADER + DUTIES + "\nQh =,1540,Qc =,1240",
+    HEADER + DUTIES.replace("3360", "3360 (note 1)").replace("4500", "4500^1").replace("4160", "*4160"),
     # Tables beside each other
     "Hot streams,,,,,,,,\nName,Tin,Tout,CP,,Cold streams,,,\nA,190,50,24,,Name,Tin,Tout,CP\n"
     "B,140,40,45,,C,30,160,32\n,,,,,D,70,150,50",
@@ -173,6 +184,8 @@ READ = [
     "D,70,150,50",
 ]
 ASKED = [
+    HEADER + DUTIES + "Boiler,200,199,1400",
+    HEADER + DUTIES + "\nProblem table\n1,185,165,480\n2,165,155,80",
     HEADER + "Effluent,190,50,3360\nDesuperheating,190,120,1680\nSubcooling,120,50,1680\n" + REST,
     HEADER + DUTIES + "HP Steam,250,249,1400\nCW,20,30,1100",
     HEADER + DUTIES + "Steam 10 bar,184,183,1400\nChilled water,5,10,1100",
