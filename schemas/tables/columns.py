@@ -32,10 +32,10 @@ _OPTIONAL = ("htc", "fouling", "emission_factor", "density", "area", "u", "shell
 _SELECTING = re.compile(
     "used|selected|chosen|keep|counts?|take|selecionad[ao]|seleccionad[ao]|retenu|gewahlt"
 )
-# Columns of yes and no that describe a stream, and do not say whether it counts.
-_DESCRIPTIVE = re.compile(
-    "phase|fase|meas|medid|mesur|check|verif|valid|confirm|soft|corros|foul|toxic|hazard|flamm|food|clean|new"
-    "|exist|batch|contin|estim|insul|split|fixed|critic|condens|boil|evapor|latent|liquid|gas|visc|approv|review"
+# A column of yes and no with such words may say whether a row counts. Any other only describes the stream.
+_MAY_SELECT = re.compile(
+    "^$|^on|^ok$|^yn$|^yesno$|^in$|flag|us[eao]|utili[sz]|nutz|in[ck]l|excl|a[ck]?tiv|actif|enabl|consid|stud|analy"
+    "|pinch|model|calc|scope|run|oper|servi|betrieb|status|se?le[ck]|keep|count|apply|relevant|ignor|skip|omit"
 )
 
 
@@ -469,7 +469,7 @@ def _guess_from_cells(
         table.rehead(column, role="active")
     elif switches == {True, False} and not table.having("active", "excluded"):
         is_number = not is_texts and (column.heading.unit or "?" not in label)
-        if not _DESCRIPTIVE.search(squeezed(label)) and not is_number:
+        if _MAY_SELECT.search(squeezed(label)) and not is_number:
             detail = "This column says yes or no. Does yes mean that a row is in use, or that it is left out?"
             _ask_role(
                 table, column, f"{detail} If neither, leave the column out.", ("active", "excluded"), findings

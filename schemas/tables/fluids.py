@@ -60,10 +60,18 @@ def is_by_fluid(row: Row) -> bool:
     """Whether a stream's heat curve is that of its fluid."""
     if not row.text("fluid") or any(map(row.has, _OWN_CURVE)):
         return False
-    if not row.has("duty") or any(map(row.has, (*QUALITIES, *MIXTURE_FIELDS))):
+    if not row.has("duty") or _is_told(row, "fluid"):
         return True
+    if (fluid := fluid_named(row.text("fluid"))) is None:
+        return False
     has_pressure = row.has("pressure") and row.columns["pressure"][0].heading.unit
-    return bool(fluid_named(row.text("fluid")) and (has_pressure or _is_told(row, "fluid")))
+    return bool(has_pressure or any(map(row.has, (*QUALITIES, *_mixture_fields(fluid)))))
+
+
+def _mixture_fields(fluid: str) -> list[str]:
+    """Those that describe this fluid. Air with a humidity is humid air."""
+    substance = HUMID_AIR if substance_of(fluid) == "Air" else substance_of(fluid)
+    return [key for key, (fluids, _) in MIXTURE_FIELDS.items() if substance in fluids]
 
 
 def _is_told(row: Row, role: str) -> bool:
@@ -76,12 +84,13 @@ def _values(row: Row, *roles: str) -> dict[str, Any]:
 
 def _state(row: Row) -> dict[str, Any]:
     name = fluid_named(row.text("fluid")) or row.text("fluid")
-    fields = {"fluid": name} | _values(row, "pressure", "humidity", "concentration")
+    own = [key for key in _mixture_fields(name) if row.has(key)]
+    fields = {"fluid": name} | _values(row, "pressure", *(key for key in own if key != "composition"))
     if "humidity" in fields and substance_of(name) == "Air":
         fields["fluid"] = HUMID_AIR
     if "concentration" in fields:
         fields["concentration"] *= 100
-    return fields | ({"composition": _composition(row)} if row.has("composition") else {})
+    return fields | ({"composition": _composition(row)} if "composition" in own else {})
 
 
 def _composition(row: Row) -> dict[str, float]:

@@ -338,7 +338,7 @@ def _check_total(row: Row, is_plain: bool | None, sums: list[_Sums], last: Row |
             row.ask_role(row.place(*NAMES), detail, "total", row.role)
     elif adds_up or is_whole or (is_plain and (summing or spanned or not is_data or len(values) == 2)):
         row.leave_out("total", "Left out as a total.")
-    elif is_plain is False and row.has_span and not spanned and not _shares_an_end(values, sums):
+    elif is_plain is False and row.has_span and not spanned and not _sums_up_ends(values, sums):
         if summing:
             row.findings.warn("Read as a stream, although its heat is the sum of other rows'.", row.place())
     elif is_plain or (summing and (is_called or _is_apart(row, last))):
@@ -347,14 +347,16 @@ def _check_total(row: Row, is_plain: bool | None, sums: list[_Sums], last: Row |
         )
 
 
-def _shares_an_end(values: dict[str, float], sums: list[_Sums]) -> bool:
-    """Whether a temperature is the highest, the lowest, the sum or the mean of a group's."""
-    return any(
-        math.isclose(values[role], each, rel_tol=SUM_TOLERANCE[True])
-        for group in (group for part in sums for group in part.groups.values())
-        for role in SUMMED[:2]
-        for each in (group.lowest, group.highest, *(group.sums.get(role, 0.0) / n for n in (1, group.size)))
-    )
+def _sums_up_ends(values: dict[str, float], sums: list[_Sums]) -> bool:
+    """Whether both temperatures are the highest, the lowest, the sum or the mean of a group's."""
+
+    def fits(group: _Group, role: str) -> bool:
+        total = group.sums.get(role, 0.0)
+        figures = (group.lowest, group.highest, total, total / group.size)
+        return any(math.isclose(values[role], each, rel_tol=SUM_TOLERANCE[True]) for each in figures)
+
+    groups = (group for part in sums for group in part.groups.values())
+    return any(all(fits(group, role) for role in SUMMED[:2]) for group in groups)
 
 
 def _is_apart(row: Row, last: Row | None) -> bool:
@@ -371,14 +373,14 @@ def _classify(rows: list[Row]) -> None:
     streams = [row for row in rows if row.role == "stream" and not row.told and not row.table.sheet.json_keys]
     doubtful: dict[Row, bool] = {}
     outer = _outer_rows(streams)
-    inner = [
-        row for row in streams if row.has_span and not row.section.is_utility and not utility_named(row.name)
-    ]
+    names = {row: utility_named(row.name, _direction(row)) for row in streams}
+    inner = [row for row in streams if row.has_span and not row.section.is_utility and not names[row]]
     ends = [row.values[role] for row in inner for role in SUMMED[:2]]
     lowest, highest = min(ends, default=-math.inf), max(ends, default=math.inf)
     has_no_heat = {row.section for row in streams if row.section.is_utility and not row.has_heat}
     for row in streams:
-        named = utility_named(row.name, _direction(row))
+        if not ((named := names[row]) or row.section.is_utility or row in outer):
+            continue
         is_fitting = named and _direction(row) in (None, named[0]) and row.said.kind in (None, named[0])
         is_outside = _is_outside(row, lowest, highest)
         is_odd = (row.section.is_unsure and not is_fitting and not is_outside) or (

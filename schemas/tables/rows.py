@@ -52,7 +52,8 @@ class Row:
 
     def cell(self, column: Column) -> Cell:
         sheet = self.table.sheet
-        return sheet.cell(sheet.merged_from.get((self.number, column.number), self.number), column.number)
+        row = sheet.merged_from.get((self.number, column.number)) if sheet.merged_from else None
+        return sheet.cell(self.number if row is None else row, column.number)
 
     def place(self, *roles: str) -> Place:
         """The cell of the first of these roles that the table has, or else the row."""
@@ -60,7 +61,7 @@ class Row:
         return self.table.place(self.number, next(found, None))
 
     def has(self, role: str) -> bool:
-        return role in self.columns and any(not is_blank(self.cell(column)) for column in self.columns[role])
+        return role in self.columns and not all(map(is_blank, map(self.cell, self.columns[role])))
 
     def texts(self, role: str) -> Iterator[str]:
         for column in self.columns.get(role, ()):
@@ -107,8 +108,10 @@ class Row:
 
     def amount(self, role: str) -> Amount | None:
         """Several columns may hold one thing, in different units; then they must agree."""
+        if role not in self.columns:
+            return None
         first = None
-        for column in self._chosen(role) if role in self.columns else ():
+        for column in self._chosen(role):
             cell = self.cell(column)
             if role == "duty" and (self.number, column.number) in self.table.sheet.merged_from:
                 self.findings.refuse(

@@ -167,23 +167,21 @@ def read_sources(
     """
     found = [_open(each, options.get("encoding")) for each in given]
     tables, answers = [each for each in found if isinstance(each, _Table)], dict(answers or {})
-    if len(tables) > 1 and any(_lists_exchangers(table, options) for table in tables):
-        # A list of exchangers is laid on the streams and utilities of the other tables.
-        sources = [each for each in found if isinstance(each, Source)]
-        sources.insert(found.index(tables[0]), _import(tables, answers, options))
-        return sources
-    prefixes = [f"{table.name}." if len(tables) > 1 else "" for table in tables]
-    own = {
-        prefix: {
-            key.removeprefix(prefix): answers.pop(key) for key in list(answers) if key.startswith(prefix)
+    imports = []
+    for table in tables:
+        prefix = f"{table.name}." if len(tables) > 1 else ""
+        others = tuple(f"{other.name}." for other in tables if other.name != table.name)
+        own = {
+            key.removeprefix(prefix): choice
+            for key, choice in answers.items()
+            if key.startswith(prefix) or (table is tables[0] and not key.startswith(others))
         }
-        for prefix in prefixes
-    }
-    read = (
-        _import([table], own[prefix] | (answers if table is tables[0] else {}), options, prefix)
-        for table, prefix in zip(tables, prefixes, strict=True)
-    )
-    return [next(read) if isinstance(each, _Table) else each for each in found]
+        imports.append(_import([table], own, options, prefix))
+    if len(tables) > 1 and any(each.lists_exchangers for each in imports):
+        # A list of exchangers is laid on the streams and utilities of the other tables.
+        imports = [_import(tables, answers, options)]
+        found = [each for each in found if isinstance(each, Source) or each is tables[0]]
+    return [imports.pop(0).source() if isinstance(each, _Table) else each for each in found]
 
 
 def _open(given: Any, encoding: str | None) -> Source | _Table:
@@ -229,18 +227,24 @@ def _as_workbook(frame: Any) -> bytes:
     return file.getvalue()
 
 
-def _lists_exchangers(table: _Table, options: dict[str, Any]) -> bool:
-    try:
-        reading = import_plant(table.data, **options).reading
-    except InvalidDocument as invalid:
-        reading = invalid.reading
-    sheets = reading["sheets"] if reading else ()
-    return any(each["role"] == "exchangers" for sheet in sheets for each in sheet["tables"])
+class _Import(NamedTuple):
+    outcome: Source | ClientError
+    reading: dict[str, Any] | None
+
+    @property
+    def lists_exchangers(self) -> bool:
+        sheets = self.reading["sheets"] if self.reading else ()
+        return any(table["role"] == "exchangers" for sheet in sheets for table in sheet["tables"])
+
+    def source(self) -> Source:
+        if isinstance(self.outcome, ClientError):
+            raise self.outcome
+        return self.outcome
 
 
 def _import(
     tables: list[_Table], answers: dict[str, str], options: dict[str, Any], prefix: str = ""
-) -> Source:
+) -> _Import:
     names, in_frame = [table.name for table in tables], f"Sheet '{FRAME}', "
     options = options | ({"sheet": None} if names == [FRAME] else {})
     try:
@@ -251,11 +255,13 @@ def _import(
         faults = describe_faults(invalid).replace(in_frame, "")
         error = ClientError(f"{', '.join(table.shown for table in tables)}: {faults}")
         error.questions = invalid.questions
-        raise error from None
+        return _Import(error, invalid.reading)
     assumed = tuple(text.removeprefix(in_frame) for text in imported.warnings)
     title = tables[0].title if "streams" in imported.plant else ""
     # The importer has determined a table's units, even where they are the defaults.
-    return Source(", ".join(names), {"units": {}, **imported.plant}, assumed, title)
+    return _Import(
+        Source(", ".join(names), {"units": {}, **imported.plant}, assumed, title), imported.reading
+    )
 
 
 def _document_source(name: str, document: dict[str, Any]) -> Source:

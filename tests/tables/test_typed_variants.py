@@ -124,6 +124,7 @@ READ = [
     kinds("Stream,Type,Tin (°C),Tout (°C),CP (kW/K)", "cooling", "heating"),
     "Name,Tin,Tout,kg/s,kJ/kgK\n" + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp / 2},2"),
     # Spare columns
+    f"{WATER},Sanitary\n" + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp},{'yes' if r.is_hot else 'no'}"),
     f"{WATER},Fouling\n" + plain("{name},{a},{b},{cp},low"),
     f"{WATER},Utility type\n"
     + rows(lambda r: f"{r.name},{r.a},{r.b},{r.cp},{'cold' if r.is_hot else 'hot'}"),
