@@ -7683,6 +7683,12 @@ components:
         rows:
           type: integer
           description: How many it takes, with its branches.
+        t_end:
+          type: number
+          description: 'Where its line ends: its target, or the far end of a soft target. In `units.temperature`.'
+        spare_heat:
+          type: number
+          description: What it could exchange beyond what it needs, with a soft target. In `units.power`.
         first_region:
           type: integer
           description: The hottest region that its line passes through.
@@ -7699,8 +7705,10 @@ components:
       - last_region
       - row
       - rows
+      - spare_heat
       - steps
       - stream
+      - t_end
     HeatBalance:
       type: object
       properties:

@@ -98,6 +98,8 @@ class GridTrackSchema(Output):
     stream = Name("A process stream.")
     row = Count("From 0 at the top.")
     rows = Count("How many it takes, with its branches.")
+    t_end = Quantity("temperature", "Where its line ends: its target, or the far end of a soft target.")
+    spare_heat = Quantity("power", "What it could exchange beyond what it needs, with a soft target.")
     first_region = Count("The hottest region that its line passes through.")
     last_region = Count("The coldest.")
     steps = Items(GridStepSchema, "In the order of flow.")

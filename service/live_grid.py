@@ -13,8 +13,9 @@ from pinchworks.model.cases import network_in, one_case
 from pinchworks.model.network import Mixer, exchangers_on, splits_on
 from pinchworks.model.policy import default_utilities
 from pinchworks.networks.drafts import Draft, DraftEvaluation, Regions, is_gap
+from pinchworks.tolerances import BALANCE_TOLERANCE
 from schemas import limits
-from schemas.analyses.evaluation import EvaluatedExchangerSchema
+from schemas.analyses.evaluation import EvaluatedExchangerSchema, StreamOutcomeSchema
 from schemas.faults import InvalidDocument
 from schemas.grid import GridLayoutSchema, GridRequestSchema, GridSchema
 from schemas.plant.network import NetworkSchema
@@ -24,6 +25,7 @@ from service.plots.grid_layout import GridNetwork, SplitLayout, Track
 from service.study import Record, Study
 
 _REQUEST, _RESULT, _LAYOUT = GridRequestSchema(), GridSchema(exclude=["layout"]), GridLayoutSchema()
+_STREAMS = StreamOutcomeSchema(many=True)
 _GAPS, _NETWORK = EvaluatedExchangerSchema(many=True), NetworkSchema(only=["routes"])
 
 
@@ -114,20 +116,29 @@ class _Layout:
     def __init__(self, document: Record, result: Record, draft: Draft, evaluation: DraftEvaluation) -> None:
         self.draft, self.evaluation = draft, evaluation
         self.sized = {sized.name: sized for sized in (*evaluation.exchangers, *evaluation.gaps)}
-        short = {name for name, route in evaluation.routes.items() if any(map(is_gap, route))}
         network = _NETWORK.dump(replace(draft.network, routes=evaluation.routes))
+        # A line runs as far as its stream can go, which for a soft target is further than it must.
+        ends = [
+            replace(each, t_outlet=draft.sides[each.name].t_target)
+            if self._spare(each.name) or any(map(is_gap, evaluation.routes[each.name]))
+            else each
+            for each in evaluation.streams
+        ]
         filled = result | {
             "network": network,
             "exchangers": [*result["exchangers"], *_GAPS.dump(evaluation.gaps)],
-            "streams": [
-                s | {"t_outlet": s["t_target"]} if s["name"] in short else s for s in result["streams"]
-            ],
+            "streams": _STREAMS.dump(ends),
         }
         self.grid = GridNetwork(Study("evaluation", document, filled))
         drawn = self.grid.pinches
         self.first_region = result["pinches"].index(drawn[0]) if drawn else self._only_region()
         for stream, route in network["routes"].items():
             self._place_empty_splits(stream, route)
+
+    def _spare(self, stream: str) -> float:
+        whole = self.draft.profiles[stream].duty
+        spare = whole - self.evaluation.paths[stream].exchanged
+        return spare if spare > BALANCE_TOLERANCE * whole else 0.0
 
     def _only_region(self) -> int:
         """With no pinch inside the grid, it is below a pinch at its hot edge and else above."""
@@ -207,6 +218,8 @@ class _Layout:
             "stream": track.name,
             "row": track.rows[0],
             "rows": len(track.rows),
+            "t_end": self.draft.sides[track.name].t_target,
+            "spare_heat": self._spare(track.name),
             "first_region": first,
             "last_region": last,
             "steps": steps_of(track.route, whole),

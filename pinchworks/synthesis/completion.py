@@ -1,5 +1,6 @@
 """Finishing a network: its exchangers stay, and a synthesis designs what the streams still need."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -14,6 +15,8 @@ from pinchworks.synthesis.candidates import with_names
 from pinchworks.synthesis.results import Synthesis
 from pinchworks.thermal.profile import Profile
 from pinchworks.tolerances import BALANCE_TOLERANCE
+
+SOFT_END = f"{GAP} to the end of"
 
 
 class _Alone(Control):
@@ -49,6 +52,7 @@ def finish(
     draft = Draft(plant, regions, control)
     state, plant = draft.evaluate(), draft.plant
     _require_unfinished(state)
+    state = _with_soft_ends(draft, state)
     pieces = dict(_pieces(draft, state))
     rules = _remaining_rules(draft, state, pieces)
     remaining = replace(plant, streams=tuple(pieces.values()), network=None, constraints=rules)
@@ -87,20 +91,37 @@ def _require_unfinished(state: DraftEvaluation) -> None:
         raise Refusal("Every stream reaches its target already, so there is nothing to finish.")
 
 
+def _with_soft_ends(draft: Draft, state: DraftEvaluation) -> DraftEvaluation:
+    """A stream that may go further than it must gets a last step for that heat, if its rule has room."""
+    routes = dict(state.routes)
+    takes_rest = {side for e in state.exchangers if e.mode == "remainder" for side in (e.hot, e.cold)}
+    for name, profile in draft.profiles.items():
+        rule, shape = draft.plant.constraints.limits_for(profile.side), shape_of(routes[name])
+        is_full = shape.exchangers >= (rule.max_exchangers or math.inf) or shape.series >= (
+            rule.max_series or math.inf
+        )
+        is_used = state.paths[name].exchanged >= profile.duty * (1 - BALANCE_TOLERANCE)
+        if not (is_full or is_used or name in takes_rest):
+            routes[name] += (f"{SOFT_END} {name}",)
+    return replace(state, routes=routes)
+
+
 def _pieces(draft: Draft, state: DraftEvaluation) -> Iterator[tuple[str, Stream]]:
     """Each run of gaps as a stream, under its first gap. Selectors pick it as they pick the whole."""
     duties, taken = {gap.name: gap.duty for gap in state.gaps}, set(draft.sides)
     for stream in draft.plant.streams:
-        for run in (
-            list(map(str, run)) for found, run in groupby(state.routes[stream.name], is_gap) if found
-        ):
+        profile, path = draft.profiles[stream.name], state.paths[stream.name]
+        runs = groupby(state.routes[stream.name], is_gap)
+        for run in (list(map(str, steps)) for found, steps in runs if found):
             name = f"the rest of {stream.name}"
             while name in taken:
                 name += "'"
             taken.add(name)
-            start = state.paths[stream.name].inlets[run[0]][0]
-            part = _between(draft.profiles[stream.name], start, start + sum(duties[gap] for gap in run))
-            yield run[0], replace(part, name=name, tags=(stream.name, *stream.tags))
+            start = path.inlets[run[0]][0] if run[0] in duties else path.exchanged
+            end = start + sum(duties.get(gap, 0.0) for gap in run)
+            part = _between(profile, start, end if run[-1] in duties else profile.duty)
+            soft_from = None if run[-1] in duties else profile.temperature(end)
+            yield run[0], replace(part, name=name, tags=(stream.name, *stream.tags), soft_from=soft_from)
 
 
 def _between(profile: Profile[Stream], start: float, end: float) -> Stream:
@@ -109,9 +130,7 @@ def _between(profile: Profile[Stream], start: float, end: float) -> Stream:
         for segment, first, last in zip(profile.side.segments, profile.heats, profile.heats[1:], strict=False)
         if (high := min(last, end)) - (low := max(first, start)) > BALANCE_TOLERANCE**2 * profile.duty
     ]
-    return replace(
-        profile.side, t_supply=profile.temperature(start), segments=tuple(segments), soft_from=None
-    )
+    return replace(profile.side, t_supply=profile.temperature(start), segments=tuple(segments))
 
 
 def _remaining_rules(draft: Draft, state: DraftEvaluation, pieces: Mapping[str, Stream]) -> Constraints:
@@ -147,7 +166,7 @@ def _joined(given: Network, state: DraftEvaluation, pieces: Mapping[str, Stream]
     """The new exchangers have names that cannot clash, until they are numbered."""
     whole = {piece.name: piece.tags[0] for piece in pieces.values()}
     names = {e.name: f"{GAP} {e.name}" for e in rest.exchangers}
-    fillings = {gap: renamed(rest.routes[piece.name], names) for gap, piece in pieces.items()}
+    fillings = {gap: renamed(rest.routes.get(piece.name, ()), names) for gap, piece in pieces.items()}
     new = (
         replace(e, name=names[e.name], hot=whole.get(e.hot, e.hot), cold=whole.get(e.cold, e.cold))
         for e in rest.exchangers

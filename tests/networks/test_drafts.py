@@ -187,3 +187,15 @@ def test_the_duties_behind_bypasses_are_those_that_evaluation_chooses():
         exchanger["bypass"] = True
     grid, result = grid_of(plant), run("evaluation", plant)
     assert [e["duty"] for e in grid["exchangers"]] == pytest.approx([e["duty"] for e in result["exchangers"]])
+
+
+@pytest.mark.parametrize("t_target_max", [120, 200])
+def test_the_spare_heat_of_a_soft_target_is_shown_and_is_used_in_finishing(t_target_max):
+    plant = example("four-streams")
+    plant["streams"][3]["t_target_max"] = t_target_max
+    designer = Designer(plant)
+    grid = designer.add("H2", "C1", 0)
+    track = next(each for each in grid["layout"]["tracks"] if each["stream"] == "H4")
+    assert (track["t_end"], track["last_region"], track["spare_heat"]) == (80, 1, 0.25 * (t_target_max - 80))
+    result = run("synthesis", designer.document, regions=designer.regions, **FINISH)
+    assert result["feasible"] and result["totals"]["hot_utility"] == pytest.approx(7.5, rel=1e-5)

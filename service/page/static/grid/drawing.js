@@ -11,8 +11,8 @@ const TALL = 600; // in a taller drawing, both ends of an exchanger show its dut
 const RAMP = 7;
 const MIN_PITCH = 72;
 const MAX_PITCH = 190;
-const REMARKS = 124;
-const LETTER = 7.2; // about the width of one, in a stream's name
+const REMARKS = 132;
+const LETTER = 7.9; // about the width of one, in a stream's name
 const LONGEST_NAME = 24;
 const NOTICEABLE = 1e-5; // of an exchanger's duty, passed across the pinch
 const INITIALS = { heater: "H", cooler: "C" };
@@ -114,13 +114,13 @@ class Drawing {
     ];
   }
 
-  remark({ stream: name, row }) {
+  remark({ stream: name, row, spare_heat: spare }) {
     const { duty, exchanged, offends } = this.streams.get(name);
     const broken = this.grid.violations.filter(({ stream }) => stream === name);
     const isOffTarget = broken.some(({ kind }) => kind === "missed_target");
     const heat = `${figure(Math.abs(duty - exchanged))} ${this.unit}`;
     const [words, kind] = !offends
-      ? ["✓ on target", "done"]
+      ? [spare ? `✓ ${figure(spare)} ${this.unit} spare` : "✓ on target", "done"]
       : !isOffTarget
         ? ["! breaks a rule", "alert"]
         : exchanged < duty
@@ -130,8 +130,8 @@ class Drawing {
   }
 
   /** A stream that stays on one side of a pinch stops at it. */
-  track({ stream, row, first_region: first, last_region: last, steps }) {
-    const { kind, t_supply: supply, t_target: target } = this.streams.get(stream);
+  track({ stream, row, first_region: first, last_region: last, t_end: target, steps }) {
+    const { kind, t_supply: supply } = this.streams.get(stream);
     const offset = this.grid.layout.first_region;
     const [left, right] = [
       this.pinches[first - offset - 1] ?? EDGE,
