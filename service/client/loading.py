@@ -141,6 +141,14 @@ def _add(plant: dict[str, Any], source: Source) -> Iterator[str]:
             if key == "streams" and (repeated := len(old) + len(new) - len(plant[key])):
                 yield f"{source.name}: {repeated} of its streams repeat an earlier file's, and count once."
             replaced = [f"'{name}' in `{key}`" for name in replaced]
+        elif key == "operating_cases" and isinstance(old, list) and isinstance(new, list):
+            if "network" in source.document:  # the earlier duties were for another network
+                old = [
+                    overlay(case, {"exchangers": None}) if "exchangers" in case else case
+                    for case in old
+                    if isinstance(case, dict)
+                ]
+            plant[key], replaced = overlay(old, new, removes=False), []
         elif key in JOINED_BY_FIELD and isinstance(old, dict) and isinstance(new, dict):
             plant[key] = overlay(old, new, deep=False, removes=False)
             replaced = [f"`{key}.{field}`" for field in new if old.get(field, new[field]) != new[field]]
@@ -272,4 +280,23 @@ def _network_in(name: str, result: dict[str, Any]) -> dict[str, Any]:
     if not result.get("network"):
         raise ClientError(f"{name} is a result with no network in it; give a plant document or a table.")
     added = {"utilities": result["added_utilities"]} if result.get("added_utilities") else {}
+    cases = [_operation_in(case) for case in result.get("operating_cases", ())]
+    added |= {"operating_cases": cases} if cases else {}
     return {"units": result["units"], "network": result["network"], **added}
+
+
+def _operation_in(case: dict[str, Any]) -> dict[str, Any]:
+    """How a result runs its network in one operating case, as changes to that case."""
+    network = case["network"]
+    exchangers = [
+        {key: each[key] for key in ("name", "duty", "u") if key in each} for each in network["exchangers"]
+    ]
+    fractions = {stream: list(_fractions_on(route)) for stream, route in network["routes"].items()}
+    streams = [{"name": stream, "split_fractions": own} for stream, own in fractions.items() if own]
+    return {"name": case["name"], "exchangers": exchangers, **({"streams": streams} if streams else {})}
+
+
+def _fractions_on(route: list[Any]) -> Iterator[float]:
+    for branch in (branch for step in route if isinstance(step, dict) for branch in step["branches"]):
+        yield branch["fraction"]
+        yield from _fractions_on(branch["route"])

@@ -58,6 +58,7 @@ def _value_of(text: str) -> Any:
 @click.argument("analysis")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--dt-min", type=float, metavar="DEGREES", help="The minimum approach temperature.")
+@click.option("--case", metavar="NAME", help="Run this operating case alone, as if it lasted all year.")
 @click.option("--sheet", metavar="NAME", help="The sheet to read, if several have streams.")
 @click.option("--decimal-mark", type=click.Choice(["point", "comma"]), help="If a table leaves it open.")
 @click.option("--encoding", metavar="NAME", help="Of a text table, if it is misread.")

@@ -43,6 +43,7 @@ class Order:
     analysis: str
     files: tuple[str, ...]
     dt_min: float | None
+    case: str | None
     decimal_mark: str | None
     sheet: str | None
     encoding: str | None
@@ -112,6 +113,7 @@ class Order:
     def _study(self) -> Study:
         schema = analysis_named(self.analysis).request_schema()
         document, assumed = merge(self._sources(), schema, self.dt_min)
+        document |= {"operating_case": self.case} if self.case is not None else {}
         with closing(ProgressBar(sys.stderr, self.quiet)) as bar:
             try:
                 study = analyse(

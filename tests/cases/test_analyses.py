@@ -201,3 +201,13 @@ def test_the_report_and_the_workbook_show_every_case(analysis):
         winter = next(name for name in study.plots if name.startswith("case-2-"))
         assert b": winter" in render_plot(study, winter, "svg")
         assert ": winter" in study.case("winter").summary().splitlines()[0]
+
+
+def test_a_result_brings_the_duties_of_each_case_with_its_network():
+    document = seasons(pair(area=30, bypass=True), throughput=0.5, streams=[{"name": "C", "t_supply": 20}])
+    found = run("evaluation", document)
+    result = {**found, "network": pair(duty=1)["network"]}
+    again = run(
+        "evaluation", pw.load_plant({key: document[key] for key in document.keys() - {"network"}}, result)
+    )
+    assert again["feasible"] and again["totals"] == approx(found["totals"])

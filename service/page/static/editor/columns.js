@@ -6,6 +6,7 @@ import { view } from "./view.js";
 
 const FIRST = [
   "name",
+  "running",
   "kind",
   "hot",
   "cold",
@@ -30,6 +31,11 @@ const USUAL = {
   utilities: ["name", "kind", "t_supply", "t_target", "fluid", "pressure", "htc", "price", "annual_price"],
 };
 
+const USUAL_IN_A_CASE = {
+  streams: ["name", "running", "t_supply", "t_target", "heat_capacity_flow", "duty", "htc", "fouling"],
+  utilities: ["name", "running", "t_supply", "t_target", "price", "annual_price"],
+};
+
 export const hasRareColumns = (path) => Object.hasOwn(USUAL, path.at(-1));
 
 const rank = (key) => (FIRST.includes(key) ? FIRST.indexOf(key) : FIRST.length);
@@ -40,7 +46,7 @@ export function columnsOf(path, fields) {
   const rows = (valueAt(path) ?? []).flatMap((item) => [item, item.segments].flat()).filter(isObject);
   const faulty = currentFaults().filter(({ pointer }) => pointer.startsWith(`${pointerOf(path)}/`));
   const wanted = new Set([
-    ...USUAL[path.at(-1)],
+    ...(path[0] === "operating_cases" ? USUAL_IN_A_CASE : USUAL)[path.at(-1)],
     ...rows.flatMap(Object.keys),
     ...(rows.some((row) => "fluid" in row) && path[0] === "streams" ? ["mass_flow", "pressure"] : []),
     ...faulty.map(({ pointer }) => pathOf(pointer).at(-1)),

@@ -20,6 +20,7 @@ const SHEETS = [
     sections: ["network"],
     draw: ({ network }) => folded(["network"], network, "Exchangers and routes as a table"),
   },
+  { sections: ["operating_cases", "htc_flow_exponent"], draw: (fields) => form([], fields) },
   { sections: ["uncertainties"], analysis: "flexibility" },
   { sections: ["evaporators"], analysis: "evaporation" },
   { sections: ["heat_pumps"], analysis: "heat-pumps" },
