@@ -20,7 +20,7 @@ import numpy as np
 from pinchworks.control import Cancelled, Control
 from pinchworks.highs import Program, Solver
 from pinchworks.messages import Amount, Message, listed
-from pinchworks.model import Network, Plant, Route, Split, Utility
+from pinchworks.model import Network, Plant, Route, Split, Stream, Utility
 from pinchworks.model.network import Operation, exchangers_on, follow
 from pinchworks.model.policy import UtilityPrices, required_duty
 from pinchworks.networks.exchanger import Inlet
@@ -85,6 +85,12 @@ class _Problem:
         prices = UtilityPrices(plant.utilities).scaled.tolist() if plant.utilities else []
         price = {u.name: each + LEAST_PRICE for u, each in zip(plant.utilities, prices, strict=True)}
         by_duty = np.array([price.get(e.hot, 0.0) + price.get(e.cold, 0.0) for e in network.exchangers])
+        for index, limits in enumerate(self.limits):
+            # One that takes the remainder of a soft target does no more than it must, whatever it would earn.
+            if limits.exchanger.area is None and any(
+                p.required < p.duty for p in limits.profiles if isinstance(p.side, Stream)
+            ):
+                by_duty[index] = max(by_duty[index], LEAST_PRICE)
         self.cost = by_duty * self.scales / sum(stream.duty for stream in plant.streams)
         self.balances = list(self._balances(plant, profiles))
         has_free_splits = (self.is_free & self.is_fraction).any()
@@ -297,7 +303,7 @@ def cheapest_operation(plant: Plant, network: Network, control: Control) -> Oper
     --------
     The exchanger could pass 133 kW, but the feed needs only 100:
 
-    >>> from pinchworks.model import Exchanger, Stream
+    >>> from pinchworks.model import Exchanger
     >>> plant = Plant([Stream.linear("gas", 120, 20, 2, soft_from=120), Stream.linear("feed", 20, 70, 2)], 10)
     >>> installed = Exchanger("E1", "gas", "feed", area=8, u=0.5, bypass=True)
     >>> network = Network((installed,), {"gas": ("E1",), "feed": ("E1",)})

@@ -15,6 +15,7 @@ const LABELS = new Map(
     quality_target: "Target quality",
     heat_capacity_flow: "CP",
     htc: "Film coefficient",
+    htc_flow_exponent: "Film coefficient exponent",
     u: "U",
     xp: "Xp",
     dt_min: "ΔTmin",

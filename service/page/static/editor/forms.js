@@ -12,12 +12,23 @@ import { view } from "./view.js";
 
 /** Simple fields side by side, then each larger part under its heading. */
 export function form(path, fields) {
-  const entries = Object.entries(fields).map(([key, schema]) => [[...path, key], schema]);
+  const entries = Object.entries(fields)
+    .filter(([key]) => isChangeable(path, key))
+    .map(([key, schema]) => [[...path, key], schema]);
   const simple = entries.filter(([, schema]) => isSimple(schema)).map((entry) => field(...entry));
   const parts = entries
     .filter(([, schema]) => !isSimple(schema))
     .map(([inner, schema]) => (schema.properties ? folded : part)(inner, schema));
   return [simple.length > 0 && html("div", { class: "fields" }, simple), parts];
+}
+
+// The section of the plant that each of a case's lists changes, for those that few plants have.
+const CHANGED = { evaporators: "evaporators", exchangers: "network", heat_pumps: "heat_pumps" };
+
+/** An operating case is offered no changes to what the plant lacks. */
+function isChangeable(path, key) {
+  if (path[0] !== "operating_cases" || path.length !== 2 || !Object.hasOwn(CHANGED, key)) return true;
+  return [[CHANGED[key]], [...path, key]].some((place) => valueAt(place) !== undefined);
 }
 
 function field(path, schema, label = labelOf(path.at(-1))) {
