@@ -211,6 +211,8 @@ def changed(own: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]
     """
     given = {key: value for key, value in change.items() if key not in OF_THE_CASE}
     displaced = {other for key in given for other in DISPLACES.get(key, ())}
+    if "segments" in given and not any(map(_takes_stream_flow, list_at(given, "segments"))):
+        displaced.add("mass_flow")
     merged = overlay({key: value for key, value in own.items() if key not in displaced}, given)
     segments = list_at(merged, "segments")
     if segments and "t_target" in given and "segments" not in given:
@@ -303,7 +305,8 @@ class _CaseReader:
                 return None
             merged["kind"] = kind
         after, faults = _loaded(SCHEMAS[section], merged)
-        if "mass_flow" in change and not all(map(_takes_stream_flow, merged.get("segments", ()))):
+        kept = () if "segments" in change else merged.get("segments", ())
+        if "mass_flow" in change and not all(map(_takes_stream_flow, kept)):
             faults.append(
                 Fault(("mass_flow",), "Its segments state their own heat. Give `throughput` to scale them.")
             )

@@ -198,3 +198,13 @@ def test_the_answer_for_an_older_plant_is_dropped(user):
     assert user.page.locator("#figures").inner_text() == ""
     user.page.unroute_all()
     expect(user.figure("Minimum cold utility")).to_have_text("39 MW")
+
+
+def test_an_operating_case_is_edited_and_its_faults_are_marked(user):
+    user.open(example("frying-line"))
+    user.tab("Operating cases")
+    case = user.page.get_by_role("group", name="operating case 2")
+    case.get_by_label("Supply, stream 1").fill("290")
+    assert user.plant()["operating_cases"][1]["streams"][0]["t_supply"] == 290
+    case.get_by_label("Name, stream 1").fill("H11")
+    expect(case).to_contain_text("Did you mean 'H1'?")

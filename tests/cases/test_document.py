@@ -171,3 +171,9 @@ def test_a_plant_with_cases_can_be_written_as_a_document():
         with_case(streams=streams, utilities=utilities, exchangers=[{"name": "E1", "duty": 0, "u": 2}])
     )
     assert plant_of(document_of(plant)).operating_cases == plant.operating_cases
+
+
+@pytest.mark.parametrize("change", [{"mass_flow": 2}, {"duty": 900}, {"t_supply": 30}])
+def test_a_stream_by_mass_flow_can_be_written_in_every_case(change):
+    plant = plant_of(with_case(streams=[{"name": "feed", **change}]))
+    assert plant_of(document_of(plant)).operating_cases == plant.operating_cases
