@@ -40,6 +40,8 @@ LEAST_PRICE = 1e-4  # so that a free utility is not used for nothing
 ROUNDING = 1e-7  # of a duty's scale, or in K: a smaller duty is idle, and a smaller violation is none
 LEAST_FRACTION = 1e-3  # of a branch, during the search
 LEAST_GAIN = 1e-7
+RELATIVE_GAIN, ROUND_GAIN = 1e-6, 1e-3  # of the merit: a step or a round that gains less is the last
+MAX_ROUNDS, SWITCHING_STEPS = 4, 3
 DIFFERENCE_STEP = 1e-6
 LEAST_RADIUS, MAX_STEPS, CORRECTIONS = 1e-5, 100, 4
 DUTY_REACH = 4.0  # times that of the fractions, so that the duties can follow them
@@ -70,6 +72,7 @@ class _Problem:
         profiles = {name: Profile(side) for name, side in plant.sides().items()}
         self.limits = [Margins(plant, exchanger, profiles) for exchanger in network.exchangers]
         self.count, self.scales = len(self.limits), np.array([limits.scale for limits in self.limits])
+        self.positions = {exchanger.name: index for index, exchanger in enumerate(network.exchangers)}
         splits: list[None] = []
         self.branches = [
             (name, b) for name, route in network.routes.items() for b in _branches(route, splits)
@@ -135,6 +138,29 @@ class _Problem:
             for e in self.network.exchangers
         ]
 
+    def _moved(
+        self, states: Sequence[ExchangerState], operation: Operation, variable: int
+    ) -> dict[int, ExchangerState]:
+        """The states of the exchangers on the streams that one variable bears on, after it has changed."""
+        moved, exchangers = {}, self.network.exchangers
+        if variable < self.count:
+            own = exchangers[variable]
+            streams = {own.hot, own.cold} & self.hardware.piping.keys()
+            moved[variable] = states[variable]._replace(duty=operation.duties[own.name])
+        else:
+            streams = {self.branches[variable - self.count][0]}
+        piping = {stream: self.hardware.piping[stream] for stream in streams}
+        for stream, route in replace(self.hardware, piping=piping).routes(operation).items():
+            for name, inlet in follow(route, operation.duties).inlets.items():
+                index = self.positions[name]
+                state = moved.get(index, states[index])
+                moved[index] = (
+                    state._replace(hot=inlet)
+                    if exchangers[index].hot == stream
+                    else state._replace(cold=inlet)
+                )
+        return moved
+
     def penalty(self, point: Vector) -> float:
         """On the exchangers' limits, which a linear step may break."""
         return sum(
@@ -155,20 +181,33 @@ class _Problem:
         for variable in moving:
             if self.control.should_stop():
                 raise Cancelled
-            nudged = point + DIFFERENCE_STEP * (np.arange(len(point)) == variable)
-            for index, state in enumerate(self.states(nudged)):
+            nudged = self.operation(point + DIFFERENCE_STEP * (np.arange(len(point)) == variable))
+            for index, state in self._moved(states, nudged, variable).items():
                 if state != states[index]:
                     change = self.limits[index].at(state, kinks[index]) - margins[index]
                     slopes[index][:, variable] = change / DIFFERENCE_STEP
         return list(zip(margins, slopes, strict=True))
 
-    def step(self, point: Vector, radius: Vector) -> tuple[Vector, float]:
-        """The optimum of the problem as linearised at a point, and the merit that it promises."""
+    def step(self, point: Vector, radius: Vector, may_switch: bool = False) -> tuple[Vector, float]:
+        """The optimum of the problem as linearised at a point, and the merit that it promises.
+
+        Unless it `may_switch`, this is a linear program, in which an exchanger that cannot run stays idle.
+        """
         # A temperature goes as 1 / fraction, so a fraction may change by a part of itself only.
         reach = self.is_free * radius * np.where(self.is_fraction, 0.5 * point, 1.0)
         lower = np.maximum(point - reach, np.minimum(self.is_fraction * LEAST_FRACTION, point))
         upper = np.where(self.is_fraction, np.minimum(point + reach, 1.0), point + reach)
         program, is_moving = Program(), reach > 0
+        linear = dict(enumerate(self._linearised(point, np.flatnonzero(is_moving).tolist())))
+        for index, (margins, _) in list(linear.items()):
+            if (
+                not may_switch
+                and self.limits[index].is_open
+                and not point[index]
+                and margins.min() < ROUNDING
+            ):
+                upper[index] = 0.0
+                del linear[index]
         cost = np.concatenate((self.cost, np.zeros(len(self.branches))))
         columns = program.add_columns(len(point), cost=cost, lower=lower, upper=upper)
         for split in np.unique(self.split_of[is_moving[self.count :]]):
@@ -177,8 +216,9 @@ class _Problem:
         for row, low, high in self.balances:
             short, over = program.add_columns(2, cost=TARGET_PENALTY)
             program.add_row([*columns[: self.count], short, over], [*row, 1.0, -1.0], lower=low, upper=high)
-        for index, linear in enumerate(self._linearised(point, np.flatnonzero(is_moving).tolist())):
-            _add_limits(program, self.limits[index], index, linear, (lower - point, upper - point), point)
+        moves = lower - point, upper - point
+        for index, own in linear.items():
+            _add_limits(program, self.limits[index], index, own, moves, point, may_switch)
         solution = Solver(program, **HIGHS_OPTIONS).solve(control=self.control)
         if not solution.found:
             return point, math.inf
@@ -187,11 +227,24 @@ class _Problem:
 
     def descend(self, point: Vector) -> tuple[float, Vector]:
         """The merit and the point of a local optimum."""
-        merit, radius, damping, last = self.merit(point), 1.0, np.ones(len(point)), np.zeros(len(point))
-        for _ in range(MAX_STEPS):
+        merit = self.merit(point)
+        for _ in range(1 if self.is_linear else MAX_ROUNDS):
+            before = merit
+            merit, point = self._round(merit, point)
+            if before - merit < ROUND_GAIN * abs(merit):
+                break
+        return merit, point
+
+    def _round(self, merit: float, point: Vector) -> tuple[float, Vector]:
+        """Mixed-integer steps are slow, so only the first few decide which exchangers are idle."""
+        radius, damping, last = 1.0, np.ones(len(point)), np.zeros(len(point))
+        for count in range(MAX_STEPS):
+            least_gain = LEAST_GAIN + RELATIVE_GAIN * abs(merit)
             reach = np.where(self.is_fraction, radius * damping, min(DUTY_REACH * radius, 1.0))
-            trial, promised = self.step(point, reach)
-            if promised > merit - LEAST_GAIN:
+            trial, promised = self.step(
+                point, reach, self.is_linear or (count < SWITCHING_STEPS and not last.any())
+            )
+            if promised > merit - least_gain:
                 break
             # The linear step leaves a curved limit, so the duties alone are moved back onto it.
             for _ in range(CORRECTIONS):
@@ -204,7 +257,7 @@ class _Problem:
             radius = min(radius * (2 if gain > 0.4 * (merit - promised) else 1 if gain > 0 else 0.3), 1.0)
             if gain > 0:
                 point, merit, last = trial, merit - gain, trial - point
-            if radius < LEAST_RADIUS or 0 < gain < LEAST_GAIN:
+            if radius < LEAST_RADIUS or 0 < gain < least_gain:
                 break
         return merit, point
 
@@ -259,13 +312,14 @@ def _add_limits(
     linear: tuple[Vector, Vector],
     reach: tuple[Vector, Vector],
     point: Vector,
+    may_switch: bool,
 ) -> None:
     """Rows for an exchanger's linearised margins. `duty` is its column; `reach`, the moves from `point`."""
     margins, slopes = linear
     worst = margins + np.minimum(slopes * reach[0], slopes * reach[1]).sum(axis=1)
     slack, idle = program.add_columns(2, cost=_weights(limits)), None
     least, most = (point[duty] + move[duty] for move in reach)
-    if limits.is_open and least <= 0 and worst.min() < 0:
+    if may_switch and limits.is_open and least <= 0 and worst.min() < 0:
         idle = int(program.add_columns(1, upper=1.0, integer=True)[0])
         program.add_row([duty, idle], [1.0, most], upper=most)
     for place, (bound, row) in enumerate(zip((slopes @ point - margins).tolist(), slopes, strict=True)):

@@ -146,7 +146,9 @@ def _change(own: Any, part: Any, hours_per_year: float) -> dict[str, Any]:
         _utility(p, hours_per_year) if isinstance(p, Utility) else _written(p) for p in (own, part)
     )
     change = {
-        key: value for key, value in after.items() if key in ("htc", "duty", "mass_flow") or value != before.get(key)
+        key: value
+        for key, value in after.items()
+        if key in ("htc", "duty", "mass_flow") or value != before.get(key)
     }
     if isinstance(part, Stream) and "segments" in before:
         change = {key: change[key] for key in change.keys() - {"duty", "t_target"}}
