@@ -54,7 +54,7 @@ def test_the_four_stream_network_is_built_with_the_mouse_alone(user, shot):
     expect(grid.total("Network")).to_have_text("Unfinished")
     expect(grid.total("Across the pinch")).to_have_text("0 MW")
     expect(grid.field("Cold in")).to_have_value("140")
-    shot("half-built")
+    shot("half-built")  # docs/images/grid-editor.png
     grid.drag(f"H2, {ABOVE}, before E2", f"C3, {ABOVE}, after E1")
     grid.click(f"C3, {ABOVE}, after E3")
     grid.do("Add a heater")
@@ -209,7 +209,7 @@ def test_a_search_finishes_the_network_and_optimises_its_duties(user, shot):
 def test_a_retrofit_step_opens_with_its_changes_marked(user, shot):
     grid = Grid(user, example("crude-preheat", options={"iterations": 1000, "max_structural_changes": 1}))
     user.button("Run").click()
-    user.button("1 structural change").click()
+    user.button("Up to 1 structural change").click()
     expect(grid.view.locator(".end.changed").first).to_be_visible()
     expect(user.page.locator("#grid-findings")).to_contain_text("furnace goes from 14,456 to")
     expect(grid.total("Network")).to_have_text("Feasible")

@@ -238,9 +238,7 @@ class Drawing {
     const utility = role !== "recovery" && exchanger[place.kind === "hot" ? "cold" : "hot"];
     const above = (place.kind === "hot" || utility) && (fits ? utility : name);
     if (above) this.labels.push(text(x, y - RADIUS - 4, shortened(above, Math.floor(this.pitch / 6)), "tag"));
-    const lost =
-      crossesPinch(exchanger) &&
-      svg("tspan", { class: "alert" }, ` (${figure(Number(crossing.toPrecision(3)))})`);
+    const lost = crossesPinch(exchanger) && svg("tspan", { class: "alert" }, ` (${figure(crossing)})`);
     if (isLabelled) this.labels.push(text(x, y + RADIUS + 14, [figure(duty), lost], "strong"));
     if (mark && isLabelled) this.labels.push(text(x + RADIUS + 3, y + RADIUS + 1, mark, "left tag done"));
     const faults = [offends && "breaks a rule", lost && "crosses the pinch", mark].filter(Boolean);

@@ -29,7 +29,7 @@ export function networksOf(result) {
       each,
     ]),
     ...(result.retrofit?.steps ?? []).map((step) => [
-      `${step.structural_changes} structural change${plural(step.structural_changes)}`,
+      `Up to ${step.structural_changes} structural change${plural(step.structural_changes)}`,
       step,
     ]),
   ];
