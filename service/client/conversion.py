@@ -191,9 +191,9 @@ def _utility(utility: Utility, hours_per_year: float) -> dict[str, Any]:
     section = _written(utility)
     flow = section.pop("flow", None)
     kind = {"kind": "both"} if section.pop("can_be_raised", False) else {}
-    if section.pop("is_priced_by_mass", False) and utility.soft_from is not None and utility.annual_price:
+    if section.pop("is_priced_by_mass", False) and utility.annual_price and utility.specific_enthalpy:
         per_kwh = section.pop("annual_price") / hours_per_year
-        section["price_per_tonne"] = per_kwh * (utility.specific_enthalpy or 0.0) * 1e3 / HOUR
+        section["price_per_tonne"] = _rounded(per_kwh * utility.specific_enthalpy * 1e3 / HOUR)
     if not isinstance(utility, FluidUtility) or _curve(expand_utility(utility)[0]) != _curve(utility):
         if not utility.segments:
             return section | kind

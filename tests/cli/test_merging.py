@@ -3,6 +3,7 @@ from dataclasses import asdict
 
 import pytest
 
+from pinchworks.model.expand import expand_fluids
 from schemas.plant.document import PlantSchema
 from schemas.plant.units import units_of
 from schemas.units import CHOICES, Units
@@ -29,11 +30,11 @@ def numbers_in(value):
 def test_conversion_numbers_in_the_plant_as_it_is(stem):
     document = example(stem) if stem in EXAMPLES else {"streams": [OIL | {"fouling": 0.2}]}
     chance = random.Random(stem)
-    wanted = numbers_in(asdict(plant_of(document)))
+    wanted = numbers_in(asdict(expand_fluids(plant_of(document))[0]))
     for _ in range(5):
         chosen = {entry: chance.choice(list(table)) for entry, table in CHOICES.items()}
         converted = Conversion(units_of(document), Units(chosen)).section(PlantSchema(), document)
-        found = numbers_in(asdict(plant_of(converted | {"units": chosen})))
+        found = numbers_in(asdict(expand_fluids(plant_of(converted | {"units": chosen}))[0]))
         assert found == pytest.approx(wanted, rel=1e-9)
 
 
