@@ -223,7 +223,7 @@ class Balances:
         if "area" in extras and "shells" in listed.extras:
             extras["shells"] = round(listed.extras["shells"])
         duty = self.duties[listed.row]
-        return {**fields, "duty": _tidy(duty.value), **extras}
+        return {**fields, "duty": _tidy(duty), **extras}
 
     def stream_of(self, path: Path) -> Entry:
         """The stream that runs through the reconciled temperatures, in as few segments as fit them."""
@@ -232,7 +232,7 @@ class Balances:
             (0.0, sign * round(path.joints[0].value, 3))
         ]  # heat, and temperature rising along the stream
         for stage, joint in zip(path.stages, path.joints[1:], strict=True):
-            duty = sum(_tidy(self.duties[side.row].value) for side in stage.sides())
+            duty = sum(_tidy(self.duties[side.row]) for side in stage.sides())
             points.append((points[-1][0] + duty, max(points[-1][1], sign * round(joint.value, 3))))
         for at, (stage, following) in enumerate(pairwise(path.stages), 1):
             # A branch that passes the mixed temperature has the split's heat capacity flow all the way.
@@ -316,8 +316,8 @@ def _side_balance(
     return [duty.value - flow.value * sign * (outlet.value - inlet.value)]
 
 
-def _tidy(value: float) -> float:
-    return float(f"{value:.7g}")
+def _tidy(duty: Variable) -> float:
+    return duty.given if duty.value == duty.given else float(f"{duty.value:.7g}")
 
 
 def _in(units: Units, value: float, dimension: Dimension) -> float:

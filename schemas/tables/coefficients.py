@@ -8,6 +8,7 @@ from pinchworks.heat_transfer import log_mean
 from schemas.tables.balances import Balances, Listed
 from schemas.tables.findings import quoted
 from schemas.tables.rows import Entry
+from schemas.tables.unit_names import parse_unit
 
 SWEEPS = 30  # of the fit; its result is given to three digits
 CLOSEST_ENDS = 0.01  # K; with less, the figures of a list say nothing of U
@@ -26,6 +27,9 @@ def add_coefficients(listed: list[Listed], entries: list[Entry], balances: Balan
     for name in (estimated := [name for name in resistances if name in lacking and resistances[name]]):
         fluids[name]["htc"] = float(f"{1 / resistances[name]:.3g}")
     if estimated:
+        used = listed[0].row.measures.used
+        if used["temperature"].degree != 1 and (customary := parse_unit("Btu/h/ft2/°F")):
+            used.setdefault("htc", customary)
         listed[0].row.findings.warn(
             f"The film coefficients of {quoted(estimated)} were estimated from the U that their exchangers "
             "reach today, fouling included. Give your own before new area is bought."

@@ -8,6 +8,7 @@ from typing import Any
 from marshmallow import ValidationError
 
 from pinchworks.model import Kind, Stream
+from pinchworks.model.streams import KINDS
 from pinchworks.thermal.profile import Profile
 from schemas import limits
 from schemas.plant.streams import StreamSchema
@@ -62,7 +63,12 @@ def read_network(rows: list[Row], streams: list[Entry], utilities: list[Entry]) 
         return None
     for sides in bought.values():
         _place_utility(sides, {each.row: each for each in listed}, utilities)
-    streams += [balances.stream_of(path) for path in paths if path.profile is None]
+    if built := [balances.stream_of(path) for path in paths if path.profile is None]:
+        findings.warn(
+            "Each stream is taken to be a straight line within each exchanger. If one starts to boil or "
+            "condense inside an exchanger, the targets may be far out: give its segments in a table."
+        )
+    streams += built
     routes = {path.name: balances.route_of(path) for path in paths}
     for entry in streams:
         if not routes.setdefault(entry.fields["name"], []):
@@ -157,17 +163,10 @@ def _sort_fluids(listed: list[Listed], streams: list[Entry], utilities: list[Ent
         groups.setdefault((squeezed(side.fluid) or side.fluid, side.kind), []).append(side)
     tabled = {(squeezed(e.fields["name"]), e.kind): e for e in utilities + streams}
     unlisted = [e for e in streams if (squeezed(e.fields["name"]), e.kind) not in groups]
-    extremes = {
-        kind: min(
-            (
-                s.start
-                for each in listed
-                for s in (each.hot, each.cold)
-                if s.kind == kind and s.inlet and s.outlet
-            ),
-            default=0.0,
-        )
-        for kind in ("hot", "cold")
+    spans = [side for each in listed for side in (each.hot, each.cold) if side.inlet and side.outlet]
+    first_in = {kind: min((s.start for s in spans if s.kind == kind), default=0.0) for kind in KINDS}
+    last_out: dict[str, float] = {
+        kind: max((s.end for s in spans if s.kind == kind), default=0.0) for kind in KINDS
     }
     bought: Fluids = {}
     process: Fluids = {}
@@ -177,7 +176,7 @@ def _sort_fluids(listed: list[Listed], streams: list[Entry], utilities: list[Ent
             role, name = "utility" if entry in utilities else "stream", entry.fields["name"]
         else:
             others = [e.fields["name"] for e in unlisted if e.kind == kind][:MOST_NAMED]
-            role = _role_of_fluid(sides, extremes[kind], others, bool(streams))
+            role = _role_of_fluid(sides, first_in[kind], -last_out[other], others, bool(streams))
             is_twice = (word, other) in groups or (word, other) in tabled
             name = role if role in others else f"{name} ({kind})" if is_twice else name
         for side in sides:
@@ -190,52 +189,54 @@ def _sort_fluids(listed: list[Listed], streams: list[Entry], utilities: list[Ent
     return bought, process
 
 
-def _role_of_fluid(sides: list[Side], extreme: float, unlisted: list[str], has_streams: bool) -> str:
-    """A stream, a utility, or the name of the stream that another table has for it."""
-    first = sides[0]
-    key, choices = f"fluid-{first.fluid.replace(':', ' ')}", ("stream", "utility", *unlisted)
-    if told := first.row.findings.told([key], choices):
+def _role_of_fluid(
+    sides: list[Side], extreme: float, reach: float, unlisted: list[str], has_streams: bool
+) -> str:
+    """A stream, a utility, or the name of the stream that another table has for it.
+
+    On the sides' scale, `extreme` is the first inlet of their kind, and `reach` the other's last outlet.
+    """
+    first, findings = sides[0], sides[0].row.findings
+    key, choices = f"fluid-{first.fluid.replace(':', ' ')}", ("utility", "stream", *unlisted)
+    if told := findings.told([key], choices):
         return told
-    named = utility_named(first.fluid)
-    is_named_so = bool(named and named[0] == first.kind)
+    named = utility_named(first.fluid, first.kind)
+    is_named_so, is_sure = bool(named and named[0] == first.kind), bool(named and named[1])
     spans = [side for side in sides if side.inlet and side.outlet]
-    starts = [side.start for side in spans]
-    is_one_supply = not spans or max(starts) - min(starts) <= ONE_LEVEL
-    is_extreme = not spans or min(starts) <= extreme + ONE_LEVEL
+    starts = [side.start for side in spans] or [extreme]
+    is_one_supply, is_extreme = max(starts) - min(starts) <= ONE_LEVEL, min(starts) <= extreme + ONE_LEVEL
     is_level = all(side.end - side.start <= NARROW_SPAN for side in spans)
-    if not spans or (
-        named
-        and is_named_so
-        and (
-            named[1]
-            or (is_one_supply and (is_extreme or has_streams) and (len(sides) > 1 or is_level or has_streams))
-        )
-    ):
-        first.row.findings.warn(f"'{excerpt(first.fluid)}' was read as a utility.")
+    is_used_so = is_one_supply and (has_streams or (is_extreme and (len(sides) > 1 or is_level)))
+    if not spans or (is_named_so and (is_sure or is_used_so)):
+        findings.warn(f"'{excerpt(first.fluid)}' was read as a utility.")
         return "utility"
-    is_steam_raised = bool(named and named[1] and first.kind == "cold" and is_level)
-    is_spread = len(sides) > 2 and is_one_supply
-    if (
-        has_streams
-        or is_named_so
-        or is_steam_raised
-        or (is_extreme and (is_level or is_spread) and _is_unlike_a_stream(first))
-    ):
-        reason = (
-            "is not in the table of streams" if has_streams else "may be bought, or be part of the process"
-        )
-        detail = f"'{excerpt(first.fluid)}' {reason}. Which is it?"
-        return (
-            first.row.findings.ask(key, first.row.place(f"{first.prefix}name"), detail, choices) or "stream"
-        )
-    return "stream"
+    is_steam_raised = is_sure and first.kind == "cold" and is_level
+    could_serve_all = is_one_supply and all(side.end <= reach for side in spans)
+    looks_so = (is_used_so or could_serve_all) and _is_unlike_a_stream(first)
+    is_missed = has_streams and (is_one_supply or unlisted)
+    if not (is_missed or is_named_so or is_steam_raised or looks_so):
+        return "stream"
+    reason = "is not in the table of streams" if has_streams else "may be bought, or be part of the process"
+    detail = f"'{excerpt(first.fluid)}' {reason}. Which is it?"
+    return findings.ask(key, first.row.place(f"{first.prefix}name"), detail, choices) or "stream"
 
 
 def _is_unlike_a_stream(side: Side) -> bool:
     """Names such as H1, or Feed, are those of process streams."""
     word = squeezed(side.fluid)
     return not (word[:1] in "hcs" and word[1:].isdigit()) and not any(
-        w in word for w in ("feed", "crude", "overhead", "reboil", "condens")
+        w in word
+        for w in (
+            "feed",
+            "crude",
+            "overhead",
+            "reboil",
+            "condens",
+            "effluent",
+            "product",
+            "residue",
+            "bottom",
+        )
     )
 
 

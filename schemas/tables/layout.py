@@ -182,7 +182,8 @@ def _has_figures(table: Table, row: int) -> bool:
 
 
 def _has_span(table: Table, row: int) -> bool:
-    return all(figure_in(table.sheet.cell(row, column.number)) for column in table.having(*TEMPERATURES))
+    ends = table.having(*TEMPERATURES)
+    return bool(ends) and all(figure_in(table.sheet.cell(row, column.number)) for column in ends)
 
 
 def _make_room(current: list[Table], new: list[Table], headings: list[Heading]) -> list[Table]:

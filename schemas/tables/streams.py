@@ -136,6 +136,11 @@ def _piece(row: Row) -> Piece | None:
     span = abs(end.value - start.value) if start and end else 1.0
     found, latent = _statements(row, span)
     film = row.film()
+    for role in [role for role in ("duty", "heat_capacity_flow") if span and _words_in(row, role)]:
+        if start is None or end is None:
+            row.amount(role)  # so that every fault of the row is listed
+        elif found:
+            row.findings.warn("A cell of heat holds no number, and was not read.", row.place(role))
     if start is None or end is None or row.unread - {"htc", "fouling", "dt_contribution"}:
         return None
     if any(row.text(role).strip("0.,") for role in PRICES if row.has(role)):

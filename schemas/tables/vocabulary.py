@@ -285,7 +285,7 @@ _UTILITY_NAMES: dict[tuple[Kind, bool], str] = {
     r"|q[hq](?:min)?|heating|caldeira|caldera|chaudiere|kessel",
     ("cold", False): r"(?:chilled|sea|river|cold|tempered)?water|agua(?:gelada)?|eau(?:glacee)?|wasser|brine"
     r"|(?:cooling|ambient)?air|aircool(?:er|ing)|finfan|ar|aire|luft|glycol|bfw|boilerfeedwater|chw|tower"
-    rf"|{_GRADE}?steam(?:gen|raising)\w*|q[cf](?:min)?|cooler|cooling|chiller|torre|ut?",
+    rf"|{_GRADE}?steam(?:gen|raising)\w*|q[cf](?:min)?|cooler|cooling|coolant|chiller|torre|ut?",
 }
 _UTILITY_PATTERNS = {key: re.compile(f"{_LEVEL}(?:{names}){_LEVEL}") for key, names in _UTILITY_NAMES.items()}
 _ANY_UTILITY = re.compile("|".join(pattern.pattern for pattern in _UTILITY_PATTERNS.values()) + "|.*util.*")

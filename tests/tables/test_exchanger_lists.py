@@ -6,7 +6,7 @@ import pytest
 
 from schemas.tables import import_plant
 from service.client import load_plant
-from tests.support import run
+from tests.support import example, run
 from tests.tables.files import FIXTURES, asked, outcomes, read, refused, warned, workbook
 
 HEADER = "Tag,Hot stream,Cold stream,Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C),Duty (kW)\n"
@@ -196,6 +196,41 @@ def test_a_gap_between_two_exchangers_is_asked_about():
     found = {answers["hot-inlet-4"]: each.plant for each, answers in outcomes(text)}
     assert len(found["separate"]["streams"]) == 3
     assert all(evaluated(plant)["feasible"] for plant in found.values())
+
+
+def test_a_fluid_with_a_strange_name_that_could_be_a_utility_is_asked_about():
+    assert asked(SMALL.replace("CW", "Loop B")) == {"fluid-Loop B": ("utility", "stream")}
+
+
+def test_the_published_network_of_the_hydrocracker_comes_back_from_its_rounded_list():
+    plant = example("hydrocracker") | example("hydrocracker-published-network")
+    today = run("evaluation", {key: value for key, value in plant.items() if key != "options"})
+    keys = ("name", "hot", "cold", "t_hot_in", "t_hot_out", "t_cold_in", "t_cold_out", "duty")
+    rows = [[each[key] for key in keys] for each in today["exchangers"]]
+    lines = [",".join([*row[:3], *(f"{end:.0f}" for end in row[3:7]), f"{row[7]:.3g}"]) for row in rows]
+    found, _ = next(outcomes(HEADER.replace("kW", "Gcal/h") + "\n".join(lines)))
+    routes = [
+        {name: shape(route) for name, route in each["network"]["routes"].items()}
+        for each in (found.plant, plant)
+    ]
+    assert routes[0] == routes[1]
+    assert evaluated(found.plant)["totals"]["hot_utility"] == pytest.approx(
+        today["totals"]["hot_utility"], 1e-3
+    )
+
+
+def test_prices_and_a_cost_law_below_a_list_in_customary_units():
+    plant = read(
+        HEADER.replace("°C", "°F").replace("(kW)", "(MMBtu/h),Area (ft2)")
+        + "E1,Oil,Feed,392,248,104,248,2.7,500\nE2,Steam,Feed,356,356,248,302,1.0,200\n\n"
+        "Utility,Tin (°F),Tout (°F),Price ($/MMBtu)\nSteam,356,356,8\n\n"
+        "Fixed cost ($),Cost per area ($/ft2),Exponent\n10000,80,0.8\n\n"
+        "Annual factor,0.2\nOperating hours,8000"
+    ).plant
+    assert [each["duty"] for each in plant["network"]["exchangers"]] == [2.7, 1.0]
+    result = evaluated(plant)
+    assert result["totals"]["annual_operating_cost"] == pytest.approx(8 * 8000)
+    assert result["totals"]["area"] == pytest.approx(700, rel=1e-3) and "Btu" in plant["units"]["htc"]
 
 
 def test_utilities_with_no_temperatures_or_at_several_levels():
