@@ -18,7 +18,7 @@ from tests.browser.user import User
 from tests.servers import Server, eventually
 from tests.support import example
 
-REPEATS = 15
+REPEATS = 10
 STOPWATCH = """() => {
   window.times = [];
   const start = (event) => (window.began = event.timeStamp);
@@ -34,14 +34,15 @@ def stretch(grid: Any, stream: str, position: int) -> str:
 
 
 def edits(grid: Any) -> dict[str, Callable[[], None]]:
-    def retype() -> None:
+    def retype(field: str, text: str) -> None:
         grid.click("E11 on H01")
-        grid.type("Duty", "30")
+        grid.type(field, text)
 
     return {
         "Add an exchanger": lambda: grid.drag(stretch(grid, "H01", 0), stretch(grid, "C01", 0)),
         "Move one": lambda: grid.drag("E11 on H01", stretch(grid, "H02", 0)),
-        "Type a duty": retype,
+        "Type a duty": lambda: retype("Duty", "30"),
+        "Type a temperature": lambda: retype("Hot out", "300"),
     }
 
 

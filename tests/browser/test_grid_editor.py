@@ -54,7 +54,7 @@ def test_the_four_stream_network_is_built_with_the_mouse_alone(user, shot):
     expect(grid.total("Network")).to_have_text("Unfinished")
     expect(grid.total("Across the pinch")).to_have_text("0 MW")
     expect(grid.field("Cold in")).to_have_value("140")
-    shot("half-built")  # docs/images/grid-editor.png
+    shot("half-built")
     grid.drag(f"H2, {ABOVE}, before E2", f"C3, {ABOVE}, after E1")
     grid.click(f"C3, {ABOVE}, after E3")
     grid.do("Add a heater")
