@@ -11,9 +11,11 @@ from pinchworks.economics.investment import (
     CashFlowYear,
     ExchangerChange,
     Investment,
+    NewSplit,
     Returns,
     cash_flow,
     price_changes,
+    price_splits,
     returns_of,
 )
 from pinchworks.economics.quotes import FittedLaw, fit_law, fit_warnings
@@ -87,6 +89,7 @@ class Appraisal(Returns, Savings):
 
     investment: float | None
     changes: list[ExchangerChange]
+    new_splits: list[NewSplit]
     cash_flow: list[CashFlowYear]
     sensitivity: list[Sensitivity]
     rank: int | None = None
@@ -258,14 +261,15 @@ def utility_saving(utility: Utility, before: UtilityLoad, after: UtilityLoad, ho
     )
 
 
-def _investment(plant: Plant, baseline: Option, other: Option) -> Investment:
+def _investment(plant: Plant, baseline: Option, other: Option, splits: Sequence[NewSplit]) -> Investment:
     """Net of what staying with the baseline would cost."""
     today, then = (_as_built(plant, option.given).installed_pumps for option in (baseline, other))
     pumps = sum(pump.capital_cost for pump in then if pump not in today)
     priced = Investment(0.0 if pumps else None, [])
     if other.network:
         priced = price_changes(plant.costs, baseline.network, other.network)
-    cost = total((priced.cost, pumps)) if other.given.investment is None else other.given.investment
+    built = total((priced.cost, pumps, *(split.cost for split in splits)))
+    cost = built if other.given.investment is None else other.given.investment
     return Investment(None if cost is None else cost - (baseline.given.investment or 0.0), priced.changes)
 
 
@@ -298,13 +302,16 @@ def savings_of(plant: Plant, baseline: Option, other: Option) -> Savings:
 def _appraise(
     plant: Plant, baseline: Option, other: Option, savings: Savings, changes: Sequence[float]
 ) -> Appraisal:
-    costs, investment = plant.costs, _investment(plant, baseline, other)
+    costs, network = plant.costs, other.given.network
+    splits = price_splits(costs, baseline.given.network, network) if network else []
+    investment = _investment(plant, baseline, other, splits)
     on_utilities, on_maintenance = savings.utility_saving, savings.maintenance_saving
     return Appraisal(
         **vars(savings),
         **vars(returns_of(investment.cost, savings.annual_saving, costs)),
         investment=investment.cost,
         changes=investment.changes,
+        new_splits=splits,
         cash_flow=cash_flow(investment.cost, savings.annual_saving, costs),
         sensitivity=list(_sensitivity(investment.cost, on_utilities, on_maintenance, costs, changes)),
     )

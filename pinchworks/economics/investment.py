@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pinchworks.model import Costs
+from pinchworks.model import Costs, Network
 from pinchworks.model.costs import annuity, total
+from pinchworks.model.network import extra_branches, simplified
 from pinchworks.networks import SizedExchanger, SizedNetwork
 from pinchworks.roots import root_between
 
@@ -23,6 +24,15 @@ class ExchangerChange:
     added_area: float | None
     added_duty: float
     cost: float | None  # None without a law, or without the area that the law needs
+
+
+@dataclass(frozen=True, slots=True)
+class NewSplit:
+    """The branches that a stream gains, and their capital cost."""
+
+    stream: str
+    branches: int
+    cost: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +65,19 @@ def price_changes(costs: Costs, before: SizedNetwork | None, after: SizedNetwork
             changes.append(change)
     changes += [ExchangerChange(old.name, "removed", 0.0, 0.0, 0.0) for old in standing.values()]
     return Investment(total(change.cost for change in changes), changes)
+
+
+def price_splits(costs: Costs, before: Network | None, after: Network) -> list[NewSplit]:
+    """The branches that each stream gains between two networks, at `costs.per_split` each.
+
+    A bypass is a matter of control, and is not counted. With no network `before`, every branch is new.
+    """
+    standing, splits = before.routes if before else {}, []
+    for stream, route in after.routes.items():
+        now, today = (extra_branches(simplified(own)) for own in (route, standing.get(stream, ())))
+        if now > today:
+            splits.append(NewSplit(stream, now - today, (now - today) * costs.per_split))
+    return splits
 
 
 def _change(costs: Costs, old: SizedExchanger | None, sized: SizedExchanger) -> ExchangerChange | None:

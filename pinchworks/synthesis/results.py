@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from pinchworks.cases.year import CaseResult
+from pinchworks.economics.investment import NewSplit
 from pinchworks.messages import Message
 from pinchworks.model import Network, Utility
 from pinchworks.networks import Evaluation
@@ -52,15 +53,6 @@ class DutyChange:
     exchanger: str
     before: float
     after: float
-
-
-@dataclass(frozen=True, slots=True)
-class NewSplit:
-    """The branches that a stream gains in a retrofit, and their capital cost."""
-
-    stream: str
-    branches: int
-    cost: float
 
 
 @dataclass(frozen=True)

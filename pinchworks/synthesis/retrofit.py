@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from pinchworks.control import Control, Deadline
-from pinchworks.economics.investment import ExchangerChange, price_changes, returns_of
+from pinchworks.economics.investment import ExchangerChange, price_changes, price_splits, returns_of
 from pinchworks.messages import MAX_LISTED, Amount, Message
 from pinchworks.model import Exchanger, Kind, Network, Plant, Stream, Utility
 from pinchworks.model.costs import total
-from pinchworks.model.network import StreamPath, extra_branches, simplified
+from pinchworks.model.network import StreamPath
 from pinchworks.model.policy import UtilityPrices, required_approach
 from pinchworks.networks import SizedExchanger, SizedNetwork, size
 from pinchworks.networks.exchanger import Inlet, Zones
 from pinchworks.networks.results import StreamOutcome
-from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, NewSplit, Retrofit
+from pinchworks.synthesis.results import Change, ChangeKind, DutyChange, Retrofit
 from pinchworks.thermal.profile import Profile
 from pinchworks.tolerances import APPROACH_TOLERANCE, BALANCE_TOLERANCE
 
@@ -249,14 +249,6 @@ def _idle(start: StartingNetwork, sized: SizedNetwork) -> list[str]:
     return [old.name for old in installed if old.role != "recovery" and old.name not in working]
 
 
-def _new_splits(plant: Plant, start: StartingNetwork, network: Network) -> Iterator[NewSplit]:
-    """A bypass is a matter of control, and is not counted."""
-    for stream, route in network.routes.items():
-        now, today = (extra_branches(simplified(r)) for r in (route, start.network.routes.get(stream, ())))
-        if now > today:
-            yield NewSplit(stream, now - today, (now - today) * plant.costs.per_split)
-
-
 def retrofit_of(
     plant: Plant, start: StartingNetwork, network: Network, sized: SizedNetwork, changes: list[Change]
 ) -> Retrofit | None:
@@ -269,7 +261,7 @@ def retrofit_of(
     """
     if not start.is_retrofit:
         return None
-    splits = list(_new_splits(plant, start, network))
+    splits = price_splits(plant.costs, start.network, network)
     pumps = sized.totals.heat_pump_cost - start.sized.totals.heat_pump_cost
     investment = total([*(change.cost for change in changes), *(split.cost for split in splits), pumps])
     structural = sum(change.change in ("new", "repiped") for change in changes)

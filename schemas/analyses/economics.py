@@ -110,6 +110,12 @@ class ExchangerChangeSchema(Output):
     cost = Number("By its cost law.", unit="money", allow_none=True)
 
 
+class NewSplitSchema(Output):
+    stream = Name("The stream that is split.")
+    branches = Count("How many it gains.")
+    cost = Number("Its part of the investment.", unit="money")
+
+
 class ReturnsSchema(Output):
     payback_years = Number("Investment over annual saving.", unit="y", allow_none=True)
     discounted_payback_years = Number("Until the discounted savings repay it.", unit="y", allow_none=True)
@@ -155,6 +161,7 @@ class AppraisalSchema(CaseSchema, ReturnsSchema):
     reasons = Items(ReasonSchema, "For each measure of return that is null.")
     utilities = Items(UtilitySavingSchema, "The saving on each utility.")
     changes = Items(ExchangerChangeSchema, "How its network differs from the baseline's.")
+    new_splits = Items(NewSplitSchema, "The streams that gain branches, at `costs.per_split` each.")
     cash_flow = Items(CashFlowYearSchema, "Year by year; empty if the saving or investment is unknown.")
     sensitivity = Items(SensitivitySchema, "The returns if prices or the investment change.")
 

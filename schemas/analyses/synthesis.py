@@ -20,6 +20,7 @@ from pinchworks.synthesis.results import (
 from schemas import limits
 from schemas.analyses.analysis import Analysis, Deferred, Function, usual_result_bytes
 from schemas.analyses.cases import OF_THE_WHOLE
+from schemas.analyses.economics import NewSplitSchema
 from schemas.analyses.evaluation import (
     BlameSchema,
     EvaluatedExchangerSchema,
@@ -158,12 +159,6 @@ class DutyChangeSchema(Output):
     exchanger = Name("One that the starting network has too.")
     before = Quantity("power", "Its duty there.")
     after = Quantity("power", "Its duty now; 0 if it is idle.")
-
-
-class NewSplitSchema(Output):
-    stream = Name("The stream that is split.")
-    branches = Count("How many it gains.")
-    cost = Number("Its part of the investment.", unit="money")
 
 
 class CaseOperationSchema(Output):

@@ -237,3 +237,20 @@ def test_a_retrofit_that_was_stored_without_steps_still_has_its_report():
     stored = Study("synthesis", study.request, {**study.result, "retrofit": old})
     assert "It saves" in summary_text(stored) and workbook(stored)
     assert look_at(stored, "grid-diagram")[1] == []
+
+
+def test_economics_prices_a_step_and_its_new_splits_as_the_retrofit_does():
+    """Two hot streams can give all their heat to the cold one only side by side."""
+    document = one_exchanger()
+    sides = [("h", 180, 50, 20), ("h2", 180, 50, 20), ("c", 30, 160, 40)]
+    keys = ("name", "t_supply", "t_target", "heat_capacity_flow")
+    document["streams"] = [{**dict(zip(keys, side, strict=True)), "htc": 1} for side in sides]
+    document["costs"]["per_split"] = 5000
+    result = search(document)
+    retrofit = result["retrofit"]
+    assert retrofit["new_splits"] == [{"stream": "c", "branches": 1, "cost": 5000}]
+    document["baseline"] = {"name": "today", "network": document.pop("network")}
+    document["alternatives"] = [{"name": "retrofit", "network": result["network"]}]
+    (own,) = run("economics", document)["alternatives"]
+    assert own["new_splits"] == retrofit["new_splits"]
+    assert own["investment"] == pytest.approx(retrofit["investment"])
