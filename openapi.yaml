@@ -4001,6 +4001,11 @@ components:
           description: How its network differs from the baseline's.
           items:
             $ref: '#/components/schemas/ExchangerChange'
+        new_splits:
+          type: array
+          description: The streams that gain branches, at `costs.per_split` each.
+          items:
+            $ref: '#/components/schemas/NewSplit'
         cash_flow:
           type: array
           description: Year by year; empty if the saving or investment is unknown.
@@ -4026,6 +4031,7 @@ components:
       - irr
       - maintenance_saving
       - name
+      - new_splits
       - npv
       - payback_years
       - power
@@ -4664,10 +4670,10 @@ components:
           description: Heat to the processes, from the mains and any other hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: Cooling of the processes, apart from the steam that they raise. In `units.power`.
+          description: Cooling of the processes, apart from what they give to mains and loops. In `units.power`.
         steam_raised:
           type: number
-          description: Heat that the processes give to the mains. In `units.power`.
+          description: Heat that the processes give to the mains and loops. In `units.power`.
         fuel:
           type: number
           description: Burnt in the boilers. In `units.power`.
@@ -4930,10 +4936,10 @@ components:
           description: Heat to the processes, from the mains and any other hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: Cooling of the processes, apart from the steam that they raise. In `units.power`.
+          description: Cooling of the processes, apart from what they give to mains and loops. In `units.power`.
         steam_raised:
           type: number
-          description: Heat that the processes give to the mains. In `units.power`.
+          description: Heat that the processes give to the mains and loops. In `units.power`.
         fuel:
           type: number
           description: Burnt in the boilers. In `units.power`.
@@ -9384,10 +9390,10 @@ components:
           description: Heat to the processes, from the mains and any other hot utility. In `units.power`.
         cold_utility:
           type: number
-          description: Cooling of the processes, apart from the steam that they raise. In `units.power`.
+          description: Cooling of the processes, apart from what they give to mains and loops. In `units.power`.
         steam_raised:
           type: number
-          description: Heat that the processes give to the mains. In `units.power`.
+          description: Heat that the processes give to the mains and loops. In `units.power`.
         fuel:
           type: number
           description: Burnt in the boilers. In `units.power`.

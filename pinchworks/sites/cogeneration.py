@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pinchworks import steam
 from pinchworks.control import Control, Deadline
 from pinchworks.highs import Floats, Program, Solution, Solver
 from pinchworks.lp.conflicts import joined, minimal_conflict
@@ -18,9 +19,10 @@ from pinchworks.lp.transshipment import COST_SCALE
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Boiler, Plant, Turbine
 from pinchworks.model.expand import expand_fluids
+from pinchworks.model.streams import generation_name
 from pinchworks.sites.operation import Operation, operation_of
 from pinchworks.sites.power_house import HEAT_UNIT, PowerHouse, PowerHouseRows, SharedFuel
-from pinchworks.sites.zones import require_service, zones_of
+from pinchworks.sites.zones import require_service, with_pumps_in_zone, zones_of
 
 SECONDS = 120.0  # for all its linear programs
 
@@ -45,13 +47,14 @@ class SiteCost(MinimumCost):
             super().__init__(problem, rules, deadline)
 
     def _objectives(self, settle_ties: bool) -> list[Floats]:
-        """Cost; then fuel, heat to the process, and the flows that do no work."""
+        """Cost; then fuel, heat to the process, steam that is lost, and the flows that do no work."""
         model, problem, per_unit = self.model, self.problem, self.problem.unit / HEAT_UNIT
         program, prices, own = model.program, problem.prices, slice(len(model.load_columns), None)
         self.rows = rows = PowerHouseRows(self.house, program, self._shared_fuel, problem.known.power)
         for side, column in model.duty_column.items():
             if problem.is_utility[side] and (row := rows.heat_rows.get(problem.sides[side].name)) is not None:
                 program.add_entries(row, column, -per_unit)
+        self._balance_loops()
         program.add_entries(rows.power_row, model.load_columns, -model.powers() * per_unit)
         model.load_columns = np.concatenate((model.load_columns, rows.columns))
 
@@ -65,14 +68,43 @@ class SiteCost(MinimumCost):
         waste = [
             ranks[path.source or ""] if path.kind == "process" else path.kind != "turbine" for path in paths
         ]
+        makeup = steam.liquid_enthalpy(self.house.system.makeup_temperature)
+        lost = [(path.leaves_at - makeup) * (path.destination is None) for path in paths]
+        of_process = model.objectives(settle_ties, by_heating_alone=True)
         stages = [
             money,
             objective(model.costs(nothing), rows.fuel),
-            *model.objectives(settle_ties, by_heating_alone=True),
+            *of_process[:1],
+            objective(model.costs(nothing), np.array([*lost, 0.0, 0.0])),
+            *of_process[1:],
             objective(model.costs(nothing), np.array([*waste, 1.0, 1.0])),
         ]
         self.money, self._money_scale = money, np.abs(money).max() or 1.0
         return [stage / np.abs(stage).max() for stage in stages if stage.any()]
+
+    def _balance_loops(self) -> None:
+        """A loop gives the heat that the streams, the mains and hotter loops put into it, or that is bought.
+
+        What is bought is its use less its generation, so their two prices already come to its cost.
+        """
+        program, loops, problem = self.model.program, self.house.loops, self.problem
+        duties = {problem.sides[side].name: column for side, column in self.model.duty_column.items()}
+        rows = {
+            name: program.add_row(
+                np.array([duties[name], duties[generation_name(name)]]),
+                [1.0, -1.0],
+                lower=0.0,
+                upper=math.inf if loop.is_bought else 0.0,
+            )
+            for name, loop in loops.items()
+        }
+        for name, loop in loops.items():
+            for source, column in zip(loop.sources, program.add_columns(len(loop.sources)), strict=True):
+                program.add_entries(rows[name], column, -1.0)
+                if source in loops:
+                    program.add_entries(rows[source], column, 1.0)
+                else:
+                    program.add_entries(self.rows.heat_rows[source], column, -problem.unit / HEAT_UNIT)
 
     def _nearest(self) -> Solution:
         try:
@@ -148,12 +180,13 @@ def cogenerate(
     >>> round(operation.hot_utility), round(operation.power), round(operation.purchased_power)
     (10000, 1717, 1283)
     """
-    plant = expand_fluids(plant)[0]
+    plant = expand_fluids(with_pumps_in_zone(plant))[0]
     if plant.steam_system is None:
         raise Refusal("Cogeneration needs the plant's `steam_system`.")
     deadline, house = Deadline(control or Control(), SECONDS), PowerHouse(plant)
     _require_bounded(house, shared_fuel)
     zones = {stream.zone for stream in plant.streams} | {train.zone for train in plant.evaporators}
+    zones |= {pump.zone for pump in plant.heat_pumps}
     constraints = replace(plant.constraints, separate_zones=len(zones) > 1)
     problem = Problem(replace(plant, utilities=house.process_utilities(), constraints=constraints))
     rules = rules_of(problem, respect_areas)
@@ -250,14 +283,22 @@ def _limit_refusal(failed: SiteCost, shared_fuel: SharedFuel | None) -> Refusal:
         return SiteCost(failed.problem, failed.rules, failed.deadline, PowerHouse(eased), fuel).is_feasible
 
     if not is_feasible([]):
+        loops = [name for name, loop in failed.house.loops.items() if not (loop.sources or loop.is_bought)]
         return Refusal(
             "The steam system cannot supply the heat that the streams need, whatever its limits. Check that"
             " each main in use has a boiler at or above it, and that steam can arrive as hot as its"
-            " `t_supply`."
+            " `t_supply`.",
+            f" No main can heat {listed(loops)}, which has no `price` either." if loops else "",
         )
     conflict = minimal_conflict(limits, is_feasible)
     opening = "this limit: " if len(conflict) == 1 else "these limits together: "
+    unbought = failed.house.unbought if any(limit.field == "max_fuel" for limit in conflict) else []
+    advice = (
+        f" The price of {listed(unbought)} is not used where a boiler can supply it. To buy steam as well,"
+        " add"
+        " a boiler with an `efficiency` of 1 and that price as its `fuel_price`."
+    )
     return Refusal(
         "The steam system cannot meet the demand for heat and power within ", opening,
-        joined([limit.described for limit in conflict]), ".",
+        joined([limit.described for limit in conflict]), ".", advice if unbought else "",
     )  # fmt: skip

@@ -15,6 +15,7 @@ from pinchworks.model import Stream
 from pinchworks.model.expand import train_warnings
 from pinchworks.model.policy import SoftTarget, UtilityLoad
 from pinchworks.model.steam_system import CONDENSER
+from pinchworks.model.streams import generation_name
 from pinchworks.sites.power_house import FEED_TANK, HEAT_UNIT, KPA_PER_MPA, Path, PowerHouse, PowerHouseRows
 from pinchworks.sites.zones import ZoneLoad, zone_loads, zone_warnings, zones_of
 
@@ -181,6 +182,9 @@ def operation_of(
     plant, trains = house.plant, exact_trains(best, respect_areas)
     loads, matches = loads_of(fixed, best.duties), matches_of(best.problem, best.flows())[0]
     others = [load for load in loads if load.name not in rows.heat_rows]
+    raised = {generation_name(name) for name in house.loops}
+    unbought = {name for name, loop in house.loops.items() if not loop.is_bought}
+    bought = [load for load in others if load.name not in {*unbought, *map(generation_name, unbought)}]
     boilers = list(_boilers(flows))
     purchased, export = (flows.values[-2:] * HEAT_UNIT).tolist()
     power, balance = float(rows.power @ flows.values), _heat_balance(flows)
@@ -188,7 +192,7 @@ def operation_of(
     power_cost = float(rows.money[-2:] @ flows.values[-2:])
     annual_cost = float(rows.money @ flows.values) + sum(load.annual_cost or 0.0 for load in others)
     turbines, zones = list(_turbines(flows)), zones_of([s for s in fixed.sides if isinstance(s, Stream)])
-    co2, unknown = _emissions(flows, boilers, others, purchased)
+    co2, unknown = _emissions(flows, boilers, bought, purchased)
     factor = plant.electricity.emission_factor
     warnings = [*best.problem.known.assumptions, *best.problem.thinning_warnings(), *house.warnings()]
     for train, state in zip(plant.evaporators, trains, strict=True):
@@ -197,17 +201,17 @@ def operation_of(
     warnings += (
         *zone_warnings(zones),
         *_remarks(flows, balance, turbines),
-        *_price_remarks(house, others, balance),
+        *_price_remarks(house, bought, balance),
     )
     if co2 is not None and unknown:
         warnings.append(Message(f"The CO2 leaves out {listed(unknown)}, for want of an `emission_factor`."))
     return Operation(
         hot_utility=sum(load.duty for load in loads if load.kind == "hot"),
-        cold_utility=sum(load.duty for load in others if load.kind == "cold"),
-        steam_raised=flows.heat("generation"),
+        cold_utility=sum(load.duty for load in others if load.kind == "cold" and load.name not in raised),
+        steam_raised=flows.heat("generation") + sum(load.duty for load in others if load.name in raised),
         fuel=sum(boiler.fuel for boiler in boilers),
         power=power,
-        power_demand=power + purchased - export,
+        power_demand=_without_noise(power + purchased - export, power),
         purchased_power=purchased,
         export=export,
         annual_cost=annual_cost,
@@ -348,10 +352,12 @@ def _emissions(
 def _remarks(flows: _Flows, balance: HeatBalance, turbines: Sequence[TurbineLoad]) -> Iterator[Message]:
     for path, flow in flows.on("vent"):
         if flow:
-            yield Message(
-                f"'{path.source}' vents ", Amount(flow, "mass_flow"), " of steam, to make more power. The"
-                " make-up water for it is not priced. A condensing section would save that water.",
-            )  # fmt: skip
+            why = (
+                "to make more power. A condensing section would save the make-up water, which is not priced."
+                if flows.mass("turbine", destination=path.source or "")
+                else "which the streams raise in place of cooling. The make-up water is not priced."
+            )
+            yield Message(f"'{path.source}' vents ", Amount(flow, "mass_flow"), f" of steam, {why}")
     if balance.flash_loss > NOTABLE_LOSS * (balance.boiler_duty + balance.bought_steam):
         yield Message(
             "Hot condensate flashes in the feed tank, and loses ", Amount(balance.flash_loss, "power"),
@@ -370,9 +376,7 @@ def _remarks(flows: _Flows, balance: HeatBalance, turbines: Sequence[TurbineLoad
 def _price_remarks(
     house: PowerHouse, others: Sequence[UtilityLoad], balance: HeatBalance
 ) -> Iterator[Message]:
-    electricity, prices = house.plant.electricity, {u.name: u.annual_price for u in house.plant.utilities}
-    if house.turbines and electricity.export_price is None:
-        yield Message("`electricity` has no `export_price`, so the turbines make no more than the site uses.")
+    prices = {utility.name: utility.annual_price for utility in house.plant.utilities}
     if free := [load.name for load in others if load.duty and prices.get(load.name) is None]:
         yield Message(f"No price is given for {listed(free)}, so it is taken to be free.")
     if balance.condenser:

@@ -22,6 +22,7 @@ from pinchworks.model import Plant, Segment, Utility
 from pinchworks.model.fluids import WATER, FluidUtility
 from pinchworks.model.steam_system import CONDENSER, Boiler, SteamSystem, Turbine
 from pinchworks.model.streams import generation_name
+from pinchworks.sites.mains import can_serve
 
 FlowKind = Literal[
     "boiler", "bought", "generation", "process", "turbine", "let_down",
@@ -111,6 +112,14 @@ class Main:
             )
 
 
+class Loop(NamedTuple):
+    """A utility of `kind: both` that is no steam main, and the mains and loops that can heat it."""
+
+    utility: Utility
+    sources: list[str]
+    is_bought: bool
+
+
 class Path(NamedTuple):
     """A way for water or steam between two nodes, or from or to the outside (None). Enthalpies in kJ/kg."""
 
@@ -136,6 +145,8 @@ class PowerHouse:
         By name, from the highest pressure down.
     fired, supplied : set of str
         The mains that a boiler can supply, and those that anything can.
+    loops : dict
+        By name.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -155,6 +166,7 @@ class PowerHouse:
         self.bought = [m for m in mains if m.utility.annual_price is not None and m.name not in self.fired]
         raised = (main for main in mains if main.utility.can_be_raised)
         self.supplied = self.fired | self._below({main.name for main in (*self.bought, *raised)})
+        self.loops = {loop.utility.name: loop for loop in self._loops()}
         self.paths = [*self._steam_paths()]
         self.paths += [*self._water_paths()]
         self._check()
@@ -168,6 +180,21 @@ class PowerHouse:
         """These mains, and those to which they can be let down."""
         highest = max((self.mains[name].pressure for name in names), default=0.0)
         return names | {name for name, main in self.mains.items() if main.pressure < highest}
+
+    def _loops(self) -> Iterator[Loop]:
+        loops = [u for u in self.plant.utilities if u.can_be_raised and u.name not in self.mains]
+        mains = [next(m.for_process(self.feedwater)) for m in self.mains.values() if m.name in self.supplied]
+        fired = [main for main in mains if main.name in self.fired]
+        own = [u for u in loops if u.annual_price is None or any(can_serve(main, u) for main in fired)]
+        for loop in loops:
+            sources = [u.name for u in (*mains, *own) if u is not loop and can_serve(u, loop)]
+            yield Loop(loop, sources, False) if loop in own else Loop(loop, [], True)
+
+    @property
+    def unbought(self) -> list[str]:
+        """The mains and loops whose own price is not used, because the boilers supply them."""
+        names = self.fired | {name for name, loop in self.loops.items() if not loop.is_bought}
+        return [u.name for u in self.plant.utilities if u.name in names and u.annual_price]
 
     def _check(self) -> None:
         if not self.supplied:
@@ -245,13 +272,12 @@ class PowerHouse:
         for utility in self.plant.utilities:
             if utility.name in self.supplied:
                 utilities += self.mains[utility.name].for_process(self.feedwater)
-            elif utility.can_be_raised:
-                utilities += [utility, utility.generation()]
+            elif loop := self.loops.get(utility.name):
+                own = utility if loop.is_bought else replace(utility, annual_price=0.0)
+                utilities += [own, own.generation()]
             elif utility.name not in self.mains and not utility.raises:
                 utilities.append(utility)
-        if free := [
-            u.name for u in utilities if u.kind == "hot" and u.annual_price is None and not u.can_be_raised
-        ]:
+        if free := [u.name for u in utilities if u.kind == "hot" and u.annual_price is None]:
             raise Refusal(
                 f"Heat from {listed(free)} has no price, so it cannot be weighed against steam. Give its"
                 " `price`, which may be 0, or its `pressure` if it is a main."
@@ -266,18 +292,21 @@ class PowerHouse:
         if system.condenses and system.condenser_pressure is None:
             taken = Amount(CONDENSER_PRESSURE, "pressure")
             yield Message("`condenser_pressure` is not given, so the condenser is at ", taken, ".")
+        if system.turbines and self.plant.electricity.export_price is None:
+            yield Message(
+                "`electricity` has no `export_price`, so the turbines make no more than the site uses.",
+                "" if self.plant.electricity.demand else " Give that as its `demand`.",
+            )
         if free := [boiler.name for boiler in system.boilers if boiler.fuel_price is None]:
             yield Message(f"No `fuel_price` is given for {listed(free)}, so that fuel is free.")
         if empty := [name for name in self.mains if name not in self.supplied]:
             yield Message(
                 f"Nothing supplies {listed(empty)}: there is no boiler at or above it, and no price."
             )
-        if priced := [
-            name for name in self.mains if name in self.fired and self.mains[name].utility.annual_price
-        ]:
+        if self.unbought:
             yield Message(
-                f"The boilers supply {listed(priced)}, so the cost of that steam follows from fuel and power,"
-                " and its own price is not used."
+                f"The boilers supply {listed(self.unbought)}, so the cost of that heat follows from fuel and"
+                " power, and its own price is not used."
             )
         for path in self.paths:
             main = self.mains.get(path.destination or "")

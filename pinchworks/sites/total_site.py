@@ -14,7 +14,14 @@ from pinchworks.model import Constraints, Plant, Stream, Utility
 from pinchworks.model.expand import expand
 from pinchworks.model.policy import SoftTarget, default_utilities, gainful_pair
 from pinchworks.sites.mains import Loads, SiteProgram
-from pinchworks.sites.zones import ZoneLoad, require_service, zone_loads, zone_warnings, zones_of
+from pinchworks.sites.zones import (
+    ZoneLoad,
+    require_service,
+    with_pumps_in_zone,
+    zone_loads,
+    zone_warnings,
+    zones_of,
+)
 from pinchworks.targeting import with_best_outlets
 from pinchworks.thermal.cascade import Cascade, heat_flows
 from pinchworks.thermal.intervals import Intervals, accumulated, composite
@@ -117,7 +124,7 @@ def target_site(plant: Plant, *, open_pockets: bool = False) -> SiteTargets:
     >>> round(site.separate_zones.hot_utility), round(site.hot_utility), round(site.heat_recovery)
     (600, 200, 400)
     """
-    given, plant = plant, expand(plant)
+    given, plant = plant, expand(with_pumps_in_zone(plant))
     zones = zones_of(plant.streams)
     if not 0 < len(zones) <= MAX_ZONES:
         raise Refusal(
@@ -170,6 +177,7 @@ def target_site(plant: Plant, *, open_pockets: bool = False) -> SiteTargets:
             *_remarks(given, plant, defaults, program),
             *_series_warnings(site, zones),
             *program.prices.warnings(loads.bought[program.priced].tolist()),
+            *(_cost_warnings(balances) if costs else ()),
             *(() if open_pockets else map(_extra_heating, extra, extra.values())),
         ],
     )
@@ -279,7 +287,8 @@ def _remarks(
     given: Plant, plant: Plant, defaults: Sequence[Utility], program: SiteProgram
 ) -> Iterator[Message]:
     if len(program.zones) == 1:
-        yield Message("All the streams are in one zone. Give each stream the `zone` of its process.")
+        advice = "" if plant.streams[0].zone else " Give each stream the `zone` of its process."
+        yield Message("All the streams are in one zone.", advice)
     elif not program.is_generation.any():
         yield Message("No utility has `kind: both`, so no heat can pass from one zone to another.")
     for utility in defaults:
@@ -311,6 +320,12 @@ def _series_warnings(site: Plant, zones: dict[str, list[Stream]]) -> Iterator[Me
             glides.require_parallel_utilities(replace(site, streams=streams, utilities=utilities), Control())
         except Refusal as refusal:
             yield Message(f"No network reaches the loads of zone '{name}'. ", refusal.message)
+
+
+def _cost_warnings(balances: Sequence[SiteUtility]) -> Iterator[Message]:
+    bought = (own for own in balances if (own.generation if own.kind == "cold" else own.supplied))
+    if names := [own.name for own in bought if own.annual_cost is None]:
+        yield Message(f"The operating cost leaves out {listed(names)}, for want of a price.")
 
 
 def _extra_heating(zone: str, extra: float) -> Message:

@@ -37,6 +37,17 @@ def zones_of(streams: Sequence[Stream]) -> dict[str, list[Stream]]:
     return dict(zones)
 
 
+def with_pumps_in_zone(plant: Plant) -> Plant:
+    """A heat pump that has no zone belongs to that of the processes, if there is only one."""
+    zones = {stream.zone for stream in plant.streams} | {train.zone for train in plant.evaporators}
+    if len(zones) != 1:
+        return plant
+    (zone,) = zones
+    return replace(
+        plant, heat_pumps=tuple(replace(pump, zone=pump.zone or zone) for pump in plant.heat_pumps)
+    )
+
+
 def zone_warnings(zones: Mapping[str, Sequence[Stream]]) -> Iterator[Message]:
     """For streams that have no zone where others have one."""
     if NO_ZONE in zones and len(zones) > 1:

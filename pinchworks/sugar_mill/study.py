@@ -1,7 +1,7 @@
 """The mill's minimum steam at each sugar share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pinchworks import steam
@@ -9,7 +9,7 @@ from pinchworks.control import Cancelled, Control, Deadline
 from pinchworks.evaporation import SolvedTrain
 from pinchworks.lp import Match, solve_lp
 from pinchworks.lp.solve import Optimum
-from pinchworks.messages import Message, Refusal, listed
+from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Evaporator, Plant, SteamSystem
 from pinchworks.model.plant import require_plant
 from pinchworks.sites.cogeneration import cogenerate
@@ -23,6 +23,7 @@ from pinchworks.sugar_mill.flowsheet import (
     own_utilities,
     with_anhydrous_on_steam,
 )
+from pinchworks.tolerances import APPROACH_TOLERANCE
 
 
 @dataclass(frozen=True, slots=True)
@@ -221,12 +222,24 @@ def _with_power(case: MillCase, mill: Mill, operation: Operation) -> MillCase:
     return replace(
         case,
         plant=replace(case.plant, steam_system=replace(system, boilers=boilers)),
+        warnings=(*case.warnings, *_main_warnings(mill, operation)),
         cogeneration=operation,
         export=operation.export,
         export_per_tonne=operation.export / (3.6 * mill.cane_flow),
         bagasse_flow=mill.cane_flow * mill.bagasse.per_cane,
         spare_bagasse=spare / mill.bagasse.heating_value,
     )
+
+
+def _main_warnings(mill: Mill, operation: Operation) -> Iterator[Message]:
+    """A pressure that is a little too low sends live steam to the process, and much of the power is lost."""
+    exhaust = min(operation.mains, key=lambda main: abs(main.saturation_temperature - mill.steam_temperature))
+    if exhaust.saturation_temperature < mill.steam_temperature - APPROACH_TOLERANCE:
+        yield Message(
+            f"'{exhaust.name}' condenses at ", Amount(exhaust.saturation_temperature, "temperature"),
+            ", below the mill's `steam_temperature` of ", Amount(mill.steam_temperature, "temperature"),
+            ", so the hottest loads need a hotter main, and less power is made. Check both.",
+        )  # fmt: skip
 
 
 def _with_bleeds(train: Evaporator, solved: SolvedTrain) -> Evaporator:

@@ -112,8 +112,10 @@ class ZoneUseSchema(Output):
 
 class OperationSchema(Output):
     hot_utility = Quantity("power", "Heat to the processes, from the mains and any other hot utility.")
-    cold_utility = Quantity("power", "Cooling of the processes, apart from the steam that they raise.")
-    steam_raised = Quantity("power", "Heat that the processes give to the mains.")
+    cold_utility = Quantity(
+        "power", "Cooling of the processes, apart from what they give to mains and loops."
+    )
+    steam_raised = Quantity("power", "Heat that the processes give to the mains and loops.")
     fuel = Quantity("power", "Burnt in the boilers.")
     power = Quantity("power", "Electricity generated.")
     power_demand = Quantity("power", "The site's own use, with its compressors.")

@@ -8,7 +8,7 @@ from pytest import approx
 
 from pinchworks import steam
 from pinchworks.messages import Refusal
-from tests.sites.plants import isothermal, mill_power_house, random_power_house
+from tests.sites.plants import WATER, isothermal, level, mill_power_house, random_power_house, sensible
 from tests.support import example, faults, run
 
 
@@ -123,6 +123,14 @@ def test_the_mill_burns_its_own_bagasse_and_its_plant_runs_again():
         run("sugar-mill", house, bagasse={"fibre": 5})
 
 
+def test_a_mill_whose_exhaust_is_too_cold_is_warned():
+    house = mill_power_house()
+    del house["streams"]
+    assert not any("`steam_temperature`" in warning for warning in run("sugar-mill", house)["warnings"])
+    house["utilities"][1]["pressure"] = 2.3
+    assert any("'exhaust' condenses at 124.6" in warning for warning in run("sugar-mill", house)["warnings"])
+
+
 def changed(section, index=None, **fields):
     house = mill_power_house()
     part = house[section] if index is None else house["steam_system"][section][index]
@@ -147,6 +155,64 @@ def changed(section, index=None, **fields):
 def test_a_steam_system_with_no_answer_names_the_cause(house, words):
     with pytest.raises(Refusal, match=words):
         run("cogeneration", house)
+
+
+def with_loop(raised, used, supply=90, **price):
+    """One zone can give a loop so many kW, and another takes so many from it."""
+    house = mill_power_house()
+    house["streams"] += [
+        isothermal("vapour", "still", "hot", supply + 10, raised),
+        isothermal("air", "dryer", "cold", supply - 40, used),
+    ]
+    house["utilities"].append(level("loop", "both", supply, supply - 30, **price))
+    return house
+
+
+@pytest.mark.parametrize("price", [{}, {"price": 5}])
+@pytest.mark.parametrize(("raised", "used"), [(5000, 300), (5000, 30_000)])
+def test_a_loop_gives_only_the_heat_that_it_receives(raised, used, price):
+    result, alone = run("cogeneration", with_loop(raised, used, **price)), mill_power_house()
+    alone["streams"][0]["duty"] += max(used - raised, 0)
+    assert result["annual_cost"] == approx(run("cogeneration", alone)["annual_cost"])
+    assert result["steam_raised"] == approx(min(raised, used))
+    assert result["cold_utility"] == approx(max(raised - used, 0))
+    assert result["heat_balance"]["net_process_heat"] == approx(alone["streams"][0]["duty"])
+
+
+def test_a_loop_that_no_main_can_heat_is_bought_or_named():
+    result = run("cogeneration", with_loop(200, 500, 350, price=70))
+    assert result["annual_utility_cost"] == approx(300 * 4 * 70)
+    with pytest.raises(Refusal, match="No main can heat 'loop'"):
+        run("cogeneration", with_loop(200, 500, 350))
+
+
+def test_surplus_steam_is_vented_only_to_save_the_price_of_cooling():
+    house = mill_power_house()
+    house["streams"].append(sensible("gas", "reactor", 400, 200, 2000))
+    house["utilities"][1]["kind"], house["steam_system"]["turbines"] = "both", []
+    result = run("cogeneration", house)
+    assert [result["steam_raised"], result["cold_utility"]] == approx([316_500, 83_500], rel=1e-3)
+    house["utilities"].append({**WATER, "price": 2})
+    assert any("in place of cooling" in warning for warning in run("cogeneration", house)["warnings"])
+
+
+def test_a_boiler_that_is_too_small_says_how_to_buy_steam_as_well():
+    house = mill_power_house(max_fuel=1000)
+    house["utilities"][1]["price"] = 40
+    with pytest.raises(Refusal, match="The price of 'exhaust' is not used"):
+        run("cogeneration", house)
+
+
+@pytest.mark.parametrize("analysis", ["cogeneration", "total-site"])
+@pytest.mark.parametrize(("zone", "saved"), [({}, 3000), ({"zone": "elsewhere"}, 0)])
+def test_a_heat_pump_is_in_the_only_zone_unless_it_names_another(analysis, zone, saved):
+    house = mill_power_house()
+    house["streams"][0]["zone"] = "mill"
+    house["streams"].append(isothermal("vapour", "mill", "hot", 85, 5000))
+    pump = {"name": "pump", "t_evaporation": 70, "t_condensation": 125, "duty": 3000, "carnot_fraction": 0.5}
+    result = run(analysis, {**house, "heat_pumps": [pump | zone]})
+    assert result["hot_utility"] == approx(316_500 - saved)
+    assert not any("No `zone`" in warning for warning in result["warnings"])
 
 
 def test_a_zone_that_no_main_serves_is_named():

@@ -188,3 +188,9 @@ def test_what_is_assumed_is_said():
     )
     site["utilities"][0]["t_target_min"] = 150
     assert "one return temperature" in faults("total-site", site)["/utilities/0/t_target_min"]
+
+
+def test_a_cost_that_leaves_out_what_is_bought_says_so():
+    site = two_zones()
+    site["utilities"][2] = {**WATER, "annual_price": 10}
+    assert "The operating cost leaves out 'HP', for want of a price." in run("total-site", site)["warnings"]
