@@ -32,6 +32,7 @@ from pinchworks.synthesis.annealing.kernel.records import (
     COLD,
     HOT,
     JOINT,
+    MAX_STREAMS,
     NETWORK,
     PROBLEM,
     WORKSPACE,
@@ -58,6 +59,12 @@ FEWER_UNITS_PENALTIES = (1, 4, 16)  # on each exchanger, tried in turn, in tempe
 QUICK_MOVES, FRESH_MOVES, REHEAT_MOVES = 300, 600, 3000
 FRESH_STREAMS = 10
 REHEATED_STREAMS = 14
+# A plant of more than two blocks is first designed block by block. From heaters and coolers alone, a search
+# of the whole soon joins most streams in one subnetwork, and every move must then optimise all of that.
+BLOCK_STREAMS = 30
+# A move picks the most similar of a few units. The more streams, the more are drawn, and the more their
+# duties count beside their temperatures: up to so many kelvins for a wholly different duty.
+MIN_TOURNAMENT, STREAMS_PER_DRAW, DUTY_WEIGHT = 6, 10, 100.0
 
 TIDYING_MOVES = 30  # for each exchanger
 TIDYING_TEMPERATURE = 0.05  # in unit penalties
@@ -155,6 +162,9 @@ class Annealer:
     def focus_on(self, streams: Sequence[int]) -> None:
         """Keeps the moves to these streams, which must be whole subnetworks."""
         chosen = np.array(streams)
+        self._work["is_in_focus"] = np.isin(np.arange(MAX_STREAMS), chosen)
+        self._work["tournament"] = tournament = max(MIN_TOURNAMENT, len(chosen) // STREAMS_PER_DRAW)
+        self._work["duty_weight"] = DUTY_WEIGHT * (1 - MIN_TOURNAMENT / tournament)
         for end in (HOT, COLD):
             members = chosen[self.record["side"]["end"][chosen] == end]
             self._work["focus"][:, end, : len(members)] = members
@@ -206,7 +216,7 @@ class Chain:
         self.start = self.best = encoding.first
         self.local_optima: list[Solution] = []
         self.others: dict[str, tuple[int, int]] = {}
-        self._has_own_rules = False
+        self._has_own_rules, self._is_large = False, self.annealer.streams > 2 * BLOCK_STREAMS
         self._next_heartbeat = self._next_sharing = self._scale = 0.0
 
     def descend(self, until: float) -> None:
@@ -214,6 +224,13 @@ class Chain:
         self.offer(self.annealer.polished(self.start))
         self.annealer.load(self.start)
         scale = self.annealer.temperature_scale()
+        if self._is_large and self.encoding.problem.start is None:
+            for block in self._blocks(self.start, BLOCK_STREAMS):
+                if self.deadline.spent < until:
+                    self.annealer.focus_on(block)
+                    self._cool(COOLED * scale, QUENCHED * scale, QUICK_MOVES * len(block), until)
+                    self.start = self.annealer.best()
+                    self.annealer.load(self.start)
         self._cool(COOLED * scale, QUENCHED * scale, QUICK_MOVES * self.annealer.streams, until)
         self._scale = self.annealer.temperature_scale()
         self.offer(self.annealer.tidied(self.annealer.best()))
@@ -229,19 +246,25 @@ class Chain:
         """Anneals the whole network from a high temperature, and then freezes the best that it met."""
         annealer, scale, streams = self.annealer, self._scale, self.annealer.streams
         annealer.load(start)
-        hot = MELTED * scale * 2 ** self.random.uniform(-1, 1)
+        hot = MELTED * scale * 2 ** self.random.uniform(-1, 0 if self._is_large else 1)
         cooled = until - FREEZING * (until - self.deadline.spent)
         self._cool(hot, COOLED * scale, FRESH_MOVES * streams * max(streams, FRESH_STREAMS), cooled)
         annealer.load(annealer.best())
         self._cool(QUENCHED * scale, FROZEN * scale, QUICK_MOVES * streams, until)
         return annealer.tidied(annealer.best())
 
+    def _blocks(self, solution: Solution, streams: int) -> Iterator[list[int]]:
+        """Its subnetworks in a random order, gathered into blocks of at least so many streams."""
+        groups, block = solution.subnetworks(), list[int]()
+        for done, index in enumerate(self.random.permutation(len(groups)), start=1):
+            block += groups[index]
+            if len(block) >= streams or done == len(groups):
+                yield block
+                block = []
+
     def _reheat(self, until: float) -> None:
         """Anneals a few subnetworks of the best network again, and leaves the rest as it is."""
-        groups, focus = self.best.subnetworks(), list[int]()
-        for index in self.random.permutation(len(groups)):
-            if len(focus) < REHEATED_STREAMS:
-                focus += groups[index]
+        focus = next(self._blocks(self.best, REHEATED_STREAMS))
         self.annealer.load(self.best)
         self.annealer.focus_on(focus)
         scale = self.annealer.temperature_scale(focus) * 2 ** self.random.uniform(-2, 0.5)

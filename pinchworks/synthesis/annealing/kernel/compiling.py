@@ -41,6 +41,13 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)  # there is no machine code to tell
 
+    def _optimize_functions(self, module: Any) -> None:
+        """As numba does, but with no pass manager set up for each mere declaration."""
+        module.data_layout = self._codegen._data_layout
+        for function in (each for each in module.functions if not each.is_declaration):
+            manager, builder = self._codegen._function_pass_manager()
+            manager.run(function, builder)
+
     def _optimize_final_module(self) -> None:
         pass
 

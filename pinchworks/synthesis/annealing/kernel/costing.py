@@ -20,7 +20,19 @@ from pinchworks.synthesis.annealing.kernel.editing import (
     put_outlet_last,
     touch_unit,
 )
-from pinchworks.synthesis.annealing.kernel.records import CLOSE, COLD, HOT, NONE, Record
+from pinchworks.synthesis.annealing.kernel.records import (
+    BROKEN_RULES,
+    CLOSE,
+    COLD,
+    COST,
+    HOT,
+    NEW_SPLITS,
+    NONE,
+    SPLITS,
+    UNITS,
+    VIOLATION,
+    Record,
+)
 from pinchworks.synthesis.annealing.kernel.temperatures import (
     UNBOUNDED,
     log_mean,
@@ -202,24 +214,36 @@ def required_slack(problem: Record, net: Record, rule: int) -> float:
 
 
 @compiled
+def _inactive(problem: Record, net: Record, work: Record, which: int) -> float:
+    total = 0.0
+    for stream in range(problem.streams):
+        subtotal = net.subtotal[which, stream]
+        total += 0.0 if work.is_active[stream] else subtotal
+    return total
+
+
+@compiled
 def sum_inactive_costs(problem: Record, net: Record, work: Record) -> None:
     """Adds up all that the active duties cannot change: the other units, the splits and the broken rules."""
-    cost, violation, units, broken_rules = 0.0, 0.0, 0, 0
-    for number in range(net.slots):
-        unit = net.unit[number]
-        if unit.alive:
-            units += not unit.is_outlet
-            broken_rules += max(unit.side[HOT], unit.side[COLD]) >= problem.sides - 2
-            if not work.is_active[min(unit.side[HOT], unit.side[COLD])]:
-                cost += unit.cost
-                violation += unit.violation
-    splits, new_splits = 0, 0
-    for stream in range(problem.streams):
-        route = net.route[stream]
+    cost, violation = (
+        _inactive(problem, net, work, as_int64(COST)),
+        _inactive(problem, net, work, as_int64(VIOLATION)),
+    )
+    units, broken_rules = (
+        int(_inactive(problem, net, work, as_int64(UNITS))),
+        int(_inactive(problem, net, work, as_int64(BROKEN_RULES))),
+    )
+    splits, new_splits = (
+        int(_inactive(problem, net, work, as_int64(SPLITS))),
+        int(_inactive(problem, net, work, as_int64(NEW_SPLITS))),
+    )
+    for index in range(work.unit_count):
+        unit = net.unit[work.unit[index]]
+        units, broken_rules = units + (not unit.is_outlet), broken_rules + unit.is_artificial
+    for index in range(work.stream_count):
+        route = net.route[work.stream[index]]
         broken_rules += route.excess
-        splits += route.splits
-        if problem.originals:
-            new_splits += max(0, route.splits - problem.side[stream].installed_splits)
+        splits, new_splits = splits + route.splits, new_splits + route.new_splits
     cost += (
         new_splits if problem.is_retrofit else splits
     ) * problem.split_cost + splits * problem.split_penalty

@@ -7,14 +7,20 @@ import numpy as np
 
 from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.records import (
+    BROKEN_RULES,
     CLOSE,
     COLD,
+    COST,
     HOT,
     MAX_TOKENS,
     MAX_UNITS,
+    NEW_SPLITS,
     NEXT,
     NONE,
     OPEN,
+    SPLITS,
+    UNITS,
+    VIOLATION,
     ZERO_DUTY,
     Record,
 )
@@ -188,6 +194,7 @@ def put_beside(route: Record, unit: int, at: int, may_nest: bool) -> None:
 def copy_route(source: Record, target: Record) -> None:
     """Copies the tokens that are in use."""
     target.length, target.excess, target.splits = source.length, source.excess, source.splits
+    target.new_splits = source.new_splits
     for at in range(source.length):
         target.token[at] = source.token[at]
         target.weight[at] = source.weight[at]
@@ -214,7 +221,7 @@ def measure_layout(side: Record, net: Record, route: Record, work: Record) -> No
             series, width, splits = 0, 1, splits + (token == NEXT)
             if token == CLOSE:
                 series, width, depth = outer[0] + outer[2], max(outer[1], outer[3]), depth - 1
-    route.splits = splits
+    route.splits, route.new_splits = splits, max(0, splits - side.installed_splits)
     route.excess = (
         max(0, units - side.max_exchangers)
         + max(0, series - side.max_series)
@@ -290,18 +297,36 @@ def clear_touched(work: Record) -> None:
 
 
 @compiled
-def _is_touched(unit: Record, work: Record) -> bool:
-    return unit.alive and (work.is_active[unit.side[HOT]] or work.is_active[unit.side[COLD]])
+def _copy_stream(source: Record, target: Record, work: Record, stream: int) -> None:
+    """Copies a route with its units and subtotals. A unit belongs to the lower numbered of its sides."""
+    old, route = target.route[stream], source.route[stream]
+    for at in range(old.length):
+        if old.token[at] >= 0:
+            target.unit[old.token[at]].alive = source.unit[old.token[at]].alive
+    copy_route(route, old)
+    cost, violation, units, broken_rules = 0.0, 0.0, 0, route.excess
+    for at in range(route.length):
+        if route.token[at] >= 0:
+            unit = source.unit[route.token[at]]
+            owner = min(unit.side[HOT], unit.side[COLD])
+            if owner == stream or not work.is_active[owner]:
+                target.unit[route.token[at]] = unit
+            if owner == stream:
+                cost, violation = cost + unit.cost, violation + unit.violation
+                units, broken_rules = units + (not unit.is_outlet), broken_rules + unit.is_artificial
+    for subtotal in (source.subtotal, target.subtotal):
+        subtotal[COST, stream], subtotal[VIOLATION, stream] = cost, violation
+        subtotal[UNITS, stream], subtotal[BROKEN_RULES, stream] = units, broken_rules
+        subtotal[SPLITS, stream], subtotal[NEW_SPLITS, stream] = route.splits, route.new_splits
 
 
 @compiled
 def copy_touched(source: Record, target: Record, work: Record) -> None:
     """Makes two networks equal again that differ only on the touched streams."""
-    for number in range(max(source.slots, target.slots)):
-        if _is_touched(source.unit[number], work) or _is_touched(target.unit[number], work):
-            target.unit[number] = source.unit[number]
+    if not source.unit[work.newest].alive:
+        target.unit[work.newest].alive = False
     for index in range(work.stream_count):
-        copy_route(source.route[work.stream[index]], target.route[work.stream[index]])
+        _copy_stream(source, target, work, work.stream[index])
     target.cost, target.violation, target.broken_rules = source.cost, source.violation, source.broken_rules
     target.slots, target.unpaid_cost = source.slots, source.unpaid_cost
 
@@ -323,6 +348,7 @@ def bind(problem: Record, work: Record, unit: Record) -> bool:
     unit.approach = problem.approach[hot, cold]
     last = max(hot, cold)
     unit.is_outlet = problem.sides - 4 <= last < problem.sides - 2
+    unit.is_artificial = last >= problem.sides - 2
     unit.has_soft_return = last >= problem.streams and problem.side[last].required < 1.0
     return unit.law != NONE
 
@@ -340,7 +366,7 @@ def new_unit(problem: Record, net: Record, work: Record, side: int, other: int, 
     unit.side[end], unit.side[1 - end] = side, other
     unit.alive, unit.enlarged, unit.original, unit.shells, unit.duty = True, False, NONE, 0, duty
     work.locked[number] = True
-    work.additions += 1
+    work.newest, work.additions = number, work.additions + 1
     return number if bind(problem, work, unit) else NONE
 
 

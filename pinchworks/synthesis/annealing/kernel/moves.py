@@ -46,7 +46,6 @@ BLIND_START = 0.1  # the chance that a path may start an idle unit that had no d
 ADD_MATCH, ADD_UTILITY, REMOVE, REPOSITION, CHANGE_PARTNER = 0, 1, 2, 3, 4
 SWAP_ENDS, CROSS_CONNECT, SWAP_ROUTES, CLOSE_LOOP, RESIZE = 5, 6, 7, 8, 9
 MOVE_PROBABILITIES = 0.12, 0.05, 0.08, 0.12, 0.16, 0.15, 0.17, 0.05, 0.07, 0.03  # in that order
-TOURNAMENT_SIZE = 6  # the most units drawn to find a similar one
 WHOLE_DUTY = 0.5  # the chance that a new unit takes all of another's
 # The chances that a utility must reach the target, if it closes a balance, replaces a side or is new.
 CLOSING_FINISHES, CHANGED_FINISHES, ADDED_FINISHES = 0.9, 0.5, 0.3
@@ -250,14 +249,15 @@ def _temperature(problem: Record, unit: Record, end: int) -> float:
 
 @compiled
 def _similar_unit(problem: Record, net: Record, work: Record, number: int, end: int) -> int:
-    """A unit on another stream of this end's kind: of a few drawn, the nearest in temperature."""
-    wanted = _temperature(problem, net.unit[number], end)
+    """A unit on another stream of this end's kind: of a few drawn, the nearest in temperature and duty."""
+    wanted, duty = _temperature(problem, net.unit[number], end), net.unit[number].duty
     chosen, least = NONE, np.inf
-    for _ in range(1 + random_below(as_int64(TOURNAMENT_SIZE))):
+    for _ in range(1 + random_below(work.tournament)):
         stream = _random_stream(work, end)
         if stream != NONE and stream != net.unit[number].side[end] and net.route[stream].length:
             other = random_unit(net, stream)
             distance = abs(_temperature(problem, net.unit[other], end) - wanted)
+            distance += work.duty_weight * abs(net.unit[other].duty - duty) / (net.unit[other].duty + duty)
             if distance < least:
                 chosen, least = other, distance
     return chosen
@@ -411,10 +411,11 @@ def _resize(problem: Record, work: Record, unit: Record) -> bool:
 
 
 @compiled
-def _random_picked(problem: Record, rule: int, end: int) -> int:
+def _random_picked(problem: Record, work: Record, rule: int, end: int) -> int:
     chosen, seen = NONE, 0
     for side in range(problem.sides - 2):
-        if problem.required_side[rule, side] and problem.side[side].end == end:
+        is_open = side >= problem.streams or work.is_in_focus[side]
+        if is_open and problem.required_side[rule, side] and problem.side[side].end == end:
             seen += 1
             chosen = side if random_below(seen) == 0 else chosen
     return chosen
@@ -426,7 +427,10 @@ def add_required(problem: Record, net: Record, work: Record) -> bool:
     rule = random_below(problem.requirements)
     if required_slack(problem, net, rule) > -0.1:
         return False
-    hot, cold = _random_picked(problem, rule, as_int64(HOT)), _random_picked(problem, rule, as_int64(COLD))
+    hot, cold = (
+        _random_picked(problem, work, rule, as_int64(HOT)),
+        _random_picked(problem, work, rule, as_int64(COLD)),
+    )
     if min(hot, cold) == NONE or min(hot, cold) >= problem.streams:
         return False
     duty = problem.required_duty[rule] * (1.0 if chance(0.5) else 1.0 / (1.01 - np.random.random()))

@@ -43,6 +43,9 @@ UNREACHED = -2  # in `reached_by`, a stream that a breadth-first search has not 
 # A route is a row of tokens: unit numbers, and these three for "( branch | branch )".
 OPEN, NEXT, CLOSE = -1, -2, -3
 
+SUBTOTALS = 6
+COST, VIOLATION, UNITS, BROKEN_RULES, SPLITS, NEW_SPLITS = range(SUBTOTALS)
+
 
 def _record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
@@ -116,6 +119,7 @@ UNIT = _record(
     repiped=FLAG,
     is_simple=FLAG,  # no kink inside and no shells: its two terminal differences say everything
     is_outlet=FLAG,  # it is no exchanger, but the heat that a soft target leaves
+    is_artificial=FLAG,
     has_soft_return=FLAG,  # its utility may return short of its target
     law=np.int16,
     original=np.int16,
@@ -142,6 +146,7 @@ ROUTE = _record(
     length=int,
     excess=int,  # by how much it breaks the stream's layout rules
     splits=int,  # its extra branches
+    new_splits=int,  # those beyond the starting network's
     token=(np.int16, MAX_TOKENS),
     # A branch's flow goes as its duty times this weight, so equal weights mix at one temperature.
     weight=(float, MAX_TOKENS),
@@ -154,6 +159,8 @@ NETWORK = _record(
     slots=int,  # no unit beyond this is in use
     unit=(UNIT, MAX_UNITS),
     route=(ROUTE, MAX_STREAMS),
+    # By stream, as of its last copy, so that a move need not visit the units that it leaves alone.
+    subtotal=(float, (SUBTOTALS, MAX_STREAMS)),
 )
 
 _VECTOR = (float, MAX_VARIABLES)
@@ -169,6 +176,9 @@ WORKSPACE = _record(
     # The streams that moves may pick.
     focus_count=(int, 2),
     focus=(int, (2, MAX_STREAMS)),
+    is_in_focus=(FLAG, MAX_STREAMS),
+    tournament=int,  # the most units that are drawn to find a similar one
+    duty_weight=float,  # in that, the kelvins that a wholly different duty counts for
     # What the move in hand touched, and then all that is joined to it.
     stream_count=int,
     stream=(int, MAX_STREAMS),
@@ -179,6 +189,7 @@ WORKSPACE = _record(
     inactive_violation=float,
     may_remove=FLAG,  # whether the cap on changes leaves room for an original to run empty
     locked=(FLAG, MAX_UNITS),
+    newest=int,  # the last unit that was made, which a move that fails may leave on no route
     additions=int,  # how many units have ever been made
     is_following=FLAG,  # it only closes the balances after a move in another case
     keeps_units=FLAG,  # balances must close with the units that are at work
