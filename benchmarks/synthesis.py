@@ -1,6 +1,7 @@
 """Cost, speed and parallel gain of the synthesis search, on any folder of plant documents.
 
     python benchmarks/synthesis.py [FOLDER_OR_FILE...] [--random 400] [--seconds 5 60] [--workers 1 2]
+        [--cases 4] [--as-published]
 
 Prints a Markdown table. A worker here is a thread that runs what a Celery subtask runs.
 """
@@ -16,7 +17,7 @@ from typing import Any
 from schemas.analyses import ANALYSES
 from schemas.faults import InvalidDocument
 from service.client.runs import LocalRun
-from tests.synthesis.plants import random_plant
+from tests.synthesis.plants import random_plant, with_cases
 
 SYNTHESIS = ANALYSES["synthesis"]
 
@@ -33,9 +34,11 @@ def priced_plants(paths: list[Path]) -> Iterator[tuple[str, dict[str, Any]]]:
         yield file.stem, document
 
 
-def search(document: dict[str, Any], seconds: float, seed: int, workers: int) -> tuple[float, float]:
+def search(
+    document: dict[str, Any], seconds: float, seed: int, workers: int, **options: Any
+) -> tuple[float, float]:
     """The cost that was minimised, and evaluations a second."""
-    options = {"objective": "cost", "time_limit": seconds, "seed": seed}
+    options |= {"objective": "cost", "time_limit": seconds, "seed": seed}
     running = LocalRun(SYNTHESIS, SYNTHESIS.read({**document, "options": options}), cores=workers)
     while running.wait():
         pass
@@ -51,9 +54,16 @@ def main() -> None:
     parser.add_argument("--seconds", nargs="+", type=float, default=[5, 60])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", nargs="+", type=int, default=[1, 2])
+    parser.add_argument("--cases", type=int, default=0, help="operating cases for the random plants")
+    parser.add_argument("--as-published", action="store_true", help="allow overshoot and any split fraction")
     arguments = parser.parse_args()
+    options = {"allow_overshoot": True, "min_split_fraction": 0} if arguments.as_published else {}
     plants = list(priced_plants(arguments.paths))
-    plants += [(f"{size} random streams", random_plant(size, size, rich=False)) for size in arguments.random]
+    for size in arguments.random:
+        plant = random_plant(size, size, rich=False)
+        plants.append(
+            (f"{size} random streams", with_cases(plant, arguments.cases) if arguments.cases else plant)
+        )
     if not plants:
         parser.error("no plant with costs was given")
     print("| Plant | Seconds | Workers | Best | Median | Evaluations/s | Gain: evaluations, median |")
@@ -62,7 +72,8 @@ def main() -> None:
         for seconds in arguments.seconds:
             first = None
             for workers in arguments.workers:
-                runs = [search(document, seconds, seed, workers) for seed in range(1, arguments.seeds + 1)]
+                seeds = range(1, arguments.seeds + 1)
+                runs = [search(document, seconds, seed, workers, **options) for seed in seeds]
                 median, rate = (statistics.median(column) for column in zip(*runs, strict=True))
                 gain = f"{rate / first[1]:.2f}×, {median / first[0] - 1:+.2%}" if first else ""
                 first = first or (median, rate)
