@@ -256,7 +256,7 @@ class CaseProblem(SynthesisProblem):
                 require_feasible(case.problem.plant, Deadline(control), seconds / len(self.cases))
 
     def designs(self, deadline: Deadline, attempts: int | None) -> list[Network]:
-        """A network to start from, if one is found: the pinch designs of all cases, laid over each other."""
+        """Networks to start from: the longest case's pinch design, and those of all laid over each other."""
         networks = []
         for done, case in enumerate(self.cases):
             share = Deadline(_WithoutCheckpoints(deadline), deadline.left / (len(self.cases) - done))
@@ -267,7 +267,9 @@ class CaseProblem(SynthesisProblem):
                 networks.append(design.networks[0])
             if len(networks) <= done:
                 return []
-        return [_overlaid(networks)]
+        longest = int(np.argmax([case.fraction for case in self.cases]))
+        runs = [_in_proportion(networks[longest], self.cases[longest], case) for case in self.cases]
+        return [CaseNetwork.of(runs), _overlaid(networks)]
 
 
 class _WithoutCheckpoints(ForwardingControl):
@@ -336,6 +338,18 @@ def _with_unlisted(
             for network, own in zip(networks, needed, strict=True)
         ]
     return list(networks)
+
+
+def _in_proportion(network: Network, own: Case, case: Case) -> Network:
+    """One case's network in another, with each duty scaled as that of the stream which falls most."""
+    duties = {stream.name: stream.duty for stream in case.problem.plant.streams}
+    ratios = {stream.name: duties.get(stream.name, 0.0) / stream.duty for stream in own.problem.plant.streams}
+    ratios |= dict.fromkeys(case.stopped, 0.0)
+    exchangers = (
+        replace(e, duty=(e.duty or 0.0) * min(ratios[side] for side in (e.hot, e.cold) if side in ratios))
+        for e in network.exchangers
+    )
+    return replace(network, exchangers=tuple(exchangers))
 
 
 def _overlaid(networks: Sequence[Network]) -> CaseNetwork:

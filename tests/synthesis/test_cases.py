@@ -81,6 +81,21 @@ def test_the_energy_objective_meets_the_target_of_every_case():
     assert result["totals"]["exchangers"] <= 9
 
 
+def test_a_turndown_needs_no_more_exchangers_than_the_design_case():
+    cases = [
+        {"name": "full", "hours_per_year": 5000},
+        {"name": "low", "hours_per_year": 3000, "throughput": 0.7},
+    ]
+    alone = run("synthesis", example("four-streams"), objective="energy", iterations=200)["totals"]
+    year = run(
+        "synthesis", example("four-streams", operating_cases=cases), objective="energy", iterations=200
+    )
+    assert year["totals"]["exchangers"] <= alone["exchangers"]
+    assert year["operating_cases"][1]["totals"]["hot_utility"] == pytest.approx(
+        0.7 * alone["hot_utility"], rel=1e-4
+    )
+
+
 def test_a_retrofit_in_steps_serves_every_case():
     plant = with_cases(random_plant(2, streams=6, rich=False), 2, seed=2)
     design = search(plant, 2000)

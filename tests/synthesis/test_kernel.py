@@ -133,3 +133,12 @@ def test_a_short_search_leaves_no_needless_heaters_in_series():
         for route in candidate.network.routes.values():
             served = [utility[step] if isinstance(step, str) else None for step in route]
             assert not any(a == b in ("fuel", "air") for a, b in pairwise(served))
+
+
+def test_a_large_plant_is_designed_in_blocks_and_priced_as_the_evaluator_does():
+    document = random_plant(7, streams=70, rich=False)
+    document["streams"][0]["tags"] = ["warm"]
+    document["constraints"] = {"required_matches": [{"hot": "warm", "cold": "water", "min_duty": 50}]}
+    best, candidate = annealed(document, 60_000)[0]
+    assert candidate.sized.feasible
+    assert best.cost - best.unpaid_cost == pytest.approx(candidate.annual_cost, rel=2e-6)
