@@ -45,7 +45,7 @@ from pinchworks.targeting import Targets, find_targets, require_utilities
 MOVES_PER_ATTEMPT = 100_000  # what one attempt of the pinch design method counts for, against `iterations`
 DESIGN_FRACTION = 0.6  # of the time, for the pinch design method; annealing may have the rest
 CASE_DESIGN_FRACTION = 0.2  # with operating cases, where the designs of all are only a start
-UNIT_REDUCTION_SECONDS = 0.15  # for each stream, to seek fewer exchangers once the hot utility is on target
+UNIT_REDUCTION_SECONDS = 0.3  # for each stream at least, to anneal for fewer exchangers once on target
 SMALL_PLANT = 10  # streams; up to here the unit target for maximum energy recovery is seldom beaten
 # The time that is kept back to evaluate what was found: for each stream, and at most as a fraction of all.
 EVALUATION_SECONDS, MAX_EVALUATION_FRACTION = 0.004, 0.2
@@ -286,7 +286,8 @@ class Driver:
             if len(known[0].network.exchangers) <= fewest and not known[0].small_branches:
                 return known
             if not self.iterations:
-                deadline.seconds = min(deadline.seconds, deadline.elapsed + UNIT_REDUCTION_SECONDS * streams)
+                more = max(UNIT_REDUCTION_SECONDS * streams, deadline.elapsed)
+                deadline.seconds = min(deadline.seconds, deadline.elapsed + more)
         return self._anneal(known, designs, progress)
 
     def choose(self, found: Sequence[Candidate], is_final: bool) -> tuple[Candidate, list[RunnerUp]]:

@@ -11,6 +11,7 @@ import numpy as np
 from pinchworks.control import Deadline
 from pinchworks.messages import Message, Refusal
 from pinchworks.model import Network, Plant
+from pinchworks.model.network import extra_branches
 from pinchworks.networks import size
 from pinchworks.synthesis.mer.duties import QUICK_EXCHANGERS, Cutoff, optimise_duties
 from pinchworks.synthesis.mer.evolution import NEAR_MISS, Evolution
@@ -26,8 +27,9 @@ from pinchworks.targeting.units import exchangers_at_min_energy
 OBJECTIVE_TOLERANCE = 2e-9  # of all the streams' duty, by which a design may exceed its target
 OBJECTIVE_RESOLUTION = 1e-7  # likewise, between designs that rank as equal
 
-# The fractions of the time that end the main search, the one with no splits, and the choice of utilities.
-MAIN_END, SERIES_END, END = 0.8, 0.94, 0.97
+# The fractions of the time that end the first design with no splits, the main search, the search with no
+# splits, and the choice of utilities.
+FIRST_SERIES_END, MAIN_END, SERIES_END, END = 0.4, 0.8, 0.94, 0.97
 MAIN_STEPS, SERIES_STEPS, MAX_STEPS = 5, 2, 80  # that a walk may take without a gain: by stream, and in all
 SERIES_ATTEMPTS = 2
 SERIES_SAVING = 1e-3  # the runner-up with no splits is to be simple, so its exchangers must save more
@@ -154,8 +156,20 @@ class Search:
         """The best design so far."""
         return min(self.found, key=self.evolution.rank)
 
-    def run(self, layout: Layout, attempts: float) -> None:
-        """Searches from this layout, or from heaters and coolers alone if it cannot be made feasible."""
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the deadline has passed."""
+        return self.evolution.deadline.should_stop()
+
+    def begin_afresh(self) -> None:
+        """Starts from a draft of its own, unless it has started or the time is too short to finish one."""
+        if not self.found and not self.is_stopped:
+            draft = self.draft(self.initial.whole, Heuristics())
+            if not self.is_stopped:
+                self.begin(draft)
+
+    def begin(self, layout: Layout) -> None:
+        """Starts from this layout, or from heaters and coolers alone if it cannot be made feasible."""
         design = self.evolution.make_feasible(layout)
         self.found.append(
             self._break_loops_by_lp(design) if design.count > 2 * self.initial.unit_target else design
@@ -164,7 +178,10 @@ class Search:
             whole = self.initial.whole
             apart = replace(whole, groups=[*whole.groups[:-1], *([piece] for piece in whole.groups[-1])])
             self.found.append(self.evolution.make_feasible(self.draft(apart, Heuristics())))
-        while self.attempts < attempts and not self._is_done() and not self.evolution.deadline.should_stop():
+
+    def run(self, attempts: float) -> None:
+        """Makes up to so many attempts, if it has started."""
+        while self.found and self.attempts < attempts and not self._is_done() and not self.is_stopped:
             self.evolution.deadline.checkpoint(partial(to_network, self.problem, self.best.layout))
             self._attempt()
 
@@ -302,10 +319,16 @@ def design_mer_networks(
     initial = InitialDesign(problem, random, deadline.until(END))
     evolution = Evolution(problem, initial.target, random, deadline.until(fraction * MAIN_END))
     search = Search(initial, evolution, MAIN_STEPS)
-    search.run(initial.first, math.inf if attempts is None else attempts)
-    evolution.deadline = deadline.until(fraction * SERIES_END)
-    series = _series_designs(search, SERIES_ATTEMPTS if attempts is None else attempts)
-    found, has_searched = search.found + series, bool(series) and not evolution.deadline.should_stop()
+    series = _series_search(search, deadline.until(fraction * FIRST_SERIES_END))
+    if any(map(extra_branches, initial.first.routes)):
+        series.begin_afresh()  # now, or a long attempt of the main search could leave no time for it
+    search.begin(initial.first)
+    search.run(math.inf if attempts is None else attempts)
+    series.evolution.deadline = deadline.until(fraction * SERIES_END)
+    if search.best.splits:
+        series.begin_afresh()
+        series.run(SERIES_ATTEMPTS if attempts is None else min(attempts, SERIES_ATTEMPTS))
+    found, has_searched = search.found + series.found, bool(series.found) and not series.is_stopped
     evolution.deadline = deadline.until(fraction * END)
     networks = [to_network(problem, design.layout) for design in _shortlist(evolution, found)]
     checks = [size(replace(plant, network=network)) for network in networks]
@@ -318,20 +341,12 @@ def design_mer_networks(
     raise Refusal("No feasible network was found: ", reason)
 
 
-def _series_designs(main: Search, attempts: int) -> list[Design]:
-    """A short search with no splits, if the best design has some."""
-    if not main.best.splits or main.evolution.deadline.should_stop():
-        return []
+def _series_search(main: Search, deadline: Deadline) -> Search:
+    """The same search with no splits, for a runner-up."""
     problem = copy.copy(main.problem)
     problem.limits, problem.has_limits = [(*limits[:2], 1) for limits in problem.limits], True
-    search = Search(
-        main.initial, replace(main.evolution, problem=problem, min_saving=SERIES_SAVING), SERIES_STEPS
-    )
-    draft = search.draft(main.initial.whole, Heuristics())
-    if main.evolution.deadline.should_stop():
-        return []
-    search.run(draft, min(attempts, SERIES_ATTEMPTS))
-    return search.found
+    evolution = replace(main.evolution, problem=problem, deadline=deadline, min_saving=SERIES_SAVING)
+    return Search(main.initial, evolution, SERIES_STEPS)
 
 
 def _shortlist(evolution: Evolution, found: list[Design]) -> list[Design]:
