@@ -81,6 +81,7 @@ class Draft:
     --------
     The pinch is at 100 / 90 degC. An exchanger above it ticks off what the feed needs there:
 
+    >>> from pinchworks.model import Stream
     >>> streams = [Stream.linear("product", 200, 40, 2), Stream.linear("feed", 20, 130, 1),
     ...            Stream.linear("boiler", 90, 190, 4)]
     >>> network = Network((Exchanger("E1", "product", "feed", 1),), {"product": ("E1",), "feed": ("E1",)})
