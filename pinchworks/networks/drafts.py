@@ -79,15 +79,14 @@ class Draft:
 
     Examples
     --------
-    The pinch is at 100 / 90 degC. An exchanger above it ticks off what the feed needs there:
+    The pinch is at 100 / 90 degC. An exchanger above it ticks off what the product has there:
 
     >>> from pinchworks.model import Stream
-    >>> streams = [Stream.linear("product", 200, 40, 2), Stream.linear("feed", 20, 130, 1),
-    ...            Stream.linear("boiler", 90, 190, 4)]
+    >>> streams = [Stream.linear("product", 200, 40, 2), Stream.linear("feed", 90, 190, 4)]
     >>> network = Network((Exchanger("E1", "product", "feed", 1),), {"product": ("E1",), "feed": ("E1",)})
     >>> draft = Draft(Plant(streams, dt_min=10, network=network), {"product": [0], "feed": [0]})
     >>> draft.tick_off("E1")[0].duty
-    40.0
+    200.0
     """
 
     def __init__(self, plant: Plant, regions: Regions | None = None, control: Control | None = None) -> None:
