@@ -202,6 +202,11 @@ class UtilityPrices:
                     )
                 )
         used = [self.utilities[level] for level in range(self._given) if duties[level]]
+        if sold := [utility.raises for utility in used if utility.raises and utility.annual_price]:
+            yield Message(
+                f"The heat that is raised into {listed(sold)} is credited at the main's price, whether or not"
+                " the site can use it. `total-site` and `cogeneration` balance the mains."
+            )
         if pair := gainful_pair(used):
             yield Message(
                 f"'{pair[1].name}' earns more than the hotter '{pair[0].name}' costs, so at these prices it"

@@ -152,9 +152,9 @@ def _stubs(
     fuels = {boiler["name"]: boiler["fuel"] for boiler in operation["boilers"]}
     for flow in operation["flows"]:
         if flow["kind"] in names and flow[end] == main["name"]:
-            words = [names[flow["kind"]] or flow["equipment"]]
+            words = [names[flow["kind"]] or f"Fuel of {flow['equipment']}"]
             if flow["kind"] == "boiler":
-                words.append(f"fuel {study.show(fuels[flow['equipment']], 'power')}")
+                words.append(study.show(fuels[flow["equipment"]], "power"))
             elif flow["kind"] in heats:
                 words.append(study.show(heats[flow["kind"]], "power"))
             yield flow, words

@@ -194,3 +194,10 @@ def test_a_cost_that_leaves_out_what_is_bought_says_so():
     site = two_zones()
     site["utilities"][2] = {**WATER, "annual_price": 10}
     assert "The operating cost leaves out 'HP', for want of a price." in run("total-site", site)["warnings"]
+
+
+@pytest.mark.parametrize("analysis", ["targeting", "lp"])
+def test_one_process_is_warned_that_what_it_raises_is_credited_in_full(analysis):
+    site = two_zones()
+    site["utilities"] = [level("LP", "both", 130, annual_price=100), {**WATER, "annual_price": 10}]
+    assert any("raised into 'LP' is credited" in warning for warning in run(analysis, site)["warnings"])
