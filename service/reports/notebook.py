@@ -43,6 +43,7 @@ def data_frame(table: Table) -> "DataFrame":
         ) from error
     rows = [[value_at(row, column.path) for column in table.columns] for row in table.records if row]
     frame = pandas.DataFrame(rows, columns=[column.name for column in table.columns])
+    frame = frame.loc[:, ~frame.columns.duplicated()]  # a row may itself name the row that it belongs to
     frame.attrs["units"] = {
         column.name: column.unit for column in table.columns if column.unit and column.kind != "percent"
     }

@@ -170,9 +170,9 @@ def test_it_can_be_cancelled():
 
 
 def test_the_fewest_matches_have_their_own_limit():
-    streams = [{"name": f"S{n}", "t_supply": 20, "t_target": 90, "duty": 1} for n in range(101)]
+    streams = [{"name": f"S{n}", "t_supply": 20, "t_target": 90, "duty": 1} for n in range(201)]
     document = {"dt_min": 10, "streams": streams, "options": {"objective": "matches"}}
-    assert "100 streams" in faults("lp", document)["/streams"]
+    assert "200 streams" in faults("lp", document)["/streams"]
 
 
 def test_heating_above_the_problem_tables_is_flagged():
