@@ -25,7 +25,7 @@ from pinchworks.model.network import Operation, exchangers_on, follow
 from pinchworks.model.policy import UtilityPrices, required_duty
 from pinchworks.networks.exchanger import Inlet
 from pinchworks.networks.margins import CAPACITIES, ExchangerState, Margins
-from pinchworks.networks.rating import rated_duty
+from pinchworks.networks.rating import rating_margin
 from pinchworks.networks.results import SizedExchanger, SizedNetwork, Violation
 from pinchworks.roots import Vector, root_between
 from pinchworks.thermal.profile import Profile
@@ -407,7 +407,7 @@ def _bypass(
     def excess(bypass: float) -> float:
         both = list(inlets)
         both[side] = both[side]._replace(fraction=both[side].fraction * (1.0 - bypass))
-        return rated_duty(both[0], both[1], area, shells, u) - sized.duty
+        return rating_margin(both[0], both[1], sized.duty, area, shells, u)
 
     if not sized.duty or excess(1.0 - CLOSED_BRANCH) >= 0:
         return 1.0

@@ -66,6 +66,24 @@ def rated_duty(hot: Inlet, cold: Inlet, area: float, shells: int | None, u: floa
     return _solved_duty(hot, cold, area, shells, u, most) if most > 0.0 else 0.0
 
 
+def rating_margin(
+    hot: Inlet, cold: Inlet, duty: float, area: float, shells: int | None, u: float | None
+) -> float:
+    """Positive if `rated_duty` is above this duty and negative if below, without solving for it.
+
+    It is the area, or any latent heat that limits the duty, over what the duty needs, less 1.
+
+    >>> hot, cold = Profile(Stream.linear("H", 120, 20, 2)), Profile(Stream.linear("C", 20, 120, 2))
+    >>> rating_margin(Inlet(hot), Inlet(cold), duty=100, area=6, shells=None, u=0.5)
+    0.5
+    """
+    zones = Zones.of(hot, cold, duty)
+    if min(zones.differences) <= 0.0:
+        return -1.0
+    by_area = area * (zones.ft(shells) if shells else 1.0) / (zones.per_duty(u)[1] or math.inf)
+    return min(by_area, _latent_limit(hot), _latent_limit(cold)) / duty - 1.0
+
+
 def _solved_duty(
     hot: Inlet, cold: Inlet, area: float, shells: int | None, u: float | None, most: float
 ) -> float:
