@@ -405,10 +405,11 @@ def _start_from_mer_design(chain: Chain) -> list[Network]:
     try:
         networks = design_mer_networks(
             replace(plant, utilities=(*plant.utilities, *default_utilities(plant))),
-            Deadline(deadline.control, math.inf if deadline.iterations else min(MAX_DESIGN_SECONDS, seconds)),
+            Deadline(deadline.control, math.inf if deadline.iterations else seconds),
             problem.options.seed,
             attempts=1 if deadline.iterations else None,
             goal=Goal.of(problem)._replace(weights=None),
+            fraction=min(1.0, MAX_DESIGN_SECONDS / seconds) if not deadline.iterations else 1.0,
         ).networks
     except Refusal:
         return []  # the search may yet succeed where the pinch design method did not
