@@ -47,6 +47,7 @@ from pinchworks.synthesis.problem import Options
 # The fractions of the search by which the first descent ends, then the fresh runs, the reheating, and the
 # runs for the two runners-up.
 DESCENT_END, EXPLORING_END, MAIN_END, NO_SPLITS_END, FEWER_UNITS_END = 0.1, 0.6, 0.9, 0.95, 0.98
+LONG_RUN_END = 0.88  # a large plant's first run may go on so long, since reheating gains less there
 FREEZING = 0.04  # of what is left to a fresh run, kept for its last stage
 FALLBACK_TIME = 0.2  # of the time, for each of the two steps that follow a first descent that failed
 MIN_PROOF_SECONDS, MAX_DESIGN_SECONDS = 1.0, 2.0  # for those steps
@@ -237,6 +238,8 @@ class Chain:
 
     def search(self, until: float) -> None:
         """Makes fresh runs from the start, and then refines the best that any chain has found."""
+        if self._is_large and self.deadline.spent < EXPLORING_END:
+            self.offer(self.anneal_from(self.start, LONG_RUN_END))
         while self.deadline.spent < EXPLORING_END:
             self.offer(self.anneal_from(self.start, EXPLORING_END))
         while self.deadline.spent < until:
@@ -385,9 +388,12 @@ def lead(encoding: AnyEncoding, deadline: Deadline, designs: list[Network]) -> S
     variants = _simpler_variants(chain) if chain.best.is_feasible else []
     chain.search(1.0)
     chain.share()
-    found = [each for each in (*chain.local_optima, *variants) if each.is_feasible]
+    found = [*chain.local_optima, *variants]
     if chain.best.is_feasible:
-        found = [chain.annealer.polished(chain.annealer.tidied(chain.best)), chain.best, *found]
+        tidied = chain.annealer.tidied(chain.best)
+        polished = chain.annealer.polished(tidied)
+        found = [polished if polished.is_feasible else tidied, chain.best, *found]
+    found = [each for each in found if each.is_feasible]
     efforts = [(deadline.iterations_done, chain.annealer.evaluations), *chain.others.values()]
     return SearchResult(found, chain.best, fallbacks, len(efforts), *map(sum, zip(*efforts, strict=True)))
 
