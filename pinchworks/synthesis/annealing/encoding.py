@@ -282,6 +282,9 @@ class Encoding(IndexedPlant):
         for number, requirement in enumerate(self.requirements):
             record["required_duty"][number] = requirement.duty
             record["required_side"][number, [*requirement.hots, *requirement.colds]] = True
+            streams = sorted(side for side in requirement.hots | requirement.colds if side in self.streams)
+            record["required_streams"][number] = len(streams)
+            record["required_stream"][number, : len(streams)] = streams
 
     def _encode_start(self, start: StartingNetwork) -> None:
         record, problem, costs = self.record, self.problem, self.problem.plant.costs

@@ -43,6 +43,7 @@ from pinchworks.synthesis.annealing.kernel.temperatures import (
 # Every shortfall is penalised as if it were an approach; these give the kelvins that one unit is worth.
 KELVINS_PER_SHELL = 10.0
 KELVINS_PER_FRACTION = 30.0
+EFFORT_PER_ROUTE = 30  # the multiplications that adding up its duties counts for
 
 BROKEN_RULE_COST = 3.0  # times the problem's scale
 
@@ -207,9 +208,14 @@ def is_required(problem: Record, rule: int, unit: Record) -> bool:
 def required_slack(problem: Record, net: Record, rule: int) -> float:
     """The duty that a required match has above its minimum, converted to kelvins."""
     duty = 0.0
-    for number in range(net.slots):
-        if is_required(problem, rule, net.unit[number]):
-            duty += net.unit[number].duty
+    for index in range(problem.required_streams[rule]):
+        stream = problem.required_stream[rule, index]
+        route = net.route[stream]
+        for at in range(route.length):
+            if route.token[at] >= 0:
+                unit = net.unit[route.token[at]]
+                if min(unit.side[HOT], unit.side[COLD]) == stream and is_required(problem, rule, unit):
+                    duty += unit.duty
     return KELVINS_PER_FRACTION * (duty / problem.required_duty[rule] - 1.0)
 
 
@@ -274,6 +280,7 @@ def update_cost(problem: Record, net: Record, work: Record) -> float:
         violation += unit.violation
     for rule in range(problem.requirements):
         violation += shortfall(work, required_slack(problem, net, rule))
+        work.effort += EFFORT_PER_ROUTE * problem.required_streams[rule] + work.unit_count
     net.violation, net.cost = violation, cost + work.penalty_weight * violation
     if not net.cost < np.inf:
         net.cost = np.inf

@@ -17,6 +17,7 @@ from pinchworks.synthesis.annealing.kernel.costing import (
     outlet_slack,
     overshoot_slack,
     required_slack,
+    shortfall,
 )
 from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, NONE, Record
 from pinchworks.synthesis.annealing.kernel.temperatures import (
@@ -298,13 +299,21 @@ def begin_model(problem: Record, net: Record, work: Record) -> float:
     for index in range(work.stream_count):
         stream = work.stream[index]
         differentiate_route(net, work, stream, problem.side[stream].end)
+    violation = work.inactive_violation
     for rule in range(problem.requirements):
-        row = work.row[new_row(work, required_slack(problem, net, as_int64(rule)))]
+        slack, row = required_slack(problem, net, as_int64(rule)), as_int64(NONE)
         for index in range(work.unit_count):
             number = work.unit[index]
             if is_required(problem, rule, net.unit[number]):
-                add_to(work, row, KELVINS_PER_FRACTION / problem.required_duty[rule], work.d_duty[number])
-    return work.inactive_cost + work.penalty_weight * work.inactive_violation
+                row = new_row(work, slack) if row == NONE else row
+                add_to(
+                    work,
+                    work.row[row],
+                    KELVINS_PER_FRACTION / problem.required_duty[rule],
+                    work.d_duty[number],
+                )
+        violation += shortfall(work, slack) if row == NONE else 0.0
+    return work.inactive_cost + work.penalty_weight * violation
 
 
 @compiled
