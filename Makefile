@@ -48,7 +48,7 @@ $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
 	$(INSTALL) --requirement requirements-dev.txt
 	touch $@
 
-$(VENV)/compiled: $(VENV)/installed $(wildcard pinchworks/synthesis/annealing/kernel/*.py)
+$(VENV)/compiled: $(VENV)/installed pinchworks/compiling.py $(wildcard pinchworks/synthesis/annealing/kernel/*.py)
 	@echo "Compiling the network search; the first time takes under a minute."
 	$(BIN)/python -m service.processes.warm_up
 	touch $@

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pinchworks.compiling import as_int64, compiled, entry_point
 from pinchworks.control import Deadline
 from pinchworks.highs import Floats, Indices, Mask
 from pinchworks.lp.problem import NOISE
 from pinchworks.lp.transshipment import Flow
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled, entry_point
 
 NO_HEAT = NOISE / 1e4  # on one edge or node
 UNREACHED = -1

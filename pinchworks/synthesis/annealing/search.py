@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from pinchworks.compiling import cache_folder
 from pinchworks.control import Control, Deadline
 from pinchworks.lp import require_feasible
 from pinchworks.messages import Refusal
@@ -27,7 +28,6 @@ from pinchworks.synthesis.annealing.case_encoding import AnyEncoding, encoding_o
 from pinchworks.synthesis.annealing.encoding import Solution, TooLarge
 from pinchworks.synthesis.annealing.kernel.anneal import anneal
 from pinchworks.synthesis.annealing.kernel.case_anneal import anneal_cases
-from pinchworks.synthesis.annealing.kernel.compiling import cache_folder
 from pinchworks.synthesis.annealing.kernel.records import (
     COLD,
     HOT,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from pinchworks.compiling import as_int64, compiled, entry_point
 from pinchworks.synthesis.annealing.kernel.changes import reuse_originals
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled, entry_point
 from pinchworks.synthesis.annealing.kernel.costing import (
     activate_connected,
     area_slack,

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from pinchworks.compiling import as_int64, compiled, entry_point
 from pinchworks.synthesis.annealing.kernel.anneal import (
     EFFORT_PER_CALL,
     FEASIBLE_VIOLATION,
@@ -33,7 +34,6 @@ from pinchworks.synthesis.annealing.kernel.case_newton import (
     total_effort,
 )
 from pinchworks.synthesis.annealing.kernel.changes import reuse_originals
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled, entry_point
 from pinchworks.synthesis.annealing.kernel.costing import activate_connected
 from pinchworks.synthesis.annealing.kernel.editing import (
     bind,

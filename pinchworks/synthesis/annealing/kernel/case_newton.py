@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.costing import (
     KELVINS_PER_FRACTION,
     activate_connected,

@@ -1,6 +1,6 @@
 """How a network differs from the starting network: which exchangers it keeps, and which have moved."""
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import chance, order_of
 from pinchworks.synthesis.annealing.kernel.records import COLD, HOT, NONE, Record
 

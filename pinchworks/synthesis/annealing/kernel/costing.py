@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.changes import count_changes, keeps_its_sides
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import (
     is_idle,
     measure_layout,

@@ -5,7 +5,7 @@ An edit marks the streams that it touches as active, so that only those are reco
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.records import (
     BROKEN_RULES,
     CLOSE,

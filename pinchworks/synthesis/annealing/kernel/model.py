@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.costing import (
     KELVINS_PER_FRACTION,
     KELVINS_PER_SHELL,

@@ -6,7 +6,7 @@ paths of exchangers until every stream meets its target again.
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.costing import required_slack
 from pinchworks.synthesis.annealing.kernel.editing import (
     add_unit,

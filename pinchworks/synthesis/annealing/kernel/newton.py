@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pinchworks.synthesis.annealing.kernel.compiling import compiled
+from pinchworks.compiling import compiled
 from pinchworks.synthesis.annealing.kernel.costing import activate_connected, sum_inactive_costs, update_cost
 from pinchworks.synthesis.annealing.kernel.editing import is_idle, remove_unit
 from pinchworks.synthesis.annealing.kernel.model import build_model

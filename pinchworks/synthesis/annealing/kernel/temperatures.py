@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pinchworks import heat_transfer
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import branch_end
 from pinchworks.synthesis.annealing.kernel.records import CLOSE, COLD, HOT, NONE, OPEN, Record
 

@@ -4,7 +4,7 @@ Heat can be shifted round each loop of exchangers, and along each path between u
 balance. Those shifts are the first variables, and the logarithms of the branch weights are the rest.
 """
 
-from pinchworks.synthesis.annealing.kernel.compiling import as_int64, compiled
+from pinchworks.compiling import as_int64, compiled
 from pinchworks.synthesis.annealing.kernel.editing import (
     branch_end,
     is_idle,

@@ -1,4 +1,4 @@
-"""How the kernel is compiled, and where the machine code is kept."""
+"""How the searches' inner loops are compiled, and where the machine code is kept."""
 
 import hashlib
 import os
@@ -85,7 +85,8 @@ def entry_point(function: Function) -> Function:
 @cache
 def cache_folder() -> Path | None:
     """A writable folder named for the kernel's source: numba alone would miss a change in a called file."""
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(heat_transfer.__file__)]
+    kernel = Path(__file__).parent / "synthesis" / "annealing" / "kernel"
+    sources = [*sorted(kernel.glob("*.py")), Path(heat_transfer.__file__), Path(__file__)]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     chosen = [Path(base)] if (base := os.environ.get("NUMBA_CACHE_DIR")) else []
