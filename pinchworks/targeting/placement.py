@@ -69,9 +69,10 @@ def network_warnings(plant: Plant, placement: Placement) -> list[Message]:
 
     if placement.uses_allowance:  # no network reaches those loads, as their own warning says
         return []
-    utilities = [replace(utility, only_for=None) for utility in plant.utilities]
-    free = replace(plant, utilities=utilities, constraints=Constraints())
-    return glide_warnings(free, placement.levels.prices, placement.duties.tolist())
+    if plant.constraints != Constraints() or any(utility.only_for for utility in plant.utilities):
+        utilities = [replace(utility, only_for=None) for utility in plant.utilities]
+        plant = replace(plant, utilities=utilities, constraints=Constraints())
+    return glide_warnings(plant, placement.levels.prices, placement.duties.tolist())
 
 
 def require_utilities(plant: Plant) -> None:
