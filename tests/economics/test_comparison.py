@@ -65,12 +65,12 @@ def test_with_a_life_the_ranking_is_by_npv():
 def test_sensitivity_equals_a_run_with_the_change_made():
     plant = example("fat-bleaching")
     plant["costs"] |= LIFE
-    dearer, costlier = run("economics", plant, sensitivity_changes=[0.2])["alternatives"][0]["sensitivity"]
+    pricier, costlier = run("economics", plant, sensitivity_changes=[0.2])["alternatives"][0]["sensitivity"]
     plant["alternatives"][0]["investment"] *= 1.2
     assert costlier["npv"] == approx(run("economics", plant)["alternatives"][0]["npv"])
     plant["alternatives"][0]["investment"] /= 1.2
     plant["utilities"][0]["price_per_tonne"] *= 1.2
-    assert dearer["irr"] == approx(run("economics", plant)["alternatives"][0]["irr"])
+    assert pricier["irr"] == approx(run("economics", plant)["alternatives"][0]["irr"])
 
 
 def test_co2_counts_the_utilities_that_have_a_factor():

@@ -99,8 +99,8 @@ def test_a_turndown_needs_no_more_exchangers_than_the_design_case():
 def test_a_retrofit_in_steps_serves_every_case():
     plant = with_cases(random_plant(2, streams=6, rich=False), 2, seed=2)
     design = search(plant, 2000)
-    dearer = [{**each, "annual_price": each["annual_price"] * 8} for each in plant["utilities"]]
-    plant = {**plant, "utilities": dearer, "network": design["network"]}
+    pricier = [{**each, "annual_price": each["annual_price"] * 8} for each in plant["utilities"]]
+    plant = {**plant, "utilities": pricier, "network": design["network"]}
     result = search(plant, 6000, max_structural_changes=1, enlargement_cost=2000)
     retrofit = result["retrofit"]
     assert result["feasible"] and result["start"]["feasible"] and retrofit["annual_saving"] > 0
