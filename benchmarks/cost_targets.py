@@ -15,7 +15,7 @@ from pinchworks.messages import Refusal
 from schemas.faults import InvalidDocument
 from tests.support import ROOT, run
 
-KEPT = ("units", "dt_min", "streams", "utilities", "evaporators", "costs", "electricity")
+KEPT = ("units", "dt_min", "streams", "utilities", "evaporators", "costs", "electricity", "operating_cases")
 
 
 def main() -> None:
