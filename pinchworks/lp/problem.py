@@ -23,6 +23,7 @@ from pinchworks.model.policy import (
     contribution,
     default_contribution,
     default_utilities,
+    default_utility_warning,
     required_duty,
     utility_contribution,
 )
@@ -226,10 +227,7 @@ class Problem:
             )
 
     def warnings(self) -> Iterator[Message]:
-        for utility in self.defaults:
-            yield Message(
-                f"No {utility.kind} utility is given; '{utility.name}' stands in, beyond every stream."
-            )
+        yield from map(default_utility_warning, self.defaults)
         yield from self.thinning_warnings()
         is_tiny = ~self.is_free & (self.duties < 100 * NOISE)
         if tiny := [self.sides[index].name for index in np.flatnonzero(is_tiny).tolist()]:

@@ -190,6 +190,13 @@ class Plant:
         everything: tuple[Side, ...] = (*self.streams, *self.utilities)
         return {side.name: side for side in everything}
 
+    def without_rules(self) -> "Plant":
+        """The plant as targets see it, with no constraints and no `only_for`."""
+        if self.constraints == Constraints() and not any(utility.only_for for utility in self.utilities):
+            return self
+        utilities = [replace(utility, only_for=None) for utility in self.utilities]
+        return replace(self, utilities=utilities, constraints=Constraints())
+
     def may_match(self, hot: Side, cold: Side) -> bool:
         """Whether the rules let these two share an exchanger, temperatures aside."""
         if isinstance(hot, Utility) and (isinstance(cold, Utility) or not hot.serves(cold)):

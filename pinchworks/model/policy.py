@@ -112,6 +112,11 @@ def default_utilities(plant: Plant) -> tuple[Utility, ...]:
     return tuple(defaults)
 
 
+def default_utility_warning(utility: Utility) -> Message:
+    """For one of the `default_utilities`."""
+    return Message(f"No {utility.kind} utility is given; '{utility.name}' stands in, beyond every stream.")
+
+
 def required_duty(rule: MatchRule, picked: Iterable[Side]) -> float:
     """The minimum duty of a required match, in kW, given the sides that it picks."""
     smallest = min((side.duty for side in picked if isinstance(side, Stream)), default=0.0)

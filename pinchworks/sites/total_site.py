@@ -12,7 +12,7 @@ from pinchworks.lp import glides
 from pinchworks.messages import Amount, Message, Refusal, listed
 from pinchworks.model import Constraints, Plant, Stream, Utility
 from pinchworks.model.expand import expand
-from pinchworks.model.policy import SoftTarget, default_utilities, gainful_pair
+from pinchworks.model.policy import SoftTarget, default_utilities, default_utility_warning, gainful_pair
 from pinchworks.sites.mains import Loads, SiteProgram
 from pinchworks.sites.zones import (
     ZoneLoad,
@@ -291,8 +291,7 @@ def _remarks(
         yield Message("All the streams are in one zone.", advice)
     elif not program.is_generation.any():
         yield Message("No utility has `kind: both`, so no heat can pass from one zone to another.")
-    for utility in defaults:
-        yield Message(f"No {utility.kind} utility is given; '{utility.name}' stands in, beyond every stream.")
+    yield from map(default_utility_warning, defaults)
     if replace(plant.constraints, separate_zones=False) != Constraints() or any(
         utility.only_for for utility in plant.utilities
     ):
@@ -314,10 +313,10 @@ def _remarks(
 
 def _series_warnings(site: Plant, zones: dict[str, list[Stream]]) -> Iterator[Message]:
     """For each zone that can be served only if a gliding utility passes exchangers in series."""
-    utilities = [replace(utility, only_for=None) for utility in site.utilities]
+    site = site.without_rules()
     for name, streams in zones.items() if len(site.streams) <= glides.MAX_STREAMS else ():
         try:
-            glides.require_parallel_utilities(replace(site, streams=streams, utilities=utilities), Control())
+            glides.require_parallel_utilities(replace(site, streams=streams), Control())
         except Refusal as refusal:
             yield Message(f"No network reaches the loads of zone '{name}'. ", refusal.message)
 

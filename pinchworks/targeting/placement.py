@@ -69,10 +69,7 @@ def network_warnings(plant: Plant, placement: Placement) -> list[Message]:
 
     if placement.uses_allowance:  # no network reaches those loads, as their own warning says
         return []
-    if plant.constraints != Constraints() or any(utility.only_for for utility in plant.utilities):
-        utilities = [replace(utility, only_for=None) for utility in plant.utilities]
-        plant = replace(plant, utilities=utilities, constraints=Constraints())
-    return glide_warnings(plant, placement.levels.prices, placement.duties.tolist())
+    return glide_warnings(plant.without_rules(), placement.levels.prices, placement.duties.tolist())
 
 
 def require_utilities(plant: Plant) -> None:

@@ -2,22 +2,12 @@
 
 import random
 
+from tests.networks.plants import stream as linear
 from tests.support import run
 
 PUMP = {"name": "pump", "carnot_fraction": 0.5, "cost": {"per_duty": 600}}
 STEAM = {"name": "steam", "kind": "hot", "t_supply": 240, "t_target": 240, "price": 40, "htc": 5}
 WATER = {"name": "water", "kind": "cold", "t_supply": 5, "t_target": 10, "price": 2, "htc": 2}
-
-
-def linear(name, t_supply, t_target, flow, **more):
-    return {
-        "name": name,
-        "t_supply": t_supply,
-        "t_target": t_target,
-        "heat_capacity_flow": flow,
-        "htc": 1,
-        **more,
-    }
 
 
 def isothermal(name, kind, temperature, duty):

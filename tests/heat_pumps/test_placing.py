@@ -16,10 +16,10 @@ from tests.heat_pumps.plants import (
     column,
     four_streams,
     isothermal,
-    linear,
     plant,
     random_plant,
 )
+from tests.networks.plants import stream as linear
 from tests.support import example, faults, plant_of, run
 
 
