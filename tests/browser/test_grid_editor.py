@@ -1,9 +1,12 @@
 """Design by hand. Each main test leaves a screenshot at a laptop's width in its temporary folder."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.grid import Grid
+from tests.servers import eventually
 from tests.support import example, run
 
 pytestmark = pytest.mark.browser
@@ -141,6 +144,28 @@ def test_a_network_is_designed_with_the_keys_alone(user, shot):
     expect(grid.total("Network")).to_have_text("Feasible")
 
 
+def test_no_key_is_lost_that_is_pressed_ahead_of_an_answer(user):
+    grid, held = Grid(user, NEEDS_A_SPLIT), []
+    grid.click(f"C, {ABOVE}")
+    grid.item(f"C, {ABOVE}").focus()
+    user.page.route("**/v1/grid", lambda route: route.continue_() if held else held.append(route))
+    for key in ("s", "Enter", "3", "9", "Backspace", "0", "Enter", "Escape"):
+        user.page.keyboard.press(key)
+    eventually(lambda: user.page.title() and held)  # a call lets Playwright hand over the request
+    held[0].continue_()
+    expect(grid.field("Branch 2")).to_have_value("70")
+    expect(grid.item("Split of C")).to_be_focused()
+
+
+def test_an_exchanger_is_added_with_a_finger(user):
+    grid = Grid(user, example("four-streams"))
+    screen = user.page.context.new_cdp_session(user.page)
+    start, end = (dict(zip("xy", grid.point(f"{name}, {ABOVE}"), strict=True)) for name in ("H4", "C3"))
+    for kind, points in (("touchStart", [start]), ("touchMove", [end]), ("touchEnd", [])):
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    expect(grid.item("E1 on C3")).to_have_attribute("aria-label", "E1 on C3, 12.5 MW")
+
+
 def test_a_duty_a_temperature_or_an_area_is_typed(user):
     plant = example("four-streams-costed")
     grid = Grid(user, plant)
@@ -214,6 +239,16 @@ def test_a_retrofit_step_opens_with_its_changes_marked(user, shot):
     expect(user.page.locator("#grid-findings")).to_contain_text("furnace goes from 14,456 to")
     expect(grid.total("Network")).to_have_text("Feasible")
     shot("retrofit")
+
+
+def test_a_runner_up_opens_on_the_grid(user):
+    grid = Grid(user, example("four-streams-costed", options={"iterations": 20_000}))
+    user.choose_analysis("Synthesis")
+    user.button("Run").click()
+    rival = json.loads(user.download("Result as JSON"))["runners_up"][0]
+    user.page.get_by_role("button", name="Runner-up 1").click()
+    expect(grid.total("Exchangers")).to_have_text(str(rival["totals"]["exchangers"]))
+    assert grid.network()["routes"] == rival["network"]["routes"]
 
 
 def test_each_operating_case_has_its_own_duties(user):

@@ -143,20 +143,47 @@ const KEYS = {
   0: fit,
 };
 
-function onDiagramKey(event) {
-  const action = KEYS[event.key.length === 1 ? event.key.toLowerCase() : event.key];
-  if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+function backToDiagram() {
+  hold(null);
+  pickedItem()?.element.focus();
+}
+
+const diagramAction = (key) => KEYS[key.length === 1 ? key.toLowerCase() : key];
+const FIELD_KEYS = {
+  Enter: () => document.activeElement.dispatchEvent(new Event("change")),
+  Backspace: () => document.execCommand("delete"),
+};
+
+/** An earlier key may have moved the focus to a field. Only `execCommand` edits one as typing does. */
+function applyKey(key) {
+  if (key === "Escape") backToDiagram();
+  else if (!document.activeElement.matches("#grid input")) pickedItem() && diagramAction(key)?.(pickedItem());
+  else if (key.length === 1) document.execCommand("insertText", false, key);
+  else FIELD_KEYS[key]?.();
+}
+
+let keysAhead = 0;
+
+/** Once one key waits for an answer, those after it wait too, so that no digit of a number is lost. */
+function onGridKey(event) {
+  const { key = "", target } = event;
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const isOnDiagram = viewport().contains(target) && diagramAction(key);
+  const isKnown = key.length === 1 || key === "Escape" || diagramAction(key);
+  if (!isOnDiagram && !(keysAhead && isKnown && target.matches("input, [data-key]"))) return;
   event.preventDefault();
-  whenSettled(() => pickedItem() && action(pickedItem()));
+  event.stopPropagation();
+  keysAhead++;
+  whenSettled(() => {
+    keysAhead--;
+    applyKey(key);
+  });
 }
 
 /** Undo and Escape work wherever the focus is, but a text field keeps its own undo. */
 function onPageKey(event) {
   if (byId("grid").hidden) return;
-  if (event.key === "Escape" && (session.held || event.target.closest("#grid"))) {
-    hold(null);
-    pickedItem()?.element.focus();
-  }
+  if (event.key === "Escape" && (session.held || event.target.closest("#grid"))) backToDiagram();
   const travel = { z: event.shiftKey ? redo : undo, y: redo }[event.key?.toLowerCase()];
   if (!travel || !(event.ctrlKey || event.metaKey) || event.target.closest("input, textarea")) return;
   event.preventDefault();
@@ -176,8 +203,12 @@ function onWheel(event) {
 
 export function startInput() {
   viewport().addEventListener("pointerdown", onPress);
-  viewport().addEventListener("keydown", onDiagramKey);
+  byId("grid").addEventListener("keydown", onGridKey);
   viewport().addEventListener("wheel", onWheel, { passive: false });
+  // A finger on an item drags it and does not scroll. `touch-action` has no effect on the parts of an SVG.
+  viewport().addEventListener("touchmove", (event) => itemOf(event.target) && event.preventDefault(), {
+    passive: false,
+  });
   viewport().addEventListener("focusin", ({ target }) => {
     const item = itemOf(target);
     if (item && item.key !== session.picked) pick(item);
