@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types.functions import BaseFunction
 
 from pinchworks import heat_transfer
 
@@ -55,7 +56,27 @@ class _LinkOnlyLibrary(JITCodeLibrary):
         self._finalized = True
 
 
+_resolve_call = BaseFunction.get_call_type
+_signatures: dict[tuple[Any, ...], Any] = {}
+
+
+def _resolve_call_once(function: Any, context: Any, args: Any, keywords: Any) -> Any:
+    """numba tries every overload of an operator again at each use, even with the same types."""
+    key = function, tuple(args), tuple(dict(keywords).items())
+    if key not in _signatures:
+        _signatures[key] = _resolve_call(function, context, args, keywords)
+    return _signatures[key]
+
+
 class _LinkOnlyCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        """numba's compiler lock is held, so no other program's code is compiled meanwhile."""
+        previous, BaseFunction.get_call_type = BaseFunction.get_call_type, _resolve_call_once
+        try:
+            return super().compile_extra(function)
+        finally:
+            BaseFunction.get_call_type = previous
+
     def define_pipelines(self) -> list[Any]:
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "inner function")
         (pipeline,) = super().define_pipelines()

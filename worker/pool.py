@@ -140,7 +140,7 @@ class Pool:
         if self._queues == ["search"]:
             os.nice(SEARCH_NICENESS)
         if "search" in self._queues:
-            threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+            threading.Thread(target=_warm_up, name="warm-up", daemon=True).start()
         self._process = Process(self._settings, self._queues, self._app, self._list_plots, self._closing_for)
 
     def _watch_processes(self, sender: Any, **_: Any) -> None:
@@ -164,7 +164,7 @@ class Pool:
             maintenance.cancel_task(self._connection, request.id)
 
 
-def warm_up() -> None:
+def _warm_up() -> None:
     """Compiles what the searches need, or loads it from the cache."""
     start = time.monotonic()
     for analysis in ANALYSES.values():

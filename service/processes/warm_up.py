@@ -1,13 +1,11 @@
-"""`python -m service.processes.warm_up` compiles the search into its cache, ahead of the first start."""
+"""`python -m service.processes.warm_up` compiles the searches into their cache, ahead of the first start."""
 
 from pinchworks.environment import prepare_environment
 
 if __name__ == "__main__":
     prepare_environment()
 
-    from worker.logs import start_logging
-    from worker.pool import warm_up
-    from worker.settings import Settings
+    from pinchworks.synthesis.annealing.search import warm_up
 
-    start_logging(Settings(log_format="text"))
     warm_up()
+    warm_up(has_cases=True)
