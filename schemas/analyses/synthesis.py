@@ -9,6 +9,7 @@ from marshmallow import ValidationError
 from marshmallow.validate import Range
 
 from pinchworks.messages import Message
+from pinchworks.model.network import Branch, Network, Route, Split
 from pinchworks.synthesis.annealing.kernel.records import MAX_REQUIRED, MAX_STREAMS
 from pinchworks.synthesis.results import (
     MAX_STRUCTURAL_CHANGES,
@@ -34,7 +35,7 @@ from schemas.base import Output, Section
 from schemas.faults import Fault
 from schemas.fields import NOT_NEGATIVE, Choice, Count, Flag, Items, Name, Number, Part, Quantity, Text
 from schemas.plant.document import Request, StreamPlantSchema, missing_cost_faults
-from schemas.plant.network import NetworkSchema, regions_field
+from schemas.plant.network import ExchangerSchema, NetworkSchema, regions_field
 from schemas.plant.network_references import missing_film_faults
 
 RESULT_MULTIPLE = 6  # its result has the targets, several exchangers for each stream, and the runners-up
@@ -292,12 +293,30 @@ def _result_bytes(request: Request) -> int:
     return (RESULT_MULTIPLE + steps) * usual_result_bytes(request)
 
 
+def _case_network(written: dict[str, Any]) -> Network:
+    """`NetworkSchema` would refuse its idle exchangers and closed branches."""
+
+    def route(steps: list[Any]) -> Route:
+        return tuple(
+            step
+            if isinstance(step, str)
+            else Split(tuple(Branch(b["fraction"], route(b["route"])) for b in step["branches"]))
+            for step in steps
+        )
+
+    exchangers = (
+        ExchangerSchema().load(each)
+        if each["duty"]
+        else replace(ExchangerSchema().load(each | {"duty": 1}), duty=0.0)
+        for each in written["exchangers"]
+    )
+    return Network(tuple(exchangers), {stream: route(steps) for stream, steps in written["routes"].items()})
+
+
 def _restore(result: dict[str, Any]) -> SimpleNamespace:
     """As much of a `Synthesis` as a search needs to go on from it."""
     changes = [SimpleNamespace(**change) for change in result["changes"] or ()]
-    cases = [
-        SimpleNamespace(network=NetworkSchema().load(c["network"])) for c in result.get("operating_cases", ())
-    ]
+    cases = [SimpleNamespace(network=_case_network(c["network"])) for c in result.get("operating_cases", ())]
     return SimpleNamespace(
         network=NetworkSchema().load(result["network"]), changes=changes, operating_cases=cases
     )

@@ -7,7 +7,7 @@ import pytest
 from pinchworks.control import Checkpoint, Control
 from schemas.analyses import ANALYSES
 from tests.support import example, run
-from tests.synthesis.plants import random_plant
+from tests.synthesis.plants import random_plant, with_cases
 
 SYNTHESIS = ANALYSES["synthesis"]
 HOUR = 3600
@@ -62,9 +62,11 @@ def test_each_checkpoint_is_a_whole_result_and_cheaper_than_the_last():
     assert checked["feasible"] and checked["totals"]["total_annual_cost"] == pytest.approx(costs[-1])
 
 
-@pytest.mark.parametrize("kind", ["new", "retrofit", "retrofit in steps", "other units"])
+@pytest.mark.parametrize("kind", ["new", "retrofit", "retrofit in steps", "other units", "operating cases"])
 def test_a_search_with_no_time_left_returns_what_it_had(kind):
     plant, options = example("hydrocracker") if kind == "other units" else random_plant(3), {}
+    if "cases" in kind:
+        plant = with_cases(plant, 2, stops=True)
     if "retrofit" in kind:
         plant, options = installed(plant), {"repiping_cost": 500}
         options |= {"max_structural_changes": 2} if "steps" in kind else {}
@@ -73,6 +75,15 @@ def test_a_search_with_no_time_left_returns_what_it_had(kind):
     result = search(plant, control, time_limit=HOUR, **options)
     assert cost(result) <= cost(best) * (1 + 1e-9) and result["search"]["seconds"] >= HOUR
     assert set(control.fractions) <= {1.0}
+
+
+def test_a_retrofit_over_cases_resumes_with_its_idle_exchangers():
+    cases = [{"name": "full"}, {"name": "without H1", "streams": [{"name": "H1", "running": False}]}]
+    plant = example("crude-preheat", operating_cases=cases)
+    best = search(plant, None, iterations=1000)
+    assert 0 in [each["duty"] for each in best["operating_cases"][1]["network"]["exchangers"]]
+    result = search(plant, Saver(last=Checkpoint(best, seconds=HOUR)), time_limit=HOUR)
+    assert cost(result) <= cost(best) * (1 + 1e-6)
 
 
 def test_a_search_goes_on_with_the_time_that_is_left():
