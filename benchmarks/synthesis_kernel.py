@@ -8,10 +8,17 @@ Prints a Markdown table of processor times. With a cache in place, "compiling" i
 import argparse
 import resource
 import time
+from typing import Any
 
 from pinchworks.synthesis.annealing.search import warm_up
 from tests.support import run
 from tests.synthesis.plants import random_plant, with_cases
+
+
+def microseconds_a_move(document: dict[str, Any], moves: int) -> float:
+    before = time.process_time()
+    result = run("synthesis", document, iterations=moves)
+    return 1e6 * (time.process_time() - before) / int(result["search"]["iterations"])
 
 
 def main() -> None:
@@ -25,13 +32,12 @@ def main() -> None:
         warm_up(has_cases)
         print(f"Compiling {name}: {time.process_time() - before:.1f} s")
     plant = random_plant(arguments.streams, arguments.streams, rich=False)
-    print("\n| Cases | µs a move | For each case | Total annual cost |\n|--:|--:|--:|--:|")
+    print("\n| Cases | µs a move, cases alike | µs a move, cases that differ |\n|--:|--:|--:|")
     for cases in arguments.cases:
-        before = time.process_time()
-        result = run("synthesis", with_cases(plant, cases) if cases else plant, iterations=arguments.moves)
-        each = 1e6 * (time.process_time() - before) / result["search"]["iterations"]
-        cost = result["totals"]["total_annual_cost"]
-        print(f"| {cases or 'none'} | {each:.1f} | {each / max(cases, 1):.1f} | {cost:,.0f} |", flush=True)
+        alike = [{"name": f"case {n}", "throughput": 1 - n / 100} for n in range(cases)]
+        documents = ({**plant, "operating_cases": alike}, with_cases(plant, cases)) if cases else (plant,)
+        times = " | ".join(f"{microseconds_a_move(each, arguments.moves):.1f}" for each in documents)
+        print(f"| {cases or 'none'} | {times} |", flush=True)
     print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 

@@ -71,11 +71,12 @@ def _resolve_call_once(function: Any, context: Any, args: Any, keywords: Any) ->
 class _LinkOnlyCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         """numba's compiler lock is held, so no other program's code is compiled meanwhile."""
-        previous, BaseFunction.get_call_type = BaseFunction.get_call_type, _resolve_call_once
+        functions: Any = BaseFunction
+        previous, functions.get_call_type = functions.get_call_type, _resolve_call_once
         try:
             return super().compile_extra(function)
         finally:
-            BaseFunction.get_call_type = previous
+            functions.get_call_type = previous
 
     def define_pipelines(self) -> list[Any]:
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "inner function")

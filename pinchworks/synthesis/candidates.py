@@ -140,7 +140,7 @@ def _alone(problem: SynthesisProblem, network: Network) -> tuple[Network, SizedN
 
 
 def _over_cases(problem: CaseProblem, network: Network) -> tuple[Network, SizedNetwork, Merits]:
-    """All but a starting network come from annealing, which allows no worse branches than that one has."""
+    """With a starting network, the rest come from annealing, which allows no worse branches than it has."""
     plant, start = problem.plant, problem.start
     networks = [with_names(plant, each, problem.start_names) for each in CaseNetwork.cases_of(network)]
     if start:
@@ -263,7 +263,10 @@ def runners_up(
 
     def is_another(each: Candidate) -> bool:
         is_the_start = each.changes == []
-        return is_within(each, CLOSE) and each.matches != best.matches and not is_the_start
+        # Only `cost` has a price for exchangers.
+        most = math.inf if objective == "cost" else math.ceil((1 + RIVAL) * len(best.network.exchangers))
+        is_fair = is_within(each, CLOSE) and len(each.network.exchangers) <= most
+        return is_fair and each.matches != best.matches and not is_the_start
 
     wanted: list[tuple[Merit, Callable[[Candidate], bool]]] = [
         ("no_splits", is_unsplit),

@@ -1,7 +1,6 @@
 """A synthesis over operating cases: one set of exchangers, which each case runs with duties of its own."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -18,7 +17,7 @@ from pinchworks.model.expand import expand
 from pinchworks.model.network import Operation, Route, renamed
 from pinchworks.model.policy import default_utilities
 from pinchworks.networks import Evaluation, SizedNetwork, size
-from pinchworks.synthesis.annealing.kernel.records import MAX_STREAMS
+from pinchworks.synthesis.annealing.kernel.records import MAX_STREAMS, MAX_UNITS
 from pinchworks.synthesis.mer.problem import Goal
 from pinchworks.synthesis.mer.search import design_mer_networks
 from pinchworks.synthesis.problem import Options, SynthesisProblem, default_objective, require_suitable
@@ -257,19 +256,26 @@ class CaseProblem(SynthesisProblem):
 
     def designs(self, deadline: Deadline, attempts: int | None) -> list[Network]:
         """Networks to start from: the longest case's pinch design, and those of all laid over each other."""
-        networks = []
-        for done, case in enumerate(self.cases):
-            share = Deadline(_WithoutCheckpoints(deadline), deadline.left / (len(self.cases) - done))
+        cases = sorted(self.cases, key=lambda case: -case.fraction)
+        networks: dict[str, Network] = {}
+        for done, case in enumerate(cases):
+            if sum(len(each.exchangers) for each in networks.values()) * len(cases) > MAX_UNITS * done:
+                break  # together they would not fit in the kernel's records
+            share = Deadline(_WithoutCheckpoints(deadline), deadline.left / (len(cases) - done))
             goal = Goal.of(case.problem)
-            with suppress(Refusal):
-                goal = goal._replace(weights=None) if self.objective == "cost" else goal
+            goal = goal._replace(weights=None) if self.objective == "cost" else goal
+            try:
                 design = design_mer_networks(case.problem.plant, share, self.options.seed, attempts, goal)
-                networks.append(design.networks[0])
-            if len(networks) <= done:
+            except Refusal:
                 return []
-        longest = int(np.argmax([case.fraction for case in self.cases]))
-        runs = [_in_proportion(networks[longest], self.cases[longest], case) for case in self.cases]
-        return [CaseNetwork.of(runs), _overlaid(networks)]
+            networks[case.given.name] = design.networks[0]
+        longest = networks[cases[0].given.name]
+        found: list[Network] = [
+            CaseNetwork.of([_in_proportion(longest, cases[0], each) for each in self.cases])
+        ]
+        if len(networks) == len(cases):
+            found.append(_overlaid([networks[case.given.name] for case in self.cases]))
+        return found
 
 
 class _WithoutCheckpoints(ForwardingControl):

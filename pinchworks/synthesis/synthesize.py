@@ -267,9 +267,10 @@ class Driver:
             share = Deadline(
                 deadline.control, math.inf if self.iterations else CASE_DESIGN_FRACTION * deadline.left
             )
-            designs = problem.designs(share, 1)
-            given = [Candidate.of(problem, start.network)] if start else []
-            return self._anneal(given, designs, 0.0)
+            designs = problem.designs(share, self._attempts)
+            # Where the cases differ only in throughput, the first design serves them all as it is.
+            networks = [start.network] if start else designs[:1]
+            return self._anneal([Candidate.of(problem, each) for each in networks], designs, deadline.spent)
         design = self._design()
         designs = design.networks if design else []
         self.is_cut_short = deadline.left <= 0
@@ -338,9 +339,13 @@ class Driver:
         streams = len(problem.plant.streams) * (len(problem.cases) if isinstance(problem, CaseProblem) else 1)
         return min(MAX_EVALUATION_FRACTION * self.deadline.left, EVALUATION_SECONDS * streams)
 
+    @property
+    def _attempts(self) -> int | None:
+        """Of the pinch design method, in a search that counts its moves."""
+        return self.iterations and max(1, self.iterations // MOVES_PER_ATTEMPT)
+
     def _design(self) -> MerNetworks | None:
-        plant, whole = self.problem.plant, self.deadline
-        attempts = self.iterations and max(1, self.iterations // MOVES_PER_ATTEMPT)
+        plant, whole, attempts = self.problem.plant, self.deadline, self._attempts
         timed = Deadline(whole.control, whole.left - self._reserve, progress=(0.0, 1.0))
         deadline, seed = Deadline(whole) if attempts else timed, self.problem.options.seed
         try:

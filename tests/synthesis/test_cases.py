@@ -81,6 +81,17 @@ def test_the_energy_objective_meets_the_target_of_every_case():
     assert result["totals"]["exchangers"] <= 9
 
 
+def test_the_cases_share_their_exchangers_at_the_energy_target():
+    plant = with_cases(random_plant(30, 30, rich=False), 3)
+    result = run("synthesis", plant, objective="energy", iterations=30_000)
+    assert result["totals"]["hot_utility"] == pytest.approx(result["targets"]["hot_utility"], rel=1e-4)
+    assert result["totals"]["exchangers"] <= 2 * len(plant["streams"])
+    rivals = [
+        each["totals"]["exchangers"] for each in result["runners_up"] if each["merit"] == "other_matches"
+    ]
+    assert all(count <= 1.15 * result["totals"]["exchangers"] for count in rivals)
+
+
 def test_a_turndown_needs_no_more_exchangers_than_the_design_case():
     cases = [
         {"name": "full", "hours_per_year": 5000},

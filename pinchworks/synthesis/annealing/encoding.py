@@ -35,7 +35,7 @@ from pinchworks.synthesis.cases import Case, CaseNetwork, CaseProblem
 from pinchworks.synthesis.problem import NO_LIMIT, IndexedPlant, SynthesisProblem
 from pinchworks.synthesis.retrofit import StartingNetwork
 from pinchworks.thermal.profile import Profile
-from pinchworks.tolerances import BALANCE_TOLERANCE
+from pinchworks.tolerances import BALANCE_TOLERANCE, SAME_UTILITY
 
 MIN_APPROACH = 0.01  # K; at zero the area has no bound
 UNIT_PENALTY = 1e-4  # what an exchanger must save to be built, as a fraction of the typical cost of a stream
@@ -49,6 +49,8 @@ ARTIFICIAL_TEMPERATURE = 1e5  # degC, either way; the outlets have it too
 ARTIFICIAL_COST = 10  # of all the plant's heat, in typical costs
 # For the energy objective an exchanger costs 1, and all the plant's heat this many.
 HEATING_WEIGHT = 2e4
+# With operating cases the pinch designs are only a start, so annealing itself must keep to the target.
+CASE_HEATING_WEIGHT = 1 / SAME_UTILITY
 AREA_WEIGHT = 1e-3  # just enough to give Newton's method a curve to follow
 BALANCE_ROUNDING, IDLE_TRACE = 1e-9, 1e-7  # of a stream's duty
 
@@ -428,6 +430,7 @@ def _priced_by_heating(problem: SynthesisProblem, plant: Plant, weights: Sequenc
     The laws keep their classes, and whether they go by duty, since a retrofit counts its changes by those.
     """
     keeps_shells, duty = problem.is_retrofit, sum(stream.duty for stream in problem.plant.streams)
+    heating = CASE_HEATING_WEIGHT if isinstance(problem, CaseProblem) else HEATING_WEIGHT
     per_area = AREA_WEIGHT * 10 * len(plant.streams) / duty
     laws = tuple(
         CostLaw(law.when, 1.0, per_area, 1.0, AREA_WEIGHT / duty if law.per_duty else 0.0)
@@ -440,7 +443,7 @@ def _priced_by_heating(problem: SynthesisProblem, plant: Plant, weights: Sequenc
             replace(
                 u,
                 htc=u.htc or NOMINAL_HTC,
-                annual_price=weight * HEATING_WEIGHT / duty,
+                annual_price=weight * heating / duty,
                 is_priced_by_mass=False,
             )
             for u, weight in zip(plant.utilities, weights, strict=True)

@@ -384,6 +384,8 @@ def lead(encoding: AnyEncoding, deadline: Deadline, designs: list[Network]) -> S
     chain.offer_designs(designs)
     chain.descend(DESCENT_END)
     fallbacks = [] if chain.best.is_feasible or deadline.is_cancelled() else _start_from_mer_design(chain)
+    if designs and isinstance(encoding.problem, CaseProblem) and chain.best.is_feasible:
+        chain.start = chain.best  # a run from heaters and coolers alone seldom reaches every case's target
     chain.search(MAIN_END)
     variants = _simpler_variants(chain) if chain.best.is_feasible else []
     chain.search(1.0)
