@@ -223,7 +223,12 @@ def ranked(problem: SynthesisProblem, candidates: Sequence[Candidate]) -> list[C
     def merit(pair: tuple[float, Candidate]) -> tuple[float, ...]:
         value, each = pair
         overshoot, small = each.faults
-        simplicity = len(each.network.exchangers), len(each.changes or ()), each.splits
+        simplicity = (
+            each.structural_changes,
+            len(each.network.exchangers),
+            len(each.changes or ()),
+            each.splits,
+        )
         if is_cost:
             return overshoot, small, int((value - least) / step), *simplicity, value
         return overshoot, int((value - least) / step), small, *simplicity

@@ -6,12 +6,12 @@ from functools import cache
 import pytest
 from python_calamine import CalamineWorkbook
 
-from pinchworks import Control, InvalidArgument, synthesize
+from pinchworks import Control, InvalidArgument, load_plant, synthesize
 from service.plots import plots_of
 from service.reports import Study, summary_text, workbook
 from tests.reports.looking import look_at
 from tests.reports.studies import study_of
-from tests.support import example, faults, plant_of, run
+from tests.support import ROOT, example, faults, plant_of, run
 from tests.synthesis.test_retrofit import built, search, wrong_way_round
 
 FEES = {"repiping_cost": 2000, "enlargement_cost": 3000}
@@ -216,6 +216,16 @@ def test_with_operating_cases_the_diagrams_mark_the_changes_in_the_longest():
     for name in ("grid-diagram", "step-0-grid-diagram"):
         words = look_at(study, name)[0]
         assert "143.9" in words and any(word.startswith("+") for word in words)
+
+
+def test_no_change_is_made_once_the_energy_target_is_met():
+    with pytest.warns(UserWarning):
+        plant = load_plant(ROOT / "examples" / "crude-exchangers.csv", dt_min=15)
+    result = run("synthesis", plant, iterations=200_000, max_structural_changes=2)
+    assert [step["hot_utility"] for step in result["retrofit"]["steps"][1:]] == pytest.approx(
+        [400, 400], abs=0.1
+    )
+    assert result["retrofit"]["structural_changes"] == 1
 
 
 def test_the_summary_and_the_workbook_have_the_steps():

@@ -295,6 +295,8 @@ class Encoding(IndexedPlant):
         if problem.objective == "cost":
             for name in ("repiping_cost", "enlargement_cost"):
                 record[name] = getattr(problem.options, name) * (costs.annual_factor or 0.0)
+        elif start.is_retrofit:
+            record["repiping_cost"] = record["split_cost"] = 1.0  # each is a change, as a new exchanger is
         running, today = self.case.start if self.case and self.case.start else (start.network, start.sized)
         by_films = replace(running, exchangers=tuple(replace(e, u=None) for e in running.exchangers))
         modelled = {e.name: e.area for e in size(replace(self.plant, network=by_films)).exchangers}
