@@ -22,7 +22,7 @@ from pinchworks.model.expand import expand_fluids
 from pinchworks.model.streams import generation_name
 from pinchworks.sites.operation import Operation, operation_of
 from pinchworks.sites.power_house import HEAT_UNIT, PowerHouse, PowerHouseRows, SharedFuel
-from pinchworks.sites.zones import require_service, with_pumps_in_zone, zones_of
+from pinchworks.sites.zones import process_zones, require_service, with_pumps_in_zone, zones_of
 
 SECONDS = 120.0  # for all its linear programs
 
@@ -185,8 +185,7 @@ def cogenerate(
         raise Refusal("Cogeneration needs the plant's `steam_system`.")
     deadline, house = Deadline(control or Control(), SECONDS), PowerHouse(plant)
     _require_bounded(house, shared_fuel)
-    zones = {stream.zone for stream in plant.streams} | {train.zone for train in plant.evaporators}
-    zones |= {pump.zone for pump in plant.heat_pumps}
+    zones = process_zones(plant) | {pump.zone for pump in plant.heat_pumps}
     constraints = replace(plant.constraints, separate_zones=len(zones) > 1)
     problem = Problem(replace(plant, utilities=house.process_utilities(), constraints=constraints))
     rules = rules_of(problem, respect_areas)

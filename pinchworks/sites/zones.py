@@ -37,9 +37,14 @@ def zones_of(streams: Sequence[Stream]) -> dict[str, list[Stream]]:
     return dict(zones)
 
 
+def process_zones(plant: Plant) -> set[str | None]:
+    """The `zone` of every stream and evaporator."""
+    return {stream.zone for stream in plant.streams} | {train.zone for train in plant.evaporators}
+
+
 def with_pumps_in_zone(plant: Plant) -> Plant:
     """A heat pump that has no zone belongs to that of the processes, if there is only one."""
-    zones = {stream.zone for stream in plant.streams} | {train.zone for train in plant.evaporators}
+    zones = process_zones(plant)
     if len(zones) != 1:
         return plant
     (zone,) = zones
